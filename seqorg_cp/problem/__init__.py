@@ -1,0 +1,1 @@
+"""The definition of the problem: all that the solvers share."""

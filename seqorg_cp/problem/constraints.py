@@ -1,0 +1,205 @@
+"""The extra constraints, each as a plain statement about an organization."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from .costs import Cost
+from .errors import InputError, users_code
+from .fields import Group, as_name, braces, wrong
+from .numbers import Number, exceeds, show
+from .organization import Organization
+
+
+class Constraint(ABC):
+    """A condition on an organization. str() gives it as a sentence."""
+
+    kind: ClassVar[str]
+
+    @abstractmethod
+    def holds(self, organization: Organization) -> bool: ...
+
+
+class StepFilter(Constraint):
+    """A constraint that only removes edges from H, so that the DPs can honour it."""
+
+    @abstractmethod
+    def allows(self, group: Group, element: str) -> bool: ...
+
+
+def _forms(organization: Organization, group: Group) -> bool:
+    return any(set(order[: len(group)]) == group for order in organization.orders.values())
+
+
+def _fanouts(organization: Organization) -> list[int]:
+    return [len(node.children) for node in organization.root.walk() if node.size >= 2]
+
+
+@dataclass(frozen=True)
+class Forbid(StepFilter):
+    kind = "forbid"
+    group: Group
+
+    def holds(self, organization: Organization) -> bool:
+        return not _forms(organization, self.group)
+
+    def allows(self, group: Group, element: str) -> bool:
+        return group | {element} != self.group
+
+    def __str__(self) -> str:
+        return f"{braces(self.group)} is not formed"
+
+
+@dataclass(frozen=True)
+class Require(Constraint):
+    kind = "require"
+    group: Group
+
+    def holds(self, organization: Organization) -> bool:
+        return _forms(organization, self.group)
+
+    def __str__(self) -> str:
+        return f"{braces(self.group)} is formed"
+
+
+@dataclass(frozen=True)
+class Before(StepFilter):
+    kind = "before"
+    first: str
+    then: str
+
+    def holds(self, organization: Organization) -> bool:
+        return all(
+            order.index(self.first) < order.index(self.then)
+            for order in organization.orders.values()
+            if self.first in order and self.then in order
+        )
+
+    def allows(self, group: Group, element: str) -> bool:
+        return not (element == self.first and self.then in group)
+
+    def __str__(self) -> str:
+        return f'"{self.first}" comes before "{self.then}" in every order that holds both'
+
+
+@dataclass(frozen=True)
+class Connected(StepFilter):
+    kind = "connected"
+    links: frozenset[Group]
+
+    def holds(self, organization: Organization) -> bool:
+        return all(self._spans(group) for group in organization.groups)
+
+    def allows(self, group: Group, element: str) -> bool:
+        return not group or any(frozenset((member, element)) in self.links for member in group)
+
+    def _spans(self, group: Collection[str]) -> bool:
+        left = set(group)
+        reached = [left.pop()]
+        for member in reached:
+            linked = {other for other in left if frozenset((member, other)) in self.links}
+            reached += linked
+            left -= linked
+        return not left
+
+    def __str__(self) -> str:
+        return f"every formed group is connected by the given links ({len(self.links)})"
+
+
+@dataclass(frozen=True)
+class MaxFanout(Constraint):
+    kind = "max_fanout"
+    limit: int
+
+    def holds(self, organization: Organization) -> bool:
+        return all(fanout <= self.limit for fanout in _fanouts(organization))
+
+    def __str__(self) -> str:
+        return f"no group of two or more elements has more steps out of it than {self.limit}"
+
+
+@dataclass(frozen=True)
+class MaxBranchPoints(Constraint):
+    kind = "max_branch_points"
+    limit: int
+
+    def holds(self, organization: Organization) -> bool:
+        return sum(fanout >= 2 for fanout in _fanouts(organization)) <= self.limit
+
+    def __str__(self) -> str:
+        return f"the number of branch points is at most {self.limit}"
+
+
+@dataclass(frozen=True)
+class MaxPathCost(Constraint):
+    kind = "max_path_cost"
+    limit: Number
+
+    def holds(self, organization: Organization) -> bool:
+        paths = map(organization.path_cost, organization.orders)
+        return not any(exceeds(path, self.limit) for path in paths)
+
+    def __str__(self) -> str:
+        return f"each target's order costs at most {show(self.limit)}"
+
+
+@dataclass(frozen=True)
+class Budget(Constraint):
+    kind = "budget"
+    cost: Cost
+    limit: Number
+
+    def holds(self, organization: Organization) -> bool:
+        return not exceeds(Organization(organization.orders, self.cost).cost, self.limit)
+
+    def __str__(self) -> str:
+        return f"the organization costs at most {show(self.limit)} under the {self.cost.kind} cost"
+
+
+@dataclass(frozen=True)
+class Rule(Constraint):
+    """A constraint or objective of your own.
+
+    `encode(model)` adds it to the CP-SAT `Model`. The optional `check(organization)` says the
+    same in plain Python, for the verifier and `brute`. If `encode` sets an objective, the optional
+    `objective(organization)` is its plain counterpart, as an integer to minimize.
+    """
+
+    kind = "rule"
+    label: str
+    encode: Callable[[Any], object]
+    check: Callable[[Organization], object] | None = None
+    objective: Callable[[Organization], int] | None = None
+
+    def __post_init__(self) -> None:
+        as_name(self.label, "a rule's label")
+        for function in (self.encode, self.check or self.encode, self.objective or self.encode):
+            if not callable(function):
+                raise wrong("a rule's encode, check or objective", "a function", function)
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether the rule can be judged without CP-SAT."""
+        return self.check is not None or self.objective is not None
+
+    def holds(self, organization: Organization) -> bool:
+        if self.check is None:
+            return True
+        with users_code(self.check):
+            answer = self.check(organization)
+        if answer is None:
+            raise InputError(f'the check of "{self.label}" returned None, not True or False')
+        return bool(answer)
+
+    def __str__(self) -> str:
+        return self.label
+
+
+def plain_objective(constraints: Collection[Constraint], organization: Organization) -> int | None:
+    """Return the value of the rule that replaces the objective, if there is one."""
+    for rule in constraints:
+        if isinstance(rule, Rule) and rule.objective:
+            with users_code(rule.objective):
+                return rule.objective(organization)
+    return None

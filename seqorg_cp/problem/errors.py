@@ -1,0 +1,66 @@
+"""The errors that a user can meet, and helpers that word them."""
+
+import difflib
+import traceback
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+
+class InputError(ValueError):
+    """Bad input. The message names the cause."""
+
+
+class TooLarge(InputError):
+    """The instance does not fit the solver. The message names the limit and what to try."""
+
+
+class InvalidOrganization(ValueError):
+    """The orders are not an organization of the instance."""
+
+
+class SolverError(RuntimeError):
+    """A solver's answer failed verification: a fault in the solver or in a rule's encoding."""
+
+
+def suggestion(word: object, known: Iterable[str]) -> str:
+    """Return ' Did you mean "x"?' for the nearest known word, or nothing."""
+    by_fold = {name.casefold(): name for name in known}
+    nearest = difflib.get_close_matches(str(word).casefold(), by_fold, n=1)
+    return f' Did you mean "{by_fold[nearest[0]]}"?' if nearest else ""
+
+
+def unknown(what: str, word: object, known: Iterable[str]) -> InputError:
+    known = list(known)
+    advice = suggestion(word, known) or f" Choose from: {', '.join(known)}."
+    return InputError(f'unknown {what} "{word}".{advice}')
+
+
+@contextmanager
+def located(place: object) -> Iterator[None]:
+    """Put the place in front of any input error."""
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(f"{place}: {error}") from error.__cause__
+
+
+def blame(error: BaseException, source: object) -> str:
+    """Describe an error in a user's code by their file and line; source is a path or function."""
+    code = getattr(source, "__code__", None)
+    file = code.co_filename if code else str(source)
+    if isinstance(error, SyntaxError):
+        return f"{error.filename}, line {error.lineno}: SyntaxError: {error.msg}"
+    frames = traceback.extract_tb(error.__traceback__)
+    own = [frame for frame in frames if frame.filename == file] or frames
+    place = f"{own[-1].filename}, line {own[-1].lineno}" if own else file
+    kind = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
+    return f"{place}: {kind}{error}"
+
+
+@contextmanager
+def users_code(source: object) -> Iterator[None]:
+    """Turn whatever a user's code raises into an input error at their file and line."""
+    try:
+        yield
+    except (Exception, SystemExit) as error:
+        raise InputError(blame(error, source)) from error

@@ -1,0 +1,144 @@
+"""The instance: targets, weights, cost and constraints."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import partial
+from types import MappingProxyType
+from typing import Any
+
+from .constraint_specs import constraint_spec, parse_constraint
+from .constraints import Constraint, Rule, StepFilter
+from .cost_specs import as_spec, parse_cost, portable_spec
+from .costs import Cost
+from .errors import InputError
+from .families import as_family
+from .fields import Group, as_element, as_list, as_number, as_text, wrong
+from .numbers import Number
+from .organization import Order
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class Instance:
+    """A family of targets to build one element at a time. Immutable, and checked when built.
+
+    `groups` is a dict or list of iterables, a 0/1 array or data frame with a row per target, or
+    a bipartite graph. `cost` is a kind's name, a dict as in the instance file, or a function of
+    (group, element). `first` is "free" or "charged", and overrides the cost's own setting.
+    `constraints` holds dicts as in the instance file, and `Rule`s. All names become strings.
+    """
+
+    groups: Mapping[str, Group]
+    cost: Cost
+    weights: Mapping[str, Number]
+    constraints: tuple[Constraint, ...]
+    name: str
+    description: str
+    elements: tuple[str, ...]
+    targets: tuple[Group, ...]  # distinct and non-empty, in an order that ignores the listing
+
+    def __init__(
+        self,
+        groups: Any,
+        cost: Any = "unit",
+        *,
+        first: str | None = None,
+        weights: Mapping[Any, Any] | None = None,
+        constraints: Iterable[Any] = (),
+        name: str = "",
+        description: str = "",
+    ) -> None:
+        family = as_family(groups)
+        targets = tuple(sorted(set(family.values()) - {frozenset()}, key=sorted))
+        elements = tuple(sorted(set().union(*targets)))
+        all_weights = MappingProxyType(_weights({} if weights is None else weights, elements))
+        spec = as_spec(cost) | ({} if first is None else {"first": first})
+        vars(self).update(
+            groups=MappingProxyType(family),
+            cost=parse_cost(spec, all_weights, targets),
+            weights=all_weights,
+            constraints=tuple(
+                parse_constraint(constraint, f"constraint {number}", all_weights, targets)
+                for number, constraint in enumerate(as_list(constraints, '"constraints"'), 1)
+            ),
+            name=as_text(name, '"name"'),
+            description=as_text(description, '"description"'),
+            elements=elements,
+            targets=targets,
+        )
+        if sum(rule.objective is not None for rule in self.rules) > 1:
+            raise InputError("only one rule may have an objective")
+
+    def replace(self, **changes: Any) -> "Instance":
+        """Return a copy with some of the constructor's arguments changed."""
+        return Instance(**self._arguments() | changes)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the content of the instance file."""
+        if self.rules:
+            raise InputError(f'an instance file cannot hold the rule "{self.rules[0]}"')
+        cost_spec = partial(portable_spec, targets=self.targets)
+        content = self._arguments() | {
+            "groups": {name: sorted(group) for name, group in self.groups.items()},
+            "cost": cost_spec(self.cost),
+            "constraints": [constraint_spec(each, cost_spec) for each in self.constraints],
+        }
+        return {key: value for key, value in content.items() if value or key == "groups"}
+
+    @property
+    def rules(self) -> list[Rule]:
+        return [each for each in self.constraints if isinstance(each, Rule)]
+
+    @property
+    def only_filters_steps(self) -> bool:
+        """Whether the constraints, if any, do no more than remove edges from H."""
+        return all(isinstance(each, StepFilter) for each in self.constraints)
+
+    def require_only_step_filters(self, solver: str) -> None:
+        for each in self.constraints:
+            if not isinstance(each, StepFilter):
+                raise InputError(
+                    f"{solver} honours only forbid, before and connected, not {each.kind} "
+                    f"({each}). Use the solver cpsat."
+                )
+
+    def name_orders(self, orders: Iterable[Order]) -> dict[str, Order]:
+        """Give each named target the order, out of one per distinct target, that builds it."""
+        by_group = {frozenset(order): order for order in orders}
+        return {name: by_group.get(group, ()) for name, group in self.groups.items()}
+
+    def _arguments(self) -> dict[str, Any]:
+        return {
+            "name": self.name,
+            "description": self.description,
+            "groups": dict(self.groups),
+            "weights": {name: weight for name, weight in self.weights.items() if weight != 1},
+            "cost": as_spec(self.cost),
+            "constraints": [
+                each if isinstance(each, Rule) else constraint_spec(each)
+                for each in self.constraints
+            ],
+        }
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return partial(Instance, **self._arguments()), ()
+
+    def __hash__(self) -> int:
+        return hash(self.targets)
+
+    def __repr__(self) -> str:
+        size = f"{len(self.groups)} targets, {len(self.elements)} elements"
+        return f"<Instance: {size}, {self.cost.kind} cost, {len(self.constraints)} constraints>"
+
+
+def _weights(given: Any, elements: tuple[str, ...]) -> dict[str, Number]:
+    if not hasattr(given, "items"):
+        raise wrong('"weights"', "an object with a number per element", given)
+    weights: dict[str, Number] = dict.fromkeys(elements, 1)
+    seen = set()
+    for key, weight in given.items():
+        name = as_element(key, '"weights"', weights)
+        if name in seen:
+            raise InputError(f'the weight of "{name}" is given twice')
+        seen.add(name)
+        weights[name] = as_number(weight, f'the weight of "{name}"')
+    return weights

@@ -1,0 +1,32 @@
+"""How costs are summed and compared: exactly for integers, else to a relative tolerance."""
+
+import math
+from collections.abc import Iterable
+
+Number = int | float
+
+TOLERANCE = 1e-9
+EXACT_LIMIT = 2**53  # float64 holds every integer below this
+LARGEST = 1e290  # leaves room to sum steps without overflow
+
+
+def total(values: Iterable[Number]) -> Number:
+    values = list(values)
+    return sum(values) if all(isinstance(value, int) for value in values) else math.fsum(values)
+
+
+def exceeds(left: Number, right: Number) -> bool:
+    """Tell whether left is above right by more than rounding can explain."""
+    if isinstance(left, int) and isinstance(right, int):
+        return left > right
+    return left > right and not math.isclose(left, right, rel_tol=TOLERANCE)
+
+
+def differ(left: Number, right: Number) -> bool:
+    return exceeds(left, right) or exceeds(right, left)
+
+
+def show(value: Number | None) -> str:
+    if value is None:
+        return "-"
+    return str(value) if isinstance(value, int) else f"{value:.12g}"

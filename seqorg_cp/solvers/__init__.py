@@ -1,0 +1,1 @@
+"""The solvers. Each has solve(instance, search), and none imports another."""

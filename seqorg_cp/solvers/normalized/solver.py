@@ -1,0 +1,115 @@
+"""The book's DP from end to end, with every stage open to inspection."""
+
+import math
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Any
+
+import networkx as nx
+
+from ...problem.errors import InputError, TooLarge, unknown
+from ...problem.fields import Group, as_group, as_list, braces
+from ...problem.instance import Instance
+from ...problem.numbers import Number
+from ...problem.organization import Order, untangle
+from ...problem.result import Result
+from ...problem.search import Clock, Search
+from .graph import ROOT, in_books_setting, problem_graph
+from .normalize import Auxiliary, Vertex, edges_in_h, normalize
+from .tables import Tables
+
+MAX_EDGES = 1_000_000
+MAX_TARGETS = 22
+MAX_COMPARISONS = 2 * 10**9
+MAX_ENTRIES = 4 * 10**7
+
+
+class NormalizedDP:
+    """Theorem 4.2 on one instance: fewer than (n + 1)·2^n·3^m comparisons (Corollary 1).
+
+    The vertices of `graph` (H) are frozensets of element names. `normalized` adds auxiliary
+    vertices with the fields group, level and position. Pass `symmetric=True` to promise that
+    P({a}, b) = P({b}, a), so that only one of the two is evaluated.
+    """
+
+    def __init__(self, instance: Instance, *, symmetric: bool = False) -> None:
+        instance.require_only_step_filters("normalized")
+        if edge_bound(instance) > MAX_EDGES:
+            raise _too_large(f"{MAX_EDGES:,} edges in H")
+        self._instance, self._symmetric, self._clock = instance, symmetric, Clock()
+        least = 2 if in_books_setting(instance) else 1  # Theorem 4.1
+        self._targets = [target for target in instance.targets if len(target) >= least]
+        self._bits: dict[Vertex, int] = {t: 1 << index for index, t in enumerate(self._targets)}
+
+    @cached_property
+    def graph(self) -> nx.DiGraph:
+        return problem_graph(self._instance, self._symmetric, self._clock)
+
+    @cached_property
+    def normalized(self) -> nx.DiGraph:
+        return normalize(self.graph, self._clock)
+
+    @property
+    def comparisons(self) -> int:
+        """The splits compared at vertices with two out-edges. Those worth +∞ are skipped."""
+        return self._tables.comparisons
+
+    def value(self, group: Iterable[str] | Auxiliary, family: Iterable[Any]) -> Number:
+        """Return λ(group, family). The family holds targets, by name or as sets."""
+        elements = self._instance.weights
+        vertex = group if isinstance(group, Auxiliary) else as_group(group, "λ", elements)
+        mask = 0
+        for member in as_list(family, "the family"):
+            if isinstance(member, str) and member not in self._instance.groups:
+                raise unknown("target", member, self._instance.groups)
+            named = isinstance(member, str)
+            target = self._instance.groups[member] if named else as_group(member, "λ", elements)
+            if target not in self._bits:
+                raise InputError(f"{braces(target)} is not a target that the subtree must contain")
+            mask |= self._bits[target]
+        return self._tables.values.get(vertex, {}).get(mask, math.inf)
+
+    @cached_property
+    def _tables(self) -> Tables:
+        if len(self._targets) > MAX_TARGETS:
+            raise _too_large(f"{MAX_TARGETS} targets")
+        tables = Tables(self.normalized, self._bits)
+        if tables.comparisons > MAX_COMPARISONS or tables.entries > MAX_ENTRIES:
+            raise _too_large(f"{MAX_COMPARISONS:,} comparisons and {MAX_ENTRIES:,} table entries")
+        tables.fill(self._clock)
+        return tables
+
+    def _solve(self, clock: Clock) -> Result:
+        self._clock = clock
+        cost = self.value(ROOT, self._targets)
+        if cost == math.inf:
+            return Result(self._instance, "infeasible", comparisons=self.comparisons)
+        subtree = edges_in_h(self._tables.subtree(ROOT, sum(self._bits.values())))
+        parents = {head: tail for tail, head in subtree}
+        orders = untangle(self._order(target, parents) for target in self._instance.targets)
+        named = self._instance.name_orders(orders)
+        return Result(self._instance, "optimal", cost, cost, named, comparisons=self.comparisons)
+
+    def _order(self, group: Group, parents: dict[Group, Group]) -> Order:
+        if len(group) == 1:
+            return tuple(group)
+        edge = self.graph[parents[group]][group]
+        return edge.get("order") or (*self._order(parents[group], parents), edge["element"])
+
+
+def edge_bound(instance: Instance) -> int:
+    """Return at least the number of edges in H."""
+    sizes = [min(len(target), 64) for target in instance.targets]
+    n = min(len(instance.elements), 64)
+    return min(sum(size * 2**size for size in sizes), n * 2**n) // 2
+
+
+def solve(instance: Instance, search: Search) -> Result:
+    return NormalizedDP(instance)._solve(search.clock)
+
+
+def _too_large(limit: str) -> TooLarge:
+    return TooLarge(
+        f"normalized handles at most {limit}, and this instance needs more. "
+        "Try the solver dp or cpsat."
+    )
