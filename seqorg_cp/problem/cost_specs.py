@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Collection, Mapping
+from dataclasses import replace
 from types import MappingProxyType
 from typing import Any
 
@@ -85,6 +86,12 @@ def portable_spec(cost: Cost, targets: Collection[Group]) -> dict[str, Any]:
     if any(len(target) > 16 for target in targets):
         raise InputError("a cost function can be written only for targets of up to 16 elements")
     return table_spec({step: cost(*step) for step in steps_inside(targets)}) | {"first": cost.first}
+
+
+def restricted_spec(cost: Cost, elements: Group) -> dict[str, Any]:
+    """Return the spec of the cost without the listed steps that name other elements."""
+    inside = {(g, a): price for (g, a), price in cost.steps.items() if g | {a} <= elements}
+    return _spec_of(replace(cost, steps=inside))
 
 
 def _spec_of(cost: Cost) -> dict[str, Any]:

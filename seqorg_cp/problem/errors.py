@@ -13,6 +13,18 @@ class InputError(ValueError):
 class TooLarge(InputError):
     """The instance does not fit the solver. The message names the limit and what to try."""
 
+    def __init__(self, limit: str, advice: str = "") -> None:
+        super().__init__(f"{limit}. {advice}" if advice else limit)
+        self.limit = limit
+
+
+def inexact_integers(solver: str) -> TooLarge:
+    return TooLarge(
+        f"{solver} cannot sum these integer costs exactly: its limit is 2^53 for one sum, and 2^62 "
+        "for all steps together",
+        "Try the solver normalized, or scale the costs down.",
+    )
+
 
 class InvalidOrganization(ValueError):
     """The orders are not an organization of the instance."""

@@ -60,6 +60,14 @@ def as_whole(value: object, what: str, least: int = 0) -> int:
     return number
 
 
+def as_seconds(value: object) -> float | None:
+    if value is None:
+        return None
+    if not as_number(value, "the time limit"):
+        raise wrong("the time limit", "above 0", value)
+    return float(as_number(value, "the time limit"))
+
+
 def as_list(value: object, what: str) -> list[Any]:
     if isinstance(value, str | bytes | Mapping) or not isinstance(value, Iterable):
         raise wrong(what, "a list", value)

@@ -15,6 +15,8 @@ from .organization import Order, Organization
 
 FORMAT_VERSION = 1
 
+INTERSECTIONS = "intersections"  # the reduction that rests on the intersection theorem
+
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 
 

@@ -2,7 +2,8 @@
 
 import math
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -21,6 +22,7 @@ class Clock:
     def __init__(self, seconds: float | None = None) -> None:
         self.started = time.monotonic()
         self.limit = math.inf if seconds is None else seconds
+        self._paused_at: float | None = None
         self.interrupted = False
         self.flag = np.zeros(1, np.uint8)  # compiled loops poll this
         self.on_stop: Callable[[], object] | None = None
@@ -29,11 +31,20 @@ class Clock:
 
     @property
     def elapsed(self) -> float:
-        return time.monotonic() - self.started
+        return (self._paused_at or time.monotonic()) - self.started
 
     @property
     def remaining(self) -> float:
         return 0.0 if self.interrupted else max(0.0, self.limit - self.elapsed)
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        self._paused_at = since = time.monotonic()
+        try:
+            yield
+        finally:
+            self.started += time.monotonic() - since
+            self._paused_at = None
 
     def check(self) -> None:
         if not self.remaining:

@@ -27,7 +27,8 @@ def solve(instance: Instance, search: Search) -> Result:
     if choices(instance) > MAX_CHOICES or len(instance.targets) > MAX_TARGETS:
         raise TooLarge(
             f"brute tries at most {MAX_CHOICES:,} choices of orders for {MAX_TARGETS} targets, "
-            "and this instance has more. Try the solver dp or cpsat."
+            "and this instance has more",
+            "Try the solver dp or cpsat.",
         )
     for rule in instance.rules:
         if not rule.is_plain:

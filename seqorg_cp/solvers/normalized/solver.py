@@ -110,6 +110,6 @@ def solve(instance: Instance, search: Search) -> Result:
 
 def _too_large(limit: str) -> TooLarge:
     return TooLarge(
-        f"normalized handles at most {limit}, and this instance needs more. "
-        "Try the solver dp or cpsat."
+        f"normalized handles at most {limit}, and this instance needs more",
+        "Try the solver dp or cpsat.",
     )

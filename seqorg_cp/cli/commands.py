@@ -1,0 +1,147 @@
+"""One function per command. Each returns its exit code, its JSON and its text."""
+
+import warnings
+from argparse import Namespace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import seqorg_cp as api
+
+from ..formats.json_file import dumps
+from ..formats.reading import read_result
+from ..formats.saving import check_output, save
+from ..formats.writing import RESULT_EXTENSIONS, TREE_WRITERS
+from ..problem.errors import InvalidOrganization, located
+from ..problem.fields import as_number
+from ..problem.numbers import differ, show
+from ..views.solution import instance_text, result_text, sweep_text
+from . import inputs
+from .progress import ProgressLine
+
+_EXIT_CODES = {"optimal": 0, "feasible": 3, "unknown": 3, "infeasible": 4}
+
+
+class Output(NamedTuple):
+    code: int
+    content: dict[str, Any]
+    text: str
+
+
+def solve(args: Namespace) -> Output:
+    extensions = {path: check_output(path, RESULT_EXTENSIONS) for path in args.out}
+    inputs.refuse_overwriting(args, args.out)
+    _check_pictures(args.plot, args.plot_graphs)
+    instance = inputs.instance_of(args)
+    if args.plot_graphs:
+        from ..views.graph_plot import drawable, plot_both_graphs
+
+        drawable(instance)
+    for path in [path for path in extensions if extensions[path] == ".stp"]:
+        api.write(instance, path)  # H needs no solution
+        del extensions[path]
+    with ProgressLine() as line:
+        result = api.solve(
+            instance,
+            args.solver,
+            time_limit=args.time_limit,
+            reduce=not args.no_reduce,
+            best=args.best,
+            parameters=inputs.cpsat_parameters(args),
+            baselines=True,
+            progress=None if args.log else line.solving,
+        )
+    for path in filter(None, [*extensions, args.plot, args.plot_graphs]):
+        if result.orders is None and (path not in extensions or extensions[path] in TREE_WRITERS):
+            warnings.warn(f"{path} is not written: there is no organization", stacklevel=1)
+        elif path in extensions:
+            api.write(result, path)
+        else:
+            _draw((api.plot_organization if path == args.plot else plot_both_graphs)(result), path)
+    return Output(_EXIT_CODES[result.status], result.to_dict(), result_text(result))
+
+
+def check(args: Namespace) -> Output:
+    instance = inputs.instance_of(args)
+    with ProgressLine() as line:
+        summary = api.check(instance, **inputs.candidate_options(args), progress=line.solving)
+    return _compared(summary, f"{instance_text(instance)}\n\n{summary}")
+
+
+def crossval(args: Namespace) -> Output:
+    with ProgressLine() as line:
+        summary = api.cross_validate(
+            args.count,
+            **inputs.generator_options(args),
+            **inputs.candidate_options(args),
+            rules=inputs.rules_of(args),
+            jobs=args.jobs,
+            scheduler=args.scheduler,
+            out=args.out,
+            progress=lambda so_far: line.say(
+                f"{so_far.instances} of {so_far.planned}: {so_far.agreed} agreed, "
+                f"{so_far.disagreed} disagreed, {so_far.undecided} undecided"
+            ),
+        )
+    report = f"\nreport: {args.out.rstrip('/')}/report.html" if args.out else ""
+    return _compared(summary, f"{summary}{report}")
+
+
+def verify(args: Namespace) -> Output:
+    instance, claimed = inputs.instance_of(args), read_result(args.result)
+    cost, reason = None, None
+    try:
+        with located(args.result):
+            cost = api.verify(instance, claimed["orders"]).cost
+            stated = claimed.get("cost")
+            if stated is not None and differ(as_number(stated, '"cost"'), cost):
+                reason = (
+                    f"the file states the cost {show(stated)}, but its orders cost {show(cost)}"
+                )
+    except InvalidOrganization as fault:
+        reason = str(fault)
+    verdict = f"invalid: {reason}" if reason else f"valid: cost {show(cost)}"
+    content = {"valid": reason is None, "cost": cost, "reason": reason}
+    return Output(1 if reason else 0, content, f"{instance_text(instance)}\n{verdict}")
+
+
+def generate(args: Namespace) -> Output:
+    if args.out:
+        check_output(args.out, [".json"])
+    instance = api.generate(**inputs.generator_options(args))
+    if not args.out:
+        return Output(0, instance.to_dict(), dumps(instance.to_dict()))
+    api.write(instance, args.out)
+    return Output(0, instance.to_dict(), f"{instance_text(instance)}\nwritten to {args.out}")
+
+
+def sweep(args: Namespace) -> Output:
+    _check_pictures(args.plot)
+    instance, limits = inputs.instance_of(args), inputs.sweep_limits(args)
+    with ProgressLine() as line:
+        curve = api.sweep(
+            instance,
+            args.kind,
+            limits,
+            budget_cost=inputs.cost_option(args.budget_cost),
+            time_limit=args.time_limit,
+            progress=line.solving,
+        )
+    if args.plot:
+        _draw(api.plot_sweep(curve), args.plot)
+    code = 0 if all(each.proven for each in curve.points.values()) else 3
+    return Output(code, curve.to_dict(), sweep_text(curve))
+
+
+def _compared(summary: "api.Summary", text: str) -> Output:
+    return Output(0 if summary else 1 if summary.disagreed else 3, summary.to_dict(), text)
+
+
+def _check_pictures(*paths: str | None) -> None:
+    for path in filter(None, paths):
+        check_output(path, (".png", ".svg", ".pdf"))
+
+
+def _draw(ax: Any, path: str) -> None:
+    from ..views.figures import render  # matplotlib is slow to import
+
+    save(path, render(ax, Path(path).suffix.lower()))

@@ -1,0 +1,99 @@
+"""From parsed options to the library's arguments."""
+
+import math
+import os
+import warnings
+from argparse import Namespace
+from typing import Any
+
+from ..formats.json_file import parse_json
+from ..formats.python_file import read_rules
+from ..formats.reading import read
+from ..problem.constraints import Budget, Rule
+from ..problem.cost_specs import FIELDS, as_spec
+from ..problem.errors import InputError, located
+from ..problem.fields import as_number
+from ..problem.instance import Instance
+from ..problem.numbers import Number
+
+_MAX_LIMITS = 1000
+
+
+def instance_of(args: Namespace) -> Instance:
+    reading = {key: getattr(args, key) for key in ("format", "transpose", "weights", "encoding")}
+    instance = read(args.file, **reading)
+    overrides = {key: getattr(args, key) for key in ("beta", "first")}
+    overrides = {key: value for key, value in overrides.items() if value is not None}
+    if args.cost is not None or overrides:
+        with located("the cost options"):
+            instance = instance.replace(cost=_overridden_cost(instance, args.cost) | overrides)
+    if args.model:
+        instance = instance.replace(constraints=[*instance.constraints, *rules_of(args)])
+    costs = [instance.cost, *(c.cost for c in instance.constraints if isinstance(c, Budget))]
+    used = args.model or getattr(args, "budget_cost", None)
+    used = used or any(cost.kind in ("element", "merged", "smaller") for cost in costs)
+    if not used and (args.weights or (not args.cost and set(instance.weights.values()) - {1})):
+        advice = "--cost element, merged or smaller"
+        warnings.warn(f"the {instance.cost.kind} cost uses no weights: try {advice}", stacklevel=1)
+    return instance
+
+
+def rules_of(args: Namespace) -> list[Rule]:
+    return [rule for path in args.model for rule in read_rules(path)]
+
+
+def cost_option(text: str | None) -> Any:
+    with located("the cost given as JSON"):
+        return parse_json(text) if text and text.lstrip().startswith("{") else text
+
+
+def _overridden_cost(instance: Instance, text: str | None) -> dict[str, Any]:
+    """A new kind keeps those of the file's fields that it takes, such as charged first steps."""
+    old, new = as_spec(instance.cost), cost_option(text)
+    if not isinstance(new, str):
+        return new or old
+    kept = {"first": "free" if instance.cost.free_start else "charged"} | old
+    return {key: value for key, value in kept.items() if key in FIELDS.get(new, ())} | {"kind": new}
+
+
+def generator_options(args: Namespace) -> dict[str, Any]:
+    keys = ("elements", "groups", "cost", "seed", "shape", "first", "index")
+    constraints = args.constraints is not None and (args.constraints or True)
+    return {key: getattr(args, key) for key in keys} | {"constraints": constraints}
+
+
+def candidate_options(args: Namespace) -> dict[str, Any]:
+    keys = ("candidate", "candidate_command", "general", "time_limit")
+    return {key: getattr(args, key) for key in keys}
+
+
+def cpsat_parameters(args: Namespace) -> dict[str, Any]:
+    parameters: dict[str, Any] = {"log_search_progress": True} if args.log else {}
+    for text in args.param:
+        name, equals, value = text.partition("=")
+        if not equals:
+            raise InputError(f'--param needs NAME=VALUE, not "{text}"')
+        parameters[name.strip()] = value
+    return parameters
+
+
+def sweep_limits(args: Namespace) -> list[Number]:
+    low, high = (as_number(end, "a limit") for end in args.limits)
+    step = args.step
+    if step is None:
+        whole = isinstance(low, int) and isinstance(high, int)
+        whole = whole and (high - low > 1 or args.kind in ("max_fanout", "max_branch_points"))
+        step = (high - low) / 10 or 1
+        step = step if not whole else 1 if high - low <= 50 else math.ceil(step)
+    step = as_number(step, "--step")
+    if not step or (high - low) / step > _MAX_LIMITS:
+        raise InputError(f"--step must be above 0, and give at most {_MAX_LIMITS} limits")
+    limits = [low + number * step for number in range(math.ceil((high - low) / step - 1e-9))]
+    return [*(each if isinstance(each, int) else float(f"{each:.12g}") for each in limits), high]
+
+
+def refuse_overwriting(args: Namespace, outputs: list[str]) -> None:
+    inputs = [path for path in (args.file, args.weights) if path and os.path.exists(path)]
+    for output in outputs:
+        if os.path.exists(output) and any(os.path.samefile(output, path) for path in inputs):
+            raise InputError(f"{output}: is an input of this command, and would be overwritten")

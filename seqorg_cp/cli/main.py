@@ -1,0 +1,58 @@
+"""The entry point: every way that a command can end, as an exit code and one message."""
+
+import json
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from contextlib import redirect_stdout
+
+from ..problem.errors import InputError, SolverError
+from .parser import build_parser
+
+_ASCII_TREE = str.maketrans("│├└─", "||`-")
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = sys.argv[1:] if argv is None else list(argv)
+    try:
+        args = build_parser().parse_args(words or ["--help"])
+        from . import commands
+
+        # What a user's own code prints must not spoil standard output.
+        with warnings.catch_warnings(), redirect_stdout(sys.stderr):
+            warnings.showwarning = lambda message, *_, **__: _say("warning", message)
+            output = getattr(commands, args.command)(args)
+    except (InputError, OSError) as error:
+        return _fail(2, error, words)
+    except MemoryError:
+        return _fail(2, "out of memory", words)
+    except SolverError as error:
+        return _fail(1, error, words)
+    except KeyboardInterrupt:
+        return _fail(3, "interrupted", words)
+    _print(json.dumps(output.content) if args.json else output.text)
+    return output.code
+
+
+def _fail(code: int, message: object, words: list[str]) -> int:
+    _say("error", message)
+    if "--json" in words:
+        _print(json.dumps({"error": str(message)}))
+    return code
+
+
+def _say(label: str, message: object) -> None:
+    # Messages quote the input, which may hold terminal escapes.
+    text = "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(message))
+    print(f"{label}: {text}", file=sys.stderr)
+
+
+def _print(text: str) -> None:
+    encoding = sys.stdout.encoding or "utf-8"
+    if not "└".encode(encoding, "ignore"):
+        text = text.translate(_ASCII_TREE)
+    try:
+        print(text.encode(encoding, "backslashreplace").decode(encoding), flush=True)
+    except BrokenPipeError:  # the reader, such as head, has had enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

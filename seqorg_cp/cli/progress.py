@@ -1,0 +1,33 @@
+"""Progress on standard error: one live line on a terminal, a plain line now and then in a pipe."""
+
+import shutil
+import sys
+import time
+
+from ..problem.numbers import Number, show
+
+
+class ProgressLine:
+    def __init__(self) -> None:
+        self._live = sys.stderr.isatty()
+        self._due = time.monotonic() + (0.5 if self._live else 2)
+        self._shown = False
+
+    def __enter__(self) -> "ProgressLine":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._live and self._shown:
+            print("\x1b[K", end="", file=sys.stderr, flush=True)
+
+    def say(self, text: str) -> None:
+        if time.monotonic() < self._due:
+            return
+        self._due, self._shown = time.monotonic() + (0.1 if self._live else 5), True
+        if self._live:  # the cursor goes back, so that any other message overwrites the line
+            text = text[: shutil.get_terminal_size().columns - 1] + "\x1b[K"
+        print(text, end="\r" if self._live else "\n", file=sys.stderr, flush=True)
+
+    def solving(self, seconds: float, cost: Number | None, bound: Number | None) -> None:
+        if seconds > 0.5:  # the clock stands still while a solver compiles
+            self.say(f"{seconds:.0f} s: best cost {show(cost)}, bound {show(bound)}")

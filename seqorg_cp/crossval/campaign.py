@@ -1,0 +1,202 @@
+"""cross_validate() and check(): the comparison on many random instances, or on one given."""
+
+import sys
+from collections.abc import Callable, Iterable
+from contextlib import ExitStack, closing
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+from ..formats.saving import save
+from ..problem.constraints import Rule
+from ..problem.errors import InputError
+from ..problem.fields import as_list, as_seconds, as_whole, wrong
+from ..problem.instance import Instance
+from ..problem.search import Clock
+from ..solving.running import load
+from ..solving.supervision import Progress
+from .candidates import digest, make_candidate
+from .examiner import CANDIDATE_SECONDS, NO_CONSTRAINTS, Examiner
+from .failures import save_failure, source_file
+from .folder import Folder, new_run_folder
+from .generator import Generator, Names, Span
+from .panel import Panel
+from .summary import Summary
+from .workers import in_order
+
+_SHRUNK_FAILURES = 3
+_SOLVER_SECONDS = 60.0
+
+
+@dataclass(frozen=True)
+class _Task:
+    """All that a worker needs to examine an instance from its index."""
+
+    generator: Generator
+    rules: tuple[Rule, ...]
+    examiner: Examiner
+
+    def instance(self, index: int) -> Instance:
+        drawn = self.generator.instance(index)
+        return drawn.replace(constraints=drawn.constraints + self.rules) if self.rules else drawn
+
+    def __call__(self, index: int) -> dict[str, Any]:
+        instance = self.instance(index)
+        return self.examiner.record(instance, index) | {"name": instance.name}
+
+
+def cross_validate(
+    count: int | None = None,
+    *,
+    elements: Span | None = None,
+    groups: Span | None = None,
+    cost: Names = None,
+    seed: int = 0,
+    shape: Names = None,
+    first: str | None = None,
+    constraints: bool | Names = False,
+    index: int | None = None,
+    rules: Iterable[Rule] = (),
+    candidate: str | Callable[..., Any] | None = None,
+    candidate_command: str | None = None,
+    general: bool = False,
+    time_limit: float | None = None,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    out: str | Path | None = None,
+    progress: Callable[[Summary], object] | None = None,
+) -> Summary:
+    """Compare the solvers, and a candidate if given, on seeded random instances.
+
+    The options are those of `seqorg crossval`. Failures are saved in `out`, or else in a new
+    folder runs/N. With `out`, the same call resumes after an interruption. Ctrl-C returns the
+    summary so far.
+    """
+    own_rules = tuple(as_list(rules, "the rules"))
+    if not all(isinstance(rule, Rule) for rule in own_rules):
+        raise wrong("the rules", "Rule objects", own_rules)
+    contender = make_candidate(candidate, candidate_command, general, echo=index is not None)
+    if contender or own_rules:
+        small = ((2, 7), (1, 6)) if contender else ((3, 5), (2, 3))
+        elements = small[0] if elements is None else elements
+        groups = small[1] if groups is None else groups
+    if contender and not general:
+        first = first or "free"
+    generator = Generator.checked(seed, elements, groups, cost, shape, first, constraints)
+    indices = _indices(count, index, default=560 if contender else 224)
+    if as_whole(jobs, "the number of jobs", least=1) > 1 and scheduler is not None:
+        raise InputError("give either jobs or a scheduler: a cluster has its own workers")
+    seconds = as_seconds(time_limit) or (CANDIDATE_SECONDS if contender else _SOLVER_SECONDS)
+    task = _Task(generator, own_rules, Examiner(Panel(seconds, always_normalized=True), contender))
+    summary, folder = Summary(len(indices)), None if out is None else Folder(out)
+    with ExitStack() as stack:
+        if contender:
+            stack.callback(contender.close)
+            if generator.constraints or own_rules:
+                raise InputError(NO_CONSTRAINTS)
+            contender.ask(Instance([["a"]]), seconds)  # one that cannot start must claim no folder
+        if folder:
+            stack.enter_context(folder.claimed(_settings(task, indices)))
+            _resume(folder, indices, summary)
+        try:
+            _run(task, indices, summary, folder, jobs, scheduler, progress)
+        except KeyboardInterrupt:
+            if folder:  # the log decides whether the last instance counts
+                _resume(folder, indices, summary := Summary(len(indices)))
+        if folder:
+            _write_report(folder, summary)
+    return summary
+
+
+def check(
+    instance: Instance,
+    *,
+    candidate: str | Callable[..., Any] | None = None,
+    candidate_command: str | None = None,
+    general: bool = False,
+    time_limit: float | None = None,
+    progress: Progress | None = None,
+) -> Summary:
+    """Compare the solvers, and a candidate if given, on one instance."""
+    if not isinstance(instance, Instance):
+        raise wrong("the first argument", "an Instance", instance)
+    contender = make_candidate(candidate, candidate_command, general, echo=True)
+    examiner = Examiner(Panel(as_seconds(time_limit), progress=progress), contender)
+    summary = Summary(1)
+    try:
+        record = examiner.record(instance, 0)
+        if record["symptom"]:
+            record["failure"] = save_failure(examiner, instance, record, new_run_folder(), False)
+        summary.add(record)
+    except KeyboardInterrupt:
+        pass
+    finally:
+        if contender:
+            contender.close()
+    return summary
+
+
+def _indices(count: int | None, index: int | None, default: int) -> range:
+    if index is None:
+        return range(
+            min(as_whole(default if count is None else count, "the count", 1), sys.maxsize)
+        )
+    if count is not None:
+        raise InputError("give either a count or the index of one instance")
+    return range(as_whole(index, "the index"), index + 1)
+
+
+def _settings(task: _Task, indices: range) -> dict[str, Any]:
+    """Return all that decides the results. How the work is spread does not."""
+    candidate = task.examiner.candidate
+    return asdict(task.generator) | {
+        "count": len(indices),
+        "start": indices.start,
+        "time_limit": task.examiner.panel.time_limit,
+        "rules": [digest(source_file(rule), rule.label) for rule in task.rules],
+        "candidate": candidate and candidate.fingerprint,
+        "general": bool(candidate and candidate.general),
+    }
+
+
+def _resume(folder: Folder, indices: range, summary: Summary) -> None:
+    for record in folder.records():
+        if record["index"] != indices.start + summary.instances or record["index"] not in indices:
+            raise InputError(f"{folder.log}: line {summary.instances + 1} is out of sequence")
+        summary.add(record)
+
+
+def _run(
+    task: _Task,
+    indices: range,
+    summary: Summary,
+    folder: Folder | None,
+    jobs: int,
+    scheduler: str | None,
+    progress: Callable[[Summary], object] | None,
+) -> None:
+    if not (left := indices[summary.instances :]):
+        return
+    if jobs > 1:  # compile once, not in every worker
+        for solver in ("dp", "cpsat"):
+            load(solver, Clock())
+    failure_folder = folder.path if folder else None
+    with closing(in_order(task, left, jobs, scheduler)) as records:
+        for record in records:
+            if record["symptom"]:
+                failure_folder = failure_folder or new_run_folder()
+                instance, reduce = task.instance(record["index"]), summary.failed < _SHRUNK_FAILURES
+                record["failure"] = save_failure(
+                    task.examiner, instance, record, failure_folder, reduce
+                )
+            if folder:
+                folder.append(record)
+            summary.add(record)
+            if progress:
+                progress(summary)
+
+
+def _write_report(folder: Folder, summary: Summary) -> None:
+    from ..views.report import report  # matplotlib is slow to import
+
+    save(folder.path / "report.html", report(folder.header(), summary.to_dict(), folder.records()))

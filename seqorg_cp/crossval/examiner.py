@@ -1,0 +1,95 @@
+"""One instance before the panel and the candidate, and the record of how it went."""
+
+import time
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+from ..problem.errors import InputError
+from ..problem.instance import Instance
+from ..problem.numbers import differ
+from .candidates import Candidate
+from .panel import Hearing, Panel
+from .reply import Reply
+from .verdict import Verdict, judge, leans_on_intersections
+
+CANDIDATE_SECONDS = 10.0
+NO_CONSTRAINTS = "a candidate gets no constraints, so it cannot be compared under them"
+
+
+class Examination(NamedTuple):
+    instance: Instance
+    verdict: Verdict
+    heard: list[Hearing]
+    reply: Reply | None
+    reply_seconds: float
+
+    def answers(self) -> dict[str, dict[str, Any]]:
+        answers: dict[str, dict[str, Any]] = {}
+        for name, result, fault, _ in self.heard:
+            if result is None:
+                answers[name] = {"status": "failed" if fault else "too large"}
+                continue
+            keys = ("status", "cost", "bound", "objective", "seconds")
+            answers[name] = {key: v for key, v in result.to_dict().items() if key in keys}
+        if self.reply is not None:
+            value = self.reply.value
+            status = self.reply.symptom or "answered"
+            if value == float("inf"):
+                status, value = "infeasible", None
+            seconds = round(self.reply_seconds, 6)
+            answers["candidate"] = {"status": status, "cost": value, "seconds": seconds}
+        return answers
+
+
+@dataclass(frozen=True)
+class Examiner:
+    panel: Panel
+    candidate: Candidate | None = None
+
+    def examine(self, instance: Instance) -> Examination:
+        if self.candidate and instance.constraints:
+            raise InputError(NO_CONSTRAINTS)
+        heard = self.panel.hear(instance)
+        if self.candidate is None:
+            return Examination(instance, judge(heard), heard, None, 0.0)
+        limit, started = self.panel.time_limit or CANDIDATE_SECONDS, time.monotonic()
+        reply = self.candidate.ask(instance, limit)
+        seconds = time.monotonic() - started
+        if judge(heard, reply).symptom == "is wrong":
+            fresh = self.candidate.ask(instance, limit, decoy=False)
+            reply = reply._replace(fresh_value=fresh.value)
+        return Examination(instance, judge(heard, reply), heard, reply, seconds)
+
+    def hasty(self) -> "Examiner":
+        return replace(self, panel=self.panel._replace(thorough=False))
+
+    def record(self, instance: Instance, index: int) -> dict[str, Any]:
+        """Return the instance's line of the campaign's log."""
+        examination = self.examine(instance)
+        verdict = examination.verdict
+        record = {
+            "index": index,
+            "elements": len(instance.elements),
+            "targets": len(instance.groups),
+            "cost": instance.cost.kind,
+            "verdict": verdict.word,
+            "reason": verdict.reason,
+            "symptom": verdict.symptom,
+            "answers": examination.answers(),
+            "on_intersections": verdict.word == "agreed"
+            and leans_on_intersections(examination.heard),
+        }
+        if instance.constraints:
+            record["constraints"] = sorted({each.kind for each in instance.constraints})
+            record["effect"] = self._effect(examination)
+        return record
+
+    def _effect(self, examination: Examination) -> str:
+        """Say what the constraints did to the optimum."""
+        limited = examination.heard[0].result
+        free = self.panel.ask("dp", examination.instance.replace(constraints=())).result
+        if examination.verdict.word != "agreed" or not (limited and free and free.proven):
+            return "unknown"
+        if limited.cost is None or free.cost is None:
+            return "unchanged" if free.cost is None else "infeasible"
+        return "changed" if differ(limited.cost, free.cost) else "unchanged"

@@ -1,0 +1,81 @@
+"""Turns a failure into a small instance file, with the command that replays it."""
+
+import shlex
+from pathlib import Path
+from typing import Any
+
+from ..formats.writing import write
+from ..problem.constraints import Rule
+from ..problem.errors import InputError
+from ..problem.instance import Instance
+from .examiner import Examiner
+from .shrinking import shrink
+
+_MAX_HANGS = 3  # each costs the whole time limit
+
+
+def save_failure(
+    examiner: Examiner, instance: Instance, record: dict[str, Any], folder: Path, reduce: bool
+) -> dict[str, Any]:
+    """Save the instance, shrunk if `reduce`, and return the failure's description."""
+    path = folder / f"failure-{record['index']}.json"
+    failure = {"instance": str(path)} | {key: record[key] for key in ("reason", "index", "answers")}
+    if reduce:
+        failure["original"] = str(path.with_stem(f"{path.stem}-original"))
+        _write(instance, failure["original"])
+        smallest = examiner.examine(_shrunk(examiner, instance, record["symptom"]))
+        if smallest.verdict.symptom:  # else the failure comes and goes, and the original must do
+            instance = smallest.instance
+            results = [each.result for each in smallest.heard if each.result and each.result.orders]
+            best = min(results, key=lambda result: result.cost or 0, default=None)
+            failure |= {
+                "reason": smallest.verdict.reason,
+                "answers": smallest.answers(),
+                "shrunk": _without_rules(instance).to_dict(),
+                "orders": best and best.to_dict()["orders"],
+            }
+    _write(instance, path)
+    return failure | {"replay": _replay(examiner, instance, path, record["symptom"])}
+
+
+def _shrunk(examiner: Examiner, instance: Instance, symptom: str) -> Instance:
+    examiner = examiner if symptom == "solver" else examiner.hasty()
+    hangs = 0
+
+    def fails(trial: Instance) -> bool:
+        nonlocal hangs
+        if hangs >= _MAX_HANGS:
+            return False
+        try:
+            found = examiner.examine(trial).verdict.symptom
+        except InputError:  # a rule names what the trial has dropped
+            return False
+        hangs += found == "hangs"
+        return found == symptom
+
+    return shrink(instance, fails)
+
+
+def _without_rules(instance: Instance) -> Instance:
+    return instance.replace(
+        constraints=[c for c in instance.constraints if not isinstance(c, Rule)]
+    )
+
+
+def _write(instance: Instance, path: str | Path) -> None:
+    write(_without_rules(instance), path)
+
+
+def _replay(examiner: Examiner, instance: Instance, path: Path, symptom: str) -> str:
+    words = ["seqorg", "check", str(path)]
+    if candidate := examiner.candidate:
+        words += [*candidate.options, *["--general"] * candidate.general]
+    for file in dict.fromkeys(map(source_file, instance.rules)):
+        words += ["--model", file]
+    if symptom == "hangs" and examiner.panel.time_limit:
+        words += ["--time-limit", f"{examiner.panel.time_limit:g}"]
+    return shlex.join(words)
+
+
+def source_file(rule: Rule) -> str:
+    return getattr(getattr(rule.encode, "__code__", None), "co_filename", "FILE.py")

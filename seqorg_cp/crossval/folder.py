@@ -1,0 +1,110 @@
+"""A campaign's folder: its settings, and a JSON line per finished instance, in order."""
+
+import json
+import os
+import platform
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib.metadata import version
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock, Timeout
+
+from ..formats.decoding import read_text
+from ..formats.json_file import dumps, parse_json
+from ..formats.saving import save
+from ..problem.errors import InputError, located
+
+FORMAT_VERSION = 1
+
+_LIBRARIES = ("seqorg-cp", "ortools", "numba", "numpy", "scipy", "networkx")
+
+
+def new_run_folder() -> Path:
+    """Create the first free folder runs/N, for the failures of a run that was given no folder."""
+    for number in count(1):
+        try:
+            (folder := Path("runs", str(number))).mkdir(parents=True)
+            return folder
+        except FileExistsError:
+            if not Path("runs").is_dir():
+                raise InputError("cannot save the failure: runs is not a folder") from None
+        except OSError as error:
+            raise InputError(f"cannot save the failure in runs/: {error.strerror}") from None
+    raise AssertionError
+
+
+class Folder:
+    def __init__(self, path: str | Path) -> None:
+        self.path = Path(path)
+        self.settings_file, self.log = self.path / "settings.json", self.path / "results.jsonl"
+
+    @contextmanager
+    def claimed(self, settings: dict[str, Any]) -> Iterator[None]:
+        """Start the campaign here or resume it, and keep other runs out meanwhile."""
+        with located(self.path):
+            try:
+                self.path.mkdir(parents=True, exist_ok=True)
+                visible = [name for name in os.listdir(self.path) if not name.startswith(".")]
+                if visible and not self.settings_file.exists():
+                    raise InputError("holds other files, and no campaign. Use a new folder.")
+                lock = FileLock(self.path / ".lock")
+                lock.acquire(timeout=0)
+            except Timeout:
+                raise InputError("another campaign is running in this folder") from None
+            except OSError as error:
+                raise InputError(f"cannot be used as a folder: {error.strerror}") from None
+        try:
+            with located(self.path):
+                self._adopt(json.loads(json.dumps(settings)))
+            yield
+        finally:
+            lock.release()
+
+    def header(self) -> dict[str, Any]:
+        with located(self.settings_file.name):
+            header = parse_json(read_text(self.settings_file))
+            if not isinstance(header, dict) or not {"format", "settings", "versions"} <= set(
+                header
+            ):
+                raise InputError("is not a campaign's settings file")
+            if header["format"] != FORMAT_VERSION:
+                raise InputError(f"has format {header['format']}, which needs a later seqorg-cp")
+        return header
+
+    def records(self) -> Iterator[dict[str, Any]]:
+        """Yield the finished lines. The half line that a kill may leave is cut off."""
+        with open(self.log, "a+b") as file:
+            file.seek(0)
+            for number, line in enumerate(file, 1):
+                if not line.endswith(b"\n"):
+                    file.truncate(file.tell() - len(line))
+                    return
+                try:
+                    record = json.loads(line)
+                    record["index"], record["verdict"]
+                except (ValueError, KeyError, TypeError):
+                    raise InputError(f"{self.log}: line {number} is damaged") from None
+                yield record
+
+    def append(self, record: dict[str, Any]) -> None:
+        with open(self.log, "a", encoding="utf-8") as file:
+            file.write(json.dumps(record) + "\n")
+
+    def _adopt(self, settings: dict[str, Any]) -> None:
+        header = {"format": FORMAT_VERSION, "settings": settings, "versions": []}
+        if self.settings_file.exists():
+            header = self.header()
+        stored: Any = header["settings"]
+        for key, value in settings.items():
+            if stored.get(key) != value:
+                raise InputError(
+                    f"holds a campaign with different settings: {key} is {dumps(stored.get(key))} "
+                    f"there and {dumps(value)} here. Repeat its command, or use a new folder."
+                )
+        versions = {"python": platform.python_version()} | {n: version(n) for n in _LIBRARIES}
+        seen: Any = header["versions"]
+        if versions not in seen:
+            save(self.settings_file, dumps(header | {"versions": [*seen, versions]}) + "\n")

@@ -1,0 +1,130 @@
+"""Seeded random instances. Each depends on the options, the seed and its index alone."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from ..problem.constraint_specs import KINDS as CONSTRAINT_KINDS
+from ..problem.cost_specs import FIELDS as COST_KINDS
+from ..problem.errors import unknown
+from ..problem.fields import as_list, as_whole, wrong
+from ..problem.instance import Instance
+from .dice import Dice
+from .random_constraints import random_constraints
+from .random_costs import random_cost
+from .shapes import SHAPES
+
+Span = int | tuple[int, int]
+Names = str | Iterable[str] | None
+
+MAX_CELLS = 10**7
+# Names that collide when joined, and whose order as text is not their order as numbers.
+_AWKWARD_NAMES = ("1", "2", "12", "21", "10", "0", "a", "b", "ab", "ba", "a b", "112")
+
+
+@dataclass(frozen=True)
+class Generator:
+    """`first` is None for a mix of free and charged first steps, and tables with holes."""
+
+    seed: int
+    elements: tuple[int, int]
+    groups: tuple[int, int]
+    costs: tuple[str, ...]
+    shapes: tuple[str, ...]
+    first: str | None
+    constraints: tuple[str, ...]
+
+    @classmethod
+    def checked(
+        cls,
+        seed: int,
+        elements: Span | None,
+        groups: Span | None,
+        cost: Names,
+        shape: Names,
+        first: str | None,
+        constraints: bool | Names,
+    ) -> "Generator":
+        if first not in (None, "free", "charged"):
+            raise unknown('value of "first"', first, ("free", "charged"))
+        kinds: tuple[str, ...] = ()
+        if constraints:
+            chosen = None if isinstance(constraints, bool) else constraints
+            kinds = _choice(chosen, CONSTRAINT_KINDS, "constraint kind")
+        usual = ((4, 6), (2, 5)) if kinds else ((2, 9), (1, 9))
+        spans = _span(elements, usual[0], "elements"), _span(groups, usual[1], "groups")
+        if spans[0][1] * spans[1][1] > MAX_CELLS:
+            raise wrong("elements × groups", f"at most {MAX_CELLS:,}", spans[0][1] * spans[1][1])
+        choices = _choice(cost, COST_KINDS, "cost kind"), _choice(shape, SHAPES, "shape")
+        return cls(as_whole(seed, "the seed"), *spans, *choices, first, kinds)
+
+    def instance(self, index: int, plain: bool = False) -> Instance:
+        """Return instance `index`. If `plain`, its names and numbers are unremarkable."""
+        dice = Dice(f"{self.seed}/{index}")
+        kind = self.costs[index % len(self.costs)]
+        shape = self.shapes[index // len(self.costs) % len(self.shapes)]
+        n, m = _size(dice, self.elements), _size(dice, self.groups)
+        names = [f"a{number}" for number in range(1, n + 1)]
+        if not plain and n <= len(_AWKWARD_NAMES) and dice.chance(0.2):
+            names = list(_AWKWARD_NAMES[:n])
+        targets = [frozenset(members) for members in dice.shuffled(SHAPES[shape](dice, names, m))]
+        if not plain and not any(targets):
+            targets[0] = frozenset(names)
+        first = self.first or dice.pick(("free", "free", "charged"))
+        cost, weights = random_cost(dice, kind, targets, first, plain=plain, holes=not self.first)
+        name = f"{shape} {n} x {m}, seed {self.seed}" + ("" if plain else f", index {index}")
+        instance = Instance(targets, cost, weights=weights, name=name)
+        if not self.constraints:
+            return instance
+        return instance.replace(constraints=random_constraints(dice, instance, self.constraints))
+
+
+def generate(
+    elements: Span | None = None,
+    groups: Span | None = None,
+    *,
+    cost: Names = None,
+    seed: int = 0,
+    shape: Names = None,
+    first: str | None = None,
+    constraints: bool | Names = False,
+    index: int | None = None,
+) -> Instance:
+    """Return a random instance, the same on any machine. A size is a number or (low, high).
+
+    By default it is the book's: probability 0.5, unit costs, free first steps. Weights are drawn
+    from 1..20. With `index`, it is that instance of the campaign with the same options.
+    """
+    if index is not None:
+        generator = Generator.checked(seed, elements, groups, cost, shape, first, constraints)
+        return generator.instance(as_whole(index, "the index"))
+    sizes = 8 if elements is None else elements, 6 if groups is None else groups
+    generator = Generator.checked(
+        seed, *sizes, cost or "unit", shape or "half", first or "free", constraints
+    )
+    if len(generator.costs) > 1 or len(generator.shapes) > 1:
+        raise wrong("the cost and shape of one instance", "one of each", (cost, shape))
+    return generator.instance(0, plain=True)
+
+
+def _size(dice: Dice, span: tuple[int, int]) -> int:
+    """Favour the upper half of the range, where more can go wrong."""
+    low, high = span
+    return dice.between((low + high + 1) // 2 if dice.chance(0.5) else low, high)
+
+
+def _span(value: Any, default: tuple[int, int], what: str) -> tuple[int, int]:
+    if value is None:
+        return default
+    ends = list(value) if isinstance(value, tuple | list) else [value, value]
+    if len(ends) != 2 or as_whole(ends[0], what, 1) > as_whole(ends[1], what, 1):
+        raise wrong(what, "a number, or a range from low to high", value)
+    return int(ends[0]), int(ends[1])
+
+
+def _choice(chosen: Names, known: Iterable[str], what: str) -> tuple[str, ...]:
+    names = [chosen] if isinstance(chosen, str) else as_list(chosen or list(known), what)
+    for name in names:
+        if not isinstance(name, str) or name not in known:
+            raise unknown(what, name, known)
+    return tuple(dict.fromkeys(names))

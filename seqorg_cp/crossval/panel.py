@@ -1,0 +1,89 @@
+"""Which solvers are heard on an instance, and what each of them says."""
+
+from typing import NamedTuple
+
+from ..problem.errors import InputError, SolverError, TooLarge
+from ..problem.instance import Instance
+from ..problem.result import INTERSECTIONS, Result
+from ..problem.search import Clock, Search
+from ..solvers import brute
+from ..solvers.normalized.solver import edge_bound
+from ..solving.running import run
+from ..solving.supervision import Progress, supervise
+
+_QUICK_FOR_BRUTE = 5000  # choices of orders
+_QUICK_FOR_PLAIN_MODEL = 500  # edges of H
+_SECOND_OPINION_SECONDS = 3.0
+
+
+class Hearing(NamedTuple):
+    """A solver's result, or else why it has none: a fault of its own, or its limit."""
+
+    name: str
+    result: Result | None
+    fault: str = ""
+    refusal: str = ""
+
+    @property
+    def proven(self) -> bool:
+        return self.result is not None and self.result.proven
+
+    @property
+    def is_cpsat(self) -> bool:
+        return self.name.startswith("cpsat")
+
+    @property
+    def on_intersections(self) -> bool:
+        return self.result is not None and INTERSECTIONS in self.result.reductions
+
+
+class Panel(NamedTuple):
+    """dp and cpsat always. If `thorough`, also the solvers that add evidence at little cost."""
+
+    time_limit: float | None
+    thorough: bool = True
+    always_normalized: bool = False
+    progress: Progress | None = None
+
+    def hear(self, instance: Instance) -> list[Hearing]:
+        for rule in instance.rules:
+            if not rule.is_plain:
+                raise InputError(f'the rule "{rule}" needs a plain check to be cross-validated')
+        first = "dp" if instance.only_filters_steps else "brute"
+        heard = [self.ask(name, instance) for name in (first, "cpsat")]
+        if not self.thorough:
+            return heard
+        if first == "dp":
+            patient = self.always_normalized or bool(heard[0].refusal)
+            heard.append(self.ask("normalized", instance, brief=not patient))
+            if heard[0].on_intersections:
+                heard.append(self.ask("dp", instance, brief=True, reduce=False))
+            if brute.choices(instance) <= _QUICK_FOR_BRUTE:
+                heard.append(self.ask("brute", instance, brief=True))
+        was_reduced = heard[1].result and heard[1].result.reductions
+        if was_reduced and edge_bound(instance) <= _QUICK_FOR_PLAIN_MODEL:
+            heard.append(self.ask("cpsat", instance, brief=True, reduce=False))
+        return heard
+
+    def ask(
+        self, solver: str, instance: Instance, brief: bool = False, reduce: bool = True
+    ) -> Hearing:
+        seconds = self.time_limit
+        if brief:
+            seconds = min(seconds or _SECOND_OPINION_SECONDS, _SECOND_OPINION_SECONDS)
+        name, clock = solver + ("" if reduce else " --no-reduce"), Clock(seconds)
+        search = Search(clock, reduce)
+        try:
+            result = supervise(lambda: run(solver, instance, search), clock, self.progress)
+        except TooLarge as refusal:
+            return Hearing(name, None, refusal=refusal.limit)
+        except InputError:
+            raise
+        except SolverError as fault:
+            return Hearing(name, None, fault=str(fault))
+        except Exception as crash:
+            return Hearing(name, None, fault=f"{name} crashed: {type(crash).__name__}: {crash}")
+        finally:
+            if clock.interrupted:
+                raise KeyboardInterrupt
+        return Hearing(name, result)

@@ -1,0 +1,82 @@
+"""Random costs of every kind, with zeros, ties, fractions and extreme magnitudes."""
+
+from collections.abc import Callable
+from itertools import islice
+from typing import Any
+
+from ..problem.cost_specs import table_spec
+from ..problem.costs import Step, steps_inside
+from ..problem.fields import Group
+from ..problem.numbers import Number
+from .dice import Dice
+
+_LISTED_STEPS = 300
+
+# Floats come from decimal text or one division, so that they are the same on any machine.
+_VALUES: dict[str, Callable[[Dice], Number]] = {
+    "plain": lambda dice: dice.between(1, 20),
+    "ties": lambda dice: dice.between(0, 2),
+    "skewed": lambda dice: dice.pick((0, 1, 1, 2, 10, 100, 1000)),
+    "decimals": lambda dice: dice.between(1, 40) / 10,
+    "fractions": lambda dice: dice.between(1, 60) / dice.pick((3, 7, 11)),
+    "tiny": lambda dice: float(f"{dice.between(1, 30)}e-12"),
+    "near ties": lambda dice: 10**10 + dice.between(0, 5),
+    "huge": lambda dice: float(f"{dice.between(1, 30)}e20"),
+    "mixed": lambda dice: float(f"{dice.between(1, 9)}e{dice.pick((-6, 0, 0, 9))}"),
+}
+
+
+def random_cost(
+    dice: Dice, kind: str, targets: list[Group], first: str, *, plain: bool, holes: bool = False
+) -> tuple[dict[str, Any], dict[str, Number]]:
+    """Return a cost and the weights for it. With `holes`, a table may disallow steps."""
+    style = "plain" if plain or dice.chance(0.2) else dice.pick(list(_VALUES))
+    names = sorted(frozenset().union(*targets))
+
+    def value() -> Number:
+        return _VALUES[style](dice)
+
+    cost: dict[str, Any] = {"kind": kind, "first": first}
+    if kind == "size":
+        prices = [0 if first == "free" else value(), *(value() for _ in names[1:])]
+        cost = {"kind": kind, "prices": prices}
+    elif kind == "random":
+        spans = [(1, 100), (0, 1), (0, 3), (0, 1000), (10**10, 10**10 + 9), (1, 10**12)]
+        low, high = spans[0] if plain else dice.pick(spans)
+        cost |= {"seed": dice.between(0, 10**6), "low": low, "high": high}
+    elif kind == "table":
+        cost |= _table(dice, targets, first, value, holes)
+    elif kind in ("merged", "smaller") and not plain:
+        large = style in ("near ties", "skewed", "mixed")  # their powers would pass 2^53
+        cost["beta"] = dice.pick((1, 0.5) if large else (1, 1, 2, 3, 0.5, 1.5))
+    weighted = kind in ("element", "merged", "smaller")
+    return cost, {name: value() for name in names if weighted}
+
+
+def _table(
+    dice: Dice, targets: list[Group], first: str, value: Callable[[], Number], holes: bool
+) -> dict[str, Any]:
+    """List every step, or only a few cheap routes that a solver has to find and share."""
+    steps = list(islice(steps_inside(t for t in targets if len(t) <= 8), _LISTED_STEPS))
+    default = value()
+    if len(steps) == _LISTED_STEPS or dice.chance(0.4):
+        steps = _routes(dice, targets)
+        default = sum(value() for _ in range(4))
+    gaps = 0.15 if holes and dice.chance(0.3) else 0
+    prices = {
+        (group, element): float("inf") if dice.chance(gaps) else value()
+        for group, element in steps
+        if group or first == "charged"
+    }
+    return table_spec(prices) | {"default": default}
+
+
+def _routes(dice: Dice, targets: list[Group]) -> list[Step]:
+    names = sorted(frozenset().union(*targets))
+    steps: list[Step] = []
+    for _ in range(3):
+        ranking = dice.shuffled(names)
+        for target in dice.some(targets, 0.8):
+            order = [name for name in ranking if name in target]
+            steps += [(frozenset(order[:size]), name) for size, name in enumerate(order)]
+    return list(dict.fromkeys(steps))

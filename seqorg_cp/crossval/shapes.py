@@ -1,0 +1,74 @@
+"""Families of targets, each shape aimed at a different kind of mistake."""
+
+from collections.abc import Callable
+from itertools import combinations, islice
+
+from .dice import Dice
+
+Family = list[list[str]]
+
+
+def half(dice: Dice, names: list[str], count: int) -> Family:
+    """The book's: each element joins each target with probability 0.5."""
+    return [dice.some(names, 0.5) for _ in range(count)]
+
+
+def sparse(dice: Dice, names: list[str], count: int) -> Family:
+    return [dice.shuffled(names)[: dice.between(2, 3)] for _ in range(count)]
+
+
+def dense(dice: Dice, names: list[str], count: int) -> Family:
+    return [dice.some(names, 0.75) for _ in range(count)]
+
+
+def nested(dice: Dice, names: list[str], count: int) -> Family:
+    """Chains of targets inside each other, some with a twig."""
+    chains = [dice.shuffled(names) for _ in range(dice.between(1, 2))]
+    return [
+        dice.pick(chains)[: dice.between(1, len(names))] + dice.some([dice.pick(names)], 0.3)
+        for _ in range(count)
+    ]
+
+
+def clusters(dice: Dice, names: list[str], count: int) -> Family:
+    """A common core with several clusters around it."""
+    core, rest = _cut(dice.shuffled(names), dice.between(1, 2))
+    centres = [dice.some(rest, 0.35) for _ in range(dice.between(2, 3))]
+    return [dice.some(core, 0.95) + dice.pick(centres) + dice.some(rest, 0.2) for _ in range(count)]
+
+
+def symmetric(dice: Dice, names: list[str], count: int) -> Family:
+    """All k-subsets of a few elements, or the arcs of a cycle."""
+    names = dice.shuffled(names)
+    size = dice.between(min(2, len(names)), min(max(len(names) - 1, 2), len(names), 5))
+    if dice.chance(0.5):
+        return [(names * 2)[start % len(names) :][:size] for start in range(count)]
+    subsets = (
+        [*each, names[last]]
+        for last in range(len(names))
+        for each in combinations(names[:last], size - 1)
+    )
+    family = list(islice(subsets, count))
+    return family + sparse(dice, names, count - len(family))
+
+
+def singletons(dice: Dice, names: list[str], count: int) -> Family:
+    return [[dice.pick(names)] if dice.chance(0.4) else each for each in half(dice, names, count)]
+
+
+def fork(dice: Dice, names: list[str], count: int) -> Family:
+    """Many targets that part at one vertex, which may be a target too."""
+    stem, rest = _cut(dice.shuffled(names), dice.between(1, max(2, min(len(names) - count, 5))))
+    tips = [[name] for name in rest[:count]] + ([[]] if dice.chance(0.5) else [])
+    tips += sparse(dice, rest, count)
+    return [stem + tip for tip in tips[:count]]
+
+
+def _cut(names: list[str], size: int) -> tuple[list[str], list[str]]:
+    return names[:size], names[size:]
+
+
+SHAPES: dict[str, Callable[[Dice, list[str], int], Family]] = {
+    shape.__name__: shape
+    for shape in (half, sparse, dense, nested, clusters, symmetric, singletons, fork)
+}

@@ -1,0 +1,134 @@
+"""Reduces a failing instance, by dropping parts and simplifying costs, while it still fails."""
+
+from collections.abc import Callable, Iterator
+from itertools import islice
+from typing import Any
+
+from ..problem.cost_specs import table_spec
+from ..problem.costs import steps_inside
+from ..problem.errors import InputError
+from ..problem.instance import Instance
+
+Content = dict[str, Any]  # as in the instance file
+
+_MAX_TRIES = 2000
+_MAX_TABLED_STEPS = 100
+
+
+def shrink(instance: Instance, fails: Callable[[Instance], bool]) -> Instance:
+    """Return a failing instance that no single move of the kinds below makes simpler."""
+    rules = instance.rules
+    content = instance.replace(constraints=[c for c in instance.constraints if c not in rules])
+    best, tried = content.to_dict(), set[str]()
+    moves = (_fewer_constraints, _fewer_targets, _fewer_elements, _simpler_cost, _simpler_numbers)
+    improved = True
+    while improved:
+        improved = False
+        for move in moves:
+            position = 0
+            while len(tried) < _MAX_TRIES and (
+                trial := next(islice(move(best), position, None), {})
+            ):
+                simpler = None if repr(trial) in tried else _build(trial)
+                tried.add(repr(trial))
+                if simpler and fails(simpler.replace(constraints=[*simpler.constraints, *rules])):
+                    best, improved = simpler.to_dict(), True
+                else:
+                    position += 1
+    smallest = Instance(**best)
+    return smallest.replace(constraints=[*smallest.constraints, *rules])
+
+
+def _build(content: Content) -> Instance | None:
+    """Return the instance without the mentions of elements that are gone, if it is valid."""
+    left = {name for group in content["groups"].values() for name in group}
+
+    def cost_within(cost: Content) -> Content:
+        if "steps" not in cost:
+            return cost
+        return cost | {"steps": [s for s in cost["steps"] if left >= {*s["from"], s["add"]}]}
+
+    def constraint_within(constraint: Content) -> Content:
+        if "links" in constraint:
+            return constraint | {"links": [p for p in constraint["links"] if left >= set(p)]}
+        if "cost" in constraint:
+            return constraint | {"cost": cost_within(constraint["cost"])}
+        return constraint
+
+    changes: Content = {
+        "weights": {n: w for n, w in content.get("weights", {}).items() if n in left},
+        "cost": cost_within(content["cost"]),
+        "constraints": [constraint_within(each) for each in content.get("constraints", [])],
+    }
+    try:
+        return Instance(**content | changes) if left else None
+    except InputError:
+        return None
+
+
+def _shorter(items: list[Any]) -> Iterator[list[Any]]:
+    """Yield the list without each half, each quarter, and so on down to each item."""
+    size = max(len(items) // 2, 1)
+    while size:
+        yield from (items[:at] + items[at + size :] for at in range(0, len(items), size))
+        size //= 2
+
+
+def _fewer_constraints(content: Content) -> Iterator[Content]:
+    return (content | {"constraints": fewer} for fewer in _shorter(content.get("constraints", [])))
+
+
+def _fewer_targets(content: Content) -> Iterator[Content]:
+    return (content | {"groups": dict(kept)} for kept in _shorter(list(content["groups"].items())))
+
+
+def _fewer_elements(content: Content) -> Iterator[Content]:
+    groups = content["groups"]
+    for kept in _shorter(sorted({name for group in groups.values() for name in group})):
+        yield content | {"groups": {t: [e for e in g if e in kept] for t, g in groups.items()}}
+    for target, group in groups.items():
+        for dropped in group:
+            yield content | {"groups": groups | {target: [e for e in group if e != dropped]}}
+
+
+def _simpler_cost(content: Content) -> Iterator[Content]:
+    cost = content["cost"]
+    if cost["kind"] != "unit":
+        yield content | {
+            "cost": {"kind": "unit", "first": cost.get("first", "free")},
+            "weights": {},
+        }
+    for key, simplest in (("first", "free"), ("beta", 1)):
+        if cost.get(key, simplest) != simplest:
+            yield content | {"cost": cost | {key: simplest}}
+    for fewer in _shorter(list(content.get("weights", {}).items())):
+        yield content | {"weights": dict(fewer)}
+    for key in ("steps", "prices"):
+        yield from (content | {"cost": cost | {key: kept}} for kept in _shorter(cost.get(key, [])))
+    if cost["kind"] == "random":  # as a table it can be read, and simplified step by step
+        instance = Instance(**content)
+        steps = list(islice(steps_inside(instance.targets), _MAX_TABLED_STEPS))
+        if len(steps) < _MAX_TABLED_STEPS:
+            paid = [step for step in steps if step[0] or cost["first"] == "charged"]
+            table = table_spec({step: instance.cost(*step) for step in paid})
+            yield content | {"cost": table | {"default": cost["high"], "first": cost["first"]}}
+
+
+def _simpler_numbers(content: Content) -> Iterator[Content]:
+    for key in ("weights", "cost"):
+        yield from (content | {key: each} for each in _with_one_simpler(content.get(key)))
+
+
+def _with_one_simpler(value: Any) -> Iterator[Any]:
+    if isinstance(value, dict):
+        for key in value:
+            if key not in ("seed", "beta"):
+                yield from (value | {key: each} for each in _with_one_simpler(value[key]))
+    elif isinstance(value, list):
+        for at, item in enumerate(value):
+            yield from ([*value[:at], each, *value[at + 1 :]] for each in _with_one_simpler(item))
+    elif isinstance(value, int | float):
+        for number in (0, 1, 2, 3, 0.5, 10, float(f"{value:.1g}")):
+            if number == value:
+                break
+            yield number

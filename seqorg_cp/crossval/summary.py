@@ -1,0 +1,102 @@
+"""The tally of a comparison. Its size does not grow with the number of instances."""
+
+from collections import Counter, defaultdict
+from typing import Any
+
+from ..views.comparison import comparison_text
+from .folder import FORMAT_VERSION
+
+MAX_LISTED = 1000
+
+_VERDICTS = ("agreed", "disagreed", "undecided")
+_EFFECTS = ("changed", "infeasible", "unchanged")
+
+
+class Summary:
+    """True only if every planned instance was run and agreed. str() gives the readable report."""
+
+    def __init__(self, planned: int) -> None:
+        self.planned = planned
+        self.instances = self.agreed = self.disagreed = self.undecided = self.failed = 0
+        self.failures: list[dict[str, Any]] = []
+        self._open: list[dict[str, Any]] = []
+        self._leaning = 0
+        self._effects: Counter[str] = Counter()
+        self._by_cost: dict[str, Counter[str]] = defaultdict(Counter)
+        self._by_constraint: dict[str, Counter[str]] = defaultdict(Counter)
+        self._by_solver: dict[str, Counter[str]] = defaultdict(Counter)
+        self._last_answers: dict[str, Any] = {}
+
+    def add(self, record: dict[str, Any]) -> None:
+        verdict = record["verdict"]
+        self.instances += 1
+        setattr(self, verdict, getattr(self, verdict) + 1)
+        self._by_cost[record["cost"]][verdict] += 1
+        self._leaning += record["on_intersections"]
+        self._last_answers = record["answers"]
+        if "effect" in record:
+            self._effects[record["effect"]] += 1
+            for kind in record["constraints"]:
+                self._by_constraint[kind].update([verdict, record["effect"]])
+        for name, answer in record["answers"].items():
+            finished = answer["status"] in ("optimal", "infeasible", "answered")
+            ran = answer["status"] != "too large"
+            self._by_solver[name].update(
+                ran=ran, finished=finished, seconds=answer.get("seconds", 0)
+            )
+        if "failure" in record:
+            self.failed += 1
+            self.failures += [record["failure"]] * (len(self.failures) < MAX_LISTED)
+        elif verdict == "undecided" and len(self._open) < MAX_LISTED:
+            self._open.append({"index": record["index"], "reason": record["reason"]})
+
+    def assert_agreed(self) -> None:
+        """Raise AssertionError, with the report, unless all agreed. For a user's own tests."""
+        __tracebackhide__ = True  # pytest shows the caller's line
+        if not self:
+            raise AssertionError(f"not all instances agreed\n{self}")
+
+    def to_dict(self) -> dict[str, Any]:
+        content: dict[str, Any] = {"instances": self.instances}
+        content |= {verdict: getattr(self, verdict) for verdict in _VERDICTS}
+        content |= {
+            "failures": self.failures,
+            "planned": self.planned,
+            "open": self._open,
+            "costs": _table(self._by_cost, _VERDICTS),
+            "solvers": _table(self._by_solver, ("ran", "finished", "seconds")),
+            "notes": self._notes(),
+        }
+        if self._effects:
+            content["effects"] = {effect: self._effects[effect] for effect in _EFFECTS}
+            content["constraints"] = _table(self._by_constraint, _VERDICTS + _EFFECTS)
+        if self.planned == 1:
+            content["answers"] = self._last_answers
+        return content | {"format": FORMAT_VERSION}
+
+    def _notes(self) -> list[str]:
+        notes = []
+        if self.instances < self.planned:
+            notes.append(f"interrupted after {self.instances} of {self.planned} instances")
+        if self._leaning:
+            where = "" if self.planned == 1 else f"on {self._leaning} instances "
+            notes.append(f"{where}both sides rest on the intersection theorem, so it is not tested")
+        mattered = self._effects["changed"] + self._effects["infeasible"]
+        if self._effects and self.instances > max(3 * mattered, 1):
+            notes.append("the constraints mattered in under a third, so this run tests little")
+        if self.failed > len(self.failures):
+            notes.append(f"{self.failed} failures are saved, and the first {MAX_LISTED} are listed")
+        return notes
+
+    def __bool__(self) -> bool:
+        return self.agreed == self.planned
+
+    def __str__(self) -> str:
+        return comparison_text(self.to_dict())
+
+    def __repr__(self) -> str:
+        return f"<Summary: {', '.join(f'{getattr(self, each)} {each}' for each in _VERDICTS)}>"
+
+
+def _table(rows: dict[str, Counter[str]], columns: tuple[str, ...]) -> dict[str, dict[str, Any]]:
+    return {name: {key: round(rows[name][key], 3) for key in columns} for name in sorted(rows)}

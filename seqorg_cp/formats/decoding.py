@@ -1,0 +1,82 @@
+"""From the bytes of a file, as people really save it, to text."""
+
+import codecs
+import re
+import sys
+import warnings
+from pathlib import Path
+
+from ..problem.errors import InputError
+
+MAX_BYTES = 64 * 2**20
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_OTHER_CODE_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gbk", "cp949", "cp950"]
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b"))
+
+
+def read_text(path: str | Path, encoding: str | None = None) -> str:
+    """Return the text of a file, or of standard input for "-", with plain line ends."""
+    try:
+        if str(path) == "-":
+            data = sys.stdin.buffer.read(MAX_BYTES + 1)
+        else:
+            with open(path, "rb") as file:
+                data = file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}") from None
+    if len(data) > MAX_BYTES:
+        raise InputError(f"is larger than the limit of {MAX_BYTES >> 20} MiB")
+    if data.startswith(_WORKBOOKS):
+        raise InputError("is a workbook or a zip archive. Save the sheet as CSV.")
+    encoding = encoding or _detect(data)
+    try:
+        text = data.decode(encoding)
+    except LookupError:
+        raise InputError(f'unknown encoding "{encoding}"') from None
+    except UnicodeError as error:
+        raise InputError(f"is not {encoding} text: {error}. Name its --encoding.") from None
+    text = re.sub("\r*\n|\r", "\n", text).translate(_INVISIBLE).rstrip("\x1a")
+    if "\0" in text:
+        raise InputError("is a binary file, not text")
+    if not text.strip():
+        raise InputError("is empty")
+    return text
+
+
+def _detect(data: bytes) -> str:
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    if 20 * data.count(0) > len(data):
+        return "utf-16-le" if data[1::2].count(0) >= data[::2].count(0) else "utf-16-be"
+    try:
+        data.decode("utf-8")
+    except UnicodeDecodeError:
+        if 0 in data:
+            return "latin-1"  # binary: reported as such
+        guess = _code_page(data)
+        warnings.warn(
+            f"the file is not UTF-8 and was read as {guess}. If names look wrong, give --encoding.",
+            stacklevel=2,
+        )
+        return guess
+    return "utf-8"
+
+
+def _code_page(data: bytes) -> str:
+    """Guess Western Windows for accents here and there, and ask the library about whole words."""
+    words = b"".join(re.findall(rb"[\x80-\xff]{3,}", data))
+    if 2 * len(words) < len(re.findall(rb"[\x80-\xff]", data)):
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(data, cp_isolation=_OTHER_CODE_PAGES).best()
+    return best.encoding if best else "cp1251"

@@ -1,0 +1,22 @@
+"""An organization for Graphviz, with chains folded."""
+
+from ..problem.numbers import show
+from ..problem.organization import Organization
+from .folding import fold
+
+
+def dot(organization: Organization) -> str:
+    numbers = {branch: number for number, branch in enumerate(fold(organization))}
+    lines = ["digraph organization {", "  rankdir=LR;"]
+    for branch, number in numbers.items():
+        shape = "box" if branch.targets else "point"
+        lines.append(f"  {number} [shape={shape}, label={_quoted(', '.join(branch.targets))}];")
+        if branch.parent:
+            label = _quoted(f"{branch.label(60)} ({show(branch.cost)})")
+            edge = f"{numbers[branch.parent]} -> {number}"
+            lines.append(f'  {edge} [label={label}, cost="{branch.cost}"];')
+    return "\n".join([*lines, "}\n"])
+
+
+def _quoted(text: str) -> str:
+    return '"' + text.replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;") + '"'

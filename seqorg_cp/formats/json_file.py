@@ -1,0 +1,59 @@
+"""JSON files: the instance and the result."""
+
+import json
+import re
+from itertools import accumulate
+from typing import Any
+
+from ..problem.errors import InputError
+from ..problem.fields import as_record
+from ..problem.instance import Instance
+
+MAX_NESTING = 32
+
+_OPTIONAL_KEYS = ("name", "description", "weights", "cost", "constraints")
+_NOT_BRACKETS = re.compile(r'"(?:[^"\\]++|\\.?)*+"?|[^"\[\]{}]++', re.DOTALL)
+
+
+def parse_json(text: str) -> Any:
+    """Parse JSON, and refuse a key that is given twice."""
+
+    def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        content: dict[str, Any] = {}
+        for key, value in pairs:
+            if key in content:
+                raise InputError(f"the key {json.dumps(key, ensure_ascii=False)} is given twice")
+            content[key] = value
+        return content
+
+    depths = accumulate(1 if each in "[{" else -1 for each in _NOT_BRACKETS.sub("", text))
+    if any(depth > MAX_NESTING for depth in depths):
+        raise InputError(f"is nested deeper than the limit of {MAX_NESTING} levels")
+    try:
+        return json.loads(text, object_pairs_hook=unique)
+    except json.JSONDecodeError as error:
+        place = f"line {error.lineno}, column {error.colno}"
+        raise InputError(f"{place}: not valid JSON: {error.msg}") from None
+    except InputError:
+        raise
+    except ValueError:
+        raise InputError("holds a number with too many digits") from None
+
+
+def parse_instance(text: str) -> Instance:
+    return Instance(**as_record(parse_json(text), "the instance", ["groups"], _OPTIONAL_KEYS))
+
+
+def dumps(content: Any, indent: int = 0) -> str:
+    """Return JSON with a line per target, step or constraint."""
+    if indent < 3 and isinstance(content, dict | list):
+        values = content.values() if isinstance(content, dict) else content
+        if any(isinstance(value, dict | list) for value in values):
+            lines = [dumps(value, indent + 1) for value in values]
+            opening, closing = "[]"
+            if isinstance(content, dict):
+                lines = [f"{dumps(key)}: {line}" for key, line in zip(content, lines, strict=True)]
+                opening, closing = "{}"
+            body = ",\n".join(" " * (indent + 1) + line for line in lines)
+            return f"{opening}\n{body}\n{' ' * indent}{closing}"
+    return json.dumps(content, allow_nan=False)

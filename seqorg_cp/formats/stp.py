@@ -1,0 +1,38 @@
+"""H as a Steiner arborescence problem in SteinLib's STP format."""
+
+from ..problem.errors import InputError
+from ..problem.instance import Instance
+from ..solvers.normalized.solver import NormalizedDP
+
+
+def stp(instance: Instance) -> str:
+    if not instance.only_filters_steps:
+        raise InputError("an STP file can hold no constraints but forbid, before and connected")
+    graph = NormalizedDP(instance).graph
+    numbers = {group: number for number, group in enumerate(graph, 1)}
+    terminals = [1, *(numbers[target] for target in instance.targets)]
+    arcs = graph.edges(data="weight")
+    lines = [
+        "33D32945 STP File, STP Format Version 1.0",
+        "",
+        "SECTION Comment",
+        'Name "{}"'.format(instance.name.replace('"', "'") or "H"),
+        'Creator "seqorg-cp"',
+        'Remark "Steiner arborescence in a subset lattice"',
+        "END",
+        "",
+        "SECTION Graph",
+        f"Nodes {len(numbers)}",
+        f"Arcs {len(arcs)}",
+        *(f"A {numbers[tail]} {numbers[head]} {weight}" for tail, head, weight in arcs),
+        "END",
+        "",
+        "SECTION Terminals",
+        f"Terminals {len(terminals)}",
+        "Root 1",
+        *(f"T {terminal}" for terminal in terminals),
+        "END",
+        "",
+        "EOF",
+    ]
+    return "\n".join(lines) + "\n"

@@ -1,0 +1,44 @@
+"""write(): an instance or a result, in the format that the extension names."""
+
+from pathlib import Path
+
+from ..problem.fields import wrong
+from ..problem.instance import Instance
+from ..problem.result import Result
+from .dot import dot
+from .graphml import graphml
+from .json_file import dumps
+from .newick import newick
+from .saving import check_output, save
+from .steps_csv import steps_csv
+from .stp import stp
+
+TREE_WRITERS = {
+    ".csv": steps_csv,
+    ".dot": dot,
+    ".gv": dot,
+    ".graphml": graphml,
+    ".nwk": newick,
+    ".newick": newick,
+    ".tre": newick,
+}
+INSTANCE_EXTENSIONS = (".json", ".stp")
+RESULT_EXTENSIONS = (*INSTANCE_EXTENSIONS, *TREE_WRITERS)
+
+
+def write(content: Instance | Result, path: str | Path) -> None:
+    """Write the file whole or not at all.
+
+    .json holds the instance or the result, and .stp holds H. A result's organization can also go
+    to .csv (its steps), .dot, .graphml or .nwk.
+    """
+    if not isinstance(content, Instance | Result):
+        raise wrong("what is written", "an Instance or a Result", content)
+    is_instance = isinstance(content, Instance)
+    extension = check_output(path, INSTANCE_EXTENSIONS if is_instance else RESULT_EXTENSIONS)
+    if extension == ".json":
+        save(path, dumps(content.to_dict()) + "\n")
+    elif isinstance(content, Result) and extension in TREE_WRITERS:
+        save(path, TREE_WRITERS[extension](content.organization))
+    else:
+        save(path, stp(content.instance if isinstance(content, Result) else content))

@@ -1,0 +1,81 @@
+"""The built-in constraints in CP-SAT's terms. Their plain checks are never used here."""
+
+from functools import singledispatch
+
+import numpy as np
+from ortools.sat.python.cp_model import IntVar, LinearExpr
+
+from ...problem import constraints as rules
+from .subsets import SubsetGraph
+from .tree import TreeModel
+
+
+def allowed_edges(graph: SubsetGraph) -> np.ndarray:
+    """Mark the edges of H that the cost, forbid, before and connected leave in."""
+    allowed = np.isfinite(graph.dag.cost)
+    index = {name: place for place, name in enumerate(graph.instance.elements)}
+    for constraint in graph.instance.constraints:
+        match constraint:
+            case rules.Forbid(group):
+                allowed &= graph.masks[graph.head] != graph.mask(group)
+            case rules.Before(first, then):
+                holds_later = graph.masks[graph.tail] & graph.bit[then] != 0
+                allowed &= ~(holds_later & (graph.added == index[first]))
+            case rules.Connected(links):
+                linked = np.zeros(len(index), graph.masks.dtype)
+                for one, other in links:
+                    linked[index[one]] |= graph.bit[other]
+                    linked[index[other]] |= graph.bit[one]
+                groups = graph.masks[graph.tail]
+                allowed &= (groups == 0) | (groups & linked[graph.added] != 0)
+    return allowed
+
+
+@singledispatch
+def encode(constraint: rules.Constraint, tree: TreeModel, graph: SubsetGraph) -> None:
+    """Add a constraint that does more than remove edges."""
+    raise NotImplementedError(f"no encoding of {constraint.kind}")
+
+
+@encode.register
+def _require(constraint: rules.Require, tree: TreeModel, graph: SubsetGraph) -> None:
+    vertex = graph.vertex(constraint.group)
+    entering = [edge for edge, head in tree.head.items() if head == vertex]
+    tree.cp.add_bool_or(flow[edge] for flow in tree.flow for edge in entering if edge in flow)
+    tree.cp.add_bool_or(tree.taken[edge] for edge in entering)
+
+
+@encode.register
+def _max_fanout(constraint: rules.MaxFanout, tree: TreeModel, graph: SubsetGraph) -> None:
+    for vertex, edges in _forks(tree, graph).items():
+        if len(edges) > constraint.limit:
+            tree.cp.add(LinearExpr.sum(edges) <= constraint.limit * tree.formed[vertex])
+
+
+@encode.register
+def _max_branch_points(
+    constraint: rules.MaxBranchPoints, tree: TreeModel, graph: SubsetGraph
+) -> None:
+    branching = []
+    for vertex, edges in _forks(tree, graph).items():
+        most = min(len(edges), graph.holder_counts[vertex])
+        if most > 1:
+            branching.append(tree.cp.new_bool_var(""))
+            tree.cp.add(LinearExpr.sum(edges) <= tree.formed[vertex] + (most - 1) * branching[-1])
+    tree.cp.add(LinearExpr.sum(branching) <= min(constraint.limit, len(branching)))
+
+
+@encode.register
+def _max_path_cost(constraint: rules.MaxPathCost, tree: TreeModel, graph: SubsetGraph) -> None:
+    for flow in tree.flow:
+        tree.add_limit(list(flow.values()), tree.dag.cost[list(flow)], constraint.limit)
+
+
+@encode.register
+def _budget(constraint: rules.Budget, tree: TreeModel, graph: SubsetGraph) -> None:
+    prices = graph.prices(constraint.cost)[graph.edges_of(tree.dag)]
+    tree.add_limit(list(tree.taken.values()), prices[tree.edges], constraint.limit)
+
+
+def _forks(tree: TreeModel, graph: SubsetGraph) -> dict[int, list[IntVar]]:
+    return {vertex: edges for vertex, edges in tree.out_of.items() if graph.sizes[vertex] >= 2}

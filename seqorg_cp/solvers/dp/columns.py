@@ -1,0 +1,112 @@
+"""The candidate branches from the root: a column is a sub-family of one block, with its cost."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numba import njit
+
+from .lattice import offsets
+
+Column = tuple[int, int]  # a block, and a bit mask over the block's targets
+
+_ARRAYS = "f8[::1], i8[::1], i8[::1], i8[::1], f8[::1]"
+
+
+class Columns:
+    """`tables[b][s]` is the cost of building sub-family s of `blocks[b]` as one branch."""
+
+    def __init__(self, blocks: Sequence[list[int]], tables: Sequence[np.ndarray]) -> None:
+        self.blocks = blocks
+        self.target_count = 1 + max(map(max, blocks))
+        self.costs = np.concatenate(tables)
+        self.start = offsets(np.array([len(table) for table in tables]))
+        member_start = offsets(np.array([len(block) for block in blocks]))
+        self._arrays = self.costs, self.start, np.concatenate(blocks), member_start
+
+    def cost(self, column: Column) -> float:
+        return float(self.costs[self.start[column[0]] + column[1]])
+
+    def targets(self, column: Column) -> list[int]:
+        return [t for bit, t in enumerate(self.blocks[column[0]]) if column[1] >> bit & 1]
+
+    def at(self, places: np.ndarray) -> list[Column]:
+        """Return the columns at these places of `costs`."""
+        blocks = np.searchsorted(self.start, places, side="right") - 1
+        return list(zip(blocks.tolist(), (places - self.start[blocks]).tolist(), strict=True))
+
+    def singles(self) -> list[Column]:
+        """Return each target's cheapest column of its own."""
+        own: list[list[Column]] = [[] for _ in range(self.target_count)]
+        for block, members in enumerate(self.blocks):
+            for bit, target in enumerate(members):
+                own[target].append((block, 1 << bit))
+        return [min(options, key=self.cost) for options in own]
+
+    def cheapest(self, prices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Return the place and reduced cost of the best column per block and highest target."""
+        return _cheapest(*self._arrays, prices)
+
+    def within(self, prices: np.ndarray, budget: float, most: int) -> tuple[np.ndarray, ...]:
+        """Return the places, reduced costs and target bit sets of up to `most` cheap columns."""
+        return _within(*self._arrays, prices, budget, most)
+
+
+@njit(cache=True, nogil=True)
+def _price_sums(prices: np.ndarray, members: np.ndarray, sums: np.ndarray) -> None:
+    sums[0] = 0
+    for bit, member in enumerate(members):
+        lower, upper, price = sums[: 1 << bit], sums[1 << bit : 2 << bit], prices[member]
+        for family in range(1 << bit):
+            upper[family] = lower[family] + price
+
+
+@njit(f"Tuple((i8[::1], f8[::1]))({_ARRAYS})", cache=True, nogil=True)
+def _cheapest(
+    costs: np.ndarray,
+    start: np.ndarray,
+    members: np.ndarray,
+    member_start: np.ndarray,
+    prices: np.ndarray,
+) -> tuple[np.ndarray, np.ndarray]:
+    places, reduced = np.empty(len(members), np.int64), np.empty(len(members))
+    sums = np.empty((start[1:] - start[:-1]).max())
+    for block in range(len(start) - 1):
+        _price_sums(prices, members[member_start[block] : member_start[block + 1]], sums)
+        for bit in range(member_start[block + 1] - member_start[block]):
+            least, best = np.inf, 1 << bit
+            for family in range(1 << bit, 2 << bit):
+                if costs[start[block] + family] - sums[family] < least:
+                    least, best = costs[start[block] + family] - sums[family], family
+            places[member_start[block] + bit] = start[block] + best
+            reduced[member_start[block] + bit] = least
+    return places, reduced
+
+
+@njit(f"Tuple((i8[::1], f8[::1], u8[:, ::1]))({_ARRAYS}, f8, i8)", cache=True, nogil=True)
+def _within(
+    costs: np.ndarray,
+    start: np.ndarray,
+    members: np.ndarray,
+    member_start: np.ndarray,
+    prices: np.ndarray,
+    budget: float,
+    most: int,
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    most = min(most, len(costs))
+    places, reduced = np.empty(most, np.int64), np.empty(most)
+    words = np.empty((most, (len(prices) + 63) // 64), np.uint64)
+    sums = np.empty((start[1:] - start[:-1]).max())
+    count = 0
+    for block in range(len(start) - 1):
+        targets = members[member_start[block] : member_start[block + 1]]
+        _price_sums(prices, targets, sums)
+        for family in range(1, start[block + 1] - start[block]):
+            slack = costs[start[block] + family] - sums[family]
+            if slack <= budget and count < most:
+                places[count], reduced[count] = start[block] + family, max(slack, 0.0)
+                words[count] = 0
+                for bit, target in enumerate(targets):
+                    if family >> bit & 1:
+                        words[count, target // 64] |= np.uint64(1) << np.uint64(target % 64)
+                count += 1
+    return places[:count], reduced[:count], words[:count]

@@ -1,0 +1,136 @@
+"""H on arrays, for any number of elements.
+
+Each target has a cube: the vertex number of each of its subsets, indexed by a bit mask over the
+target's sorted elements. A vertex is numbered in the first cube that holds it, so every edge runs
+from a lower number to a higher one.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numba import njit
+
+from ...problem.constraints import Before, Connected, Constraint, Forbid
+from ...problem.fields import Group
+from ...problem.instance import Instance
+from ...problem.pricing import price_steps
+from ...problem.search import Clock
+
+
+class Lattice:
+    """The vertices of H, and for each the targets that contain it."""
+
+    def __init__(self, targets: Sequence[Group]) -> None:
+        self.elements = [sorted(target) for target in targets]
+        rank = {name: index for index, name in enumerate(sorted(set().union(*targets)))}
+        ranks = np.array([rank[name] for names in self.elements for name in names])
+        sizes = np.array([len(target) for target in targets])
+        self.cube_start = offsets(1 << sizes)
+        self.cubes, self.first_new = _number_vertices(ranks, offsets(sizes), self.cube_start)
+        self.holder_count = np.bincount(self.cubes)
+        self.holder_start = offsets(self.holder_count)
+        self.holders = _list_holders(self.cubes, self.cube_start, self.holder_start)
+        self.terminals = self.cubes[self.cube_start[1:] - 1]
+
+    def cube(self, target: int) -> np.ndarray:
+        return self.cubes[self.cube_start[target] : self.cube_start[target + 1]]
+
+    def holders_of(self, vertex: int) -> list[int]:
+        return self.holders[self.holder_start[vertex] : self.holder_start[vertex + 1]].tolist()
+
+    def own_masks(self, target: int) -> np.ndarray:
+        """Return the masks of the vertices that are numbered in this target's cube."""
+        return np.flatnonzero(self.cube(target) >= self.first_new[target])
+
+    def sizes(self) -> np.ndarray:
+        masks = map(self.own_masks, range(len(self.elements)))
+        return np.concatenate([np.bitwise_count(each) for each in masks]).astype(np.int64)
+
+    def in_edges(self, instance: Instance, clock: Clock) -> tuple[np.ndarray, np.ndarray]:
+        """Return the tail and price of each edge, by head and then by the element added."""
+        tails, prices = [], []
+        chunk = 1 << (10 if instance.cost.kind in ("table", "function") else 19)
+        for target, names in enumerate(self.elements):
+            own = self.own_masks(target)
+            for start in range(0, len(own), chunk):
+                clock.check()
+                groups, added = _steps_into(own[start : start + chunk], len(names))
+                price = price_steps(instance.cost, names, groups, added)
+                for constraint in instance.constraints:
+                    price[_removed_by(constraint, names, groups, added)] = np.inf
+                tails.append(self.cube(target)[groups])
+                prices.append(price)
+        return np.concatenate(tails), np.concatenate(prices)
+
+
+def offsets(lengths: np.ndarray) -> np.ndarray:
+    return np.concatenate(([0], np.cumsum(lengths, dtype=np.int64)))
+
+
+def _removed_by(
+    constraint: Constraint, names: list[str], groups: np.ndarray, added: np.ndarray
+) -> np.ndarray:
+    bit = {name: 1 << index for index, name in enumerate(names)}
+    match constraint:
+        case Forbid(group) if group <= bit.keys():
+            return groups | (1 << added) == sum(bit[name] for name in group)
+        case Before(first, then) if first in bit and then in bit:
+            return (1 << added == bit[first]) & (groups & bit[then] != 0)
+        case Connected(links):
+            neighbours = [sum(bit[b] for b in names if frozenset((a, b)) in links) for a in names]
+            return (groups != 0) & (groups & np.array(neighbours)[added] == 0)
+    return np.zeros(len(groups), bool)
+
+
+@njit("Tuple((i8[::1], i8[::1]))(i8[::1], i8)", cache=True, nogil=True)
+def _steps_into(heads: np.ndarray, size: int) -> tuple[np.ndarray, np.ndarray]:
+    groups = np.empty(len(heads) * size + 1, np.int64)
+    added = np.empty_like(groups)
+    count = 0
+    for head in heads:
+        for bit in range(size):
+            groups[count], added[count] = head ^ (1 << bit), bit
+            count += head >> bit & 1
+    return groups[:count], added[:count]
+
+
+@njit("Tuple((i4[::1], i8[::1]))(i8[::1], i8[::1], i8[::1])", cache=True, nogil=True)
+def _number_vertices(
+    ranks: np.ndarray, rank_start: np.ndarray, cube_start: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    cubes = np.full(cube_start[-1], -1, np.int32)
+    first_new = np.zeros(len(cube_start) - 1, np.int64)
+    count = 0
+    for target in range(len(first_new)):
+        bit_here = np.zeros(ranks.max() + 1, np.int64)
+        for place in range(rank_start[target], rank_start[target + 1]):
+            bit_here[ranks[place]] = 1 << (place - rank_start[target])
+        for earlier in range(target):
+            common_here = common_there = 0
+            for place in range(rank_start[earlier], rank_start[earlier + 1]):
+                if bit_here[ranks[place]]:
+                    common_here |= bit_here[ranks[place]]
+                    common_there |= 1 << (place - rank_start[earlier])
+            here, there = common_here, common_there
+            while True:  # the subsets of both masks, in step
+                cubes[cube_start[target] + here] = cubes[cube_start[earlier] + there]
+                if not here:
+                    break
+                here, there = (here - 1) & common_here, (there - 1) & common_there
+        first_new[target] = count
+        for place in range(cube_start[target], cube_start[target + 1]):
+            if cubes[place] < 0:
+                cubes[place] = count
+                count += 1
+    return cubes, first_new
+
+
+@njit("i4[::1](i4[::1], i8[::1], i8[::1])", cache=True, nogil=True)
+def _list_holders(cubes: np.ndarray, cube_start: np.ndarray, start: np.ndarray) -> np.ndarray:
+    holders = np.empty(len(cubes), np.int32)
+    cursor = start.copy()
+    for target in range(len(cube_start) - 1):
+        for vertex in cubes[cube_start[target] : cube_start[target + 1]]:
+            holders[cursor[vertex]] = target
+            cursor[vertex] += 1
+    return holders

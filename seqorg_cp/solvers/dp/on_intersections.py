@@ -1,0 +1,153 @@
+"""The DP on intersections of targets, for unit, size and element costs and any number of elements.
+
+With W(g) the cost of forming g alone, T({f}) = W(f), and T(s) is the least T(s1) + T(s2) − W(∩s).
+Element costs are tabled as if charged; a free start then takes the heaviest element of its
+intersection off each branch from the root.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import combinations
+
+import numpy as np
+
+from ...problem.errors import inexact_integers
+from ...problem.fields import Group
+from ...problem.instance import Instance
+from ...problem.numbers import EXACT_LIMIT
+from ...problem.organization import Order
+from ...problem.search import Clock
+from .columns import Columns
+from .partition import cheapest_partition
+from .plan import Size, Solved
+from .splits import best_split, close
+
+_MAX_PAIRS = 500_000
+
+
+class IntersectionPlan:
+    """Solves targets whose branches from the root first share `depth` elements."""
+
+    def __init__(self, instance: Instance, targets: Sequence[Group], depth: int) -> None:
+        self.cost, self.targets = instance.cost, targets
+        self.discounted = self.cost.kind == "element" and self.cost.first == "free"
+        numbers = self.cost.weights.values() if self.cost.kind == "element" else self.cost.prices
+        self.integral = all(isinstance(number, int) for number in numbers)
+        holders: dict[str, int] = defaultdict(int)
+        for index, target in enumerate(targets):
+            for element in target:
+                holders[element] |= 1 << index
+        self.elements = sorted(holders)
+        self.blocks = _blocks(Counter(holders.values()), len(targets), depth)
+        self.size = Size.of_tables(Counter(map(len, self.blocks)))
+
+    def run(self, clock: Clock) -> Solved:
+        self.inside = np.array([[e in target for target in self.targets] for e in self.elements])
+        self.weights = self._capped_weights()
+        tables, branches = zip(*(self._tables(block, clock) for block in self.blocks), strict=True)
+        if len(self.blocks) == 1:
+            chosen, cost = self._split_whole(branches[0], clock)
+            bound = cost
+        else:
+            chosen, cost, bound = cheapest_partition(Columns(self.blocks, branches), clock)
+        orders = [
+            order
+            for block, family in chosen
+            for order in self._read_back(self.blocks[block], tables[block], family, ())
+        ]
+        return Solved(orders, cost, bound)
+
+    def _capped_weights(self) -> np.ndarray:
+        """Cap the weights that no optimum pays, or subtracting them would lose the small ones."""
+        weights = np.array([self.cost.weights[name] for name in self.elements], dtype=float)
+        if not self.discounted:
+            return weights
+        apart = sum(np.sort(weights[column])[:-1].sum() for column in self.inside.T)
+        return np.minimum(weights, 2 * apart)
+
+    def _tables(self, block: list[int], clock: Clock) -> tuple[np.ndarray, np.ndarray]:
+        """Return T over a block's sub-families, and the cost of each as a branch from the root."""
+        holders = self.inside[:, block] @ (1 << np.arange(len(block)))
+        if self.cost.kind == "element":
+            shared = _over_intersections(np.add, holders, self.weights, len(block))
+        else:
+            sizes = _over_intersections(np.add, holders, np.ones(len(holders)), len(block))
+            sizes[0] = 0
+            longest = max((self.targets[index] for index in block), key=len)
+            prices = self.cost.along(longest)
+            shared = np.cumsum([0.0, *map(float, prices)])[sizes.astype(np.int64)]
+        table = np.full(len(shared), np.inf)
+        singles = 1 << np.arange(len(block))
+        table[singles] = shared[singles]
+        close(table, shared, clock.flag)
+        clock.check()
+        if self.integral and 2 * table[-1] >= EXACT_LIMIT:
+            raise inexact_integers("dp")
+        if not self.discounted:
+            return table, table
+        heaviest = _over_intersections(np.maximum, holders, self.weights, len(block))
+        return table, np.maximum(table - heaviest, 0)
+
+    def _split_whole(
+        self, branches: np.ndarray, clock: Clock
+    ) -> tuple[list[tuple[int, int]], float]:
+        """Partition at the root when one table covers all the targets."""
+        forest = branches
+        if self.discounted:
+            forest = branches.copy()
+            close(forest, np.empty(0), clock.flag)
+            clock.check()
+        chosen, pending = [], [len(forest) - 1]
+        for family in pending:
+            if forest[family] == branches[family]:
+                chosen.append((0, family))
+            else:
+                _, part = best_split(forest, family)
+                pending += [part, family ^ part]
+        return chosen, float(forest[-1])
+
+    def _read_back(
+        self, block: list[int], table: np.ndarray, family: int, order: Order
+    ) -> Iterator[Order]:
+        members = [self.targets[index] for bit, index in enumerate(block) if family >> bit & 1]
+        fresh = frozenset.intersection(*members).difference(order)
+        order += tuple(sorted(fresh, key=lambda name: (-self.cost.weights[name], name)))
+        if len(members) == 1:
+            yield order
+            return
+        _, part = best_split(table, family)
+        yield from self._read_back(block, table, part, order)
+        yield from self._read_back(block, table, family ^ part, order)
+
+
+def _over_intersections(
+    combine: np.ufunc, holders: np.ndarray, values: np.ndarray, width: int
+) -> np.ndarray:
+    """Combine, for each sub-family s, the values of the elements in ∩s."""
+    table = np.zeros(1 << width)
+    combine.at(table, holders, values)
+    for bit in range(width):
+        halves = table.reshape(-1, 2, 1 << bit)
+        combine(halves[:, 0], halves[:, 1], out=halves[:, 0])
+    return table
+
+
+def _blocks(holders: Counter[int], count: int, depth: int) -> list[list[int]]:
+    """Return the maximal sub-families that can share a branch, or all targets if that is less work.
+
+    `holders` counts the elements by the set of targets that hold them.
+    """
+    families = set(holders)
+    if depth == 2 and len(holders) ** 2 <= _MAX_PAIRS:
+        families = {one & other for one, other in combinations(holders, 2)}
+        families |= {family for family, elements in holders.items() if elements > 1}
+    families |= {1 << index for index in range(count)}
+    maximal: list[int] = []
+    work = 0
+    for family in sorted(families, key=lambda family: (-family.bit_count(), family)):
+        if not any(family & other == family for other in maximal):
+            maximal.append(family)
+            work += 3 ** family.bit_count()
+            if 4 * work > 3**count:
+                return [list(range(count))]
+    return [[index for index in range(count) if family >> index & 1] for family in maximal]

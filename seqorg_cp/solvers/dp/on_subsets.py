@@ -1,0 +1,144 @@
+"""The DP on H, for any cost. A vertex's table covers only the targets that contain it."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from numba import njit
+
+from ...problem.fields import Group
+from ...problem.instance import Instance
+from ...problem.organization import Order
+from ...problem.search import Clock
+from .columns import Columns
+from .lattice import Lattice, offsets
+from .partition import cheapest_partition
+from .plan import Size, Solved
+from .splits import best_split, close
+
+MAX_SUBSETS = 2**24
+
+
+def subset_count(targets: Sequence[Group]) -> int:
+    return sum(2 ** len(target) for target in targets)
+
+
+class SubsetPlan:
+    """Solves targets of at least `depth` elements, whose branches first share that many."""
+
+    def __init__(self, instance: Instance, targets: Sequence[Group], depth: int) -> None:
+        self.instance, self.targets, self.depth = instance, targets, depth
+        self.lattice = Lattice(targets)
+        self.sizes = self.lattice.sizes()
+        self.edge_start = offsets(self.sizes)
+        widths = np.bincount(self.lattice.holder_count[self.sizes >= depth])
+        self.size = Size.of_tables(dict(enumerate(widths.tolist())), int(self.edge_start[-1]))
+
+    def run(self, clock: Clock) -> Solved:
+        lattice = self.lattice
+        self.tails, self.prices = lattice.in_edges(self.instance, clock)
+        tabled = self.sizes >= self.depth
+        self.table_start = offsets(tabled.astype(np.int64) << lattice.holder_count * tabled)
+        self.tables = np.full(self.table_start[-1], np.inf)
+        for target, vertex in enumerate(lattice.terminals.tolist()):
+            self._table(vertex)[1 << lattice.holders_of(vertex).index(target)] = 0
+        graph = self.edge_start, self.tails, self.prices, lattice.holder_start, lattice.holders
+        _fill_tables(self.tables, self.table_start, *graph, clock.flag)
+        clock.check()
+
+        tops = np.flatnonzero(self.sizes == self.depth).tolist()
+        entrances = [self._entrance(vertex) for vertex in tops]
+        columns = Columns(
+            [lattice.holders_of(vertex) for vertex in tops],
+            [self._table(v) + price for v, (price, _) in zip(tops, entrances, strict=True)],
+        )
+        chosen, cost, bound = cheapest_partition(columns, clock)
+        orders = [
+            order
+            for block, family in chosen
+            for order in self._read_back(tops[block], entrances[block][1], family)
+        ]
+        return Solved(orders, cost, bound)
+
+    def _table(self, vertex: int) -> np.ndarray:
+        return self.tables[self.table_start[vertex] : self.table_start[vertex + 1]]
+
+    def _entrance(self, vertex: int) -> tuple[float, Order]:
+        """Return the cheapest way from the root to a vertex of one or two elements."""
+        edge = self.edge_start[vertex]
+        owner = self.lattice.holders_of(vertex)[0]
+        cube, names = self.lattice.cube(owner), self.lattice.elements[owner]
+        singles = cube[1 << np.arange(len(names))].tolist()
+        if self.depth == 1:
+            return self.prices[edge], (names[singles.index(vertex)],)
+        ways = [
+            (self.prices[e] + self.prices[self.edge_start[tail]], names[singles.index(tail)])
+            for e, tail in enumerate(self.tails[edge : edge + 2].tolist(), edge)
+        ]
+        (price, first), (_, second) = sorted(ways)
+        return price, (first, second)
+
+    def _read_back(self, vertex: int, order: Order, family: int) -> Iterator[Order]:
+        """Yield the orders of a subtree that weighs the vertex's table at `family`."""
+        lattice = self.lattice
+        wanted = [t for bit, t in enumerate(lattice.holders_of(vertex)) if family >> bit & 1]
+        names = lattice.elements[wanted[0]]
+        if len(wanted) == 1 and len(order) == len(names):
+            yield order
+            return
+        cube = lattice.cube(wanted[0])
+        mask = sum(1 << names.index(name) for name in order)
+        best: tuple[float, int, str, int] = (math.inf, 0, "", 0)
+        for bit, name in enumerate(names):
+            head = int(cube[mask | 1 << bit])
+            holders = lattice.holders_of(head)
+            if head != vertex and set(wanted) <= set(holders):
+                below = sum(1 << holders.index(target) for target in wanted)
+                edge = self.edge_start[head] + (mask & ((1 << bit) - 1)).bit_count()
+                best = min(best, (self._table(head)[below] + self.prices[edge], head, name, below))
+        value, head, name, below = best
+        if value <= self._table(vertex)[family]:
+            yield from self._read_back(head, (*order, name), below)
+        else:
+            _, part = best_split(self._table(vertex), family)
+            yield from self._read_back(vertex, order, part)
+            yield from self._read_back(vertex, order, family ^ part)
+
+
+@njit(
+    "void(f8[::1], i8[::1], i8[::1], i4[::1], f8[::1], i8[::1], i4[::1], u1[::1])",
+    cache=True,
+    nogil=True,
+)
+def _fill_tables(
+    tables: np.ndarray,
+    table_start: np.ndarray,
+    edge_start: np.ndarray,
+    tails: np.ndarray,
+    prices: np.ndarray,
+    holder_start: np.ndarray,
+    holders: np.ndarray,
+    stop: np.ndarray,
+) -> None:
+    """From the leaves up: close a vertex's table under splits, then offer it to each tail."""
+    nothing = np.empty(0)
+    for vertex in range(len(table_start) - 2, 0, -1):
+        if stop[0]:
+            return
+        start, length = table_start[vertex], table_start[vertex + 1] - table_start[vertex]
+        if length > 2:
+            close(tables[start : start + length], nothing, stop)
+        for edge in range(edge_start[vertex], edge_start[vertex + 1]):
+            tail = tails[edge]
+            if table_start[tail] == table_start[tail + 1]:
+                continue
+            image, place = 0, holder_start[tail]  # the vertex's targets among the tail's
+            for index in range(holder_start[vertex], holder_start[vertex + 1]):
+                while holders[place] != holders[index]:
+                    place += 1
+                image |= 1 << (place - holder_start[tail])
+            there = 0
+            for family in range(1, length):
+                there = (there - image) & image
+                slot = table_start[tail] + there
+                tables[slot] = min(tables[slot], tables[start + family] + prices[edge])

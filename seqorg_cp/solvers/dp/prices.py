@@ -1,0 +1,41 @@
+"""Prices for the targets, from the LP relaxation of the root partition."""
+
+import numpy as np
+from scipy.optimize import linprog
+
+from ...problem.search import Clock
+from .columns import Column, Columns
+
+
+def lp_prices(
+    columns: Columns, singles: list[Column], clock: Clock
+) -> tuple[np.ndarray, list[Column]]:
+    """Return prices that no column undercuts, and the LP's columns from most to least used.
+
+    The LP is solved by column generation. Exactness needs only the first property, and that is
+    enforced here against every column, whatever the LP solver returns.
+    """
+    count = columns.target_count
+    scale = max(map(columns.cost, singles))
+    prices, usage = np.zeros(count), np.ones(count)
+    known = {column: columns.targets(column) for column in singles}
+    solved = list(known)
+    while scale and clock.remaining:
+        cover = np.zeros((count, len(known)))
+        for index, targets in enumerate(known.values()):
+            cover[targets, index] = -1
+        costs = [columns.cost(column) / scale for column in known]
+        lp = linprog(costs, cover, -np.ones(count), options={"presolve": False})
+        if not lp.success:
+            break
+        prices, usage, solved = -lp.ineqlin.marginals * scale, lp.x, list(known)
+        places, reduced = columns.cheapest(prices)
+        best = np.argsort(reduced, kind="stable")[: 4 * count]
+        fresh = [
+            c for c in columns.at(places[best[reduced[best] < -1e-9 * scale]]) if c not in known
+        ]
+        if not fresh:
+            break
+        known |= {column: columns.targets(column) for column in fresh}
+    undercut = -min(0.0, columns.cheapest(prices)[1].min())
+    return prices - undercut, [solved[index] for index in np.argsort(-usage, kind="stable")]

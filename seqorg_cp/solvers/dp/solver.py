@@ -1,0 +1,86 @@
+"""The compiled DP from end to end: plan each part, refuse what will not fit, solve."""
+
+import math
+
+from ...problem.errors import TooLarge, inexact_integers
+from ...problem.fields import Group
+from ...problem.instance import Instance
+from ...problem.numbers import EXACT_LIMIT
+from ...problem.organization import Organization, untangle
+from ...problem.result import INTERSECTIONS, Result
+from ...problem.search import Search
+from .on_intersections import IntersectionPlan
+from .on_subsets import MAX_SUBSETS, SubsetPlan, subset_count
+from .parts import independent_parts
+from .plan import Plan
+
+MAX_SPLITS = 10**12
+MAX_MEMORY = 4 * 2**30
+MAX_TARGETS = 2000  # in one part
+
+
+def estimate(instance: Instance, reduce: bool) -> tuple[int, int]:
+    """Return the work below the root, in splits, and the most targets in one root partition."""
+    plans = _plans(instance, reduce)
+    widest = max((len(plan.targets) for plan in plans), default=0)
+    return sum(plan.size.work for plan in plans), widest
+
+
+def solve(instance: Instance, search: Search) -> Result:
+    plans = _plans(instance, search.reduce)
+    reductions: tuple[str, ...] = ("independent parts",) * (search.reduce and len(plans) > 1)
+    if any(isinstance(plan, IntersectionPlan) for plan in plans):
+        reductions += (INTERSECTIONS,)
+    splits = sum(plan.size.splits for plan in plans)
+    parts = []
+    while plans:  # popped, so that a part's tables are freed
+        parts.append(plans.pop(0).run(search.clock))
+        if parts[-1].cost == math.inf:
+            return Result(instance, "infeasible", reductions=reductions)
+    orders = instance.name_orders(untangle(order for part in parts for order in part.orders))
+    cost, bound = math.fsum(part.cost for part in parts), math.fsum(part.bound for part in parts)
+    resummed = Organization(orders, instance.cost).cost
+    if isinstance(resummed, int) and resummed >= EXACT_LIMIT:
+        raise inexact_integers("dp")
+    if bound < cost:  # untangling may have saved something
+        return Result(instance, "feasible", resummed, bound, orders, reductions=reductions)
+    return Result(
+        instance, "optimal", cost, cost, orders, reductions=reductions, comparisons=splits
+    )
+
+
+def _plans(instance: Instance, reduce: bool) -> list[Plan]:
+    instance.require_only_step_filters("dp")
+    depth = 2 if instance.cost.free_start else 1
+    parts = [[target] for target in instance.targets if len(target) < depth]
+    rest = [target for target in instance.targets if len(target) >= depth]
+    if rest:
+        parts += independent_parts(rest, depth) if reduce else [rest]
+    on_intersections = (
+        reduce and instance.cost.branches_at_intersections and not instance.constraints
+    )
+    return [_plan(instance, part, min(depth, len(part[0])), on_intersections) for part in parts]
+
+
+def _plan(instance: Instance, part: list[Group], depth: int, on_intersections: bool) -> Plan:
+    if len(part) > MAX_TARGETS:
+        raise _too_large(f"{MAX_TARGETS:,} targets in one connected part", f"{len(part):,}")
+    if not on_intersections and subset_count(part) > MAX_SUBSETS:
+        raise TooLarge(
+            f"dp lists at most {MAX_SUBSETS:,} subsets of the targets, and here the largest target "
+            f"has {max(map(len, part))} elements",
+            "Try unit, size or element costs without constraints, with the reductions on.",
+        )
+    plan: Plan = (IntersectionPlan if on_intersections else SubsetPlan)(instance, part, depth)
+    if plan.size.splits > MAX_SPLITS:
+        needed = f"about 10^{len(str(plan.size.splits)) - 1}, as many targets share a group"
+        raise _too_large("10^12 splits", needed)
+    if plan.size.memory > MAX_MEMORY:
+        raise _too_large("4 GiB of tables", f"{plan.size.memory / 2**30:.1f} GiB")
+    return plan
+
+
+def _too_large(limit: str, needed: str) -> TooLarge:
+    return TooLarge(
+        f"dp handles at most {limit}, and this instance needs {needed}", "Try the solver cpsat."
+    )

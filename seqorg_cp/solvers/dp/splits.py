@@ -1,0 +1,70 @@
+"""The inner loop of every table: the best split of each sub-family in two."""
+
+import numpy as np
+from numba import njit
+
+
+def split_count(size: int) -> int:
+    """Return the number of splits that closing a table over `size` targets compares."""
+    return (3**size + 1) // 2 - 2**size
+
+
+@njit("Tuple((f8, i8))(f8[::1], i8)", cache=True, nogil=True)
+def best_split(table: np.ndarray, family: int) -> tuple[float, int]:
+    """Return the least table[s1] + table[s2] over the splits of the family, and its s1."""
+    least, best = np.inf, 0
+    rest = family & (family - 1)
+    part = rest
+    while part:
+        if table[part] + table[family ^ part] < least:
+            least, best = table[part] + table[family ^ part], part
+        part = (part - 1) & rest
+    return least, best
+
+
+@njit(cache=True, nogil=True, fastmath={"nnan", "nsz"})
+def _best_splits_of_block(table: np.ndarray, block: int) -> tuple[float, ...]:
+    """Split the eight families block + 0..7 at once, where both parts hold some of `block`.
+
+    Written out, the 27 sums stay in registers.
+    """
+    c0 = c1 = c2 = c3 = c4 = c5 = c6 = c7 = np.inf
+    rest = block & (block - 1)
+    part = rest
+    while part:
+        a, b = table[np.uint64(part) :], table[np.uint64(block ^ part) :]
+        a0, a1, a2, a3, a4, a5, a6, a7 = a[0], a[1], a[2], a[3], a[4], a[5], a[6], a[7]
+        b0, b1, b2, b3, b4, b5, b6, b7 = b[0], b[1], b[2], b[3], b[4], b[5], b[6], b[7]
+        c0 = min(c0, a0 + b0)
+        c1 = min(c1, min(a0 + b1, a1 + b0))
+        c2 = min(c2, min(a0 + b2, a2 + b0))
+        c4 = min(c4, min(a0 + b4, a4 + b0))
+        c3 = min(c3, min(a0 + b3, a1 + b2, a2 + b1, a3 + b0))
+        c5 = min(c5, min(a0 + b5, a1 + b4, a4 + b1, a5 + b0))
+        c6 = min(c6, min(a0 + b6, a2 + b4, a4 + b2, a6 + b0))
+        c7 = min(c7, min(a0 + b7, a1 + b6, a2 + b5, a3 + b4, a4 + b3, a5 + b2, a6 + b1, a7 + b0))
+        part = (part - 1) & rest
+    return c0, c1, c2, c3, c4, c5, c6, c7
+
+
+@njit("void(f8[::1], f8[::1], u1[::1])", cache=True, nogil=True)
+def close(table: np.ndarray, shared: np.ndarray, stop: np.ndarray) -> None:
+    """Lower each table[s] to the least table[s1] + table[s2] − shared[s], in O(3^k).
+
+    An empty `shared` counts 0.
+    """
+    for family in range(3, min(len(table), 8)):
+        saving = shared[family] if len(shared) else 0.0
+        table[family] = min(table[family], best_split(table, family)[0] - saving)
+    for block in range(8, len(table), 8):
+        if stop[0]:
+            return
+        across = _best_splits_of_block(table, block)
+        for low in range(8):
+            least = across[low]
+            part = low
+            while part:
+                least = min(least, table[part] + table[block | (low ^ part)])
+                part = (part - 1) & low
+            saving = shared[block | low] if len(shared) else 0.0
+            table[block | low] = min(table[block | low], least - saving)

@@ -1,0 +1,68 @@
+"""The summary of a check or a campaign as terminal text."""
+
+from typing import Any
+
+from ..formats.json_file import dumps
+from ..problem.instance import Instance
+from ..problem.numbers import show
+from ..problem.organization import Organization
+from .layout import counted, table
+from .solution import tree_text
+
+_SHOWN = 5
+TALLIES = {"costs": "cost", "constraints": "constraint", "solvers": "solver"}
+
+
+def comparison_text(summary: dict[str, Any]) -> str:
+    blocks = [failure_text(failure) for failure in summary["failures"][:_SHOWN]]
+    if len(summary["failures"]) > _SHOWN:
+        blocks.append("More failures are saved beside these.")
+    if summary.get("answers"):
+        blocks.append(_answers(summary["answers"]))
+    elif summary["instances"]:
+        blocks += [table(*tally(summary, key)) for key in TALLIES if key in summary]
+    lines = [f"undecided (index {o['index']}): {o['reason']}" for o in summary["open"][:_SHOWN]]
+    if summary["planned"] == 1:
+        lines = [f"undecided: {each['reason']}" for each in summary["open"]]
+    return "\n\n".join([*blocks, "\n".join([*lines, *closing_lines(summary)])])
+
+
+def tally(summary: dict[str, Any], key: str) -> tuple[list[str], list[list[object]]]:
+    """Return the header and rows of one of the summary's tables."""
+    columns = list(next(iter(summary[key].values())))
+    return [TALLIES[key], *columns], [
+        [name, *(f"{row[c]:.2f}" if c == "seconds" else row[c] for c in columns)]
+        for name, row in summary[key].items()
+    ]
+
+
+def closing_lines(summary: dict[str, Any]) -> list[str]:
+    lines = [f"note: {note}" for note in summary["notes"]]
+    if (effects := summary.get("effects")) and summary["instances"] > 1:
+        share = (effects["changed"] + effects["infeasible"]) / summary["instances"]
+        lines.append(
+            f"the constraints changed the optimum in {effects['changed']} instances "
+            f"and made {effects['infeasible']} infeasible ({share:.0%} together)"
+        )
+    verdicts = ", ".join(f"{summary[key]} {key}" for key in ("agreed", "disagreed", "undecided"))
+    return [*lines, f"{counted(summary['instances'], 'instance')}: {verdicts}"]
+
+
+def failure_text(failure: dict[str, Any]) -> str:
+    lines = [f"FAILURE at index {failure['index']}: {failure['reason']}"]
+    if content := failure.get("shrunk"):
+        lines += ["shrunk to:", dumps({key: v for key, v in content.items() if key != "name"})]
+        lines.append(_answers(failure["answers"]))
+        if failure["orders"]:
+            best = Organization(failure["orders"], Instance(**content).cost)
+            lines += [f"the best verified organization costs {show(best.cost)}:", tree_text(best)]
+    return "\n  ".join("\n".join([*lines, f"replay: {failure['replay']}"]).split("\n"))
+
+
+def _answers(answers: dict[str, dict[str, Any]]) -> str:
+    columns = ["cost", "bound"] + ["objective"] * any("objective" in a for a in answers.values())
+    rows = [
+        [name, a["status"], *(show(a.get(key)) for key in columns), f"{a.get('seconds', 0):.3f}"]
+        for name, a in answers.items()
+    ]
+    return table(["solver", "status", *columns, "seconds"], rows)

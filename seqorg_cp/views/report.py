@@ -1,0 +1,112 @@
+"""A campaign as one self-contained HTML page."""
+
+import base64
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+from html import escape
+from typing import Any
+
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from .comparison import TALLIES, closing_lines, failure_text, tally
+from .figures import render
+
+_SHOWN = 50
+_BINS_PER_DECADE = 20
+
+_STYLE = """
+body { font: 15px/1.5 system-ui, sans-serif; max-width: 60rem; margin: 2rem auto; padding: 0 1rem;
+  color: #222; background: #fff }
+.verdict { font-size: 1.25rem; padding: .6rem 1rem; border-left: .4rem solid }
+.agreed { border-color: #00795a; background: #e8f5ef }
+.disagreed { border-color: #c33; background: #fdecea }
+.undecided { border-color: #c80; background: #fff5e0 }
+.tables { display: flex; flex-wrap: wrap; gap: 1rem 3rem; align-items: start }
+table { border-collapse: collapse; font-variant-numeric: tabular-nums }
+th, td { padding: .15rem .7rem; border-bottom: 1px solid #ddd; text-align: right }
+th:first-child, td:first-child { text-align: left; padding-left: 0 }
+pre { background: #f5f5f5; padding: .8rem; white-space: pre-wrap; line-height: 1.25 }
+img { max-width: 100% }
+"""
+
+
+def report(header: dict[str, Any], summary: dict[str, Any], records: Iterable[Any]) -> str:
+    *remarks, verdicts = closing_lines(summary)
+    mood = "agreed" if summary["agreed"] == summary["planned"] else "undecided"
+    parts = [
+        '<!doctype html><html lang="en"><meta charset="utf-8">',
+        '<meta name="viewport" content="width=device-width, initial-scale=1">',
+        f"<title>Cross-validation report</title><style>{_STYLE}</style>",
+        "<h1>Cross-validation report</h1>",
+        f'<p class="verdict {"disagreed" if summary["disagreed"] else mood}">{verdicts}</p>',
+        *(f"<p>{escape(remark)}</p>" for remark in remarks),
+    ]
+    if summary["instances"]:
+        parts.append(_tables(tally(summary, key) for key in TALLIES if key in summary))
+        picture = base64.b64encode(_time_chart(records)).decode()
+        parts.append("<h2>Time against size</h2>")
+        parts.append(f'<img alt="Seconds per solve" src="data:image/svg+xml;base64,{picture}">')
+    failures = [failure_text(each) for each in summary["failures"]]
+    undecided = [f"index {each['index']}: {each['reason']}" for each in summary["open"]]
+    for title, texts in (("Failures", failures), ("Undecided", undecided)):
+        parts.append(f"<h2>{title}</h2>" + ("" if texts else "<p>None.</p>"))
+        parts += [f"<pre>{escape(text)}</pre>" for text in texts[:_SHOWN]]
+        parts += ["<p>The rest are in results.jsonl.</p>"] * (len(texts) > _SHOWN)
+    settings = [(key, _words(value)) for key, value in header["settings"].items()]
+    versions = [(["library", "version"], list(each.items())) for each in header["versions"]]
+    parts += ["<h2>Settings</h2>", _tables([(["setting", "value"], settings), *versions])]
+    return "\n".join([*parts, "</html>\n"])
+
+
+def _words(value: Any) -> str:
+    if isinstance(value, list) and value:
+        return (" to " if isinstance(value[0], int) else ", ").join(map(str, value))
+    return "-" if value is None or value == [] else str(value)
+
+
+def _tables(tables: Iterable[tuple[Sequence[str], Sequence[Sequence[object]]]]) -> str:
+    def row(cells: Sequence[object], tag: str) -> str:
+        return "<tr>" + "".join(f"<{tag}>{escape(str(c))}</{tag}>" for c in cells) + "</tr>"
+
+    html = (row(head, "th") + "".join(row(each, "td") for each in rows) for head, rows in tables)
+    return '<div class="tables">' + "".join(f"<table>{each}</table>" for each in html) + "</div>"
+
+
+def _time_chart(records: Iterable[Any]) -> bytes:
+    """Plot from histograms, so that the memory does not grow with the count."""
+    times: Any = defaultdict(lambda: defaultdict(lambda: defaultdict(Counter)))
+    for record in records:
+        for solver, answer in record["answers"].items():
+            if "seconds" in answer:
+                step = round(_BINS_PER_DECADE * math.log10(max(answer["seconds"], 1e-5)))
+                for size in ("elements", "targets"):
+                    times[solver][size][record[size]][step] += 1
+    figure = Figure(figsize=(10, 3.8), layout="constrained")
+    axes = figure.subplots(1, 2, sharey=True)
+    for ax, size in zip(axes, ("elements", "targets"), strict=True):
+        for colour, solver in enumerate(sorted(times)):
+            sizes, histograms = zip(*sorted(times[solver][size].items()), strict=True)
+            for share, style in (
+                (0.5, {"marker": ".", "label": solver}),
+                (1, {"ls": ":", "lw": 1}),
+            ):
+                ax.plot(
+                    sizes, [_quantile(h, share) for h in histograms], color=f"C{colour}", **style
+                )
+        ax.set(xlabel=size, yscale="log")
+        ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+        ax.grid(alpha=0.25)
+    axes[0].set_ylabel("seconds: median, and slowest (dotted)")
+    if times:
+        axes[1].legend(frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
+    return render(axes[0], ".svg")
+
+
+def _quantile(histogram: Counter[int], share: float) -> float:
+    left = share * histogram.total()
+    for step in sorted(histogram):
+        if (left := left - histogram[step]) <= 0:
+            break
+    return 10 ** (step / _BINS_PER_DECADE)

@@ -1,0 +1,120 @@
+"""An instance, a result and a sweep as terminal text."""
+
+from ..formats.folding import Branch, fold
+from ..problem.instance import Instance
+from ..problem.numbers import Number, differ, show
+from ..problem.organization import Organization
+from ..problem.result import Result
+from ..solving.sweep import Sweep
+from .layout import counted, table
+
+
+def instance_text(instance: Instance) -> str:
+    cost = instance.cost
+    facts = [counted(len(instance.groups), "target"), counted(len(instance.elements), "element")]
+    facts.append(f"{cost.kind} cost" + (f" with beta {cost.beta}" if cost.beta != 1 else ""))
+    facts.append(f"{'free' if cost.free_start else 'charged'} first steps")
+    if instance.constraints:
+        facts.append(counted(len(instance.constraints), "constraint"))
+    return (f"{instance.name}: " if instance.name else "") + ", ".join(facts)
+
+
+def tree_text(organization: Organization) -> str:
+    """Draw a line per chain: the elements that it adds, its cost, and the targets that it ends."""
+    indent: dict[Branch, str] = {}
+    lines = []
+    for branch in fold(organization):
+        built = f" = {', '.join(branch.targets)}" if branch.targets else ""
+        if branch.parent is None:
+            indent[branch] = ""
+            lines.append(f"start{built}")
+            continue
+        is_last, above = branch is branch.parent.children[-1], indent[branch.parent]
+        indent[branch] = above + ("   " if is_last else "│  ")
+        chain = f"{branch.label(56)} ({show(branch.cost)})"
+        lines.append(f"{above}{'└─' if is_last else '├─'} {chain}{built}")
+    return "\n".join(lines)
+
+
+def result_text(result: Result) -> str:
+    blocks = [instance_text(result.instance)]
+    if result.alternatives:
+        for number, each in enumerate(result.alternatives, 1):
+            blocks.append(f"{number}. {_value(each)}\n{tree_text(each.organization)}")
+    elif result.orders is not None:
+        blocks.append(tree_text(result.organization))
+    lines = [_status(result), *_conflict(result), *_baselines(result), *_uniqueness(result)]
+    reductions = ", ".join(result.reductions) or "none"
+    lines.append(f"solver: {result.solver} in {result.seconds:.3f} s; reductions: {reductions}")
+    lines += [f"note: {note}" for note in result.notes]
+    return "\n\n".join([*blocks, "\n".join(lines)])
+
+
+def sweep_text(sweep: Sweep) -> str:
+    free = sweep.unlimited.cost if sweep.unlimited.proven else None
+    rows = [
+        (name, each.status, show(each.cost), show(each.bound), _extra(each.cost, free))
+        for name, each in [
+            *((show(k), v) for k, v in sweep.points.items()),
+            ("none", sweep.unlimited),
+        ]
+    ]
+    header = [sweep.kind, "status", "cost", "bound", "over no limit"]
+    return f"{instance_text(sweep.unlimited.instance)}\n\n{table(header, rows)}"
+
+
+def _value(result: Result) -> str:
+    objective = "" if result.objective is None else f"objective {result.objective}, "
+    return f"{objective}cost {show(result.cost)}"
+
+
+def _status(result: Result) -> str:
+    stop = "interrupted" if result.interrupted else "stopped"
+    bound = "" if result.bound is None else f", bound {show(result.bound)}"
+    return {
+        "optimal": f"optimal: {_value(result)}",
+        "feasible": f"feasible: {_value(result)}{bound} ({stop} without a proof)",
+        "unknown": f"unknown: {stop} with no organization{bound}",
+        "infeasible": "infeasible: no organization exists",
+    }[result.status]
+
+
+def _conflict(result: Result) -> list[str]:
+    if result.conflict is None:
+        return []
+    if not result.conflict:
+        return ["the cost table disallows every way to some target"]
+    lead = "this cannot hold:" if len(result.conflict) == 1 else "these cannot hold together:"
+    places = [result.instance.constraints.index(each) + 1 for each in result.conflict]
+    return [lead, *(f"  constraint {n}: {c}" for n, c in zip(places, result.conflict, strict=True))]
+
+
+def _baselines(result: Result) -> list[str]:
+    lines = []
+    if (free := result.cost_unconstrained) is not None:
+        price = "" if result.cost is None else f"; they add {_extra(result.cost, free)}"
+        lines.append(f"without the constraints: {show(free)}{price}")
+    if (alone := result.cost_alone) is not None and result.cost is not None:
+        saving = alone - result.cost if differ(alone, result.cost) else 0
+        share = f" ({saving / alone:.1%})" if alone else ""
+        unconstrained = ", unconstrained" if result.instance.constraints else ""
+        saved = f"; sharing saves {show(saving)}{share}" if saving >= 0 else ""
+        lines.append(f"each target alone{unconstrained}: {show(alone)}{saved}")
+    return lines
+
+
+def _uniqueness(result: Result) -> list[str]:
+    if result.status != "optimal" or len(result.alternatives or ()) < 2:
+        return []
+    first, second = (
+        (each.cost or 0) if each.objective is None else each.objective
+        for each in (result.alternatives or ())[:2]
+    )
+    return [f"the optimum is {'unique' if differ(first, second) else 'not unique'}"]
+
+
+def _extra(cost: Number | None, base: Number | None) -> str:
+    if cost is None or base is None:
+        return "-"
+    extra = cost - base if differ(cost, base) else 0
+    return show(extra) + (f" ({extra / base:.1%})" if base and extra else "")

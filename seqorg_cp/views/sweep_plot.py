@@ -1,0 +1,38 @@
+"""The optimum against a constraint's limit."""
+
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from ..solving.sweep import Sweep
+from .figures import PLAIN, SHARED, TARGET, new_axes
+
+
+def plot_sweep(sweep: Sweep, *, ax: Axes | None = None) -> Axes:
+    """Draw the curve. Limits without an organization are marked along the top."""
+    ax = ax or new_axes(6, 3.6)
+    on_top = {"transform": ax.get_xaxis_transform(), "ls": ""}
+    styles: dict[str, dict[str, Any]] = {
+        "optimal": {"marker": "o", "color": TARGET, "drawstyle": "steps-post"},
+        "feasible": {"marker": "o", "color": TARGET, "mfc": "white", "ls": ""},
+        "infeasible": {"marker": "x", "color": SHARED, **on_top},
+        "unknown": {"marker": "$?$", "color": PLAIN, **on_top},
+    }
+    for status, style in styles.items():
+        points = {limit: r.cost for limit, r in sweep.points.items() if r.status == status}
+        heights = [0.96 if cost is None else float(cost) for cost in points.values()]
+        if points:
+            label = "not proven" if status == "feasible" else status
+            ax.plot([float(limit) for limit in points], heights, label=label, **style)
+    if sweep.unlimited.proven and sweep.unlimited.cost is not None:
+        ax.axhline(float(sweep.unlimited.cost), color=PLAIN, ls=":", lw=1, label="no limit")
+    costs = [each.cost or 0 for each in sweep.points.values()]
+    for axis, values in ((ax.xaxis, sweep.points), (ax.yaxis, costs)):
+        axis.set_major_locator(MaxNLocator("auto", integer=all(v % 1 == 0 for v in values)))
+    ax.margins(y=0.12)
+    ax.set(xlabel=f"limit of {sweep.kind}", ylabel="cost")
+    ax.set_title(sweep.unlimited.instance.name, loc="left", size=10, parse_math=False)
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.legend(frameon=False)
+    return ax
