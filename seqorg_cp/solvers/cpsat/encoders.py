@@ -1,9 +1,10 @@
 """The built-in constraints in CP-SAT's terms. Their plain checks are never used here."""
 
+from collections import defaultdict
 from functools import singledispatch
 
 import numpy as np
-from ortools.sat.python.cp_model import IntVar, LinearExpr
+from ortools.sat.python.cp_model import LinearExpr
 
 from ...problem import constraints as rules
 from .subsets import SubsetGraph
@@ -49,19 +50,33 @@ def _require(constraint: rules.Require, tree: TreeModel, graph: SubsetGraph) -> 
 def _max_fanout(constraint: rules.MaxFanout, tree: TreeModel, graph: SubsetGraph) -> None:
     for vertex, edges in _forks(tree, graph).items():
         if len(edges) > constraint.limit:
-            tree.cp.add(LinearExpr.sum(edges) <= constraint.limit * tree.formed[vertex])
+            taken = LinearExpr.sum([tree.taken[edge] for edge in edges])
+            tree.cp.add(taken <= constraint.limit * tree.formed[vertex])
 
 
 @encode.register
 def _max_branch_points(
     constraint: rules.MaxBranchPoints, tree: TreeModel, graph: SubsetGraph
 ) -> None:
-    branching = []
+    """A formed vertex branches, or has a sole edge out that every target through it takes.
+
+    Said per target, this gives a far better bound than a big M on the number of edges.
+    """
+    cp, branching = tree.cp, []
     for vertex, edges in _forks(tree, graph).items():
-        most = min(len(edges), graph.holder_counts[vertex])
-        if most > 1:
-            branching.append(tree.cp.new_bool_var(""))
-            tree.cp.add(LinearExpr.sum(edges) <= tree.formed[vertex] + (most - 1) * branching[-1])
+        paths = [flow for flow in tree.flow if not flow.keys().isdisjoint(edges)]
+        if len(edges) < 2 or len(paths) < 2:
+            continue
+        branching.append(branches := cp.new_bool_var(""))
+        sole = {edge: cp.new_bool_var("") for edge in edges}
+        cp.add_at_most_one(*sole.values(), branches, ~tree.formed[vertex])
+        for edge in edges:
+            cp.add_bool_or(~tree.taken[edge], sole[edge], branches)
+        for flow in paths:
+            forks_off = {edge: cp.new_bool_var("") for edge in edges if edge in flow}
+            cp.add_at_most_one(*forks_off.values(), ~branches)
+            for edge, fork in forks_off.items():
+                cp.add_bool_or(~flow[edge], sole[edge], fork)
     tree.cp.add(LinearExpr.sum(branching) <= min(constraint.limit, len(branching)))
 
 
@@ -77,5 +92,10 @@ def _budget(constraint: rules.Budget, tree: TreeModel, graph: SubsetGraph) -> No
     tree.add_limit(list(tree.taken.values()), prices[tree.edges], constraint.limit)
 
 
-def _forks(tree: TreeModel, graph: SubsetGraph) -> dict[int, list[IntVar]]:
-    return {vertex: edges for vertex, edges in tree.out_of.items() if graph.sizes[vertex] >= 2}
+def _forks(tree: TreeModel, graph: SubsetGraph) -> dict[int, list[int]]:
+    """Return the edges out of each group of two or more elements."""
+    forks = defaultdict(list)
+    for edge, tail in tree.tail.items():
+        if graph.sizes[tail] >= 2:
+            forks[tail].append(edge)
+    return forks

@@ -25,6 +25,8 @@ PARAMETERS = {
     "relative_gap_limit": 0,
     "catch_sigint_signal": False,
 }
+# Under a limit or a requirement, cuts cost more time than they save.
+CONSTRAINED = {"cut_level": 0}
 
 
 class Answer(NamedTuple):

@@ -39,7 +39,8 @@ def narrow(dag: Dag, flows: Flows, clock: Clock) -> Narrowed:
     for seed in count(1):
         # The larger the model, the longer it is worth trying to spare CP-SAT some of it.
         idled_out = idle > 3 + len(shares) // 2000
-        if not upper or lower > worth_finding() or idled_out or not clock.remaining:
+        closed = lower > worth_finding() or lower >= upper * (1 - _ROUNDING)
+        if closed or idled_out or not clock.remaining:
             break
         size, gap = len(shares), upper - lower
         usage = np.zeros(size)

@@ -78,7 +78,8 @@ class Optimizer:
             tree.hint(self.edges)
 
         unit = None if own_objective else scaled.unit
-        answer = engine.run(tree.cp, self.search.parameters, self.search.clock, unit)
+        tuned = {} if self.instance.only_filters_steps else engine.CONSTRAINED
+        answer = engine.run(tree.cp, tuned | dict(self.search.parameters), self.search.clock, unit)
         if answer.values is not None:
             chosen = [edge for edge, taken in tree.taken.items() if answer.values[taken.index]]
             self._offer(np.array(chosen, np.int64))

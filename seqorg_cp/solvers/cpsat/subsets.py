@@ -33,7 +33,6 @@ class SubsetGraph:
         self.masks, first_seen, vertices = np.unique(
             np.concatenate(subsets), return_index=True, return_inverse=True
         )
-        self.holder_counts = np.bincount(vertices).tolist()
         is_new = np.zeros(len(vertices), bool)
         is_new[first_seen] = True
         cuts = np.cumsum([len(each) for each in subsets])[:-1]

@@ -5,8 +5,11 @@ Element costs are tabled as if charged; a free start then takes the heaviest ele
 intersection off each branch from the root.
 """
 
+import os
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from itertools import combinations
 
 import numpy as np
@@ -23,6 +26,7 @@ from .plan import Size, Solved
 from .splits import best_split, close
 
 _MAX_PAIRS = 500_000
+_WORTH_THREADS = 10**8  # splits
 
 
 class IntersectionPlan:
@@ -44,7 +48,10 @@ class IntersectionPlan:
     def run(self, clock: Clock) -> Solved:
         self.inside = np.array([[e in target for target in self.targets] for e in self.elements])
         self.weights = self._capped_weights()
-        tables, branches = zip(*(self._tables(block, clock) for block in self.blocks), strict=True)
+        with ThreadPoolExecutor(os.cpu_count()) as pool:
+            each = pool.map if self.size.splits > _WORTH_THREADS else map
+            filled = each(partial(self._tables, clock=clock), self.blocks)
+            tables, branches = zip(*filled, strict=True)
         if len(self.blocks) == 1:
             chosen, cost = self._split_whole(branches[0], clock)
             bound = cost

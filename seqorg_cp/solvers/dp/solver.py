@@ -39,10 +39,10 @@ def solve(instance: Instance, search: Search) -> Result:
             return Result(instance, "infeasible", reductions=reductions)
     orders = instance.name_orders(untangle(order for part in parts for order in part.orders))
     cost, bound = math.fsum(part.cost for part in parts), math.fsum(part.bound for part in parts)
-    resummed = Organization(orders, instance.cost).cost
-    if isinstance(resummed, int) and resummed >= EXACT_LIMIT:
+    if cost >= EXACT_LIMIT and isinstance(Organization(orders, instance.cost).cost, int):
         raise inexact_integers("dp")
-    if bound < cost:  # untangling may have saved something
+    if bound < cost:
+        resummed = Organization(orders, instance.cost).cost  # untangling may have saved something
         return Result(instance, "feasible", resummed, bound, orders, reductions=reductions)
     return Result(
         instance, "optimal", cost, cost, orders, reductions=reductions, comparisons=splits

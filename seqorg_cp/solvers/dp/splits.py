@@ -22,6 +22,12 @@ def best_split(table: np.ndarray, family: int) -> tuple[float, int]:
     return least, best
 
 
+@njit(inline="always")
+def _eight(table: np.ndarray, start: int) -> tuple[float, ...]:
+    at, t = start & 0x7FFFFFF8, table  # the mask tells the compiler that no index is negative
+    return t[at], t[at + 1], t[at + 2], t[at + 3], t[at + 4], t[at + 5], t[at + 6], t[at + 7]
+
+
 @njit(cache=True, nogil=True, fastmath={"nnan", "nsz"})
 def _best_splits_of_block(table: np.ndarray, block: int) -> tuple[float, ...]:
     """Split the eight families block + 0..7 at once, where both parts hold some of `block`.
@@ -32,9 +38,8 @@ def _best_splits_of_block(table: np.ndarray, block: int) -> tuple[float, ...]:
     rest = block & (block - 1)
     part = rest
     while part:
-        a, b = table[np.uint64(part) :], table[np.uint64(block ^ part) :]
-        a0, a1, a2, a3, a4, a5, a6, a7 = a[0], a[1], a[2], a[3], a[4], a[5], a[6], a[7]
-        b0, b1, b2, b3, b4, b5, b6, b7 = b[0], b[1], b[2], b[3], b[4], b[5], b[6], b[7]
+        a0, a1, a2, a3, a4, a5, a6, a7 = _eight(table, part)
+        b0, b1, b2, b3, b4, b5, b6, b7 = _eight(table, block ^ part)
         c0 = min(c0, a0 + b0)
         c1 = min(c1, min(a0 + b1, a1 + b0))
         c2 = min(c2, min(a0 + b2, a2 + b0))
