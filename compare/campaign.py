@@ -12,7 +12,12 @@ from seqorg_cp import cross_validate
 
 LARGEST = 12
 PARTS = {
-    "up-to-12": {"count": 10_000, "elements": (1, LARGEST), "groups": (1, LARGEST)},
+    "up-to-12": {
+        "count": 10_000,
+        "elements": (1, LARGEST),
+        "groups": (1, LARGEST),
+        "time_limit": 20,
+    },
     "15-by-15": {"count": 70, "elements": 15, "groups": 15, "shape": "half"},
     "constraints": {"count": 2000, "constraints": True},
 }
@@ -45,7 +50,9 @@ def main() -> int:
         if summary.instances < summary.planned:
             break
         if part == "up-to-12":
-            print(f"sizes without an instance: {sorted(missing_sizes(args.out / part)) or 'none'}\n")
+            print(
+                f"sizes without an instance: {sorted(missing_sizes(args.out / part)) or 'none'}\n"
+            )
     return 1 if any(each.disagreed for each in summaries) else 0 if all(summaries) else 3
 
 

@@ -63,7 +63,7 @@ def _crossval(command: argparse.ArgumentParser) -> None:
     """Compare the solvers on seeded random instances."""
     add = command.add_argument
     add("--count", type=int, metavar="N", help="instances (default 224, or 560 with a candidate)")
-    _time_limit(command, "per solve (default 60, or 10 with a candidate)")
+    _time_limit(command, "per solve (default 60, and 10 for a candidate)")
     add("--jobs", type=int, default=1, metavar="J", help="local processes (default 1)")
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
     add("--out", metavar="DIR", help="keep a log and a report here; the same command resumes")

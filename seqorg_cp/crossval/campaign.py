@@ -16,7 +16,7 @@ from ..problem.search import Clock
 from ..solving.running import load
 from ..solving.supervision import Progress
 from .candidates import digest, make_candidate
-from .examiner import CANDIDATE_SECONDS, NO_CONSTRAINTS, Examiner
+from .examiner import NO_CONSTRAINTS, Examiner
 from .failures import save_failure, source_file
 from .folder import Folder, new_run_folder
 from .generator import Generator, Names, Span
@@ -26,6 +26,7 @@ from .workers import in_order
 
 _SHRUNK_FAILURES = 3
 _SOLVER_SECONDS = 60.0
+_CANDIDATE_SECONDS = 10.0
 
 
 @dataclass(frozen=True)
@@ -77,7 +78,7 @@ def cross_validate(
         raise wrong("the rules", "Rule objects", own_rules)
     contender = make_candidate(candidate, candidate_command, general, echo=index is not None)
     if contender or own_rules:
-        small = ((2, 7), (1, 6)) if contender else ((3, 5), (2, 3))
+        small = ((1, 7), (1, 6)) if contender else ((3, 5), (2, 3))
         elements = small[0] if elements is None else elements
         groups = small[1] if groups is None else groups
     if contender and not general:
@@ -86,8 +87,9 @@ def cross_validate(
     indices = _indices(count, index, default=560 if contender else 224)
     if as_whole(jobs, "the number of jobs", least=1) > 1 and scheduler is not None:
         raise InputError("give either jobs or a scheduler: a cluster has its own workers")
-    seconds = as_seconds(time_limit) or (CANDIDATE_SECONDS if contender else _SOLVER_SECONDS)
-    task = _Task(generator, own_rules, Examiner(Panel(seconds, always_normalized=True), contender))
+    panel = Panel(as_seconds(time_limit) or _SOLVER_SECONDS, always_normalized=True)
+    seconds = as_seconds(time_limit) or _CANDIDATE_SECONDS
+    task = _Task(generator, own_rules, Examiner(panel, contender, seconds))
     summary, folder = Summary(len(indices)), None if out is None else Folder(out)
     with ExitStack() as stack:
         if contender:
@@ -121,7 +123,8 @@ def check(
     if not isinstance(instance, Instance):
         raise wrong("the first argument", "an Instance", instance)
     contender = make_candidate(candidate, candidate_command, general, echo=True)
-    examiner = Examiner(Panel(as_seconds(time_limit), progress=progress), contender)
+    seconds = as_seconds(time_limit)
+    examiner = Examiner(Panel(seconds, progress=progress), contender, seconds or _SOLVER_SECONDS)
     summary = Summary(1)
     try:
         record = examiner.record(instance, 0)
@@ -153,6 +156,7 @@ def _settings(task: _Task, indices: range) -> dict[str, Any]:
         "count": len(indices),
         "start": indices.start,
         "time_limit": task.examiner.panel.time_limit,
+        "candidate_time_limit": candidate and task.examiner.candidate_seconds,
         "rules": [digest(source_file(rule), rule.label) for rule in task.rules],
         "candidate": candidate and candidate.fingerprint,
         "general": bool(candidate and candidate.general),

@@ -12,7 +12,6 @@ from .panel import Hearing, Panel
 from .reply import Reply
 from .verdict import Verdict, judge, leans_on_intersections
 
-CANDIDATE_SECONDS = 10.0
 NO_CONSTRAINTS = "a candidate gets no constraints, so it cannot be compared under them"
 
 
@@ -44,7 +43,8 @@ class Examination(NamedTuple):
 @dataclass(frozen=True)
 class Examiner:
     panel: Panel
-    candidate: Candidate | None = None
+    candidate: Candidate | None
+    candidate_seconds: float
 
     def examine(self, instance: Instance) -> Examination:
         if self.candidate and instance.constraints:
@@ -52,7 +52,7 @@ class Examiner:
         heard = self.panel.hear(instance)
         if self.candidate is None:
             return Examination(instance, judge(heard), heard, None, 0.0)
-        limit, started = self.panel.time_limit or CANDIDATE_SECONDS, time.monotonic()
+        limit, started = self.candidate_seconds, time.monotonic()
         reply = self.candidate.ask(instance, limit)
         seconds = time.monotonic() - started
         if judge(heard, reply).symptom == "is wrong":

@@ -72,8 +72,8 @@ def _replay(examiner: Examiner, instance: Instance, path: Path, symptom: str) ->
         words += [*candidate.options, *["--general"] * candidate.general]
     for file in dict.fromkeys(map(source_file, instance.rules)):
         words += ["--model", file]
-    if symptom == "hangs" and examiner.panel.time_limit:
-        words += ["--time-limit", f"{examiner.panel.time_limit:g}"]
+    if symptom == "hangs":
+        words += ["--time-limit", f"{examiner.candidate_seconds:g}"]
     return shlex.join(words)
 
 

@@ -10,7 +10,7 @@ from ..problem.errors import unknown
 from ..problem.fields import as_list, as_whole, wrong
 from ..problem.instance import Instance
 from .dice import Dice
-from .random_constraints import random_constraints
+from .random_constraints import can_confirm, random_constraints
 from .random_costs import random_cost
 from .shapes import SHAPES
 
@@ -18,6 +18,7 @@ Span = int | tuple[int, int]
 Names = str | Iterable[str] | None
 
 MAX_CELLS = 10**7
+_REDRAWS = 20
 # Names that collide when joined, and whose order as text is not their order as numbers.
 _AWKWARD_NAMES = ("1", "2", "12", "21", "10", "0", "a", "b", "ab", "ba", "a b", "112")
 
@@ -61,6 +62,15 @@ class Generator:
     def instance(self, index: int, plain: bool = False) -> Instance:
         """Return instance `index`. If `plain`, its names and numbers are unremarkable."""
         dice = Dice(f"{self.seed}/{index}")
+        instance = self._unconstrained(dice, index, plain)
+        if not self.constraints:
+            return instance
+        for _ in range(_REDRAWS):
+            if not can_confirm(instance, self.constraints):
+                instance = self._unconstrained(dice, index, plain)
+        return instance.replace(constraints=random_constraints(dice, instance, self.constraints))
+
+    def _unconstrained(self, dice: Dice, index: int, plain: bool) -> Instance:
         kind = self.costs[index % len(self.costs)]
         shape = self.shapes[index // len(self.costs) % len(self.shapes)]
         n, m = _size(dice, self.elements), _size(dice, self.groups)
@@ -73,10 +83,7 @@ class Generator:
         first = self.first or dice.pick(("free", "free", "charged"))
         cost, weights = random_cost(dice, kind, targets, first, plain=plain, holes=not self.first)
         name = f"{shape} {n} x {m}, seed {self.seed}" + ("" if plain else f", index {index}")
-        instance = Instance(targets, cost, weights=weights, name=name)
-        if not self.constraints:
-            return instance
-        return instance.replace(constraints=random_constraints(dice, instance, self.constraints))
+        return Instance(targets, cost, weights=weights, name=name)
 
 
 def generate(
@@ -108,9 +115,9 @@ def generate(
 
 
 def _size(dice: Dice, span: tuple[int, int]) -> int:
-    """Favour the upper half of the range, where more can go wrong."""
+    """Draw evenly, but lean to the top of a range of small sizes, where little can go wrong."""
     low, high = span
-    return dice.between((low + high + 1) // 2 if dice.chance(0.5) else low, high)
+    return dice.between(max(low, high - 2) if high < 8 and dice.chance(0.7) else low, high)
 
 
 def _span(value: Any, default: tuple[int, int], what: str) -> tuple[int, int]:

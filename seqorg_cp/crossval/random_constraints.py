@@ -18,6 +18,11 @@ _QUICK_FOR_BRUTE = 200_000
 _QUICK_FOR_NORMALIZED = 3000  # edges
 
 
+def can_confirm(instance: Instance, kinds: Sequence[str]) -> bool:
+    """Tell whether a DP or brute can stand against CP-SAT for some of these kinds."""
+    return brute.choices(instance) <= _QUICK_FOR_BRUTE or any(k in _STEP_FILTERS for k in kinds)
+
+
 def random_constraints(
     dice: Dice, instance: Instance, kinds: Sequence[str]
 ) -> list[dict[str, Any]]:

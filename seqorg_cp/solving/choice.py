@@ -1,5 +1,8 @@
 """The solver `auto`: the first that fits, out of a ranking by estimated work."""
 
+from dataclasses import replace
+
+from ..problem.constraints import StepFilter
 from ..problem.errors import TooLarge
 from ..problem.instance import Instance
 from ..problem.result import Result
@@ -16,8 +19,10 @@ _WIDEST_EASY_PARTITION = 48
 def run_chosen(solver: str, instance: Instance, search: Search) -> Result:
     if solver != "auto":
         return run(solver, instance, search)
-    if not instance.only_filters_steps or search.best or search.parameters:
+    if search.best or search.parameters or instance.rules:
         return run("cpsat", instance, search)
+    if not instance.only_filters_steps:
+        return _relax_first(instance, search) if search.reduce else run("cpsat", instance, search)
     limits = []
     for name in _ranking(instance, search):
         try:
@@ -28,6 +33,22 @@ def run_chosen(solver: str, instance: Instance, search: Search) -> Result:
     if not instance.constraints:
         advice += ", or a time limit, which gives an organization without a proof"
     raise TooLarge(f"no solver fits: {'; '.join(limits)}", f"{advice}.")
+
+
+def _relax_first(instance: Instance, search: Search) -> Result:
+    """CP-SAT is fast without the constraints that need its full model, and may meet them."""
+    filters = [each for each in instance.constraints if isinstance(each, StepFilter)]
+    relaxed = run("cpsat", instance.replace(constraints=filters), search)
+    if relaxed.status == "optimal" and all(
+        c.holds(relaxed.organization) for c in instance.constraints
+    ):
+        return replace(relaxed, instance=instance)
+    result = run("cpsat", instance, search)
+    return (
+        result
+        if result.proven
+        else replace(result, bound=max(result.bound or 0, relaxed.bound or 0))
+    )
 
 
 def _ranking(instance: Instance, search: Search) -> list[str]:

@@ -49,6 +49,7 @@ def load(solver: str, clock: Clock) -> ModuleType:
 def run(solver: str, instance: Instance, search: Search) -> Result:
     module = load(solver, search.clock)
     started = search.clock.elapsed
+    search.clock.best = search.clock.bound = None
     try:
         result = module.solve(instance, search)
     except Stopped:

@@ -14,7 +14,7 @@ from .figures import PLAIN, SHARED, TARGET, new_axes
 from .layout import counted
 
 _FONT = 8  # lengths here are in points
-_ROW = 36
+_ROW = 40
 
 
 def plot_organization(result: Result, *, ax: Axes | None = None) -> Axes:

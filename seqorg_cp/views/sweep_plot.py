@@ -22,6 +22,8 @@ def plot_sweep(sweep: Sweep, *, ax: Axes | None = None) -> Axes:
     for status, style in styles.items():
         points = {limit: r.cost for limit, r in sweep.points.items() if r.status == status}
         heights = [0.96 if cost is None else float(cost) for cost in points.values()]
+        for limit in (limit for limit, cost in points.items() if cost is None):
+            ax.axvline(float(limit), color=style["color"], lw=8, alpha=0.12)
         if points:
             label = "not proven" if status == "feasible" else status
             ax.plot([float(limit) for limit in points], heights, label=label, **style)
@@ -31,6 +33,7 @@ def plot_sweep(sweep: Sweep, *, ax: Axes | None = None) -> Axes:
     for axis, values in ((ax.xaxis, sweep.points), (ax.yaxis, costs)):
         axis.set_major_locator(MaxNLocator("auto", integer=all(v % 1 == 0 for v in values)))
     ax.margins(y=0.12)
+    ax.ticklabel_format(useOffset=False, scilimits=(-5, 10))
     ax.set(xlabel=f"limit of {sweep.kind}", ylabel="cost")
     ax.set_title(sweep.unlimited.instance.name, loc="left", size=10, parse_math=False)
     ax.spines[["top", "right"]].set_visible(False)

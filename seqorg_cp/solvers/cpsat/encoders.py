@@ -48,7 +48,7 @@ def _require(constraint: rules.Require, tree: TreeModel, graph: SubsetGraph) -> 
 
 @encode.register
 def _max_fanout(constraint: rules.MaxFanout, tree: TreeModel, graph: SubsetGraph) -> None:
-    for vertex, edges in _forks(tree, graph).items():
+    for vertex, edges in _forks(tree, graph.sizes).items():
         if len(edges) > constraint.limit:
             taken = LinearExpr.sum([tree.taken[edge] for edge in edges])
             tree.cp.add(taken <= constraint.limit * tree.formed[vertex])
@@ -58,12 +58,16 @@ def _max_fanout(constraint: rules.MaxFanout, tree: TreeModel, graph: SubsetGraph
 def _max_branch_points(
     constraint: rules.MaxBranchPoints, tree: TreeModel, graph: SubsetGraph
 ) -> None:
+    limit_branch_points(tree, graph.sizes, constraint.limit)
+
+
+def limit_branch_points(tree: TreeModel, sizes: np.ndarray, limit: int) -> None:
     """A formed vertex branches, or has a sole edge out that every target through it takes.
 
     Said per target, this gives a far better bound than a big M on the number of edges.
     """
     cp, branching = tree.cp, []
-    for vertex, edges in _forks(tree, graph).items():
+    for vertex, edges in _forks(tree, sizes).items():
         paths = [flow for flow in tree.flow if not flow.keys().isdisjoint(edges)]
         if len(edges) < 2 or len(paths) < 2:
             continue
@@ -77,7 +81,7 @@ def _max_branch_points(
             cp.add_at_most_one(*forks_off.values(), ~branches)
             for edge, fork in forks_off.items():
                 cp.add_bool_or(~flow[edge], sole[edge], fork)
-    tree.cp.add(LinearExpr.sum(branching) <= min(constraint.limit, len(branching)))
+    tree.cp.add(LinearExpr.sum(branching) <= min(limit, len(branching)))
 
 
 @encode.register
@@ -92,10 +96,10 @@ def _budget(constraint: rules.Budget, tree: TreeModel, graph: SubsetGraph) -> No
     tree.add_limit(list(tree.taken.values()), prices[tree.edges], constraint.limit)
 
 
-def _forks(tree: TreeModel, graph: SubsetGraph) -> dict[int, list[int]]:
+def _forks(tree: TreeModel, sizes: np.ndarray) -> dict[int, list[int]]:
     """Return the edges out of each group of two or more elements."""
     forks = defaultdict(list)
     for edge, tail in tree.tail.items():
-        if graph.sizes[tail] >= 2:
+        if sizes[tail] >= 2:
             forks[tail].append(edge)
     return forks

@@ -11,13 +11,14 @@ from ...problem.numbers import Number
 from ...problem.search import Clock
 
 # The flow LP is nearly tight, so one worker that solves all of it at the root beats the portfolio.
-# Presolve and symmetry handling are slower here, and have given wrong optima (OR-Tools issues
-# 5293, 3620 and 2896).
+# Cuts cost more time than they save, with or without constraints. Presolve and symmetry handling
+# have given wrong optima (OR-Tools issues 5293, 3620 and 2896).
 PARAMETERS = {
     "num_workers": 1,
     "linearization_level": 2,
     "add_lp_constraints_lazily": False,
     "root_lp_iterations": 10**6,
+    "cut_level": 0,
     "cp_model_presolve": False,
     "cp_model_probing_level": 0,
     "symmetry_level": 0,
@@ -25,8 +26,6 @@ PARAMETERS = {
     "relative_gap_limit": 0,
     "catch_sigint_signal": False,
 }
-# Under a limit or a requirement, cuts cost more time than they save.
-CONSTRAINED = {"cut_level": 0}
 
 
 class Answer(NamedTuple):

@@ -11,7 +11,7 @@ from ...problem.constraints import Rule, StepFilter
 from ...problem.errors import SolverError, TooLarge, inexact_integers
 from ...problem.instance import Instance
 from ...problem.numbers import EXACT_LIMIT, TOLERANCE, Number
-from ...problem.organization import Organization, untangle
+from ...problem.organization import Order, Organization, untangle
 from ...problem.result import Result
 from ...problem.search import Search, Stopped
 from . import engine
@@ -78,8 +78,7 @@ class Optimizer:
             tree.hint(self.edges)
 
         unit = None if own_objective else scaled.unit
-        tuned = {} if self.instance.only_filters_steps else engine.CONSTRAINED
-        answer = engine.run(tree.cp, tuned | dict(self.search.parameters), self.search.clock, unit)
+        answer = engine.run(tree.cp, self.search.parameters, self.search.clock, unit)
         if answer.values is not None:
             chosen = [edge for edge, taken in tree.taken.items() if answer.values[taken.index]]
             self._offer(np.array(chosen, np.int64))
@@ -121,10 +120,13 @@ class Optimizer:
                 apply_rules(self.instance.rules, tree, subsets)
         return tree
 
-    def _offer(self, edges: np.ndarray) -> None:
+    def _orders(self, edges: np.ndarray) -> list[Order]:
         found = self.graph.dag.orders(edges)
         # Long edges between intersections can cross; edges of H cannot.
-        orders = self.instance.name_orders(found if self.graph.subsets else untangle(found))
+        return found if self.graph.subsets else untangle(found)
+
+    def _offer(self, edges: np.ndarray) -> None:
+        orders = self.instance.name_orders(self._orders(edges))
         cost = Organization(orders, self.instance.cost).cost
         if self.best.cost is None or cost <= self.best.cost:
             self.best = replace(self.best, status="feasible", cost=cost, orders=orders)

@@ -8,6 +8,7 @@ from ...problem.result import Result
 from ...problem.search import Search, Stopped
 from . import engine
 from .alternatives import by_exclusion, by_partition
+from .branch_points import solve_on_intersections
 from .encoders import allowed_edges
 from .intersections import intersection_graph
 from .optimum import Optimizer
@@ -19,7 +20,10 @@ def solve(instance: Instance, search: Search) -> Result:
     engine.configured(search.parameters)  # a bad parameter is reported before any work
     if search.best:
         return _list_best(instance, search)
-    if search.reduce and instance.cost.branches_at_intersections and not instance.constraints:
+    on_intersections = search.reduce and instance.cost.branches_at_intersections
+    if on_intersections and (result := solve_on_intersections(instance, search)):
+        return result
+    if on_intersections and not instance.constraints:
         reduced = reduce_intersections(intersection_graph(instance, search.clock))
     else:
         graph = SubsetGraph(instance, search.clock)
