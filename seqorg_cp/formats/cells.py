@@ -10,6 +10,7 @@ from typing import NamedTuple
 from ..problem.errors import InputError
 
 _DELIMITERS = "\t;,|"
+_MAX_TITLE_LINES = 20
 
 
 class Cell(NamedTuple):
@@ -52,7 +53,9 @@ def table_rows(text: str) -> list[Row]:
     if not rows:
         raise InputError("holds no table")
     titles = 0
-    while titles < len(rows) - 1 and _is_title(rows[titles], rows[titles + 1 :]):
+    while titles < min(len(rows) - 1, _MAX_TITLE_LINES) and _is_title(
+        rows[titles], rows[titles + 1 :]
+    ):
         title = rows[titles]
         words = " ".join(cell.text for cell in title).strip()
         warnings.warn(f'line {title[0].line} is skipped as a title: "{words}"', stacklevel=2)

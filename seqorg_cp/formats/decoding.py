@@ -43,7 +43,7 @@ def read_text(path: str | Path, encoding: str | None = None) -> str:
         raise InputError(f'unknown encoding "{encoding}"') from None
     except UnicodeError as error:
         raise InputError(f"is not {encoding} text: {error}. Name its --encoding.") from None
-    text = re.sub("\r*\n|\r", "\n", text).translate(_INVISIBLE).rstrip("\x1a")
+    text = re.sub("\r{0,2}\n|\r", "\n", text).translate(_INVISIBLE).rstrip("\x1a")
     if "\0" in text:
         raise InputError("is a binary file, not text")
     if not text.strip():

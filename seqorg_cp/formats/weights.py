@@ -7,13 +7,15 @@ from ..problem.fields import as_name, as_number
 from ..problem.numbers import Number
 from .cells import Cell, table_rows
 
-_NUMBER = re.compile(r"[-+]?((\d{1,300}\.?\d*|\.\d+)(e[-+]?\d+)?|nan|inf|infinity)", re.IGNORECASE)
+_NUMBER = re.compile(r"[-+]?((\d++\.?\d*|\.\d+)(e[-+]?\d+)?|nan|inf|infinity)", re.IGNORECASE)
 _MAYBE_THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 
 
 def parse_weights(text: str) -> dict[str, Number]:
     if not re.search("[\t;|]", text) and not re.search(r"\D,|,\D|^\S+,", text, re.MULTILINE):
-        text = re.sub(r" +(\S+) *$", r"\t\1", text, flags=re.MULTILINE)  # columns set off by spaces
+        text = re.sub(
+            r" (\S++) *+$", r"\t\1", text, flags=re.MULTILINE
+        )  # columns set off by spaces
     rows = table_rows(text)
     for row in rows:
         if len(row) != 2:
@@ -43,4 +45,4 @@ def _number(cell: Cell, decimal_commas: bool) -> Number | str:
     plain = text.replace(",", ".")
     if not _NUMBER.fullmatch(plain):
         return text
-    return int(plain) if plain.isdecimal() else float(plain)
+    return int(plain) if plain.isdecimal() and len(plain) < 300 else float(plain)

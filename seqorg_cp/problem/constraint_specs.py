@@ -80,9 +80,11 @@ def constraint_spec(
 
 
 def _links(source: Any, what: str, elements: Collection[str]) -> frozenset[Group]:
-    pairs = source.edges() if is_a(source, "networkx", "Graph") else source
+    if is_a(source, "networkx", "Graph"):
+        as_group(source.nodes, what, elements)
+        source = source.edges()
     links = []
-    for pair in as_list(pairs, f"the links of {what}"):
+    for pair in as_list(source, f"the links of {what}"):
         links.append(as_group(pair, what, elements))
         if len(links[-1]) != 2:
             raise wrong(f"a link of {what}", "a pair of different elements", pair)

@@ -4,7 +4,7 @@ import numbers
 import re
 import reprlib
 import unicodedata
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Set
 from decimal import Decimal
 from typing import Any
 
@@ -69,7 +69,8 @@ def as_seconds(value: object) -> float | None:
 
 
 def as_list(value: object, what: str) -> list[Any]:
-    if isinstance(value, str | bytes | Mapping) or not isinstance(value, Iterable):
+    is_dict = isinstance(value, Mapping) and not isinstance(value, Set)  # networkx views are both
+    if is_dict or isinstance(value, str | bytes) or not isinstance(value, Iterable):
         raise wrong(what, "a list", value)
     return list(value)
 

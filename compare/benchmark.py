@@ -1,0 +1,206 @@
+"""Speed and memory of the solvers, beside HiGHS and PHYLIP, with a check that the optima match.
+
+Prints Markdown tables, and writes runs.json and two pictures. Needs Linux or macOS.
+"""
+
+import argparse
+import json
+import resource
+import sys
+import time
+from collections import defaultdict
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from pathlib import Path
+from statistics import median
+
+import charts
+import peers
+
+from seqorg_cp import Instance, TooLarge, check, generate, read, solve
+
+COSTS = ("unit", "merged", "random")
+INSTANCES = Path(__file__).parent.parent / "models" / "instances"
+KNOWN_OPTIMA = {
+    "worked_example": 3,
+    "tpch": 88453680,
+    "davis_events": 44,
+    "fossil_horses": 29,
+    "debian_images": 1522660,
+    "join_order_benchmark": 79,
+    "cocktails": 223,
+}
+# Elements, targets, costs, and each solver's time limit.
+ROWS = [
+    (12, 12, COSTS, {"dp": 60, "cpsat": 20}),
+    (15, 15, COSTS, {"dp": 60, "cpsat": 20, "highs": 30}),
+    (15, 20, COSTS, {"dp": 60, "cpsat": 60, "highs": 30}),
+    (15, 40, COSTS, {"dp": 60, "cpsat": 5}),
+    (20, 20, COSTS, {"dp": 60, "cpsat": 5}),
+    (1000, 18, ("unit", "element"), {"dp": 60}),
+    (10000, 18, ("unit", "element"), {"dp": 60}),
+]
+
+
+def timed(solver: str, instance: Instance, limit: float) -> tuple[float | None, float]:
+    """Return the optimum if proven, and the seconds from the instance to the verified result."""
+    started = time.perf_counter()
+    try:
+        if solver in ("highs", "penny"):
+            return getattr(peers, solver)(instance, limit)
+        result = solve(instance, solver, time_limit=limit)
+    except TooLarge:
+        return None, limit
+    return result.cost if result.proven else None, time.perf_counter() - started
+
+
+def measure(solver: str, limit: float, n: int, m: int, cost: str, seeds: int, first="free"):
+    runs = []
+    for seed in range(seeds):
+        instance = generate(n, m, cost=cost, seed=seed, first=first)
+        optimum, seconds = timed(solver, instance, limit)
+        case = {"n": n, "m": m, "cost": cost, "first": first, "seed": seed}
+        runs.append(case | {"solver": solver, "optimum": optimum, "seconds": seconds})
+    return runs
+
+
+def warm_up() -> None:
+    for solver in ("dp", "cpsat"):
+        solve(generate(8, 8, cost="merged"), solver)
+
+
+def peak_megabytes() -> float:
+    if sys.platform == "darwin":
+        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
+    # ru_maxrss would start from the parent's.
+    return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) / 2**10
+
+
+def measure_with_memory(*arguments) -> tuple[list[dict], float]:
+    """Return the runs, and how far they raise the peak memory of a warm process."""
+    warm_up()
+    before = peak_megabytes()
+    return measure(*arguments), peak_megabytes() - before
+
+
+def cell(runs: list[dict]) -> str:
+    if not runs:
+        return "-"
+    seconds, proven = [r["seconds"] for r in runs], sum(r["optimum"] is not None for r in runs)
+    middle = ("≥ " if 2 * proven <= len(runs) else "") + f"{median(seconds):.3g}"
+    worst = f"{max(seconds):.2g}" if proven == len(runs) else f"{proven}/{len(runs)} proven"
+    return f"{middle} ({worst})"
+
+
+def print_header(*columns: str) -> None:
+    print(f"\n| {' | '.join(columns)} |\n" + "|---" * len(columns) + "|")
+
+
+def print_row(*cells: object) -> None:
+    print(f"| {' | '.join(map(str, cells))} |", flush=True)
+
+
+def random_families(args: argparse.Namespace) -> list[dict]:
+    solvers = ("dp", "cpsat", "highs")
+    print_header("n × m", "cost", *solvers, "highs ÷ dp", "highs ÷ cpsat", "dp MB")
+    everything = []
+    for n, m, costs, limits in ROWS:
+        for cost in costs:
+            case, runs = (n, m, cost, args.seeds), defaultdict(list)
+            with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
+                runs["dp"], memory = fresh.submit(
+                    measure_with_memory, "dp", limits["dp"], *case
+                ).result()
+            runs |= {name: measure(name, limits[name], *case) for name in limits if name != "dp"}
+            middle = {name: median(run["seconds"] for run in own) for name, own in runs.items()}
+            ratios = [
+                f"{middle['highs'] / middle[s]:.0f}" if "highs" in middle else "-"
+                for s in solvers[:2]
+            ]
+            print_row(
+                f"{n} × {m}", cost, *(cell(runs[s]) for s in solvers), *ratios, f"{memory:.0f}"
+            )
+            everything += [run for own in runs.values() for run in own]
+    charts.cactus(everything, args.out / "cactus.png")
+    return everything
+
+
+def growth(args: argparse.Namespace) -> list[dict]:
+    """Grow n, then m, until a solver proves fewer than two of three instances in 10 s."""
+    sizes = {"n": [(n, 15) for n in range(6, 43, 3)], "m": [(15, m) for m in range(5, 71, 5)]}
+    sweeps = {axis: [] for axis in sizes}
+    print_header("solver", "largest n with m = 15", "largest m with n = 15")
+    for solver in charts.COLOURS:
+        reached = dict.fromkeys(sizes, "-")
+        for axis in sizes:
+            for n, m in sizes[axis]:
+                sweeps[axis] += (runs := measure(solver, 10, n, m, "merged", 3))
+                if sum(run["optimum"] is not None for run in runs) < 2:
+                    break
+                reached[axis] = runs[0][axis]
+        print_row(solver, *reached.values())
+    charts.growth(sweeps, args.out / "growth.png")
+    return sweeps["n"] + sweeps["m"]
+
+
+def real_files(args: argparse.Namespace) -> list[dict]:
+    paths = {p.stem: p for folder in (INSTANCES, *args.data) for p in sorted(folder.glob("*.json"))}
+    print_header("file", "n × m", "cost", "bound", "`auto` chose", "seconds", "`check`")
+    for name, path in paths.items():
+        instance = read(path)
+        result = solve(instance, time_limit=60)
+        if name in KNOWN_OPTIMA and (result.status, result.cost) != ("optimal", KNOWN_OPTIMA[name]):
+            raise SystemExit(f"{name}: {result.status} {result.cost}, not {KNOWN_OPTIMA[name]}")
+        verdict = "-"
+        if result.proven:
+            if (summary := check(instance, time_limit=120)).disagreed:
+                raise SystemExit(f"{name}: {summary}")
+            verdict = "agreed" if summary else "undecided"
+        size = f"{len(instance.elements)} × {len(instance.groups)}"
+        print_row(
+            name, size, result.cost, result.bound, result.solver, f"{result.seconds:.2g}", verdict
+        )
+    return []
+
+
+def phylip(args: argparse.Namespace) -> list[dict]:
+    if not peers.PHYLIP:
+        print("\nPHYLIP is not installed, so penny is left out (Debian: apt install phylip).")
+        return []
+    solvers, everything = ("dp", "cpsat", "penny"), []
+    print_header("n × m", *solvers)
+    for n, m in ((20, 8), (15, 10), (12, 12), (12, 15)):
+        runs = [measure(solver, 10, n, m, "unit", args.seeds, "charged") for solver in solvers]
+        print_row(f"{n} × {m}", *map(cell, runs))
+        everything += [run for own in runs for run in own]
+    horses, _ = peers.penny(read(INSTANCES / "fossil_horses.json"), 30)
+    print(f"\npenny on fossil_horses: {horses}")
+    return everything
+
+
+PARTS = {"random": random_families, "growth": growth, "real": real_files, "phylip": phylip}
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--part", action="append", choices=PARTS)
+    parser.add_argument("--seeds", type=int, default=10)
+    parser.add_argument("--data", action="append", type=Path, default=[], help="more instances")
+    parser.add_argument("--out", type=Path, default=Path("runs/benchmark"))
+    args = parser.parse_args()
+    args.out.mkdir(parents=True, exist_ok=True)
+    warm_up()
+    runs = [run for part in args.part or PARTS for run in PARTS[part](args)]
+    (args.out / "runs.json").write_text(json.dumps(runs))
+    optima = defaultdict(dict)
+    for run in (run for run in runs if run["optimum"] is not None):
+        case = tuple(run[key] for key in ("n", "m", "cost", "first", "seed"))
+        optima[case][run["solver"]] = run["optimum"]
+    different = {case: found for case, found in optima.items() if len(set(found.values())) > 1}
+    compared = sum(len(found) > 1 for found in optima.values())
+    print(f"\n{compared} instances proven by two or more solvers; they differ on {different or 0}")
+    return 1 if different else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,50 @@
+"""The benchmark's pictures, from its list of runs."""
+
+from collections import defaultdict
+from pathlib import Path
+from statistics import median
+
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+COLOURS = {"dp": "#0072b2", "cpsat": "#d55e00", "normalized": "#009e73", "highs": "#666666"}
+
+
+def _panels(count: int):
+    figure = Figure(figsize=(4.6 * count, 3.5), layout="constrained")
+    axes = figure.subplots(1, count, sharey=True)
+    for ax in axes:
+        ax.set_yscale("log")
+        ax.grid(alpha=0.25)
+        ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    return figure, axes
+
+
+def cactus(runs: list[dict], path: Path) -> None:
+    figure, axes = _panels(2)
+    for ax, size in zip(axes, [(15, 15), (15, 20)], strict=True):
+        for solver, colour in COLOURS.items():
+            own = [run for run in runs if (run["n"], run["m"], run["solver"]) == (*size, solver)]
+            if times := sorted(run["seconds"] for run in own if run["optimum"] is not None):
+                ax.plot(range(1, len(times) + 1), times, ".-", color=colour, label=solver)
+        ax.set(title="{} elements × {} targets".format(*size), xlabel="instances proven")
+    axes[0].set_ylabel("seconds per instance")
+    axes[0].legend(frameon=False)
+    figure.savefig(path, dpi=110)
+
+
+def growth(sweeps: dict[str, list[dict]], path: Path) -> None:
+    figure, axes = _panels(2)
+    labels = {"n": "elements n, with 15 targets", "m": "targets m, with 15 elements"}
+    for ax, (axis, runs) in zip(axes, sweeps.items(), strict=True):
+        for solver, colour in COLOURS.items():
+            times = defaultdict(list)
+            for run in (run for run in runs if run["solver"] == solver):
+                times[run[axis]].append(float("inf") if run["optimum"] is None else run["seconds"])
+            ax.plot(
+                list(times), list(map(median, times.values())), ".-", color=colour, label=solver
+            )
+        ax.set_xlabel(labels[axis])
+    axes[0].set_ylabel("median seconds to a proof")
+    axes[1].legend(frameon=False, loc="lower right")
+    figure.savefig(path, dpi=110)

@@ -1,0 +1,123 @@
+import io
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from seqorg_cp import write
+from tests.support import EXAMPLE, EXAMPLE_FILE, INSTANCES
+
+COMMANDS = ["crossval", "check", "solve", "verify", "generate", "sweep"]
+
+
+def test_solve_prints_the_tree_the_cost_and_the_saving(seqorg):
+    code, out, _ = seqorg("solve", EXAMPLE_FILE)
+    assert code == 0
+    for part in ("2 targets, 4 elements", "└─ a2, a3 (1)", "optimal: cost 3", "saves 1 (25.0%)"):
+        assert part in out
+
+
+@pytest.mark.parametrize(
+    ("options", "cost"),
+    [
+        ([], 3),
+        (["--first", "charged"], 4),
+        (["--cost", "merged", "--beta", 2], 4 + 9 + 9),
+        (["--cost", '{"kind": "size", "prices": [0, 1, 5]}'], 11),
+        (["--solver", "cpsat", "--no-reduce", "--log", "--param", "num_workers=2"], 3),
+    ],
+)
+def test_solve_json(seqorg, options, cost):
+    code, result, _ = seqorg("solve", EXAMPLE_FILE, "--json", *options)
+    assert (code, result["status"], result["cost"], result["bound"]) == (0, "optimal", cost, cost)
+    assert sorted(result["orders"]["f1"]) == ["a1", "a2", "a3"]
+
+
+def test_a_new_cost_keeps_charged_first_steps(seqorg):
+    horses = INSTANCES / "fossil_horses.json"
+    assert seqorg("solve", horses, "--cost", "element", "--json")[1]["cost"] == 29
+
+
+def test_infeasible(seqorg):
+    write(EXAMPLE.replace(constraints=[{"kind": "max_path_cost", "limit": 1}]), "tight.json")
+    code, out, err = seqorg("solve", "tight.json", "--out", "tree.dot")
+    assert code == 4
+    assert "constraint 1: each target's order costs at most 1" in out
+    assert "tree.dot is not written" in err
+
+
+def test_stopped(seqorg):
+    davis = INSTANCES / "davis_events.json"
+    assert seqorg("solve", davis, "--solver", "normalized", "--time-limit", 0.01)[0] == 3
+    assert seqorg("check", davis, "--time-limit", 1e-6, "--json")[1]["undecided"] == 1
+
+
+def test_generate_solve_verify(seqorg):
+    assert seqorg("generate", "--elements", 6, "--cost", "merged", "--out", "family.json")[0] == 0
+    assert seqorg("solve", "family.json", "--out", "result.json")[0] == 0
+    assert seqorg("verify", "family.json", "result.json")[0] == 0
+    result = json.loads(Path("result.json").read_text())
+    for change in ({"cost": result["cost"] - 1}, {"orders": {}}):
+        Path("result.json").write_text(json.dumps(result | change))
+        code, verdict, _ = seqorg("verify", "family.json", "result.json", "--json")
+        assert (code, verdict["valid"]) == (1, False)
+
+
+def test_sweep(seqorg):
+    code, curve, _ = seqorg("sweep", EXAMPLE_FILE, "max_fanout", "0-2", "--json")
+    assert code == 0
+    assert [(p["limit"], p["cost"]) for p in curve["points"]] == [(0, None), (1, 4), (2, 3)]
+
+
+@pytest.mark.parametrize(
+    "text", ["a b c\nb c d\n", ",a,b,c,d\nf,1,1,1,0\ng,0,1,1,1\n", EXAMPLE_FILE.read_text()]
+)
+def test_standard_input(seqorg, monkeypatch, text):
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(text.encode())))
+    assert seqorg("solve", "-", "--json")[1]["cost"] == 3
+
+
+def test_a_model_file_that_prints_or_fails(seqorg):
+    rule = "rule = Rule('apart', lambda m: m.cp.add(m.formed({'a2', 'a3'}) == 0))"
+    Path("mine.py").write_text(f"from seqorg_cp import Rule\nprint('hello')\n{rule}\n")
+    assert seqorg("solve", EXAMPLE_FILE, "--model", "mine.py", "--json")[1]["cost"] == 4
+    Path("mine.py").write_text("x = 1\nx = (\n")
+    assert "mine.py, line 2" in seqorg("solve", EXAMPLE_FILE, "--model", "mine.py")[2]
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ("solve missing.json", "cannot be read"),
+        ("solve a.json --out nowhere/result.json", "cannot be written"),
+        ("solve a.json --out result.xyz", "extension"),
+        ("solve a.json --plot tree.gif", "extension"),
+        ("solve a.json --out a.json", "would be overwritten"),
+        ("solve a.json --beta 2", 'takes no "beta"'),
+        ("solve a.json --transpose", "only a table"),
+        ("solve a.json --time-limit nan", "finite"),
+        ("solve a.json --bogus", "unrecognized"),
+        ("sweep a.json budget 1-3", "second cost"),
+        ("sweep a.json forbid 1-3", "unknown kind"),
+        ("crossval --elements 5-2", "LO-HI"),
+        ("crossval --count 0", "at least 1"),
+        ("crossval --general", "only to a candidate"),
+        ("crossval --constraints --candidate-command true", "no constraints"),
+    ],
+)
+def test_bad_input_gets_one_message(seqorg, words, message):
+    write(EXAMPLE, "a.json")
+    code, out, err = seqorg(*words.split())
+    assert (code, out, err.count("\n"), os.listdir()) == (2, "", 1, ["a.json"])
+    assert message in err
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_help_has_an_example_and_imports_no_solver(command):
+    words = [sys.executable, "-X", "importtime", "-m", "seqorg_cp", command, "--help"]
+    done = subprocess.run(words, capture_output=True, text=True, check=True)
+    assert f"example:\n  seqorg {command} " in done.stdout
+    assert not any(name in done.stderr for name in ("numpy", "numba", "ortools", "solvers"))

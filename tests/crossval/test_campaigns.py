@@ -1,0 +1,98 @@
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+
+from seqorg_cp import InputError, cross_validate, generate
+from seqorg_cp.crossval.shapes import SHAPES
+
+SMALL = {"count": 21, "elements": (2, 5), "groups": (1, 4)}
+
+
+def outcomes(folder):
+    records = map(json.loads, Path(folder, "results.jsonl").read_text().splitlines())
+    return [(r["index"], r["name"], r["verdict"], r["answers"]["dp"]["cost"]) for r in records]
+
+
+@pytest.fixture
+def expected():
+    assert cross_validate(**SMALL, out="alone")
+    return outcomes("alone")
+
+
+def test_every_shape_and_cost_kind_comes_up():
+    instances = [generate(index=index) for index in range(56)]
+    assert len({(each.name.split()[0], each.cost.kind) for each in instances}) == len(SHAPES) * 7
+
+
+def test_instances_do_not_depend_on_the_process():
+    script = """from seqorg_cp import generate
+print([generate(index=i, constraints=True).to_dict() for i in range(40)])"""
+    printed = {
+        subprocess.check_output(
+            [sys.executable, "-c", script], env=os.environ | {"PYTHONHASHSEED": s}
+        )
+        for s in "12"
+    }
+    assert len(printed) == 1
+
+
+def test_random_constraints_matter():
+    summary = cross_validate(56, constraints=True).to_dict()
+    assert summary["agreed"] == 56
+    assert summary["effects"]["changed"] + summary["effects"]["infeasible"] > 56 / 3
+    assert len(summary["constraints"]) == 8
+
+
+def test_jobs_do_not_change_the_results(expected):
+    cross_validate(**SMALL, jobs=2, out="spread")
+    assert outcomes("spread") == expected
+
+
+def test_a_dask_cluster_gives_the_same_results(expected):
+    from distributed import LocalCluster
+
+    options = {"host": "127.0.0.1", "dashboard_address": None, "worker_dashboard_address": None}
+    with LocalCluster(n_workers=1, threads_per_worker=2, **options) as cluster:
+        cross_validate(**SMALL, scheduler=cluster.scheduler_address, out="cluster")
+    assert outcomes("cluster") == expected
+
+
+def test_ctrl_c_and_a_torn_line_lose_and_repeat_nothing(expected):
+    def interrupt(summary):
+        if summary.instances == 8:
+            raise KeyboardInterrupt
+
+    stopped = cross_validate(**SMALL, out="resumed", progress=interrupt)
+    assert (stopped.instances, bool(stopped)) == (8, False)
+    with open("resumed/results.jsonl", "a") as log:
+        log.write('{"index": 8, "verd')
+    assert cross_validate(**SMALL, out="resumed").instances == 21
+    assert outcomes("resumed") == expected
+    assert "21 instances: 21 agreed" in Path("resumed/report.html").read_text()
+
+
+@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])
+def test_a_stopped_process_resumes(seqorg, ending):
+    words = ["crossval", "--count", "150", "--elements", "4", "--groups", "3", "--out", "run"]
+    log = Path("run/results.jsonl")
+    with subprocess.Popen([sys.executable, "-m", "seqorg_cp", *words]) as process:
+        while process.poll() is None and not (log.exists() and log.stat().st_size):
+            time.sleep(0.02)
+        process.send_signal(ending)
+    assert process.returncode == (3 if ending == signal.SIGINT else -ending)
+    assert seqorg(*words)[0] == 0
+    assert [outcome[0] for outcome in outcomes("run")] == list(range(150))
+
+
+def test_a_folder_is_not_taken_over(expected):
+    with pytest.raises(InputError, match="seed is 0 there and 1 here"):
+        cross_validate(**SMALL, seed=1, out="alone")
+    with pytest.raises(InputError, match="holds other files"):
+        cross_validate(**SMALL, out=".")
+    assert outcomes("alone") == expected

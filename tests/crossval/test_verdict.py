@@ -1,0 +1,69 @@
+from dataclasses import replace
+
+import pytest
+
+from seqorg_cp import Result, check, read, solve
+from seqorg_cp.crossval.panel import Hearing
+from seqorg_cp.crossval.verdict import judge
+from seqorg_cp.solvers.dp import solver as dp
+from tests.support import EXAMPLE, INSTANCES
+
+
+def says(name, status, cost=None, bound=None):
+    return Hearing(name, Result(EXAMPLE, status, cost, bound))
+
+
+@pytest.mark.parametrize(
+    ("cpsat", "word"),
+    [
+        (("optimal", 10**12, 10**12), "agreed"),
+        (("optimal", 10**12 + 1, 10**12 + 1), "disagreed"),
+        (("feasible", 10**12, 5), "undecided"),
+        (("unknown", None, 0), "undecided"),
+        (("feasible", 10**12 - 1, 5), "disagreed"),
+        (("unknown", None, 10**12 + 1), "disagreed"),
+        (("infeasible",), "disagreed"),
+    ],
+)
+def test_against_a_proven_dp(cpsat, word):
+    assert judge([says("dp", "optimal", 10**12, 10**12), says("cpsat", *cpsat)]).word == word
+
+
+def test_tiny_costs_are_compared_relatively():
+    heard = [says("dp", "optimal", 3e-12, 3e-12), says("cpsat", "optimal", 4e-12, 4e-12)]
+    assert judge(heard).word == "disagreed"
+
+
+def test_two_dps_alone_are_not_agreement():
+    heard = [says(name, "optimal", 3, 3) for name in ("dp", "normalized", "brute")]
+    assert judge([*heard, Hearing("cpsat", None, refusal="too large")]).word == "undecided"
+
+
+def test_a_comparison_says_when_both_sides_rest_on_intersections():
+    assert "intersection theorem" in str(check(read(INSTANCES / "debian_images.json")))
+    assert "intersection theorem" not in str(check(EXAMPLE))
+
+
+def worse_tree(instance, search):
+    orders = {name: tuple(sorted(group)) for name, group in instance.groups.items()}
+    cost = Result(instance, "optimal", orders=orders).organization.cost
+    return Result(instance, "optimal", cost, cost, orders)
+
+
+def wrong_number(instance, search):
+    result = solve(instance, "normalized")
+    return replace(result, cost=result.cost + 1, bound=result.cost + 1)
+
+
+def crash(instance, search):
+    raise KeyError("oops")
+
+
+@pytest.mark.parametrize("wrong_solver", [worse_tree, wrong_number, crash])
+def test_a_wrong_solver_makes_crossval_exit_1(seqorg, monkeypatch, wrong_solver):
+    monkeypatch.setattr(dp, "solve", wrong_solver)
+    code, summary, _ = seqorg("crossval", "--count", 8, "--elements", 4, "--cost", "unit", "--json")
+    assert code == 1
+    assert len(summary["failures"]) == summary["disagreed"] > 0
+    saved = summary["failures"][-1]["instance"]
+    assert seqorg("check", saved)[0] == 1

@@ -1,0 +1,57 @@
+import pytest
+
+from seqorg_cp import InvalidOrganization, verify
+from seqorg_cp.problem.organization import untangle
+from tests.support import EXAMPLE
+
+SHARED = {"f1": ["a2", "a3", "a1"], "f2": ["a2", "a3", "a4"]}
+APART = {"f1": ["a1", "a3", "a2"], "f2": ["a4", "a3", "a2"]}
+A1_IS_DEAR = {"kind": "table", "steps": [{"from": ["a2", "a3"], "add": "a1", "cost": 9}]}
+
+
+def test_shared_steps_are_paid_once():
+    assert (verify(EXAMPLE, SHARED).cost, verify(EXAMPLE, APART).cost) == (3, 4)
+
+
+@pytest.mark.parametrize(
+    ("orders", "fault"),
+    [
+        ({"f1": SHARED["f1"]}, "has no order"),
+        (SHARED | {"f3": []}, "not a target"),
+        (SHARED | {"f2": ["a2", "a3"]}, "lacks"),
+        (SHARED | {"f2": ["a2", "a3", "a4", "a4"]}, "surplus"),
+        (SHARED | {"f2": ["a3", "a2", "a4"]}, "in two ways"),
+    ],
+)
+def test_faults_are_found(orders, fault):
+    with pytest.raises(InvalidOrganization, match=fault):
+        verify(EXAMPLE, orders)
+
+
+def test_a_disallowed_step_is_a_fault():
+    with pytest.raises(InvalidOrganization, match="disallows"):
+        verify(EXAMPLE.replace(cost=A1_IS_DEAR | {"default": None}), SHARED)
+
+
+@pytest.mark.parametrize(
+    ("constraint", "holds", "breaks"),
+    [
+        ({"kind": "forbid", "group": ["a2", "a3"]}, APART, SHARED),
+        ({"kind": "require", "group": ["a2", "a3"]}, SHARED, APART),
+        ({"kind": "before", "first": "a3", "then": "a2"}, APART, SHARED),
+        ({"kind": "connected", "links": [["a2", f"a{i}"] for i in (1, 3, 4)]}, SHARED, APART),
+        ({"kind": "max_fanout", "limit": 1}, APART, SHARED),
+        ({"kind": "max_branch_points", "limit": 0}, APART, SHARED),
+        ({"kind": "max_path_cost", "limit": 2}, APART, SHARED),
+        ({"kind": "budget", "cost": "unit", "limit": 3}, SHARED, APART),
+    ],
+)
+def test_each_constraint_passes_one_organization_and_fails_another(constraint, holds, breaks):
+    instance = EXAMPLE.replace(cost=A1_IS_DEAR | {"default": 1}, constraints=[constraint])
+    assert verify(instance, holds).cost == (11 if holds is SHARED else 4)
+    with pytest.raises(InvalidOrganization, match="constraint 1"):
+        verify(instance, breaks)
+
+
+def test_untangling_forms_each_group_once():
+    assert untangle(["abc", "bad"]) == [tuple("abc"), tuple("abd")]

@@ -1,0 +1,61 @@
+from itertools import combinations
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pytest
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.text import Text
+
+from seqorg_cp import (
+    Instance,
+    plot_graph,
+    plot_organization,
+    plot_sweep,
+    read,
+    solve,
+    sweep,
+    write,
+)
+from seqorg_cp.views.figures import SHARED
+from tests.support import EXAMPLE, EXAMPLE_FILE, INSTANCES
+
+
+@pytest.mark.parametrize("name", ["debian_images", "tpch", "davis_events"])
+def test_no_labels_overlap(name):
+    ax = plot_organization(solve(read(INSTANCES / f"{name}.json")))
+    FigureCanvasAgg(ax.figure).draw()
+    boxes = [Text.get_window_extent(text) for text in ax.texts]
+    assert len(boxes) > 30
+    assert not any(one.overlaps(other) for one, other in combinations(boxes, 2))
+
+
+@pytest.mark.parametrize(("normalized", "edges", "chosen"), [(False, 15, 4), (True, 17, 5)])
+def test_figure_4_3(normalized, edges, chosen):
+    ax = Figure().add_subplot()
+    assert plot_graph(solve(EXAMPLE), normalized=normalized, ax=ax) is ax
+    lines = [line for line in ax.lines if len(line.get_xdata()) == 2]
+    assert (len(lines), sum(line.get_color() == SHARED for line in lines)) == (edges, chosen)
+
+
+def test_a_sweeps_curve():
+    ax = plot_sweep(sweep(EXAMPLE, "max_fanout", range(3)), ax=Figure().add_subplot())
+    lines = {line.get_label(): line for line in ax.lines}
+    assert lines["optimal"].get_xydata().tolist() == [[1, 4], [2, 3]]
+    assert list(lines["infeasible"].get_xdata()) == [0]
+
+
+@pytest.mark.parametrize("option", ["--plot", "--plot-graphs"])
+def test_names_stay_text(seqorg, option):
+    write(Instance({"$\\bad$": ["<b>", "$x$"], "[red]": ["$x$"]}, name="$\\worse$"), "odd.json")
+    code, out, _ = seqorg("solve", "odd.json", option, "odd.svg")
+    assert code == 0
+    for text in (out, " ".join(ElementTree.parse("odd.svg").getroot().itertext())):
+        assert "<b>" in text
+        assert "$x$" in text
+
+
+@pytest.mark.parametrize(("name", "start"), [("a.png", b"\x89PNG"), ("a.PDF", b"%PDF")])
+def test_picture_formats(seqorg, name, start):
+    assert seqorg("solve", EXAMPLE_FILE, "--plot", name)[0] == 0
+    assert Path(name).read_bytes().startswith(start)
