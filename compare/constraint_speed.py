@@ -59,16 +59,12 @@ def binding(kind: str, instance: Instance, rng: random.Random) -> dict | None:
         case "max_branch_points":
             return {"limit": sum(fanout > 1 for fanout in fanouts.values()) // 2}
         case "max_path_cost":
-            least = max(solve(alone(instance, target)).cost for target in instance.groups.values())
+            least = max(solve(instance.replace(groups=[each])).cost for each in instance.targets)
             most = max(map(best.path_cost, best.orders))
             return {"limit": (least + most) // 2} if least < most else None
     second = instance.replace(cost={"kind": "random", "seed": rng.randrange(10**6)})
     limit = (solve(second).cost + verify(second, best.orders).cost) // 2
     return {"cost": second.cost, "limit": limit}
-
-
-def alone(instance: Instance, target: frozenset[str]) -> Instance:
-    return instance.replace(groups=[target], weights={a: instance.weights[a] for a in target})
 
 
 def cases(kind: str, count: int) -> list[Instance]:

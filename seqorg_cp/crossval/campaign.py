@@ -15,9 +15,9 @@ from ..problem.instance import Instance
 from ..problem.search import Clock
 from ..solving.running import load
 from ..solving.supervision import Progress
-from .candidates import digest, make_candidate
+from .candidates.choice import digest, make_candidate, origin
 from .examiner import NO_CONSTRAINTS, Examiner
-from .failures import save_failure, source_file
+from .failures import save_failure
 from .folder import Folder, new_run_folder
 from .generator import Generator, Names, Span
 from .panel import Panel
@@ -157,7 +157,7 @@ def _settings(task: _Task, indices: range) -> dict[str, Any]:
         "start": indices.start,
         "time_limit": task.examiner.panel.time_limit,
         "candidate_time_limit": candidate and task.examiner.candidate_seconds,
-        "rules": [digest(source_file(rule), rule.label) for rule in task.rules],
+        "rules": [digest(origin(rule.encode)[0], rule.label) for rule in task.rules],
         "candidate": candidate and candidate.fingerprint,
         "general": bool(candidate and candidate.general),
     }

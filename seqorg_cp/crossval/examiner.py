@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 from ..problem.errors import InputError
 from ..problem.instance import Instance
 from ..problem.numbers import differ
-from .candidates import Candidate
+from .candidates.choice import Candidate
+from .candidates.reply import Reply
 from .panel import Hearing, Panel
-from .reply import Reply
 from .verdict import Verdict, judge, leans_on_intersections
 
 NO_CONSTRAINTS = "a candidate gets no constraints, so it cannot be compared under them"

@@ -5,11 +5,11 @@ from pathlib import Path
 from typing import Any
 
 from ..formats.writing import write
-from ..problem.constraints import Rule
 from ..problem.errors import InputError
 from ..problem.instance import Instance
+from .candidates.choice import origin
 from .examiner import Examiner
-from .shrinking import shrink
+from .shrinking import shrink, without_rules
 
 _MAX_HANGS = 3  # each costs the whole time limit
 
@@ -22,7 +22,7 @@ def save_failure(
     failure = {"instance": str(path)} | {key: record[key] for key in ("reason", "index", "answers")}
     if reduce:
         failure["original"] = str(path.with_stem(f"{path.stem}-original"))
-        _write(instance, failure["original"])
+        write(without_rules(instance), failure["original"])
         smallest = examiner.examine(_shrunk(examiner, instance, record["symptom"]))
         if smallest.verdict.symptom:  # else the failure comes and goes, and the original must do
             instance = smallest.instance
@@ -31,10 +31,10 @@ def save_failure(
             failure |= {
                 "reason": smallest.verdict.reason,
                 "answers": smallest.answers(),
-                "shrunk": _without_rules(instance).to_dict(),
+                "shrunk": without_rules(instance).to_dict(),
                 "orders": best and best.to_dict()["orders"],
             }
-    _write(instance, path)
+    write(without_rules(instance), path)
     return failure | {"replay": _replay(examiner, instance, path, record["symptom"])}
 
 
@@ -56,26 +56,12 @@ def _shrunk(examiner: Examiner, instance: Instance, symptom: str) -> Instance:
     return shrink(instance, fails)
 
 
-def _without_rules(instance: Instance) -> Instance:
-    return instance.replace(
-        constraints=[c for c in instance.constraints if not isinstance(c, Rule)]
-    )
-
-
-def _write(instance: Instance, path: str | Path) -> None:
-    write(_without_rules(instance), path)
-
-
 def _replay(examiner: Examiner, instance: Instance, path: Path, symptom: str) -> str:
     words = ["seqorg", "check", str(path)]
     if candidate := examiner.candidate:
         words += [*candidate.options, *["--general"] * candidate.general]
-    for file in dict.fromkeys(map(source_file, instance.rules)):
+    for file in dict.fromkeys(origin(rule.encode)[0] for rule in instance.rules):
         words += ["--model", file]
     if symptom == "hangs":
         words += ["--time-limit", f"{examiner.candidate_seconds:g}"]
     return shlex.join(words)
-
-
-def source_file(rule: Rule) -> str:
-    return getattr(getattr(rule.encode, "__code__", None), "co_filename", "FILE.py")

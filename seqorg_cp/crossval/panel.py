@@ -49,20 +49,25 @@ class Panel(NamedTuple):
         for rule in instance.rules:
             if not rule.is_plain:
                 raise InputError(f'the rule "{rule}" needs a plain check to be cross-validated')
-        first = "dp" if instance.only_filters_steps else "brute"
-        heard = [self.ask(name, instance) for name in (first, "cpsat")]
-        if not self.thorough:
-            return heard
-        if first == "dp":
-            patient = self.always_normalized or bool(heard[0].refusal)
-            heard.append(self.ask("normalized", instance, brief=not patient))
-            if heard[0].on_intersections:
-                heard.append(self.ask("dp", instance, brief=True, reduce=False))
-            if brute.choices(instance) <= _QUICK_FOR_BRUTE:
-                heard.append(self.ask("brute", instance, brief=True))
-        was_reduced = heard[1].result and heard[1].result.reductions
-        if was_reduced and edge_bound(instance) <= _QUICK_FOR_PLAIN_MODEL:
-            heard.append(self.ask("cpsat", instance, brief=True, reduce=False))
+        first = self.ask("dp" if instance.only_filters_steps else "brute", instance)
+        others = self._second_opinions(instance, first) if self.thorough else []
+        # Where no solver can stand against it, there is no sense in waiting for ever.
+        alone = self.time_limit is None and all(each.refusal for each in [first, *others])
+        cpsat = self.ask("cpsat", instance, brief=alone)
+        was_reduced = cpsat.result and cpsat.result.reductions
+        if self.thorough and was_reduced and edge_bound(instance) <= _QUICK_FOR_PLAIN_MODEL:
+            others.append(self.ask("cpsat", instance, brief=True, reduce=False))
+        return [first, cpsat, *others]
+
+    def _second_opinions(self, instance: Instance, first: Hearing) -> list[Hearing]:
+        if first.name == "brute":
+            return []
+        patient = self.always_normalized or bool(first.refusal)
+        heard = [self.ask("normalized", instance, brief=not patient)]
+        if first.on_intersections:
+            heard.append(self.ask("dp", instance, brief=True, reduce=False))
+        if brute.choices(instance) <= _QUICK_FOR_BRUTE:
+            heard.append(self.ask("brute", instance, brief=True))
         return heard
 
     def ask(

@@ -18,8 +18,7 @@ _MAX_TABLED_STEPS = 100
 def shrink(instance: Instance, fails: Callable[[Instance], bool]) -> Instance:
     """Return a failing instance that no single move of the kinds below makes simpler."""
     rules = instance.rules
-    content = instance.replace(constraints=[c for c in instance.constraints if c not in rules])
-    best, tried = content.to_dict(), set[str]()
+    best, tried = without_rules(instance).to_dict(), set[str]()
     moves = (_fewer_constraints, _fewer_targets, _fewer_elements, _simpler_cost, _simpler_numbers)
     improved = True
     while improved:
@@ -37,6 +36,12 @@ def shrink(instance: Instance, fails: Callable[[Instance], bool]) -> Instance:
                     position += 1
     smallest = Instance(**best)
     return smallest.replace(constraints=[*smallest.constraints, *rules])
+
+
+def without_rules(instance: Instance) -> Instance:
+    """Return the part of an instance that a file can hold."""
+    rules = instance.rules
+    return instance.replace(constraints=[c for c in instance.constraints if c not in rules])
 
 
 def _build(content: Content) -> Instance | None:

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from ..problem.errors import InputError
 from ..problem.numbers import Number, differ, exceeds, show
+from .candidates.reply import Reply
 from .panel import Hearing
-from .reply import Reply
 
 
 class Verdict(NamedTuple):

@@ -59,9 +59,13 @@ def _detect(data: bytes) -> str:
         return "utf-16-le" if data[1::2].count(0) >= data[::2].count(0) else "utf-16-be"
     try:
         data.decode("utf-8")
-    except UnicodeDecodeError:
+    except UnicodeDecodeError as error:
         if 0 in data:
             return "latin-1"  # binary: reported as such
+        lenient = data.decode("utf-8", "replace")
+        if len(re.findall("[^\0-\x7f]", lenient)) > 3 * lenient.count("\ufffd"):
+            line = data.count(b"\n", 0, error.start) + 1
+            raise InputError(f"line {line} has a byte that is not UTF-8, unlike the rest") from None
         guess = _code_page(data)
         warnings.warn(
             f"the file is not UTF-8 and was read as {guess}. If names look wrong, give --encoding.",

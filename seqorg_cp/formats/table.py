@@ -9,9 +9,10 @@ from .cells import Cell, Row, split_rows, table_rows
 
 Groups = dict[str, list[str]]
 
-_YES = re.compile(r"1([.,]0*)?|x|y|yes|t|true|\+|✓|✔|wahr|vrai|истина", re.IGNORECASE)
-_NO = re.compile(r"|0([.,]0*)?|n|no|f|false|-|falsch|faux|ложь", re.IGNORECASE)
-_BINARY = re.compile(r"[01]([.,]0*)?|true|false", re.IGNORECASE)
+_POINT_ZERO = r"([.,]0*)?(e[-+]?0+)?"
+_YES = re.compile(rf"1{_POINT_ZERO}|x|y|yes|t|true|\+|✓|✔|wahr|vrai|истина", re.IGNORECASE)
+_NO = re.compile(rf"|0{_POINT_ZERO}|n|no|f|false|-|falsch|faux|ложь", re.IGNORECASE)
+_BINARY = re.compile(rf"[01]{_POINT_ZERO}|true|false", re.IGNORECASE)
 _HEADING = re.compile(r"(target|group|set|name|id|element|item|member)s?([ _]?(name|id))?", re.I)
 
 
@@ -63,6 +64,7 @@ def _is_narrow_matrix(rows: list[Row]) -> bool:
 def _pairs(rows: list[Row], transpose: bool) -> Groups:
     rows = [[*row, Cell("", row[0].line, row[0].column + 1)][:2] for row in rows]
     if _is_heading(rows[0]):
+        transpose |= rows[0][0].text.lower().startswith(("element", "item", "member"))
         rows = rows[1:]
     elif len(rows) > 1 and _stands_apart(rows):
         first, second = rows.pop(0)

@@ -70,7 +70,12 @@ class Instance:
 
     def replace(self, **changes: Any) -> "Instance":
         """Return a copy with some of the constructor's arguments changed."""
-        return Instance(**self._arguments() | changes)
+        arguments = self._arguments()
+        if "groups" in changes:  # an element that leaves takes its weight along
+            changes["groups"] = as_family(changes["groups"])
+            left = set().union(*changes["groups"].values())
+            arguments["weights"] = {a: w for a, w in arguments["weights"].items() if a in left}
+        return Instance(**arguments | changes)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the content of the instance file."""

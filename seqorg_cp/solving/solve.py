@@ -52,7 +52,8 @@ def solve(
         result = _best_available(instance, solver, search)
         if result.status == "infeasible":
             result = with_conflict(result, solver, search)
-        result = replace(result, seconds=clock.elapsed)
+        listed = (result.alternatives or ()) if best else None
+        result = replace(result, seconds=clock.elapsed, alternatives=listed)
         return with_baselines(result, search) if baselines else result
 
     return replace(supervise(work, clock, progress), interrupted=clock.interrupted)

@@ -63,6 +63,8 @@ def test_a_cyrillic_code_page():
         ("a.csv", "p,q,r\n1,1,0\n1,0,1", {"f1": {"p", "q"}, "f2": {"p", "r"}}),
         ("a.csv", ",0,1,2\n0,1,1,0\n1,0,1,1", {"0": {"0", "1"}, "1": {"1", "2"}}),
         ("a.csv", "name,x,y\nf,1,0\ng,1,1", {"f": {"x"}, "g": {"x", "y"}}),
+        ("a.csv", "1.0e+00,0.0e+00\n1,1", {"f1": {"a1"}, "f2": {"a1", "a2"}}),
+        ("a.csv", "element,target\na,f\nb,f", {"f": {"a", "b"}}),
         ("a.csv", "target,element\nf,1\ng,0", {"f": {"1"}, "g": {"0"}}),
         (
             "a.phy",
@@ -126,6 +128,7 @@ def test_doubtful_weights(text, message):
         ("a.json", "[" * 10**5, "nested deeper"),
         ("a.phy", "1 3\nA         1?0", r'line 2: "A", character 2: .*"\?"'),
         ("a.phy", "2 3\nA         100", "has 1 species"),
+        ("a.txt", "é è à\nê ".encode() + b"\xe9", "line 2 has a byte"),
         ("a.xlsx", "", "workbook"),
         ("a.csv", b"PK\x03\x04", "workbook"),
         ("a.nex", "#NEXUS\nbegin data;", "NEXUS"),

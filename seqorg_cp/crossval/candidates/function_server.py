@@ -1,4 +1,4 @@
-"""The process that hosts a candidate function: python -m seqorg_cp.crossval.function_server FD.
+"""The process that hosts a candidate function, given the descriptor of its connection.
 
 Each call runs in a fork of its own, so a hang or a crash costs one instance, and an answer never
 depends on the instances that came before.
@@ -13,9 +13,9 @@ from collections.abc import Callable
 from multiprocessing.connection import Connection, Pipe
 from typing import Any
 
-from ..formats.python_file import run_file
-from ..problem.errors import InputError, blame, suggestion
-from ..problem.instance import Instance
+from ...formats.python_file import run_file
+from ...problem.errors import InputError, blame, suggestion
+from ...problem.instance import Instance
 from .reply import Reply, died, hung, question, reply_of
 
 

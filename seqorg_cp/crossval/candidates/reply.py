@@ -7,10 +7,10 @@ from collections.abc import Callable, Iterable
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from ..problem.errors import InputError
-from ..problem.fields import Group
-from ..problem.instance import Instance
-from ..problem.numbers import EXACT_LIMIT, LARGEST, Number
+from ...problem.errors import InputError
+from ...problem.fields import Group
+from ...problem.instance import Instance
+from ...problem.numbers import EXACT_LIMIT, LARGEST, Number
 
 StepCost = Callable[[Iterable[str], str], Number]
 

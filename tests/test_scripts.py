@@ -1,0 +1,51 @@
+"""The experiments and research scripts run as they are."""
+
+import subprocess
+import sys
+
+import pytest
+
+from compare import peers
+from seqorg_cp import read
+from tests.support import ROOT
+
+# A line of each experiment's table that a known optimum, or plain reasoning, fixes.
+EXPECTED = {
+    "no_cross_products": "any joins optimal 88453680",
+    "few_branch_points": "5 optimal 44 100%",
+    "slowest_target": "any faster: infeasible",
+    "rows_against_joins": "20 optimal 88453680",
+    "template": "3 optimal 88453680",
+}
+
+
+def output(script, *options):
+    printed = subprocess.check_output([sys.executable, script, *options], text=True)
+    return " ".join(printed.split())
+
+
+@pytest.mark.parametrize("script", sorted((ROOT / "models").glob("*.py")), ids=lambda p: p.stem)
+def test_experiments(script):
+    assert EXPECTED[script.stem] in output(script)
+
+
+def test_the_templates_encoding_matches_its_check(seqorg):
+    options = ["--model", ROOT / "models" / "template.py", "--count", 30, "--jobs", 2, "--json"]
+    code, summary, _ = seqorg("crossval", *options)
+    assert code == 0
+    assert summary["effects"]["changed"] + summary["effects"]["infeasible"] > 0
+
+
+def test_the_fitted_reading_gives_the_books_largest_rows():
+    table = output(ROOT / "compare" / "table_4_1.py", "--families", "5", "--solved", "0")
+    rows = [row.split(" | ") for row in table.split("| | ")[1:]]
+    assert len(rows) == 55
+    assert all(float(row[5]) == pytest.approx(1, abs=0.03) for row in rows if row[0] == "20")
+
+
+def test_the_outside_solvers_find_the_known_optima():
+    instances = ROOT / "models" / "instances"
+    assert peers.highs(read(instances / "tpch.json"), 60)[0] == 88453680
+    if not peers.PHYLIP:
+        pytest.skip("PHYLIP is not installed")
+    assert peers.penny(read(instances / "fossil_horses.json"), 60)[0] == 29
