@@ -18,6 +18,8 @@ PARTS = {
         "groups": (1, LARGEST),
         "time_limit": 20,
     },
+    # A lone target seldom draws all 12 elements, so that size needs a part of its own.
+    "one-target": {"count": 56, "elements": LARGEST, "groups": 1, "shape": "nested"},
     "15-by-15": {"count": 70, "elements": 15, "groups": 15, "shape": "half"},
     "constraints": {"count": 2000, "constraints": True},
 }
@@ -26,8 +28,10 @@ PARTS = {
 def missing_sizes(folder: Path) -> set[tuple[int, int]]:
     """Return the sizes that no instance really had, counting only elements in some target."""
     sizes = {(n, m) for n in range(1, LARGEST + 1) for m in range(1, LARGEST + 1)}
-    with open(folder / "results.jsonl") as log:
-        return sizes - {(record["elements"], record["targets"]) for record in map(json.loads, log)}
+    for path in folder.glob("*/results.jsonl"):
+        with open(path) as log:
+            sizes -= {(record["elements"], record["targets"]) for record in map(json.loads, log)}
+    return sizes
 
 
 def show_progress(summary) -> None:
@@ -49,10 +53,7 @@ def main() -> int:
         print(f"== {part}\n{summary}\n", flush=True)
         if summary.instances < summary.planned:
             break
-        if part == "up-to-12":
-            print(
-                f"sizes without an instance: {sorted(missing_sizes(args.out / part)) or 'none'}\n"
-            )
+    print(f"sizes up to 12 x 12 without an instance: {sorted(missing_sizes(args.out)) or 'none'}")
     return 1 if any(each.disagreed for each in summaries) else 0 if all(summaries) else 3
 
 

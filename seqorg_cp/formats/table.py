@@ -54,6 +54,8 @@ def _name(cell: Cell, what: str) -> str:
 
 def _is_narrow_matrix(rows: list[Row]) -> bool:
     header, *body = rows
+    if all(_BINARY.fullmatch(cell.text) for row in rows for cell in row):
+        return True
     if not body or len(header) < 2 or _is_heading(header) or _is_mark(header[1]):
         return False
     distinct = len({row[0].text for row in body if row}) == len(body)

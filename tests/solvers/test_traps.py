@@ -49,6 +49,13 @@ def test_a_huge_weight_that_is_never_paid_does_not_drown_the_others(solver, redu
     assert result.cost == pytest.approx(7 * small, rel=1e-12, abs=0)
 
 
+@every_solver
+@pytest.mark.parametrize(("c", "d"), [(1, 1), (1e-20, 1e20)])
+def test_sharing_weightless_elements_would_waste_the_free_step(solver, reduce, c, d):
+    groups, weights = map(list, ["ab", "abc", "abd"]), {"a": 0, "b": 0, "c": c, "d": d}
+    assert solve(Instance(groups, "element", weights=weights), solver, reduce=reduce).cost == 0
+
+
 @pytest.mark.parametrize("solver", ["dp", "normalized", "cpsat"])
 @pytest.mark.parametrize("reduce", [True, False])
 def test_all_triples_of_five(solver, reduce):

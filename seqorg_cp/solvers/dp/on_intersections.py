@@ -70,7 +70,7 @@ class IntersectionPlan:
         if not self.discounted:
             return weights
         apart = sum(np.sort(weights[column])[:-1].sum() for column in self.inside.T)
-        return np.minimum(weights, 2 * apart)
+        return np.minimum(weights, 2 * apart or weights[weights > 0].min(initial=np.inf))
 
     def _tables(self, block: list[int], clock: Clock) -> tuple[np.ndarray, np.ndarray]:
         """Return T over a block's sub-families, and the cost of each as a branch from the root."""
