@@ -19,7 +19,7 @@ from .candidates.choice import digest, make_candidate, origin
 from .examiner import NO_CONSTRAINTS, Examiner
 from .failures import save_failure
 from .folder import Folder, new_run_folder
-from .generator import Generator, Names, Span
+from .instances.generator import Generator, Names, Span
 from .panel import Panel
 from .summary import Summary
 from .workers import in_order

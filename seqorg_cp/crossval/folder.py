@@ -4,9 +4,8 @@ import json
 import os
 import platform
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from importlib.metadata import version
-from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -24,16 +23,15 @@ _LIBRARIES = ("seqorg-cp", "ortools", "numba", "numpy", "scipy", "networkx")
 
 def new_run_folder() -> Path:
     """Create the first free folder runs/N, for the failures of a run that was given no folder."""
-    for number in count(1):
-        try:
-            (folder := Path("runs", str(number))).mkdir(parents=True)
-            return folder
-        except FileExistsError:
-            if not Path("runs").is_dir():
-                raise InputError("cannot save the failure: runs is not a folder") from None
-        except OSError as error:
-            raise InputError(f"cannot save the failure in runs/: {error.strerror}") from None
-    raise AssertionError
+    number = 0
+    try:
+        Path("runs").mkdir(exist_ok=True)
+        while True:
+            with suppress(FileExistsError):
+                (folder := Path("runs", str(number := number + 1))).mkdir()
+                return folder
+    except OSError as error:
+        raise InputError(f"cannot save a failure in runs/: {error.strerror}") from None
 
 
 class Folder:

@@ -23,11 +23,14 @@ def with_conflict(result: Result, solver: str, search: Search) -> Result:
         rest.remove(constraint)
         if not rest and instance.cost.kind != "table":
             continue
-        trial = run_chosen(solver, instance.replace(constraints=rest), search)
-        if trial.status == "infeasible":
+        try:
+            status = run_chosen(solver, instance.replace(constraints=rest), search).status
+        except TooLarge:
+            status = "unknown"
+        if status == "infeasible":
             conflict = rest
-        is_minimal &= trial.status != "unknown"
-    notes = () if is_minimal else ("stopped before the conflict was shown to be minimal",)
+        is_minimal &= status != "unknown"
+    notes = () if is_minimal else ("the conflict could not be shown to be minimal",)
     return replace(result, conflict=tuple(conflict), notes=result.notes + notes)
 
 

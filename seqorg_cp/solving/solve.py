@@ -2,11 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 from ..problem.errors import InputError, TooLarge, unknown
 from ..problem.fields import as_seconds, as_whole, wrong
 from ..problem.instance import Instance
+from ..problem.numbers import Number
 from ..problem.result import Result
 from ..problem.search import Clock, Search
 from .choice import run_chosen
@@ -56,7 +58,21 @@ def solve(
         result = replace(result, seconds=clock.elapsed, alternatives=listed)
         return with_baselines(result, search) if baselines else result
 
-    return replace(supervise(work, clock, progress), interrupted=clock.interrupted)
+    result = supervise(work, clock, progress and _with_early_figures(progress, instance))
+    return replace(result, interrupted=clock.interrupted)
+
+
+def _with_early_figures(progress: Progress, instance: Instance) -> Progress:
+    """In a long solve, show the greedy figures until the solver has its own."""
+    greedy = cache(lambda: run("greedy", instance, Search()))
+    can_fill = not instance.constraints and instance.cost.function is None  # not from two threads
+
+    def report(seconds: float, cost: Number | None, bound: Number | None) -> None:
+        if cost is None and seconds > 1 and can_fill:
+            cost, bound = greedy().cost, max(bound or 0, greedy().bound or 0)
+        progress(seconds, cost, bound)
+
+    return report
 
 
 def _best_available(instance: Instance, solver: str, search: Search) -> Result:

@@ -50,9 +50,9 @@ def report(header: dict[str, Any], summary: dict[str, Any], records: Iterable[An
         parts.append(f'<img alt="Seconds per solve" src="data:image/svg+xml;base64,{picture}">')
     failures = [failure_text(each) for each in summary["failures"]]
     undecided = [f"index {each['index']}: {each['reason']}" for each in summary["open"]]
-    for title, texts in (("Failures", failures), ("Undecided", undecided)):
-        parts.append(f"<h2>{title}</h2>" + ("" if texts else "<p>None.</p>"))
-        parts += [f"<pre>{escape(text)}</pre>" for text in texts[:_SHOWN]]
+    for title, texts, gap in (("Failures", failures, "\n\n"), ("Undecided", undecided, "\n")):
+        parts.append(f"<h2>{title}</h2>")
+        parts.append(f"<pre>{escape(gap.join(texts[:_SHOWN]))}</pre>" if texts else "<p>None.</p>")
         parts += ["<p>The rest are in results.jsonl.</p>"] * (len(texts) > _SHOWN)
     settings = [(key, _words(value)) for key, value in header["settings"].items()]
     versions = [(["library", "version"], list(each.items())) for each in header["versions"]]

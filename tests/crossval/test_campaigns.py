@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from seqorg_cp import InputError, cross_validate, generate
-from seqorg_cp.crossval.shapes import SHAPES
+from seqorg_cp.crossval.instances.shapes import SHAPES
 
 SMALL = {"count": 21, "elements": (2, 5), "groups": (1, 4)}
 

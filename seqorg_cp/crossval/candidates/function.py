@@ -27,7 +27,7 @@ class _Server:
         self.connection, theirs = Pipe()
         output = 2 if candidate.echo else subprocess.DEVNULL
         self.process = subprocess.Popen(
-            [sys.executable, "-m", f"{__package__}.function_server", str(theirs.fileno())],
+            [sys.executable, "-P", "-m", f"{__package__}.function_server", str(theirs.fileno())],
             stdin=subprocess.DEVNULL,
             stdout=output,
             stderr=output,

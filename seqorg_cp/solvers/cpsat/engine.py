@@ -38,9 +38,9 @@ class Answer(NamedTuple):
 def configured(parameters: Mapping[str, Any]) -> cp_model.CpSolver:
     solver = cp_model.CpSolver()
     for name, value in (PARAMETERS | dict(parameters)).items():
-        known = [each for each in dir(solver.parameters) if each.islower() and each[0] != "_"]
-        if name not in known:
-            raise InputError(f'CP-SAT has no parameter "{name}".{suggestion(name, known)}')
+        if not hasattr(solver.parameters, name):
+            advice = suggestion(name, filter(str.islower, dir(solver.parameters)))
+            raise InputError(f'CP-SAT has no parameter "{name}".{advice}')
         if not solver.parameters.merge_text_format(f"{name}: {value}"):
             raise InputError(f'CP-SAT does not accept {value} for "{name}"')
     solver.parameters.log_to_stdout = False

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from itertools import combinations
 from typing import Any
 
-from ..problem.instance import Instance
-from ..problem.numbers import Number
-from ..problem.organization import Organization
-from ..problem.search import Search
-from ..solvers import brute
-from ..solvers.normalized import solver as normalized
+from ...problem.instance import Instance
+from ...problem.numbers import Number
+from ...problem.organization import Organization
+from ...problem.search import Search
+from ...solvers import brute
+from ...solvers.normalized import solver as normalized
+from .costs import random_cost
 from .dice import Dice
-from .random_costs import random_cost
 
 _STEP_FILTERS = ("forbid", "before", "connected")
 _QUICK_FOR_BRUTE = 200_000

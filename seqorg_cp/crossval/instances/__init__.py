@@ -1,0 +1,1 @@
+"""Seeded random instances that are made to expose mistakes."""
