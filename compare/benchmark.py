@@ -34,7 +34,7 @@ KNOWN_OPTIMA = {
 ROWS = [
     (12, 12, COSTS, {"dp": 60, "cpsat": 20}),
     (15, 15, COSTS, {"dp": 60, "cpsat": 20, "highs": 30}),
-    (15, 20, COSTS, {"dp": 60, "cpsat": 60, "highs": 30}),
+    (15, 20, COSTS, {"dp": 60, "cpsat": 60}),
     (15, 40, COSTS, {"dp": 60, "cpsat": 5}),
     (20, 20, COSTS, {"dp": 60, "cpsat": 5}),
     (1000, 18, ("unit", "element"), {"dp": 60}),

@@ -1,4 +1,5 @@
 import math
+from unittest.mock import patch
 
 import pytest
 from hypothesis import given, settings
@@ -7,6 +8,7 @@ from hypothesis import strategies as st
 from seqorg_cp import Instance, solve
 from seqorg_cp.problem.constraint_specs import KINDS
 from seqorg_cp.problem.search import Search
+from seqorg_cp.solvers.dp import partition
 from seqorg_cp.solving.running import run
 from tests.support import (
     VARIANTS,
@@ -84,6 +86,12 @@ def test_names_and_listing_order_do_not_matter(solver, instance, letters, rng):
     assert_same(
         solve(Instance(groups, instance.cost, weights=weights), solver), solve(instance, solver)
     )
+
+
+@given(instances() | constrained(["forbid", "connected"]))
+def test_the_root_partition_by_one_table(instance):
+    with patch.object(partition, "_BY_ONE_TABLE", range(99)):
+        assert_same(solve(instance, "dp", reduce=False), solve(instance, "brute"))
 
 
 @given(instances())

@@ -23,7 +23,7 @@ from ...problem.search import Clock
 from .columns import Columns
 from .partition import cheapest_partition
 from .plan import Size, Solved
-from .splits import best_split, close
+from .splits import best_parts, best_split, close
 
 _MAX_PAIRS = 500_000
 _WORTH_THREADS = 10**8  # splits
@@ -53,8 +53,11 @@ class IntersectionPlan:
             filled = each(partial(self._tables, clock=clock), self.blocks)
             tables, branches = zip(*filled, strict=True)
         if len(self.blocks) == 1:
-            chosen, cost = self._split_whole(branches[0], clock)
-            bound = cost
+            parts, cost = [len(branches[0]) - 1], float(branches[0][-1])
+            if self.discounted:  # otherwise T has already split at the root
+                parts, cost = best_parts(branches[0], clock.flag)
+                clock.check()
+            chosen, bound = [(0, family) for family in parts], cost
         else:
             chosen, cost, bound = cheapest_partition(Columns(self.blocks, branches), clock)
         orders = [
@@ -94,24 +97,6 @@ class IntersectionPlan:
             return table, table
         heaviest = _over_intersections(np.maximum, holders, self.weights, len(block))
         return table, np.maximum(table - heaviest, 0)
-
-    def _split_whole(
-        self, branches: np.ndarray, clock: Clock
-    ) -> tuple[list[tuple[int, int]], float]:
-        """Partition at the root when one table covers all the targets."""
-        forest = branches
-        if self.discounted:
-            forest = branches.copy()
-            close(forest, np.empty(0), clock.flag)
-            clock.check()
-        chosen, pending = [], [len(forest) - 1]
-        for family in pending:
-            if forest[family] == branches[family]:
-                chosen.append((0, family))
-            else:
-                _, part = best_split(forest, family)
-                pending += [part, family ^ part]
-        return chosen, float(forest[-1])
 
     def _read_back(
         self, block: list[int], table: np.ndarray, family: int, order: Order

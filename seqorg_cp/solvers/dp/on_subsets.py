@@ -90,12 +90,13 @@ class SubsetPlan:
         mask = sum(1 << names.index(name) for name in order)
         best: tuple[float, int, str, int] = (math.inf, 0, "", 0)
         for bit, name in enumerate(names):
+            if mask >> bit & 1 or not all(name in self.targets[target] for target in wanted):
+                continue
             head = int(cube[mask | 1 << bit])
             holders = lattice.holders_of(head)
-            if head != vertex and set(wanted) <= set(holders):
-                below = sum(1 << holders.index(target) for target in wanted)
-                edge = self.edge_start[head] + (mask & ((1 << bit) - 1)).bit_count()
-                best = min(best, (self._table(head)[below] + self.prices[edge], head, name, below))
+            below = sum(1 << holders.index(target) for target in wanted)
+            edge = self.edge_start[head] + (mask & ((1 << bit) - 1)).bit_count()
+            best = min(best, (self._table(head)[below] + self.prices[edge], head, name, below))
         value, head, name, below = best
         if value <= self._table(vertex)[family]:
             yield from self._read_back(head, (*order, name), below)

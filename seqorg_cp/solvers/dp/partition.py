@@ -16,13 +16,19 @@ from .columns import Column, Columns
 from .exact_cover import search_covers
 from .lattice import offsets
 from .prices import lp_prices
+from .splits import best_parts
 
 MAX_COLUMNS = 10_000_000
+# For these numbers of targets, all 3^m splits take less time than the LP. Fewer are quick either
+# way and keep the search, so that small cross-validations test what large instances rely on.
+_BY_ONE_TABLE = range(13, 17)
 _ROUNDING = 1e-13  # relative; far above the error of the sums
 
 
 def cheapest_partition(columns: Columns, clock: Clock) -> tuple[list[Column], float, float]:
     """Return the best columns found, their cost and a bound, which is that cost unless stopped."""
+    if columns.target_count in _BY_ONE_TABLE:
+        return _by_one_table(columns, clock)
     singles = columns.singles()
     apart = math.fsum(map(columns.cost, singles))
     if apart == math.inf:
@@ -50,6 +56,20 @@ def cheapest_partition(columns: Columns, clock: Clock) -> tuple[list[Column], fl
             best, cost = found, math.fsum(map(columns.cost, found))
         if clock.remaining:
             searched, budget = budget, budget + (grain if grain > budget / 2 else budget / 2)
+
+
+def _by_one_table(columns: Columns, clock: Clock) -> tuple[list[Column], float, float]:
+    places, costs, words = columns.within(
+        np.zeros(columns.target_count), math.inf, len(columns.costs)
+    )
+    families, whole = words[:, 0].astype(np.int64), np.full(1 << columns.target_count, np.inf)
+    np.minimum.at(whole, families, costs)
+    parts, cost = best_parts(whole, clock.flag)
+    clock.check()
+    if cost == math.inf:
+        return [], cost, cost
+    best = [np.flatnonzero((families == part) & (costs == whole[part]))[0] for part in parts]
+    return columns.at(places[best]), cost, cost
 
 
 def _rounded(columns: Columns, favourites: list[Column]) -> list[Column]:

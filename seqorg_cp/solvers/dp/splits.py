@@ -73,3 +73,17 @@ def close(table: np.ndarray, shared: np.ndarray, stop: np.ndarray) -> None:
                 part = (part - 1) & low
             saving = shared[block | low] if len(shared) else 0.0
             table[block | low] = min(table[block | low], least - saving)
+
+
+def best_parts(whole: np.ndarray, stop: np.ndarray) -> tuple[list[int], float]:
+    """Partition all of a table's targets at the least sum of `whole`; return the parts and that."""
+    forest = whole.copy()
+    close(forest, np.empty(0), stop)
+    parts, pending = [], [len(forest) - 1]
+    for family in pending:
+        if forest[family] == whole[family]:
+            parts.append(family)
+        else:
+            _, part = best_split(forest, family)
+            pending += [part, family ^ part]
+    return parts, float(forest[-1])
