@@ -44,8 +44,8 @@ def result_text(result: Result) -> str:
     elif result.orders is not None:
         blocks.append(tree_text(result.organization))
     lines = [_status(result), *_conflict(result), *_baselines(result), *_uniqueness(result)]
-    reductions = ", ".join(result.reductions) or "none"
-    lines.append(f"solver: {result.solver} in {result.seconds:.3f} s; reductions: {reductions}")
+    reductions = f"; reductions: {', '.join(result.reductions)}" if result.reductions else ""
+    lines.append(f"solver: {result.solver} in {result.seconds:.3f} s{reductions}")
     lines += [f"note: {note}" for note in result.notes]
     return "\n\n".join([*blocks, "\n".join(lines)])
 

@@ -36,6 +36,10 @@ def narrow(dag: Dag, flows: Flows, clock: Clock) -> Narrowed:
         """Return the most that a subtree can weigh and still be an improvement."""
         return upper * (1 + _ROUNDING) - (unit or 2 * upper * _ROUNDING)
 
+    def proven_bound() -> float:
+        safe = min(lower, upper) * (1 - _ROUNDING)
+        return math.ceil(safe / unit) * unit if unit else safe
+
     for seed in count(1):
         # The larger the model, the longer it is worth trying to spare CP-SAT some of it.
         idled_out = idle > 3 + len(shares) // 2000
@@ -64,11 +68,9 @@ def narrow(dag: Dag, flows: Flows, clock: Clock) -> Narrowed:
         best = np.where(_on_path(best), np.cumsum(kept)[best * _on_path(best)] - 1, -1)
         flows, shares = flows.keep(kept), shares[kept]
         network = _network(dag, flows)
-        clock.best, clock.bound = upper, min(lower, upper)
+        clock.best, clock.bound = upper, proven_bound()
         idle = 0 if len(shares) < 0.9 * size or upper - lower < 0.9 * gap else idle + 1
-    lower = min(lower, upper) * (1 - _ROUNDING)
-    bound = math.ceil(lower / unit) * unit if unit else lower
-    return Narrowed(flows, np.unique(flows.edge[best[_on_path(best)]]), bound)
+    return Narrowed(flows, np.unique(flows.edge[best[_on_path(best)]]), proven_bound())
 
 
 def _within_costs(shares: np.ndarray, dag: Dag, flows: Flows) -> np.ndarray:
