@@ -13,7 +13,7 @@ class Branch:
     parent: "Branch | None"
     elements: list[str]
     cost: Number
-    targets: list[str]
+    targets: tuple[str, ...]
     children: list["Branch"] = field(default_factory=list)
 
     def label(self, width: int) -> str:

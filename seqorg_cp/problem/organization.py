@@ -20,7 +20,7 @@ class Node:
     size: int = 0
     price: Number = 0
     children: dict[str, "Node"] = field(default_factory=dict, repr=False)
-    targets: list[str] = field(default_factory=list)
+    targets: tuple[str, ...] = ()
 
     def walk(self) -> Iterator["Node"]:
         """Yield this node and all below it, parents first."""
@@ -47,7 +47,7 @@ class Organization:
                 if element not in node.children:
                     node.children[element] = Node(element, node.size + 1, price)
                 node = node.children[element]
-            node.targets.append(name)
+            node.targets += (name,)
         self.cost = total(node.price for node in self.root.walk())
 
     @cached_property

@@ -15,9 +15,11 @@ def verify(instance: Instance, orders: Mapping[Any, Iterable[Any]]) -> Organizat
     """Return the priced organization, or raise InvalidOrganization with the first fault."""
     if not isinstance(orders, Mapping):
         raise wrong('"orders"', "an object with an order per target", orders)
+    known = instance.weights
     clean = {
         as_name(name, "a target's name"): tuple(
-            as_name(element, "an element") for element in as_list(order, f'the order of "{name}"')
+            element if type(element) is str and element in known else as_name(element, "an element")
+            for element in as_list(order, f'the order of "{name}"')
         )
         for name, order in orders.items()
     }
@@ -38,13 +40,14 @@ def _check_orders_build_targets(instance: Instance, orders: Mapping[str, Order])
             raise InvalidOrganization(f'target "{name}" has no order')
         if missing := target - set(orders[name]):
             raise InvalidOrganization(f'the order of "{name}" lacks {braces(missing)}')
-        if extra := Counter(orders[name]) - Counter(target):
+        if len(orders[name]) > len(target):
+            extra = Counter(orders[name]) - Counter(target)
             raise InvalidOrganization(f'the order of "{name}" has a surplus {braces(extra)}')
 
 
 def _check_steps(organization: Organization) -> None:
     """Check that each step is allowed, and forms a group that no other step forms."""
-    formed_by: dict[int, list[str]] = defaultdict(list)
+    formed_by: dict[int, tuple[str, ...]] = defaultdict(tuple)
     checked = set()
     for name, order in organization.orders.items():
         node = organization.root
@@ -60,4 +63,4 @@ def _check_steps(organization: Organization) -> None:
                 if set(organization.orders[other][: node.size]) == set(order[: node.size]):
                     group = braces(order[: node.size])
                     raise InvalidOrganization(f'"{other}" and "{name}" form {group} in two ways')
-            formed_by[mark].append(name)
+            formed_by[mark] += (name,)
