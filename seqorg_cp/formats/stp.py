@@ -1,13 +1,15 @@
 """H as a Steiner arborescence problem in SteinLib's STP format."""
 
-from ..problem.errors import InputError
+from ..problem.errors import InputError, TooLarge
 from ..problem.instance import Instance
-from ..solvers.normalized.solver import NormalizedDP
+from ..solvers.normalized.solver import MAX_EDGES, NormalizedDP, edge_bound
 
 
 def stp(instance: Instance) -> str:
     if not instance.only_filters_steps:
         raise InputError("an STP file can hold no constraints but forbid, before and connected")
+    if edge_bound(instance) > MAX_EDGES:
+        raise TooLarge(f"an STP file is written for at most {MAX_EDGES:,} edges, and H has more")
     graph = NormalizedDP(instance).graph
     numbers = {group: number for number, group in enumerate(graph, 1)}
     terminals = [1, *(numbers[target] for target in instance.targets)]

@@ -54,8 +54,12 @@ def solve(
         result = _best_available(instance, solver, search)
         if result.status == "infeasible":
             result = with_conflict(result, solver, search)
-        listed = (result.alternatives or ()) if best else None
-        result = replace(result, seconds=clock.elapsed, alternatives=listed)
+        if best:
+            listed = result.alternatives or ()
+            are_all = result.status == "optimal" and len(listed) < best
+            notes = result.notes + ("there is no organization besides those listed",) * are_all
+            result = replace(result, alternatives=listed, notes=notes)
+        result = replace(result, seconds=clock.elapsed)
         return with_baselines(result, search) if baselines else result
 
     result = supervise(work, clock, progress and _with_early_figures(progress, instance))

@@ -66,7 +66,8 @@ def test_a_failure_is_shrunk_to_the_least_that_shows_it(bug, elements, targets):
 )
 def test_a_bad_candidate_is_reported_and_the_campaign_goes_on(seqorg, body, code, reason):
     Path("mine.py").write_text(f"import os, sys\ndef solve(groups, cost):\n    {body}\n")
-    options = ["--count", 2, "--elements", 3, "--groups", 2, "--time-limit", 0.3, "--json"]
+    limit = ["--time-limit", 0.3] if code == 3 else []
+    options = ["--count", 2, "--elements", 3, "--groups", 2, *limit, "--json"]
     exit_code, summary, _ = seqorg("crossval", "--candidate", "mine.py:solve", *options)
     assert (exit_code, summary["instances"], len(summary["failures"])) == (code, 2, 2)
     assert reason in summary["failures"][0]["reason"]
@@ -100,6 +101,5 @@ def test_a_candidate_command(seqorg):
     [("echo 3", 0), ("echo 4", 1), ("echo hm", 1), ("exit 5", 1), ("yes", 3), ("no-such-thing", 2)],
 )
 def test_how_a_command_can_end(seqorg, command, code):
-    assert (
-        seqorg("check", EXAMPLE_FILE, "--candidate-command", command, "--time-limit", 1)[0] == code
-    )
+    limit = ["--time-limit", 1] if code == 3 else []
+    assert seqorg("check", EXAMPLE_FILE, "--candidate-command", command, *limit)[0] == code

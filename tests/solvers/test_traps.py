@@ -118,6 +118,7 @@ def test_alternatives_are_distinct(solver, reduce):
     # Each target has three pairs to start from, and they share only when both take {a2, a3}.
     result = solve(EXAMPLE, solver, best=20, reduce=reduce)
     assert [each.cost for each in result.alternatives] == [3] + [4] * 8
+    assert result.notes == ("there is no organization besides those listed",)
 
 
 def test_a_required_group_is_no_dangling_leaf():

@@ -31,7 +31,7 @@ def test_ctrl_c_gives_the_best_so_far(solver):
         if seconds > 0.4 and not pressed:
             pressed.append(_thread.interrupt_main())
 
-    result = solve(instance, solver, progress=press_once)
+    result = solve(instance, solver, time_limit=60, progress=press_once)
     assert (result.status, result.interrupted) == ("feasible", True)
     assert result.bound <= optimum <= result.cost
 
