@@ -73,7 +73,10 @@ def cases(kind: str, count: int) -> list[Instance]:
     while len(found) < count:
         instance = generate(12, 12, cost=["unit", "merged", "random"][seed % 3], seed=seed)
         if fields := binding(kind, instance, random.Random(seed)):
-            found.append(instance.replace(constraints=[{"kind": kind, **fields}]))
+            limited = instance.replace(constraints=[{"kind": kind, **fields}])
+            # Links that leave a target disconnected are refuted at once, and would measure nothing.
+            if kind != "connected" or solve(limited, "dp").status == "optimal":
+                found.append(limited)
         seed += 1
     return found
 
