@@ -29,7 +29,8 @@ def test_ctrl_c_gives_the_best_so_far(solver):
 
     def press_once(seconds, cost, bound):
         if seconds > 0.4 and not pressed:
-            pressed.append(_thread.interrupt_main())
+            pressed.append(seconds)
+            _thread.interrupt_main()
 
     result = solve(instance, solver, time_limit=60, progress=press_once)
     assert (result.status, result.interrupted) == ("feasible", True)
