@@ -94,6 +94,10 @@ class Instance:
         return [each for each in self.constraints if isinstance(each, Rule)]
 
     @property
+    def step_filters(self) -> list[StepFilter]:
+        return [each for each in self.constraints if isinstance(each, StepFilter)]
+
+    @property
     def only_filters_steps(self) -> bool:
         """Whether the constraints, if any, do no more than remove edges from H."""
         return all(isinstance(each, StepFilter) for each in self.constraints)

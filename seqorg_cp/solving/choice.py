@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-from ..problem.constraints import StepFilter
 from ..problem.errors import TooLarge
 from ..problem.instance import Instance
 from ..problem.result import Result
@@ -37,18 +36,15 @@ def run_chosen(solver: str, instance: Instance, search: Search) -> Result:
 
 def _relax_first(instance: Instance, search: Search) -> Result:
     """CP-SAT is fast without the constraints that need its full model, and may meet them."""
-    filters = [each for each in instance.constraints if isinstance(each, StepFilter)]
-    relaxed = run("cpsat", instance.replace(constraints=filters), search)
-    if relaxed.status == "optimal" and all(
-        c.holds(relaxed.organization) for c in instance.constraints
-    ):
-        return replace(relaxed, instance=instance)
+    relaxed = run("cpsat", instance.replace(constraints=instance.step_filters), search)
+    if relaxed.status == "optimal":
+        organization = relaxed.organization
+        if all(constraint.holds(organization) for constraint in instance.constraints):
+            return replace(relaxed, instance=instance)
     result = run("cpsat", instance, search)
-    return (
-        result
-        if result.proven
-        else replace(result, bound=max(result.bound or 0, relaxed.bound or 0))
-    )
+    if result.proven:
+        return result
+    return replace(result, bound=max(result.bound or 0, relaxed.bound or 0))
 
 
 def _ranking(instance: Instance, search: Search) -> list[str]:

@@ -26,10 +26,9 @@ _MODULES = {
 def load(solver: str, clock: Clock) -> ModuleType:
     """Import a solver off the clock. The first import on a machine compiles it, and says so."""
     module = f"seqorg_cp.solvers.{_MODULES[solver]}"
-    if module in sys.modules or solver not in ("dp", "cpsat"):
-        with clock.paused():
-            return importlib.import_module(module)
     with clock.paused():
+        if module in sys.modules or solver not in ("dp", "cpsat"):
+            return importlib.import_module(module)
         from numba.core import event
 
         class Announcer(event.Listener):

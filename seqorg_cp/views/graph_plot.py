@@ -7,7 +7,6 @@ from typing import Any
 import networkx as nx
 from matplotlib.axes import Axes
 
-from ..problem.constraints import StepFilter
 from ..problem.errors import TooLarge
 from ..problem.instance import Instance
 from ..problem.result import Result
@@ -19,9 +18,8 @@ MAX_VERTICES = 100
 
 
 def drawable(instance: Instance) -> NormalizedDP:
-    filters = [each for each in instance.constraints if isinstance(each, StepFilter)]
     if edge_bound(instance) <= 100 * MAX_VERTICES:
-        book = NormalizedDP(instance.replace(constraints=filters))
+        book = NormalizedDP(instance.replace(constraints=instance.step_filters))
         if len(book.graph) <= MAX_VERTICES:
             return book
     raise TooLarge(f"H is drawn only up to {MAX_VERTICES} vertices", "Plot the organization.")

@@ -5,7 +5,6 @@ from itertools import combinations
 
 import networkx as nx
 
-from ...problem.constraints import StepFilter
 from ...problem.fields import Group
 from ...problem.instance import Instance
 from ...problem.numbers import Number
@@ -30,7 +29,7 @@ def problem_graph(instance: Instance, symmetric: bool, clock: Clock) -> nx.DiGra
     of the pair's two orders, which is its `order`. If P is known to be `symmetric`, only one is
     evaluated, as in Corollary 2 to Theorem 4.1. Outside that setting a pair has both in-edges.
     """
-    filters = [each for each in instance.constraints if isinstance(each, StepFilter)]
+    filters = instance.step_filters
     one_edge_per_pair = in_books_setting(instance)
 
     def weight(group: Group, element: str) -> Number:
