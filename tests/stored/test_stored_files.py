@@ -2,6 +2,8 @@
 
 import json
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 from seqorg_cp import cross_validate, generate
@@ -27,3 +29,8 @@ def test_a_seed_and_index_give_the_same_instance_as_ever():
     stored = (STORED / "generated.jsonl").read_text().splitlines()
     drawn = [generate(4, 3, index=i, constraints=i % 2 == 1).to_dict() for i in range(0, 56, 3)]
     assert drawn == list(map(json.loads, stored))
+
+
+def test_a_program_of_the_first_release_still_runs():
+    program = STORED.parent / "release_0_1" / "program.py"
+    assert b"ran to its end" in subprocess.check_output([sys.executable, program])
