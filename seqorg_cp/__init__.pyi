@@ -4,6 +4,9 @@ from .crossval.instances.generator import generate as generate
 from .crossval.summary import Summary as Summary
 from .formats.reading import read as read
 from .formats.writing import write as write
+from .portfolio.solve import solve as solve
+from .portfolio.sweep import Sweep as Sweep
+from .portfolio.sweep import sweep as sweep
 from .problem.constraints import Rule as Rule
 from .problem.errors import InputError as InputError
 from .problem.errors import InvalidOrganization as InvalidOrganization
@@ -11,13 +14,10 @@ from .problem.errors import SolverError as SolverError
 from .problem.errors import TooLarge as TooLarge
 from .problem.instance import Instance as Instance
 from .problem.organization import Organization as Organization
-from .problem.result import Result as Result
 from .problem.verifier import verify as verify
-from .solvers.cpsat.model import Model as Model
+from .solvers.cpsat.model.rules import Model as Model
 from .solvers.normalized.solver import NormalizedDP as NormalizedDP
-from .solving.solve import solve as solve
-from .solving.sweep import Sweep as Sweep
-from .solving.sweep import sweep as sweep
+from .solvers.result import Result as Result
 from .views.graph_plot import plot_graph as plot_graph
 from .views.organization_plot import plot_organization as plot_organization
 from .views.sweep_plot import plot_sweep as plot_sweep

@@ -12,8 +12,8 @@ from ..formats.reading import read_result
 from ..formats.saving import check_output, save
 from ..formats.writing import RESULT_EXTENSIONS, TREE_WRITERS
 from ..problem.errors import InvalidOrganization, located
-from ..problem.fields import as_number
 from ..problem.numbers import differ, show
+from ..problem.parsing.fields import as_number
 from ..views.solution import instance_text, result_text, sweep_text
 from . import inputs
 from .progress import ProgressLine

@@ -10,11 +10,11 @@ from ..formats.json_file import parse_json
 from ..formats.python_file import read_rules
 from ..formats.reading import read
 from ..problem.constraints import Budget, Rule
-from ..problem.cost_specs import FIELDS, as_spec
 from ..problem.errors import InputError, located
-from ..problem.fields import as_number
 from ..problem.instance import Instance
 from ..problem.numbers import Number
+from ..problem.parsing.cost_specs import FIELDS, as_spec
+from ..problem.parsing.fields import as_number
 
 _MAX_LIMITS = 1000
 

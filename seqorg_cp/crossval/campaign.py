@@ -8,13 +8,13 @@ from pathlib import Path
 from typing import Any
 
 from ..formats.saving import save
+from ..portfolio.running import load
+from ..portfolio.supervision import Progress
 from ..problem.constraints import Rule
 from ..problem.errors import InputError
-from ..problem.fields import as_list, as_seconds, as_whole, wrong
 from ..problem.instance import Instance
-from ..problem.search import Clock
-from ..solving.running import load
-from ..solving.supervision import Progress
+from ..problem.parsing.fields import as_list, as_seconds, as_whole, wrong
+from ..solvers.contract import Clock
 from .candidates.choice import digest, make_candidate, origin
 from .examiner import NO_CONSTRAINTS, Examiner
 from .failures import save_failure

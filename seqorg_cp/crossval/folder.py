@@ -15,8 +15,7 @@ from ..formats.decoding import read_text
 from ..formats.json_file import dumps, parse_json
 from ..formats.saving import save
 from ..problem.errors import InputError, located
-
-FORMAT_VERSION = 1
+from ..solvers.result import FORMAT_VERSION
 
 _LIBRARIES = ("seqorg-cp", "ortools", "numba", "numpy", "scipy", "networkx")
 

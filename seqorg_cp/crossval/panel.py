@@ -2,14 +2,14 @@
 
 from typing import NamedTuple
 
+from ..portfolio.running import run
+from ..portfolio.supervision import Progress, supervise
 from ..problem.errors import InputError, SolverError, TooLarge
 from ..problem.instance import Instance
-from ..problem.result import INTERSECTIONS, Result
-from ..problem.search import Clock, Search
 from ..solvers import brute
+from ..solvers.contract import Clock, Search
 from ..solvers.normalized.solver import edge_bound
-from ..solving.running import run
-from ..solving.supervision import Progress, supervise
+from ..solvers.result import INTERSECTIONS, Result
 
 _QUICK_FOR_BRUTE = 5000  # choices of orders
 _QUICK_FOR_PLAIN_MODEL = 500  # edges of H

@@ -3,8 +3,8 @@
 from collections import Counter, defaultdict
 from typing import Any
 
+from ..solvers.result import FORMAT_VERSION
 from ..views.comparison import comparison_text
-from .folder import FORMAT_VERSION
 
 MAX_LISTED = 1000
 

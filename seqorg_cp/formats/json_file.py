@@ -6,8 +6,8 @@ from itertools import accumulate
 from typing import Any
 
 from ..problem.errors import InputError
-from ..problem.fields import as_record
 from ..problem.instance import Instance
+from ..problem.parsing.fields import as_record
 
 MAX_NESTING = 32
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 
 from ..problem.errors import InputError, located
-from ..problem.fields import as_name
+from ..problem.parsing.fields import as_name
 
 HEADER = re.compile(r"\s*(\d{1,9})[ \t]+(\d{1,9})[ \t]*\n")
 

@@ -3,7 +3,7 @@
 import csv
 import io
 
-from ..problem.fields import braces
+from ..problem.groups import braces
 from ..problem.organization import Organization
 
 

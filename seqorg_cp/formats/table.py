@@ -4,7 +4,7 @@ import re
 import warnings
 
 from ..problem.errors import InputError, located
-from ..problem.fields import as_name
+from ..problem.parsing.fields import as_name
 from .cells import Cell, Row, split_rows, table_rows
 
 Groups = dict[str, list[str]]

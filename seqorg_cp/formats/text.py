@@ -4,7 +4,7 @@ import re
 import warnings
 
 from ..problem.errors import InputError, located
-from ..problem.fields import as_name
+from ..problem.parsing.fields import as_name
 
 _SEPARATOR = re.compile("[,;]")
 

@@ -3,8 +3,8 @@
 import re
 
 from ..problem.errors import InputError, located
-from ..problem.fields import as_name, as_number
 from ..problem.numbers import Number
+from ..problem.parsing.fields import as_name, as_number
 from .cells import Cell, table_rows
 
 _NUMBER = re.compile(r"[-+]?((\d++\.?\d*|\.\d+)(e[-+]?\d+)?|nan|inf|infinity)", re.IGNORECASE)

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from ..problem.fields import wrong
 from ..problem.instance import Instance
-from ..problem.result import Result
+from ..problem.parsing.fields import wrong
+from ..solvers.result import Result
 from .dot import dot
 from .graphml import graphml
 from .json_file import dumps

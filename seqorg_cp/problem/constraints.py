@@ -7,9 +7,10 @@ from typing import Any, ClassVar
 
 from .costs import Cost
 from .errors import InputError, users_code
-from .fields import Group, as_name, braces, wrong
+from .groups import Group, braces
 from .numbers import Number, exceeds, show
 from .organization import Organization
+from .parsing.fields import as_name, wrong
 
 
 class Constraint(ABC):

@@ -5,14 +5,12 @@ import math
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
-from itertools import combinations
 from typing import Any
 
 from .errors import InputError, users_code
-from .fields import Group, as_number, braces
+from .groups import Group, Step, braces
 from .numbers import Number, total
-
-Step = tuple[Group, str]
+from .parsing.fields import as_number
 
 WORD = 2**64 - 1
 
@@ -101,14 +99,3 @@ def scramble(key: Any) -> Any:
     key = ((key ^ (key >> 30)) * 0xBF58476D1CE4E5B9) & WORD
     key = ((key ^ (key >> 27)) * 0x94D049BB133111EB) & WORD
     return key ^ (key >> 31)
-
-
-def steps_inside(targets: Iterable[Group]) -> Iterator[Step]:
-    """Yield once, in a fixed order, every step that stays inside some target."""
-    seen: set[Group] = set()
-    for target in targets:
-        for size in range(1, len(target) + 1):
-            for members in combinations(sorted(target), size):
-                if (head := frozenset(members)) not in seen:
-                    seen.add(head)
-                    yield from ((head - {element}, element) for element in members)

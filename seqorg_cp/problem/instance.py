@@ -6,15 +6,15 @@ from functools import partial
 from types import MappingProxyType
 from typing import Any
 
-from .constraint_specs import constraint_spec, parse_constraint
 from .constraints import Constraint, Rule, StepFilter
-from .cost_specs import as_spec, parse_cost, portable_spec
 from .costs import Cost
 from .errors import InputError
-from .families import as_family
-from .fields import Group, as_element, as_list, as_number, as_text, wrong
+from .groups import Group, Order
 from .numbers import Number
-from .organization import Order
+from .parsing.constraint_specs import constraint_spec, parse_constraint
+from .parsing.cost_specs import as_spec, parse_cost, portable_spec
+from .parsing.families import as_family
+from .parsing.fields import as_element, as_list, as_number, as_text, wrong
 
 
 @dataclass(frozen=True, init=False, repr=False)

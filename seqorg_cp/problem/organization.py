@@ -5,11 +5,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import accumulate
 
-from .costs import Cost, Step
-from .fields import Group
+from .costs import Cost
+from .groups import Group, Order, Step
 from .numbers import Number, total
-
-Order = tuple[str, ...]
 
 
 @dataclass(eq=False, slots=True)

@@ -6,9 +6,10 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from .errors import InvalidOrganization
-from .fields import as_list, as_name, braces, wrong
+from .groups import Order, braces
 from .instance import Instance
-from .organization import Order, Organization, fingerprints
+from .organization import Organization, fingerprints
+from .parsing.fields import as_list, as_name, wrong
 
 
 def verify(instance: Instance, orders: Mapping[Any, Iterable[Any]]) -> Organization:

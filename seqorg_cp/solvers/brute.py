@@ -7,12 +7,12 @@ from dataclasses import replace
 
 from ..problem.constraints import Require, Rule, plain_objective
 from ..problem.errors import InputError, TooLarge
-from ..problem.fields import Group
+from ..problem.groups import Group, Order
 from ..problem.instance import Instance
 from ..problem.numbers import Number, total
-from ..problem.organization import Order, Organization
-from ..problem.result import Result
-from ..problem.search import Search, Stopped
+from ..problem.organization import Organization
+from .contract import Search, Stopped
+from .result import Result
 
 MAX_CHOICES = 10**7
 MAX_TARGETS = 200

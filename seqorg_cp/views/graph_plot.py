@@ -9,9 +9,9 @@ from matplotlib.axes import Axes
 
 from ..problem.errors import TooLarge
 from ..problem.instance import Instance
-from ..problem.result import Result
 from ..solvers.normalized.normalize import Auxiliary, Vertex
 from ..solvers.normalized.solver import NormalizedDP, edge_bound
+from ..solvers.result import Result
 from .figures import FAINT, PLAIN, SHARED, TARGET, new_axes
 
 MAX_VERTICES = 100

@@ -9,7 +9,7 @@ from matplotlib.textpath import text_to_path
 
 from ..formats.folding import Branch, fold
 from ..problem.numbers import show
-from ..problem.result import Result
+from ..solvers.result import Result
 from .figures import PLAIN, SHARED, TARGET, new_axes
 from .layout import counted
 

@@ -1,11 +1,11 @@
 """An instance, a result and a sweep as terminal text."""
 
 from ..formats.folding import Branch, fold
+from ..portfolio.sweep import Sweep
 from ..problem.instance import Instance
 from ..problem.numbers import Number, differ, show
 from ..problem.organization import Organization
-from ..problem.result import Result
-from ..solving.sweep import Sweep
+from ..solvers.result import Result
 from .layout import counted, table
 
 

@@ -5,7 +5,7 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from ..solving.sweep import Sweep
+from ..portfolio.sweep import Sweep
 from .figures import PLAIN, SHARED, TARGET, new_axes
 
 

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 
 from seqorg_cp import InputError, Instance
-from seqorg_cp.problem.costs import steps_inside
+from seqorg_cp.problem.groups import steps_inside
 from seqorg_cp.problem.pricing import price_steps
 from tests.support import EXAMPLE, constrained, instances
 

@@ -6,10 +6,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from seqorg_cp import Instance, solve
-from seqorg_cp.problem.constraint_specs import KINDS
-from seqorg_cp.problem.search import Search
+from seqorg_cp.portfolio.running import run
+from seqorg_cp.problem.parsing.constraint_specs import KINDS
+from seqorg_cp.solvers.contract import Search
 from seqorg_cp.solvers.dp import partition
-from seqorg_cp.solving.running import run
 from tests.support import (
     VARIANTS,
     all_organizations,

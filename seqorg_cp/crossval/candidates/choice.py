@@ -14,7 +14,7 @@ from typing import Any
 import cloudpickle
 
 from ...problem.errors import InputError
-from ...problem.fields import wrong
+from ...problem.parsing.fields import wrong
 from .command import CommandCandidate
 from .function import FunctionCandidate
 

@@ -11,10 +11,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from ...formats.json_file import dumps
-from ...problem.cost_specs import table_spec
-from ...problem.costs import steps_inside
 from ...problem.errors import InputError, TooLarge
+from ...problem.groups import steps_inside
 from ...problem.instance import Instance
+from ...problem.parsing.cost_specs import table_spec
 from .processes import end_process_group
 from .reply import Reply, died, hung, question, reply_of
 

@@ -8,7 +8,7 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from ...problem.errors import InputError
-from ...problem.fields import Group
+from ...problem.groups import Group
 from ...problem.instance import Instance
 from ...problem.numbers import EXACT_LIMIT, LARGEST, Number
 

@@ -7,8 +7,8 @@ from typing import Any
 from ...problem.instance import Instance
 from ...problem.numbers import Number
 from ...problem.organization import Organization
-from ...problem.search import Search
 from ...solvers import brute
+from ...solvers.contract import Search
 from ...solvers.normalized import solver as normalized
 from .costs import random_cost
 from .dice import Dice

@@ -4,10 +4,9 @@ from collections.abc import Callable
 from itertools import islice
 from typing import Any
 
-from ...problem.cost_specs import table_spec
-from ...problem.costs import Step, steps_inside
-from ...problem.fields import Group
+from ...problem.groups import Group, Step, steps_inside
 from ...problem.numbers import Number
+from ...problem.parsing.cost_specs import table_spec
 from .dice import Dice
 
 _LISTED_STEPS = 300

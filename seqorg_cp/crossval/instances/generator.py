@@ -4,11 +4,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from ...problem.constraint_specs import KINDS as CONSTRAINT_KINDS
-from ...problem.cost_specs import FIELDS as COST_KINDS
 from ...problem.errors import unknown
-from ...problem.fields import as_list, as_whole, wrong
 from ...problem.instance import Instance
+from ...problem.parsing.constraint_specs import KINDS as CONSTRAINT_KINDS
+from ...problem.parsing.cost_specs import FIELDS as COST_KINDS
+from ...problem.parsing.fields import as_list, as_whole, wrong
 from .constraints import can_confirm, random_constraints
 from .costs import random_cost
 from .dice import Dice

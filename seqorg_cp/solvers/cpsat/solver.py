@@ -4,16 +4,16 @@ from dataclasses import replace
 from itertools import islice
 
 from ...problem.instance import Instance
-from ...problem.result import Result
-from ...problem.search import Search, Stopped
-from . import engine
-from .alternatives import by_exclusion, by_partition
-from .branch_points import solve_on_intersections
-from .encoders import allowed_edges
-from .intersections import intersection_graph
-from .optimum import Optimizer
-from .reductions import reduce_intersections, reduce_subsets
-from .subsets import SubsetGraph
+from ..contract import Search, Stopped
+from ..result import Result
+from .graph.intersections import intersection_graph
+from .graph.reductions import reduce_intersections, reduce_subsets
+from .graph.subsets import SubsetGraph
+from .model import engine
+from .model.encoders import allowed_edges
+from .search.alternatives import by_exclusion, by_partition
+from .search.branch_points import solve_on_intersections
+from .search.optimum import Optimizer
 
 
 def solve(instance: Instance, search: Search) -> Result:

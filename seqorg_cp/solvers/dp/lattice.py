@@ -11,10 +11,10 @@ import numpy as np
 from numba import njit
 
 from ...problem.constraints import Before, Connected, Constraint, Forbid
-from ...problem.fields import Group
+from ...problem.groups import Group
 from ...problem.instance import Instance
 from ...problem.pricing import price_steps
-from ...problem.search import Clock
+from ..contract import Clock
 
 
 class Lattice:

@@ -15,11 +15,10 @@ from itertools import combinations
 import numpy as np
 
 from ...problem.errors import inexact_integers
-from ...problem.fields import Group
+from ...problem.groups import Group, Order
 from ...problem.instance import Instance
 from ...problem.numbers import EXACT_LIMIT
-from ...problem.organization import Order
-from ...problem.search import Clock
+from ..contract import Clock
 from .columns import Columns
 from .partition import cheapest_partition
 from .plan import Size, Solved

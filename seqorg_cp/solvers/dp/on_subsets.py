@@ -6,10 +6,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numba import njit
 
-from ...problem.fields import Group
+from ...problem.groups import Group, Order
 from ...problem.instance import Instance
-from ...problem.organization import Order
-from ...problem.search import Clock
+from ..contract import Clock
 from .columns import Columns
 from .lattice import Lattice, offsets
 from .partition import cheapest_partition

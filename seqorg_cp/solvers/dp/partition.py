@@ -11,7 +11,7 @@ import numpy as np
 
 from ...problem.errors import TooLarge
 from ...problem.numbers import EXACT_LIMIT
-from ...problem.search import Clock
+from ..contract import Clock
 from .columns import Column, Columns
 from .exact_cover import search_covers
 from .lattice import offsets

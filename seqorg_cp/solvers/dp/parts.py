@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from networkx.utils import UnionFind
 
-from ...problem.fields import Group
+from ...problem.groups import Group
 
 
 def independent_parts(targets: Sequence[Group], least_shared: int) -> list[list[Group]]:

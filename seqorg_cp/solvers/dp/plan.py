@@ -4,9 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
-from ...problem.fields import Group
-from ...problem.organization import Order
-from ...problem.search import Clock
+from ...problem.groups import Group, Order
+from ..contract import Clock
 from .splits import split_count
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.optimize import linprog
 
-from ...problem.search import Clock
+from ..contract import Clock
 from .columns import Column, Columns
 
 

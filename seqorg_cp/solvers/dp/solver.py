@@ -3,12 +3,12 @@
 import math
 
 from ...problem.errors import TooLarge, inexact_integers
-from ...problem.fields import Group
+from ...problem.groups import Group
 from ...problem.instance import Instance
 from ...problem.numbers import EXACT_LIMIT
 from ...problem.organization import Organization, untangle
-from ...problem.result import INTERSECTIONS, Result
-from ...problem.search import Search
+from ..contract import Search
+from ..result import INTERSECTIONS, Result
 from .on_intersections import IntersectionPlan
 from .on_subsets import MAX_SUBSETS, SubsetPlan, subset_count
 from .parts import independent_parts

@@ -5,10 +5,10 @@ from itertools import combinations
 
 import networkx as nx
 
-from ...problem.fields import Group
+from ...problem.groups import Group
 from ...problem.instance import Instance
 from ...problem.numbers import Number
-from ...problem.search import Clock
+from ..contract import Clock
 
 ROOT: Group = frozenset()
 

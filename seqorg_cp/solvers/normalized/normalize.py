@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import networkx as nx
 
-from ...problem.fields import Group
-from ...problem.search import Clock
+from ...problem.groups import Group
+from ..contract import Clock
 
 
 class Auxiliary(NamedTuple):

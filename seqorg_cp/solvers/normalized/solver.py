@@ -8,12 +8,13 @@ from typing import Any
 import networkx as nx
 
 from ...problem.errors import InputError, TooLarge, unknown
-from ...problem.fields import Group, as_group, as_list, braces
+from ...problem.groups import Group, Order, braces
 from ...problem.instance import Instance
 from ...problem.numbers import Number
-from ...problem.organization import Order, untangle
-from ...problem.result import Result
-from ...problem.search import Clock, Search
+from ...problem.organization import untangle
+from ...problem.parsing.fields import as_group, as_list
+from ..contract import Clock, Search
+from ..result import Result
 from .graph import ROOT, in_books_setting, problem_graph
 from .normalize import Auxiliary, Vertex, edges_in_h, normalize
 from .tables import Tables

@@ -1,0 +1,1 @@
+"""From dicts, arrays and frames to the checked parts of an instance, and back."""

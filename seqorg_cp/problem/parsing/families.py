@@ -1,0 +1,72 @@
+"""The targets, from any of the Python objects that can hold a family of sets."""
+
+import sys
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+from ..errors import InputError
+from ..groups import Group
+from .fields import as_list, as_name, wrong
+
+
+def as_family(source: object) -> dict[str, Group]:
+    family: dict[str, Group] = {}
+    for label, members in _named_targets(source):
+        name = as_name(label, "a target's name")
+        if name in family:
+            raise InputError(f'the target name "{name}" is given twice')
+        what = f'an element of target "{name}"'
+        listed = as_list(members, f'target "{name}"')
+        family[name] = frozenset(as_name(member, what) for member in listed)
+    return family
+
+
+def is_a(value: object, module: str, class_name: str) -> bool:
+    """Test for a library's class without importing the library."""
+    return module in sys.modules and isinstance(value, getattr(sys.modules[module], class_name))
+
+
+def _named_targets(source: Any) -> Iterable[tuple[object, object]]:
+    if is_a(source, "pandas", "DataFrame"):
+        return _matrix_rows(source.to_numpy().tolist(), source.index, list(source.columns))
+    if is_a(source, "numpy", "ndarray") and source.dtype.kind in "biuf":
+        if source.ndim != 2:
+            raise InputError("an array must be a 0/1 matrix with a row per target")
+        rows, columns = source.shape
+        return _matrix_rows(source.tolist(), _numbered("f", rows), _numbered("a", columns))
+    if is_a(source, "networkx", "Graph"):
+        return _bipartite_targets(source)
+    if isinstance(source, Mapping) or is_a(source, "pandas", "Series"):
+        return source.items()
+    targets = as_list(source, '"groups"')
+    return zip(_numbered("f", len(targets)), targets, strict=True)
+
+
+def _numbered(prefix: str, count: int) -> list[str]:
+    return [f"{prefix}{number}" for number in range(1, count + 1)]
+
+
+def _matrix_rows(
+    rows: list[list[Any]], targets: Iterable[object], elements: list[Any]
+) -> Iterator[tuple[object, list[object]]]:
+    if len({as_name(element, "a column's name") for element in elements}) < len(elements):
+        raise InputError("two columns have the same name")
+    for target, row in zip(targets, rows, strict=True):
+        for element, cell in zip(elements, row, strict=True):
+            if not isinstance(cell, int | float) or cell not in (0, 1):
+                raise wrong(f'the cell in row "{target}", column "{element}"', "0 or 1", cell)
+        yield target, [element for element, cell in zip(elements, row, strict=True) if cell]
+
+
+def _bipartite_targets(graph: Any) -> Iterator[tuple[object, list[object]]]:
+    sides = dict(graph.nodes(data="bipartite"))
+    for node, side in sides.items():
+        if side not in (0, 1):
+            raise InputError(
+                f'node "{node}" needs the attribute bipartite: 0 for a target, 1 for an element'
+            )
+    for one, other in graph.edges():
+        if sides[one] == sides[other]:
+            raise InputError(f'the edge "{one}" - "{other}" joins two nodes of the same side')
+    undirected = graph.to_undirected(as_view=True)
+    return ((node, list(undirected[node])) for node, side in sides.items() if side == 0)

@@ -1,0 +1,1 @@
+"""The graphs that the model selects edges from: H, and what our reductions leave of it."""

@@ -1,0 +1,112 @@
+"""The graph that the model selects edges from: H, or a reduction of it."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+from numba import njit
+
+from ....problem.errors import TooLarge
+from ....problem.groups import Order
+
+ROOT = 0
+MAX_FLOWS = 20_000_000
+
+
+class Flows(NamedTuple):
+    """The edges that each target's path may use: `edge[start[t] : start[t + 1]]`, ascending."""
+
+    start: np.ndarray
+    edge: np.ndarray
+
+    def keep(self, kept: np.ndarray) -> "Flows":
+        return Flows(np.concatenate(([0], np.cumsum(kept)))[self.start], self.edge[kept])
+
+    def targets(self) -> np.ndarray:
+        return np.repeat(np.arange(len(self.start) - 1), np.diff(self.start))
+
+
+@dataclass(frozen=True)
+class Dag:
+    """Edges run from lower vertices to higher ones, and are sorted by head."""
+
+    tail: np.ndarray
+    head: np.ndarray
+    cost: np.ndarray
+    terminals: np.ndarray  # one vertex per target
+    adds: Callable[[int], Sequence[str]]  # the elements that an edge adds, in order
+
+    @property
+    def vertex_count(self) -> int:
+        return int(self.terminals.max(initial=ROOT)) + 1
+
+    def select(self, edges: np.ndarray) -> "Dag":
+        """Return the graph of these edges alone."""
+        return replace(
+            self,
+            tail=self.tail[edges],
+            head=self.head[edges],
+            cost=self.cost[edges],
+            adds=lambda edge: self.adds(edges[edge]),
+        )
+
+    def flows(self) -> Flows:
+        """Return, for each target, the edges on some path from the root to it."""
+        usable = _usable_edges(self.tail, self.head, self.vertex_count)
+        lists, count = [np.empty(0, np.int64)], 0
+        for terminal in self.terminals.tolist():
+            lists.append(_edges_toward(terminal, self.tail, self.head, usable))
+            count += len(lists[-1])
+            if count > MAX_FLOWS:
+                raise too_large(f"{MAX_FLOWS:,} flow variables")
+        return Flows(np.cumsum([len(each) for each in lists]), np.concatenate(lists))
+
+    def paths(self, edges: np.ndarray) -> list[list[int]]:
+        """Return each target's path within these edges, one in-edge being kept per vertex."""
+        into = dict(zip(self.head[edges].tolist(), edges.tolist(), strict=True))
+        paths = []
+        for vertex in self.terminals.tolist():
+            path = []
+            while vertex != ROOT:
+                path.append(into[vertex])
+                vertex = int(self.tail[path[-1]])
+            paths.append(path[::-1])
+        return paths
+
+    def orders(self, edges: np.ndarray) -> list[Order]:
+        return [tuple(a for edge in path for a in self.adds(edge)) for path in self.paths(edges)]
+
+
+def too_large(limit: str) -> TooLarge:
+    return TooLarge(
+        f"cpsat handles at most {limit}, and this instance needs more",
+        "Try the solver dp, or a smaller instance.",
+    )
+
+
+@njit("(i8[::1], i8[::1], i8)", cache=True, nogil=True)
+def _usable_edges(tail: np.ndarray, head: np.ndarray, vertex_count: int) -> np.ndarray:
+    reached = np.zeros(vertex_count, np.bool_)
+    reached[ROOT] = True
+    usable = np.zeros(len(tail), np.bool_)
+    for edge in range(len(tail)):
+        if reached[tail[edge]]:
+            usable[edge] = reached[head[edge]] = True
+    return usable
+
+
+@njit("(i8, i8[::1], i8[::1], b1[::1])", cache=True, nogil=True)
+def _edges_toward(
+    terminal: int, tail: np.ndarray, head: np.ndarray, usable: np.ndarray
+) -> np.ndarray:
+    leads_there = np.zeros(terminal + 1, np.bool_)
+    leads_there[terminal] = True
+    edges = np.empty(len(tail), np.int64)
+    first = len(tail)
+    for edge in range(len(tail) - 1, -1, -1):
+        if head[edge] <= terminal and usable[edge] and leads_there[head[edge]]:
+            leads_there[tail[edge]] = True
+            first -= 1
+            edges[first] = edge
+    return edges[first:].copy()

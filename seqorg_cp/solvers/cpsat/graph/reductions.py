@@ -1,0 +1,39 @@
+"""Which reductions hold for an instance, and the graph that they leave."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ....problem.constraints import Budget, Constraint, MaxFanout, Require, Rule
+from ...result import INTERSECTIONS
+from .contraction import contract_private_vertices, skip_free_first_steps
+from .dag import Dag
+from .subsets import SubsetGraph
+
+
+class Reduced(NamedTuple):
+    dag: Dag
+    subsets: SubsetGraph | None  # the H that the vertices are numbered in
+    reductions: tuple[str, ...] = ()
+
+
+def reduce_intersections(dag: Dag) -> Reduced:
+    return Reduced(contract_private_vertices(dag, []), None, (INTERSECTIONS, "contraction"))
+
+
+def reduce_subsets(graph: SubsetGraph, allowed: np.ndarray, reduce: bool) -> Reduced:
+    dag = graph.dag.select(np.flatnonzero(allowed))
+    constraints = graph.instance.constraints
+    if not reduce or any(map(_looks_inside_chains, constraints)):
+        return Reduced(dag, graph)
+    required = [each.group for each in constraints if isinstance(each, Require)]
+    pinned = [vertex for vertex in map(graph.vertex, required) if vertex is not None]
+    dag = contract_private_vertices(dag, pinned)
+    if all(len(group) > 1 for group in required):
+        dag = skip_free_first_steps(dag)
+    return Reduced(dag, graph, ("contraction",))
+
+
+def _looks_inside_chains(constraint: Constraint) -> bool:
+    """A shortest path is best under one cost only, has a fanout of 1, and hides its steps."""
+    return isinstance(constraint, Budget | Rule) or constraint == MaxFanout(0)

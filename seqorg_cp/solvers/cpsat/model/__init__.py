@@ -1,0 +1,1 @@
+"""The edge-selection model, the constraints' encodings, and the call of CP-SAT."""

@@ -1,0 +1,113 @@
+"""The built-in constraints in CP-SAT's terms. Their plain checks are never used here."""
+
+from collections import defaultdict
+from functools import singledispatch
+
+import numpy as np
+from ortools.sat.python.cp_model import LinearExpr
+
+from ....problem.constraints import (
+    Before,
+    Budget,
+    Connected,
+    Constraint,
+    Forbid,
+    MaxBranchPoints,
+    MaxFanout,
+    MaxPathCost,
+    Require,
+)
+from ..graph.subsets import SubsetGraph
+from .tree import TreeModel
+
+
+def allowed_edges(graph: SubsetGraph) -> np.ndarray:
+    """Mark the edges of H that the cost, forbid, before and connected leave in."""
+    allowed = np.isfinite(graph.dag.cost)
+    index = {name: place for place, name in enumerate(graph.instance.elements)}
+    for constraint in graph.instance.constraints:
+        match constraint:
+            case Forbid(group):
+                allowed &= graph.masks[graph.head] != graph.mask(group)
+            case Before(first, then):
+                holds_later = graph.masks[graph.tail] & graph.bit[then] != 0
+                allowed &= ~(holds_later & (graph.added == index[first]))
+            case Connected(links):
+                linked = np.zeros(len(index), graph.masks.dtype)
+                for one, other in links:
+                    linked[index[one]] |= graph.bit[other]
+                    linked[index[other]] |= graph.bit[one]
+                groups = graph.masks[graph.tail]
+                allowed &= (groups == 0) | (groups & linked[graph.added] != 0)
+    return allowed
+
+
+@singledispatch
+def encode(constraint: Constraint, tree: TreeModel, graph: SubsetGraph) -> None:
+    """Add a constraint that does more than remove edges."""
+    raise NotImplementedError(f"no encoding of {constraint.kind}")
+
+
+@encode.register
+def _require(constraint: Require, tree: TreeModel, graph: SubsetGraph) -> None:
+    vertex = graph.vertex(constraint.group)
+    entering = [edge for edge, head in tree.head.items() if head == vertex]
+    tree.cp.add_bool_or(flow[edge] for flow in tree.flow for edge in entering if edge in flow)
+    tree.cp.add_bool_or(tree.taken[edge] for edge in entering)
+
+
+@encode.register
+def _max_fanout(constraint: MaxFanout, tree: TreeModel, graph: SubsetGraph) -> None:
+    for vertex, edges in _forks(tree, graph.sizes).items():
+        if len(edges) > constraint.limit:
+            taken = LinearExpr.sum([tree.taken[edge] for edge in edges])
+            tree.cp.add(taken <= constraint.limit * tree.formed[vertex])
+
+
+@encode.register
+def _max_branch_points(constraint: MaxBranchPoints, tree: TreeModel, graph: SubsetGraph) -> None:
+    limit_branch_points(tree, graph.sizes, constraint.limit)
+
+
+def limit_branch_points(tree: TreeModel, sizes: np.ndarray, limit: int) -> None:
+    """A formed vertex branches, or has a sole edge out that every target through it takes.
+
+    Said per target, this gives a far better bound than a big M on the number of edges.
+    """
+    cp, branching = tree.cp, []
+    for vertex, edges in _forks(tree, sizes).items():
+        paths = [flow for flow in tree.flow if not flow.keys().isdisjoint(edges)]
+        if len(edges) < 2 or len(paths) < 2:
+            continue
+        branching.append(branches := cp.new_bool_var(""))
+        sole = {edge: cp.new_bool_var("") for edge in edges}
+        cp.add_at_most_one(*sole.values(), branches, ~tree.formed[vertex])
+        for edge in edges:
+            cp.add_bool_or(~tree.taken[edge], sole[edge], branches)
+        for flow in paths:
+            forks_off = {edge: cp.new_bool_var("") for edge in edges if edge in flow}
+            cp.add_at_most_one(*forks_off.values(), ~branches)
+            for edge, fork in forks_off.items():
+                cp.add_bool_or(~flow[edge], sole[edge], fork)
+    tree.cp.add(LinearExpr.sum(branching) <= min(limit, len(branching)))
+
+
+@encode.register
+def _max_path_cost(constraint: MaxPathCost, tree: TreeModel, graph: SubsetGraph) -> None:
+    for flow in tree.flow:
+        tree.add_limit(list(flow.values()), tree.dag.cost[list(flow)], constraint.limit)
+
+
+@encode.register
+def _budget(constraint: Budget, tree: TreeModel, graph: SubsetGraph) -> None:
+    prices = graph.prices(constraint.cost)[graph.edges_of(tree.dag)]
+    tree.add_limit(list(tree.taken.values()), prices[tree.edges], constraint.limit)
+
+
+def _forks(tree: TreeModel, sizes: np.ndarray) -> dict[int, list[int]]:
+    """Return the edges out of each group of two or more elements."""
+    forks = defaultdict(list)
+    for edge, tail in tree.tail.items():
+        if sizes[tail] >= 2:
+            forks[tail].append(edge)
+    return forks

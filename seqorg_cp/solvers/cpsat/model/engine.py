@@ -1,0 +1,97 @@
+"""One call of CP-SAT: its parameters, how it is stopped, and what its answer really proves."""
+
+import sys
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from ortools.sat.python import cp_model
+
+from ....problem.errors import InputError, suggestion
+from ....problem.numbers import Number
+from ...contract import Clock
+
+# The flow LP is nearly tight, so one worker that solves all of it at the root beats the portfolio.
+# Cuts cost more time than they save, with or without constraints. Presolve and symmetry handling
+# have given wrong optima (OR-Tools issues 5293, 3620 and 2896).
+PARAMETERS = {
+    "num_workers": 1,
+    "linearization_level": 2,
+    "add_lp_constraints_lazily": False,
+    "root_lp_iterations": 10**6,
+    "cut_level": 0,
+    "cp_model_presolve": False,
+    "cp_model_probing_level": 0,
+    "symmetry_level": 0,
+    "absolute_gap_limit": 0,
+    "relative_gap_limit": 0,
+    "catch_sigint_signal": False,
+}
+
+
+class Answer(NamedTuple):
+    values: list[int] | None  # by variable index
+    proven: bool  # optimal if there are values, else infeasible
+    bound: int = 0
+    objective: int = 0
+
+
+def configured(parameters: Mapping[str, Any]) -> cp_model.CpSolver:
+    solver = cp_model.CpSolver()
+    for name, value in (PARAMETERS | dict(parameters)).items():
+        if not hasattr(solver.parameters, name):
+            advice = suggestion(name, filter(str.islower, dir(solver.parameters)))
+            raise InputError(f'CP-SAT has no parameter "{name}".{advice}')
+        if not solver.parameters.merge_text_format(f"{name}: {value}"):
+            raise InputError(f'CP-SAT does not accept {value} for "{name}"')
+    solver.parameters.log_to_stdout = False
+    if solver.parameters.log_search_progress:
+        solver.log_callback = lambda line: print(line, file=sys.stderr)
+    return solver
+
+
+def run(
+    cp: cp_model.CpModel, parameters: Mapping[str, Any], clock: Clock, unit: Number | None
+) -> Answer:
+    """Solve. With the objective's `unit`, report progress to the clock."""
+    solver = configured(parameters)
+    limit = min(solver.parameters.max_time_in_seconds, clock.remaining)
+    solver.parameters.max_time_in_seconds = limit
+    watcher = _Watcher(clock, unit)
+    solver.best_bound_callback = watcher.on_bound
+    clock.on_stop = solver.stop_search
+    try:
+        status = solver.solve(cp, watcher)
+    finally:
+        clock.on_stop = None
+    if status == cp_model.MODEL_INVALID:
+        reason = cp.validate() or solver.solution_info()
+        raise InputError(f"CP-SAT rejects the model: {' '.join(reason.split())[:300]}")
+    # After a stop CP-SAT may claim a proof that it does not have (OR-Tools issue 4430).
+    stopped = bool(clock.flag[0])
+    if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        return Answer(None, status == cp_model.INFEASIBLE and not stopped, watcher.bound)
+    response = solver.response_proto
+    values = list(response.solution)
+    if not cp.has_objective():
+        return Answer(values, True)
+    terms = zip(cp.proto.objective.vars, cp.proto.objective.coeffs, strict=True)
+    inner = sum(values[index] * weight for index, weight in terms)
+    bound = watcher.bound if stopped else response.inner_objective_lower_bound
+    proven = status == cp_model.OPTIMAL and bound >= inner and not stopped
+    sign = -1 if cp.proto.objective.scaling_factor < 0 else 1
+    return Answer(values, proven, bound, sign * (inner + int(cp.proto.objective.offset)))
+
+
+class _Watcher(cp_model.CpSolverSolutionCallback):
+    def __init__(self, clock: Clock, unit: Number | None) -> None:
+        super().__init__()
+        self.clock, self.unit, self.bound = clock, unit, 0
+
+    def on_solution_callback(self) -> None:
+        if self.unit:
+            self.clock.best = self.objective_value * self.unit
+
+    def on_bound(self, bound: float) -> None:
+        if self.unit and not self.clock.flag[0]:
+            self.bound = max(self.bound, int(bound))
+            self.clock.bound = max(self.clock.bound or 0, bound * self.unit)

@@ -1,0 +1,1 @@
+"""Our own bound, heuristic and fixing. Nothing here calls CP-SAT."""

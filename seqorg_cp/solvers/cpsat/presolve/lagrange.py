@@ -1,0 +1,176 @@
+"""A lower bound from sharing each edge's cost among the targets that may use it.
+
+Whatever the shares, no subtree weighs less than the sum of each target's shortest path under its
+own shares. The best shares give the bound of the flow LP; subgradient steps approach them.
+"""
+
+import numpy as np
+from numba import njit
+
+from ..graph.dag import ROOT
+
+# The arrays of a flow variable: where each target's begin, and their edges, tails and heads.
+NETWORK = "Tuple((i8[::1], i8[::1], i4[::1], i4[::1]))"
+Network = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]
+
+_MOMENTUM = 0.8
+_DECAY = 0.7
+
+
+@njit(cache=True, nogil=True)
+def shortest_path(
+    network: Network, target: int, lengths: np.ndarray, distance: np.ndarray, into: np.ndarray
+) -> int:
+    """Fill `distance` and `into` over one target's flows, and return the target's vertex."""
+    start, _, tail, head = network
+    distance[ROOT] = 0
+    vertex, least, best = ROOT, 0.0, -1
+    for flow in range(start[target], start[target + 1]):
+        at = np.uint64(flow)
+        if head[at] != vertex:
+            vertex, least = head[at], np.inf
+        length = distance[np.uint32(tail[at])] + lengths[at]
+        if length < least:
+            least, best = length, flow
+        distance[np.uint32(vertex)], into[np.uint32(vertex)] = least, best
+    return vertex
+
+
+@njit(cache=True, nogil=True)
+def _share_out(shares: np.ndarray, sharers: np.ndarray, cost: float) -> None:
+    """Move one edge's shares to the nearest that are not negative and sum to its cost."""
+    level, count = -np.inf, len(sharers) + 1
+    while True:
+        total, above = 0.0, 0
+        for flow in sharers:
+            if shares[flow] > level:
+                total += shares[flow]
+                above += 1
+        if above >= count or above == 0:
+            break
+        level, count = (total - cost) / above, above
+    for flow in sharers:
+        shares[flow] = max(shares[flow] - level, 0.0)
+
+
+@njit(
+    f"({NETWORK}, f8[::1], i8[::1], i8[::1], f8[::1], f8[::1], f8, f8, f8, i8, u1[::1])",
+    cache=True,
+    nogil=True,
+)
+def ascend(
+    network: Network,
+    cost: np.ndarray,
+    sharer_start: np.ndarray,
+    sharers: np.ndarray,
+    best_shares: np.ndarray,
+    usage: np.ndarray,
+    upper: float,
+    enough: float,
+    pace: float,
+    iterations: int,
+    stop: np.ndarray,
+) -> float:
+    """Improve `best_shares` until their bound is above `enough`; return the pace to go on with.
+
+    `usage` gets how often each flow was on a shortest path. `sharers` lists the flows by edge.
+    """
+    start, edge_of, tail, head = network
+    distance, into = np.zeros(head.max() + 1), np.zeros(head.max() + 1, np.int64)
+    shares, direction = best_shares.copy(), np.zeros(len(best_shares))
+    for edge in range(len(cost)):
+        _share_out(shares, sharers[sharer_start[edge] : sharer_start[edge + 1]], cost[edge])
+    active, heat, active_count = np.empty(len(cost), np.int64), np.zeros(len(cost)), 0
+    best, stalled, patience = -np.inf, 0, min(max(2 * len(start), 20), 100)
+    for _ in range(iterations):
+        bound = 0.0
+        for target in range(len(start) - 1):
+            vertex = shortest_path(network, target, shares, distance, into)
+            bound += distance[vertex]
+            while vertex != ROOT:
+                flow = into[vertex]
+                usage[flow] += 1
+                direction[flow] += 1 - _MOMENTUM
+                if not heat[edge_of[flow]]:
+                    active[active_count] = edge_of[flow]
+                    active_count += 1
+                heat[edge_of[flow]] = 1.0
+                vertex = tail[flow]
+        stalled += 1
+        if bound > best:
+            best, stalled = bound, 0
+            for flow in range(len(shares)):
+                best_shares[flow] = shares[flow]
+        if stalled >= patience:
+            pace, stalled = pace * _DECAY, 0
+        if best > enough or stop[0]:
+            break
+        norm = 1e-9
+        for edge in active[:active_count]:
+            total, squares, count = 0.0, 0.0, 0
+            for flow in sharers[sharer_start[edge] : sharer_start[edge + 1]]:
+                if shares[flow] > 0 or direction[flow] > 0:
+                    total += direction[flow]
+                    squares += direction[flow] ** 2
+                    count += 1
+            norm += (squares - total * total / max(count, 1)) * cost[edge]
+        step = pace * (upper - bound) / max(norm, 1e-9 * upper)
+        still_active = 0
+        for edge in active[:active_count]:
+            flows = sharers[sharer_start[edge] : sharer_start[edge + 1]]
+            heat[edge] = heat[edge] * _MOMENTUM if heat[edge] > 0.01 else 0.0
+            for flow in flows:
+                shares[flow] += step * direction[flow] * cost[edge]
+                direction[flow] *= _MOMENTUM if heat[edge] else 0.0
+            _share_out(shares, flows, cost[edge])
+            active[still_active] = edge
+            still_active += heat[edge] > 0
+        active_count = still_active
+    return pace
+
+
+@njit(f"({NETWORK}, f8[::1], i8)", cache=True, nogil=True)
+def bounds_if_used(
+    network: Network, shares: np.ndarray, edge_count: int
+) -> tuple[float, np.ndarray]:
+    """Return the shares' bound, and per flow a bound on the subtrees where its target takes it.
+
+    That target pays for its detour. Each other one takes its own detour over the edge, or else its
+    share of the edge is paid without being counted.
+    """
+    start, edge_of, tail, head = network
+    distance, into = np.zeros(head.max() + 1), np.zeros(head.max() + 1, np.int64)
+    onward = np.zeros(head.max() + 1)
+    detours, waste = np.empty(len(shares)), np.zeros(edge_count)
+    bound = 0.0
+    for target in range(len(start) - 1):
+        terminal = shortest_path(network, target, shares, distance, into)
+        bound += distance[terminal]
+        for flow in range(start[target], start[target + 1]):
+            onward[tail[flow]] = onward[head[flow]] = np.inf
+        onward[terminal] = 0
+        for flow in range(start[target + 1] - 1, start[target] - 1, -1):
+            rest = shares[flow] + onward[head[flow]]
+            onward[tail[flow]] = min(onward[tail[flow]], rest)
+            detours[flow] = distance[tail[flow]] + rest - distance[terminal]
+            waste[edge_of[flow]] += min(shares[flow], detours[flow])
+    for flow in range(len(shares)):
+        detours[flow] += bound + waste[edge_of[flow]] - min(shares[flow], detours[flow])
+    return bound, detours
+
+
+@njit(f"({NETWORK}, b1[::1])", cache=True, nogil=True)
+def drop_dead_ends(network: Network, kept: np.ndarray) -> None:
+    """Clear the kept flows that are no longer on a path from the root to their target."""
+    start, _, tail, head = network
+    from_root, to_target = np.full(head.max() + 1, -1), np.full(head.max() + 1, -1)
+    for target in range(len(start) - 1):
+        from_root[ROOT] = to_target[head[start[target + 1] - 1]] = target
+        for flow in range(start[target], start[target + 1]):
+            kept[flow] &= from_root[tail[flow]] == target
+            if kept[flow]:
+                from_root[head[flow]] = target
+        for flow in range(start[target + 1] - 1, start[target] - 1, -1):
+            kept[flow] &= to_target[head[flow]] == target
+            if kept[flow]:
+                to_target[tail[flow]] = target

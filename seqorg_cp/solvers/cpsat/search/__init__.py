@@ -1,0 +1,1 @@
+"""The searches that build models and have CP-SAT solve them."""

@@ -1,0 +1,65 @@
+"""Distinct organizations, cheapest first. A result that is not proven ends each listing."""
+
+import heapq
+from collections.abc import Iterator
+from itertools import count
+
+import numpy as np
+
+from ...contract import Search
+from ...result import Result
+from ..graph.reductions import reduce_subsets
+from ..graph.subsets import SubsetGraph
+from .optimum import Optimizer
+
+
+def by_exclusion(graph: SubsetGraph, allowed: np.ndarray, search: Search) -> Iterator[Result]:
+    """Solve again and again, each time without the organizations so far. Holds for any model."""
+    whole = reduce_subsets(graph, allowed, reduce=False)
+    excluded: list[list[int]] = []
+    while True:
+        result = Optimizer(graph.instance, whole, search, excluded).solve()
+        if result.status != "infeasible":
+            yield result
+        if result.status != "optimal":
+            return
+        excluded.append((np.cumsum(allowed) - 1)[_telling_edges(graph, result)].tolist())
+
+
+def by_partition(graph: SubsetGraph, allowed: np.ndarray, search: Search) -> Iterator[Result]:
+    """Split what is left after each optimum by the first step that differs (Lawler, 1972).
+
+    Each part only removes edges, so the reductions hold in it. A part is solved when it comes up.
+    """
+    ticket = count()
+    queue: list[tuple[float, bool, int, list[int], Result | None]] = [(0, True, -1, [], None)]
+    while queue:
+        _, _, _, removed, result = heapq.heappop(queue)
+        if result is None:
+            remaining = allowed.copy()
+            remaining[removed] = False
+            result = Optimizer(
+                graph.instance, reduce_subsets(graph, remaining, True), search
+            ).solve()
+            if not result.proven:
+                yield result
+                return
+            if result.cost is not None:
+                heapq.heappush(queue, (result.cost, False, next(ticket), removed, result))
+            continue
+        yield result
+        for edge in _telling_edges(graph, result):
+            heapq.heappush(queue, (result.cost or 0, True, next(ticket), [*removed, edge], None))
+            rivals = range(*np.searchsorted(graph.head, graph.head[edge] + np.arange(2)))
+            removed = [*removed, *(rival for rival in rivals if rival != edge)]
+
+
+def _telling_edges(graph: SubsetGraph, result: Result) -> list[int]:
+    """Return the edges that tell an organization from all others, from each target to the root."""
+    ignored = 2 if graph.instance.cost.free_start else 0
+    edges = []
+    for order in (result.orders or {}).values():
+        for size in range(len(order), ignored, -1):
+            first = np.searchsorted(graph.head, graph.vertex(frozenset(order[:size])) or 0)
+            edges.append(int(first) + sorted(order[:size]).index(order[size - 1]))
+    return list(dict.fromkeys(edges))

@@ -1,0 +1,1 @@
+"""A quick start and local search. Nothing here searches for a proof."""

@@ -1,0 +1,78 @@
+"""The one result type of all solvers."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any, Literal
+
+from ..problem.constraints import Constraint
+from ..problem.errors import InputError
+from ..problem.groups import Order
+from ..problem.instance import Instance
+from ..problem.numbers import Number
+from ..problem.organization import Organization
+from ..problem.parsing.constraint_specs import constraint_spec
+from ..problem.parsing.cost_specs import portable_spec
+
+FORMAT_VERSION = 1  # of results, summaries and campaign folders
+
+INTERSECTIONS = "intersections"  # the reduction that rests on the intersection theorem
+
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+
+
+@dataclass(frozen=True)
+class Result:
+    """What a solve found and what it proved. No organization costs less than `bound`."""
+
+    instance: Instance = field(repr=False)
+    status: Status
+    cost: Number | None = None
+    bound: Number | None = None
+    orders: Mapping[str, Order] | None = None
+    solver: str = ""
+    seconds: float = 0.0
+    reductions: tuple[str, ...] = ()
+    comparisons: int | None = None  # made by a DP
+    objective: int | None = None  # set by a rule in place of the cost
+    conflict: tuple[Constraint, ...] | None = None
+    alternatives: tuple["Result", ...] | None = None
+    cost_alone: Number | None = None
+    cost_unconstrained: Number | None = None
+    interrupted: bool = False
+    notes: tuple[str, ...] = ()
+
+    @property
+    def proven(self) -> bool:
+        return self.status in ("optimal", "infeasible")
+
+    @property
+    def organization(self) -> Organization:
+        if self.orders is None:
+            raise InputError(f"the result is {self.status} and holds no organization")
+        return Organization(self.orders, self.instance.cost)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the content of the result file."""
+        content: dict[str, Any] = {
+            "status": self.status,
+            "cost": self.cost,
+            "bound": self.bound,
+            "solver": self.solver,
+            "seconds": round(self.seconds, 6),
+            "orders": None if self.orders is None else {n: list(o) for n, o in self.orders.items()},
+            "reductions": list(self.reductions),
+            "notes": list(self.notes),
+        }
+        for key in ("objective", "comparisons", "cost_alone", "cost_unconstrained"):
+            if getattr(self, key) is not None:
+                content[key] = getattr(self, key)
+        if self.conflict is not None:
+            cost_spec = partial(portable_spec, targets=self.instance.targets)
+            content["conflict"] = [constraint_spec(each, cost_spec) for each in self.conflict]
+        if self.alternatives is not None:
+            content["alternatives"] = [
+                {key: each[key] for key in ("cost", "objective", "orders") if key in each}
+                for each in map(Result.to_dict, self.alternatives)
+            ]
+        return content | {"format": FORMAT_VERSION}
