@@ -10,10 +10,11 @@ from ..formats.json_file import parse_json
 from ..formats.python_file import read_rules
 from ..formats.reading import read
 from ..problem.constraints import Budget, Rule
+from ..problem.costs import COSTS
 from ..problem.errors import InputError, located
 from ..problem.instance import Instance
 from ..problem.numbers import Number
-from ..problem.parsing.cost_specs import FIELDS, as_spec
+from ..problem.parsing.cost_specs import as_spec
 from ..problem.parsing.fields import as_number
 
 _MAX_LIMITS = 1000
@@ -31,7 +32,7 @@ def instance_of(args: Namespace) -> Instance:
         instance = instance.replace(constraints=[*instance.constraints, *rules_of(args)])
     costs = [instance.cost, *(c.cost for c in instance.constraints if isinstance(c, Budget))]
     used = args.model or getattr(args, "budget_cost", None)
-    used = used or any(cost.kind in ("element", "merged", "smaller") for cost in costs)
+    used = used or any(cost.uses_weights for cost in costs)
     if not used and (args.weights or (not args.cost and set(instance.weights.values()) - {1})):
         advice = "--cost element, merged or smaller"
         warnings.warn(f"the {instance.cost.kind} cost uses no weights: try {advice}", stacklevel=1)
@@ -53,7 +54,8 @@ def _overridden_cost(instance: Instance, text: str | None) -> dict[str, Any]:
     if not isinstance(new, str):
         return new or old
     kept = {"first": "free" if instance.cost.free_start else "charged"} | old
-    return {key: value for key, value in kept.items() if key in FIELDS.get(new, ())} | {"kind": new}
+    fields = COSTS[new].fields if new in COSTS else ()
+    return {key: value for key, value in kept.items() if key in fields} | {"kind": new}
 
 
 def generator_options(args: Namespace) -> dict[str, Any]:

@@ -21,7 +21,7 @@ def with_conflict(result: Result, solver: str, search: Search) -> Result:
     for constraint in instance.constraints:
         rest = conflict.copy()
         rest.remove(constraint)
-        if not rest and instance.cost.kind != "table":
+        if not rest and instance.cost.has_formula:
             continue
         try:
             status = run_chosen(solver, instance.replace(constraints=rest), search).status

@@ -1,25 +1,40 @@
 """The cost P(g, a) of one step, for each kind of cost."""
 
+import dataclasses
 import hashlib
 import math
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import lru_cache
-from typing import Any
+from functools import cached_property, lru_cache, partial
+from typing import Any, ClassVar, Literal
 
 from .errors import InputError, users_code
-from .groups import Group, Step, braces
-from .numbers import Number, total
-from .parsing.fields import as_number
+from .groups import Group, Step, braces, steps_inside
+from .numbers import EXACT_LIMIT, LARGEST, Number, total
+from .parsing.fields import as_number, wrong
 
 WORD = 2**64 - 1
 
 
+First = Literal["free", "charged"]
+CostKind = Literal["unit", "size", "element", "merged", "smaller", "random", "table"]
+
+
 @dataclass(frozen=True)
 class Cost:
-    """A checked cost. Call it as cost(group, element); a disallowed step costs infinity."""
+    """A checked cost. Call it as cost(group, element); a disallowed step costs infinity.
 
-    kind: str
+    A kind is a subclass. Other code asks for the traits below, and never for a kind's name.
+    """
+
+    kind: ClassVar[str]
+    fields: ClassVar[tuple[str, ...]] = ("first",)  # its keys in an instance file
+    uses_weights: ClassVar[bool] = False
+    by_size: ClassVar[bool] = False  # a price depends on the size of the group alone
+    by_element: ClassVar[bool] = False  # a price depends on the added element alone
+    has_formula: ClassVar[bool] = True  # else each price is looked up, or asked for
+    chain_is_optimal: ClassVar[bool] = False  # for a target alone; see `chain`
+
     weights: Mapping[str, Number] = field(repr=False)
     first: str = "free"
     beta: Number = 1
@@ -32,62 +47,218 @@ class Cost:
     function: Callable[[Group, str], Any] | None = None
 
     def __call__(self, group: Collection[str], element: str) -> Number:
-        if self.kind == "size":
-            return self.prices[len(group)]
-        if self.steps and (step := (frozenset(group), element)) in self.steps:
-            return self.steps[step]
-        if not group and self.first == "free":
-            return 0
-        match self.kind:
-            case "unit":
-                return 1
-            case "element":
-                return self.weights[element]
-            case "merged":
-                return self._weight([*group, element]) ** self.beta
-            case "smaller":
-                return min(self._weight(group), self.weights[element]) ** self.beta
-            case "random":
-                key = sum(name_key(self.seed, name) for name in group) & WORD
-                draw = scramble(scramble(key) ^ name_key(self.seed, element))
-                return self.low + draw % (self.high - self.low + 1)
-            case "table" if self.default is not None:
-                return self.default
-        return self._ask_function(frozenset(group), element)
+        return self._price(group, element) if group or self.first == "charged" else 0
 
     @property
     def free_start(self) -> bool:
         """Whether every allowed first step costs 0."""
-        if self.kind == "size":
-            return not self.prices or self.prices[0] == 0
-        listed = (self.steps.get((frozenset(), name), 0) for name in self.weights)
-        return self.first == "free" and all(price in (0, math.inf) for price in listed)
+        return self.first == "free"
 
     @property
     def branches_at_intersections(self) -> bool:
         """Whether, without constraints, some optimum branches only at intersections of targets."""
-        return self.kind in ("unit", "size", "element")
+        return self.by_size or self.by_element
 
-    def along(self, order: Iterable[str]) -> Iterator[Number]:
-        """Yield the price of each step of an order."""
-        group: set[str] = set()
-        for element in order:
-            yield self(group, element)
-            group.add(element)
+    def along(self, order: Sequence[str], start: int = 0) -> Sequence[Number]:
+        """Return the price of each step of an order, but for the first `start` steps."""
+        return [self(order[:size], order[size]) for size in range(start, len(order))]
+
+    def chain(self, elements: Iterable[str]) -> list[str]:
+        """Return the elements in a good order to add them, found without pricing any step."""
+        return sorted(sorted(elements), key=self.weights.__getitem__, reverse=True)
+
+    def least(self, element: str) -> Number:
+        """Return a price that no step undercuts which adds the element to a non-empty group."""
+        return 0
+
+    def check_covers(self, targets: Collection[Group]) -> None:
+        """Raise InputError unless every step inside the targets can be priced."""
+
+    def _price(self, group: Collection[str], element: str) -> Number:
+        raise NotImplementedError
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        values = {each.name: getattr(self, each.name) for each in dataclasses.fields(self)}
+        values |= {"weights": dict(self.weights), "steps": dict(self.steps)}  # views do not pickle
+        return partial(type(self), **values), ()
+
+
+class UnitCost(Cost):
+    kind = "unit"
+    by_size = chain_is_optimal = True
+
+    def _price(self, group: Collection[str], element: str) -> Number:
+        return 1
+
+    def along(self, order: Sequence[str], start: int = 0) -> Sequence[Number]:
+        return [1 if size or self.first == "charged" else 0 for size in range(start, len(order))]
+
+    def least(self, element: str) -> Number:
+        return 1
+
+
+class SizeCost(Cost):
+    kind = "size"
+    fields = ("prices",)
+    by_size = chain_is_optimal = True
+
+    def __call__(self, group: Collection[str], element: str) -> Number:
+        return self.prices[len(group)]
+
+    @property
+    def free_start(self) -> bool:
+        return not self.prices or self.prices[0] == 0
+
+    def along(self, order: Sequence[str], start: int = 0) -> Sequence[Number]:
+        return self.prices[start : len(order)]
+
+    def least(self, element: str) -> Number:
+        return min(self.prices[1:], default=0)
+
+    def check_covers(self, targets: Collection[Group]) -> None:
+        if len(self.prices) < (largest := max(map(len, targets), default=0)):
+            raise InputError(
+                f'"prices" has {len(self.prices)} entries, but the largest target needs {largest}'
+            )
+
+
+class ElementCost(Cost):
+    kind = "element"
+    uses_weights = by_element = chain_is_optimal = True
+
+    def _price(self, group: Collection[str], element: str) -> Number:
+        return self.weights[element]
+
+    def along(self, order: Sequence[str], start: int = 0) -> Sequence[Number]:
+        prices = list(map(self.weights.__getitem__, order[start:]))
+        if prices and start == 0 and self.first == "free":
+            prices[0] = 0
+        return prices
+
+    def least(self, element: str) -> Number:
+        return self.weights[element]
+
+
+class _PowerCost(Cost):
+    fields = ("beta", "first")
+    uses_weights = True
+
+    def chain(self, elements: Iterable[str]) -> list[str]:
+        return sorted(sorted(elements), key=self.weights.__getitem__)
+
+    def check_covers(self, targets: Collection[Group]) -> None:
+        if self.beta == 0:
+            raise wrong('"beta"', "above 0", 0)
+        heaviest = max(map(self._weight, targets), default=0)
+        if heaviest > 1 and self.beta * math.log(heaviest) > math.log(LARGEST):
+            raise InputError(f'"beta" = {self.beta} takes step costs past the limit of {LARGEST:g}')
 
     def _weight(self, group: Iterable[str]) -> Number:
-        return total(self.weights[name] for name in group)
+        return total(map(self.weights.__getitem__, group))
 
-    def _ask_function(self, group: Group, element: str) -> Number:
-        step = f'adding "{element}" to {braces(group)}'
-        if self.function is None:
+
+class MergedCost(_PowerCost):
+    kind = "merged"
+    chain_is_optimal = True
+
+    def _price(self, group: Collection[str], element: str) -> Number:
+        return self._weight([*group, element]) ** self.beta
+
+    def least(self, element: str) -> Number:
+        return self.weights[element] ** self.beta
+
+
+class SmallerCost(_PowerCost):
+    kind = "smaller"
+
+    def _price(self, group: Collection[str], element: str) -> Number:
+        return min(self._weight(group), self.weights[element]) ** self.beta
+
+    def least(self, element: str) -> Number:
+        return self._lightest**self.beta
+
+    @cached_property
+    def _lightest(self) -> Number:
+        return min(self.weights.values())
+
+
+class RandomCost(Cost):
+    kind = "random"
+    fields = ("seed", "low", "high", "first")
+
+    def _price(self, group: Collection[str], element: str) -> Number:
+        key = sum([name_key(self.seed, name) for name in group]) & WORD
+        draw = scramble(scramble(key) ^ name_key(self.seed, element))
+        return self.low + draw % (self.high - self.low + 1)
+
+    def least(self, element: str) -> Number:
+        return self.low
+
+    def check_covers(self, targets: Collection[Group]) -> None:
+        if not self.low <= self.high < EXACT_LIMIT:
+            limits = f"{self.low}..{self.high}"
+            raise InputError(f"the random cost needs low <= high < 2^53, not {limits}")
+
+
+class TableCost(Cost):
+    kind = "table"
+    fields = ("steps", "default", "first")
+    has_formula = False
+
+    def __call__(self, group: Collection[str], element: str) -> Number:
+        listed = self.steps.get((frozenset(group), element))
+        return super().__call__(group, element) if listed is None else listed
+
+    def _price(self, group: Collection[str], element: str) -> Number:
+        if self.default is None:
+            step = _in_words(group, element)
             raise InputError(f'the cost table has no "default" and no price for {step}')
+        return self.default
+
+    @property
+    def free_start(self) -> bool:
+        listed = (self.steps.get((frozenset(), name), 0) for name in self.weights)
+        return self.first == "free" and all(price in (0, math.inf) for price in listed)
+
+    def least(self, element: str) -> Number:
+        return self._least
+
+    def check_covers(self, targets: Collection[Group]) -> None:
+        if self.default is None:
+            for step in steps_inside(targets):
+                self(*step)
+
+    @cached_property
+    def _least(self) -> Number:
+        prices = [price for (group, _), price in self.steps.items() if group]
+        least = min([*prices, math.inf if self.default is None else self.default])
+        return 0 if least == math.inf else least
+
+
+class FunctionCost(Cost):
+    kind = "function"
+    has_formula = False
+
+    def _price(self, group: Collection[str], element: str) -> Number:
+        assert self.function is not None
         with users_code(self.function):
-            price = self.function(group, element)
-        return as_number(price, f"the cost of {step}")
+            price = self.function(frozenset(group), element)
+        if type(price) is int and 0 <= price < EXACT_LIMIT:  # wording a step takes time
+            return price
+        return as_number(price, f"the cost of {_in_words(group, element)}")
 
 
-@lru_cache(maxsize=4096)
+COSTS: dict[str, type[Cost]] = {
+    each.kind: each
+    for each in (UnitCost, SizeCost, ElementCost, MergedCost, SmallerCost, RandomCost, TableCost)
+}
+
+
+def _in_words(group: Iterable[str], element: str) -> str:
+    return f'adding "{element}" to {braces(group)}'
+
+
+@lru_cache(maxsize=2**16)
 def name_key(seed: int, name: str) -> int:
     """Return 64 bits that depend on the seed and the name alone, on any machine."""
     digest = hashlib.blake2b(f"{seed}/{name}".encode(), digest_size=8).digest()

@@ -102,6 +102,11 @@ class Instance:
         """Whether the constraints, if any, do no more than remove edges from H."""
         return all(isinstance(each, StepFilter) for each in self.constraints)
 
+    @property
+    def intersections_apply(self) -> bool:
+        """Whether the intersection theorem holds: some optimum branches only at intersections."""
+        return self.cost.branches_at_intersections and not self.constraints
+
     def require_only_step_filters(self, solver: str) -> None:
         for each in self.constraints:
             if not isinstance(each, StepFilter):

@@ -12,7 +12,8 @@ LARGEST = 1e290  # leaves room to sum steps without overflow
 
 def total(values: Iterable[Number]) -> Number:
     values = list(values)
-    return sum(values) if all(isinstance(value, int) for value in values) else math.fsum(values)
+    plain = sum(values)
+    return plain if isinstance(plain, int) else math.fsum(values)
 
 
 def exceeds(left: Number, right: Number) -> bool:

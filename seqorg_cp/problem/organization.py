@@ -4,10 +4,11 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import accumulate
+from typing import Any
 
 from .costs import Cost
 from .groups import Group, Order, Step
-from .numbers import Number, total
+from .numbers import Number, show, total
 
 
 @dataclass(eq=False, slots=True)
@@ -17,6 +18,7 @@ class Node:
     element: str = ""
     size: int = 0
     price: Number = 0
+    first_user: str = ""  # a target whose order takes this step
     children: dict[str, "Node"] = field(default_factory=dict, repr=False)
     targets: tuple[str, ...] = ()
 
@@ -32,21 +34,31 @@ class Node:
 class Organization:
     """The orders of the targets, with the steps and groups that they make.
 
-    `orders` maps each target's name to its order, and `cost` sums the distinct steps.
+    `verify` and `Result.organization` give one, and its `cost` sums the distinct steps.
+
+    Args:
+        orders: each target's order of elements, by the target's name.
+        cost: an instance's `cost`, to price the steps with.
     """
 
     def __init__(self, orders: Mapping[str, Sequence[str]], cost: Cost) -> None:
         self.orders = {name: tuple(order) for name, order in orders.items()}
         self._price = cost
         self.root = Node()
+        paid: list[Number] = []
         for name, order in self.orders.items():
             node = self.root
-            for element, price in zip(order, cost.along(order), strict=True):
+            for element in order:  # as far as an earlier order has gone
                 if element not in node.children:
-                    node.children[element] = Node(element, node.size + 1, price)
+                    break
                 node = node.children[element]
+            prices = cost.along(order, node.size)
+            for element, price in zip(order[node.size :], prices, strict=True):
+                child = node.children[element] = Node(element, node.size + 1, price, name, {})
+                node = child
             node.targets += (name,)
-        self.cost = total(node.price for node in self.root.walk())
+            paid += prices
+        self.cost = total(paid)
 
     @cached_property
     def steps(self) -> frozenset[Step]:
@@ -63,8 +75,15 @@ class Organization:
         return frozenset(group | {element} for group, element in self.steps)
 
     def path_cost(self, target: str) -> Number:
-        """Return the cost of all the steps of one target's order."""
+        """Return the cost of all the steps in the order of the target with this name."""
         return total(self._price.along(self.orders[target]))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Organization, (self.orders, self._price)  # the tree is too deep for pickle
+
+    def __repr__(self) -> str:
+        steps = sum(1 for _ in self.root.walk()) - 1
+        return f"<Organization: {len(self.orders)} targets, {steps} steps, cost {show(self.cost)}>"
 
 
 def fingerprints(order: Iterable[str]) -> Iterator[int]:

@@ -4,31 +4,41 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .costs import Cost, name_key, scramble
+from .costs import (
+    Cost,
+    ElementCost,
+    MergedCost,
+    RandomCost,
+    SizeCost,
+    SmallerCost,
+    UnitCost,
+    name_key,
+    scramble,
+)
 
 
 def price_steps(
     cost: Cost, elements: Sequence[str], groups: np.ndarray, added: np.ndarray
 ) -> np.ndarray:
     """Return P(g, a) as float64, for groups as bit masks over `elements` and a as an index."""
-    if cost.kind in ("table", "function"):
-        return _one_by_one(cost, elements, groups, added)
-    if cost.kind == "size":
+    if isinstance(cost, SizeCost):
         return np.array(cost.prices, dtype=float)[np.bitwise_count(groups)]
     weights = np.array([cost.weights[name] for name in elements], dtype=float)
-    match cost.kind:
-        case "unit":
+    match cost:
+        case UnitCost():
             prices = np.ones(len(groups))
-        case "element":
+        case ElementCost():
             prices = weights[added]
-        case "merged":
+        case MergedCost():
             prices = _power(_subset_sums(weights)[groups] + weights[added], cost.beta)
-        case "smaller":
+        case SmallerCost():
             prices = _power(np.minimum(_subset_sums(weights)[groups], weights[added]), cost.beta)
-        case _:
+        case RandomCost():
             keys = np.array([name_key(cost.seed, name) for name in elements], dtype=np.uint64)
             draws = scramble(scramble(_subset_sums(keys))[groups] ^ keys[added])
             prices = (cost.low + draws % (cost.high - cost.low + 1)).astype(float)
+        case _:
+            return _one_by_one(cost, elements, groups, added)
     if cost.first == "free":
         prices[groups == 0] = 0
     return prices

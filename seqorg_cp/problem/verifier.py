@@ -1,19 +1,24 @@
 """Checks and prices an organization from the definition. It knows no solver."""
 
 import math
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 from .errors import InvalidOrganization
 from .groups import Order, braces
 from .instance import Instance
-from .organization import Organization, fingerprints
+from .organization import Node, Organization
 from .parsing.fields import as_list, as_name, wrong
 
 
 def verify(instance: Instance, orders: Mapping[Any, Iterable[Any]]) -> Organization:
-    """Return the priced organization, or raise InvalidOrganization with the first fault."""
+    """Return the priced organization, or raise InvalidOrganization with the first fault.
+
+    Args:
+        instance: the targets, cost and constraints to judge by.
+        orders: each target's order of elements, by the target's name.
+    """
     if not isinstance(orders, Mapping):
         raise wrong('"orders"', "an object with an order per target", orders)
     known = instance.weights
@@ -24,8 +29,13 @@ def verify(instance: Instance, orders: Mapping[Any, Iterable[Any]]) -> Organizat
         )
         for name, order in orders.items()
     }
-    _check_orders_build_targets(instance, clean)
-    organization = Organization(clean, instance.cost)
+    return verified(instance, clean)
+
+
+def verified(instance: Instance, orders: Mapping[str, Order]) -> Organization:
+    """Do the work of `verify`, on orders whose names need no cleaning."""
+    _check_orders_build_targets(instance, orders)
+    organization = Organization(orders, instance.cost)
     _check_steps(organization)
     for number, constraint in enumerate(instance.constraints, 1):
         if not constraint.holds(organization):
@@ -39,7 +49,7 @@ def _check_orders_build_targets(instance: Instance, orders: Mapping[str, Order])
     for name, target in instance.groups.items():
         if name not in orders:
             raise InvalidOrganization(f'target "{name}" has no order')
-        if missing := target - set(orders[name]):
+        if missing := target.difference(orders[name]):
             raise InvalidOrganization(f'the order of "{name}" lacks {braces(missing)}')
         if len(orders[name]) > len(target):
             extra = Counter(orders[name]) - Counter(target)
@@ -48,20 +58,25 @@ def _check_orders_build_targets(instance: Instance, orders: Mapping[str, Order])
 
 def _check_steps(organization: Organization) -> None:
     """Check that each step is allowed, and forms a group that no other step forms."""
-    formed_by: dict[int, tuple[str, ...]] = defaultdict(tuple)
-    checked = set()
-    for name, order in organization.orders.items():
-        node = organization.root
-        for element, mark in zip(order, fingerprints(order), strict=True):
-            node = node.children[element]
-            if node in checked:
-                continue
-            checked.add(node)
+
+    def prefix(node: Node) -> Order:
+        return organization.orders[node.first_user][: node.size]
+
+    # Equal sets have equal sums of hashes, so only those with equal sums need comparing.
+    formed: dict[int, tuple[Node, ...]] = {}
+    pending = [(organization.root, 0)]
+    for parent, parent_sum in pending:
+        for element, node in parent.children.items():
             if node.price == math.inf:
-                step = f'"{element}" to {braces(order[: node.size - 1])}'
-                raise InvalidOrganization(f'"{name}" adds {step}, which the cost disallows')
-            for other in formed_by[mark]:
-                if set(organization.orders[other][: node.size]) == set(order[: node.size]):
-                    group = braces(order[: node.size])
-                    raise InvalidOrganization(f'"{other}" and "{name}" form {group} in two ways')
-            formed_by[mark] += (name,)
+                step = f'"{element}" to {braces(prefix(node)[:-1])}'
+                raise InvalidOrganization(
+                    f'"{node.first_user}" adds {step}, which the cost disallows'
+                )
+            hashes = parent_sum + hash(element)
+            rivals = formed.get(hashes, ())
+            for other in rivals:
+                if set(prefix(other)) == set(prefix(node)):
+                    users = f'"{other.first_user}" and "{node.first_user}"'
+                    raise InvalidOrganization(f"{users} form {braces(prefix(node))} in two ways")
+            formed[hashes] = (*rivals, node)
+            pending.append((node, hashes))

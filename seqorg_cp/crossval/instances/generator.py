@@ -4,10 +4,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
+from ...problem.costs import COSTS
 from ...problem.errors import unknown
 from ...problem.instance import Instance
 from ...problem.parsing.constraint_specs import KINDS as CONSTRAINT_KINDS
-from ...problem.parsing.cost_specs import FIELDS as COST_KINDS
 from ...problem.parsing.fields import as_list, as_whole, wrong
 from .constraints import can_confirm, random_constraints
 from .costs import random_cost
@@ -56,7 +56,7 @@ class Generator:
         spans = _span(elements, usual[0], "elements"), _span(groups, usual[1], "groups")
         if spans[0][1] * spans[1][1] > MAX_CELLS:
             raise wrong("elements × groups", f"at most {MAX_CELLS:,}", spans[0][1] * spans[1][1])
-        choices = _choice(cost, COST_KINDS, "cost kind"), _choice(shape, SHAPES, "shape")
+        choices = _choice(cost, COSTS, "cost kind"), _choice(shape, SHAPES, "shape")
         return cls(as_whole(seed, "the seed"), *spans, *choices, first, kinds)
 
     def instance(self, index: int, plain: bool = False) -> Instance:

@@ -6,21 +6,12 @@ from dataclasses import replace
 from types import MappingProxyType
 from typing import Any
 
-from ..costs import Cost
+from ..costs import COSTS, Cost, FunctionCost
 from ..errors import InputError, unknown
 from ..groups import Group, Step, braces, steps_inside
-from ..numbers import EXACT_LIMIT, LARGEST, Number
+from ..numbers import Number
 from .fields import as_element, as_group, as_list, as_number, as_record, as_whole, wrong
 
-FIELDS = {
-    "unit": ("first",),
-    "size": ("prices",),
-    "element": ("first",),
-    "merged": ("beta", "first"),
-    "smaller": ("beta", "first"),
-    "random": ("seed", "low", "high", "first"),
-    "table": ("steps", "default", "first"),
-}
 _REQUIRED = ("prices", "steps")
 
 
@@ -40,13 +31,14 @@ def parse_cost(source: object, weights: Mapping[str, Number], targets: Collectio
     kind = spec.pop("kind")
     if callable(kind):
         as_record(spec, "a cost function", (), ("first",))
-        return Cost("function", weights, _first(spec.get("first", "free")), function=kind)
-    if not isinstance(kind, str) or kind not in FIELDS:
-        raise unknown("cost kind", kind, FIELDS)
+        return FunctionCost(weights, _first(spec.get("first", "free")), function=kind)
+    if not isinstance(kind, str) or kind not in COSTS:
+        raise unknown("cost kind", kind, COSTS)
+    own = COSTS[kind].fields
     for key in spec:
-        if key not in FIELDS[kind] and any(key in fields for fields in FIELDS.values()):
-            raise InputError(f'the {kind} cost takes no "{key}", only: {", ".join(FIELDS[kind])}')
-    as_record(spec, f"the {kind} cost", [k for k in FIELDS[kind] if k in _REQUIRED], FIELDS[kind])
+        if key not in own and any(key in other.fields for other in COSTS.values()):
+            raise InputError(f'the {kind} cost takes no "{key}", only: {", ".join(own)}')
+    as_record(spec, f"the {kind} cost", [k for k in own if k in _REQUIRED], own)
     readers: dict[str, Callable[[Any], Any]] = {
         "first": _first,
         "beta": lambda beta: as_number(beta, '"beta"'),
@@ -57,8 +49,8 @@ def parse_cost(source: object, weights: Mapping[str, Number], targets: Collectio
         "steps": lambda steps: _table(steps, weights),
         "default": lambda price: _price_or_null(price, '"default"'),
     }
-    cost = Cost(kind, weights, **{key: readers[key](value) for key, value in spec.items()})
-    _check_covers(cost, targets)
+    cost = COSTS[kind](weights, **{key: readers[key](value) for key, value in spec.items()})
+    cost.check_covers(targets)
     return cost
 
 
@@ -88,10 +80,10 @@ def restricted_spec(cost: Cost, elements: Group) -> dict[str, Any]:
 def _spec_of(cost: Cost) -> dict[str, Any]:
     if cost.function is not None:
         return {"kind": cost.function, "first": cost.first}
-    spec = {"kind": cost.kind} | {key: getattr(cost, key) for key in FIELDS[cost.kind]}
-    if cost.kind == "size":
+    spec = {"kind": cost.kind} | {key: getattr(cost, key) for key in cost.fields}
+    if "prices" in spec:
         spec["prices"] = list(cost.prices)
-    if cost.kind == "table":
+    if "steps" in spec:
         spec |= table_spec(cost.steps) | {"default": None}
         if cost.default is None:
             del spec["default"]
@@ -123,23 +115,3 @@ def _table(listed: object, elements: Collection[str]) -> Mapping[Step, Number]:
             raise InputError(f'{what} lists adding "{element}" to {braces(group)} a second time')
         prices[group, element] = _price_or_null(entry["cost"], f"the cost of {what}")
     return MappingProxyType(prices)
-
-
-def _check_covers(cost: Cost, targets: Collection[Group]) -> None:
-    """Make sure that the cost can price every step inside the targets."""
-    largest = max(map(len, targets), default=0)
-    if cost.kind == "size" and len(cost.prices) < largest:
-        raise InputError(
-            f'"prices" has {len(cost.prices)} entries, but the largest target needs {largest}'
-        )
-    if not cost.low <= cost.high < EXACT_LIMIT:
-        raise InputError(f"the random cost needs low <= high < 2^53, not {cost.low}..{cost.high}")
-    if cost.beta == 0:
-        raise wrong('"beta"', "above 0", 0)
-    if cost.kind in ("merged", "smaller"):
-        heaviest = max((sum(cost.weights[name] for name in t) for t in targets), default=0)
-        if heaviest > 1 and cost.beta * math.log(heaviest) > math.log(LARGEST):
-            raise InputError(f'"beta" = {cost.beta} takes step costs past the limit of {LARGEST:g}')
-    if cost.kind == "table" and cost.default is None:
-        for step in steps_inside(targets):
-            cost(*step)

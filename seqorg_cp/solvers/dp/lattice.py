@@ -49,7 +49,7 @@ class Lattice:
     def in_edges(self, instance: Instance, clock: Clock) -> tuple[np.ndarray, np.ndarray]:
         """Return the tail and price of each edge, by head and then by the element added."""
         tails, prices = [], []
-        chunk = 1 << (10 if instance.cost.kind in ("table", "function") else 19)
+        chunk = 1 << (19 if instance.cost.has_formula else 10)
         for target, names in enumerate(self.elements):
             own = self.own_masks(target)
             for start in range(0, len(own), chunk):

@@ -33,8 +33,8 @@ class IntersectionPlan:
 
     def __init__(self, instance: Instance, targets: Sequence[Group], depth: int) -> None:
         self.cost, self.targets = instance.cost, targets
-        self.discounted = self.cost.kind == "element" and self.cost.first == "free"
-        numbers = self.cost.weights.values() if self.cost.kind == "element" else self.cost.prices
+        self.discounted = self.cost.by_element and self.cost.first == "free"
+        numbers = self.cost.weights.values() if self.cost.by_element else self.cost.prices
         self.integral = all(isinstance(number, int) for number in numbers)
         holders: dict[str, int] = defaultdict(int)
         for index, target in enumerate(targets):
@@ -77,13 +77,13 @@ class IntersectionPlan:
     def _tables(self, block: list[int], clock: Clock) -> tuple[np.ndarray, np.ndarray]:
         """Return T over a block's sub-families, and the cost of each as a branch from the root."""
         holders = self.inside[:, block] @ (1 << np.arange(len(block)))
-        if self.cost.kind == "element":
+        if self.cost.by_element:
             shared = _over_intersections(np.add, holders, self.weights, len(block))
         else:
             sizes = _over_intersections(np.add, holders, np.ones(len(holders)), len(block))
             sizes[0] = 0
             longest = max((self.targets[index] for index in block), key=len)
-            prices = self.cost.along(longest)
+            prices = self.cost.along(list(longest))
             shared = np.cumsum([0.0, *map(float, prices)])[sizes.astype(np.int64)]
         table = np.full(len(shared), np.inf)
         singles = 1 << np.arange(len(block))

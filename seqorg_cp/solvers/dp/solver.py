@@ -56,9 +56,7 @@ def _plans(instance: Instance, reduce: bool) -> list[Plan]:
     rest = [target for target in instance.targets if len(target) >= depth]
     if rest:
         parts += independent_parts(rest, depth) if reduce else [rest]
-    on_intersections = (
-        reduce and instance.cost.branches_at_intersections and not instance.constraints
-    )
+    on_intersections = reduce and instance.intersections_apply
     return [_plan(instance, part, min(depth, len(part[0])), on_intersections) for part in parts]
 
 

@@ -29,7 +29,7 @@ def intersection_graph(instance: Instance, clock: Clock) -> Dag:
     class_weights = [sum(cost.weights[name] for name in names) for names in twins]
     class_sizes = [len(names) for names in twins]
     longest = max(instance.targets, key=len, default=frozenset())
-    formed_alone = np.cumsum([0.0, *map(float, cost.along(longest))])
+    formed_alone = np.cumsum([0.0, *map(float, cost.along(list(longest)))])
     sizes = [sum(class_sizes[bit] for bit in _bits(mask)) for mask in masks]
 
     def adds(tail: int, head: int) -> list[str]:
@@ -37,14 +37,14 @@ def intersection_graph(instance: Instance, clock: Clock) -> Dag:
         return sorted(names, key=cost.weights.__getitem__, reverse=True)
 
     def price(tail: int, head: int) -> float:
-        if cost.kind != "element":
+        if cost.by_size:
             return formed_alone[sizes[head]] - formed_alone[sizes[tail]]
         if tail == 0:
             return sum(cost.along(adds(tail, head)))
         return sum(class_weights[bit] for bit in _bits(masks[head] ^ masks[tail]))
 
     # Any element may be the free one, so each gets a way in that starts with it.
-    any_start = cost.kind == "element" and cost.first == "free"
+    any_start = cost.by_element and cost.first == "free"
     edges = []
     for head, mask in enumerate(masks[1:], 1):
         clock.check()

@@ -68,7 +68,7 @@ class SubsetGraph:
 
     def prices(self, cost: Cost) -> np.ndarray:
         prices = [np.empty(0)]
-        chunk = 10_000 if cost.kind in ("table", "function") else MAX_STEPS
+        chunk = MAX_STEPS if cost.has_formula else 10_000
         for names, (groups, added) in zip(self._names, self._local_steps, strict=True):
             for start in range(0, len(groups), chunk):
                 self.clock.check()
