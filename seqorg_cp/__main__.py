@@ -1,4 +1,4 @@
-from .cli.main import main
+from .cli.main import exit_with_main
 
 if __name__ == "__main__":
-    raise SystemExit(main())
+    exit_with_main()

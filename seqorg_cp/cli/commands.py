@@ -1,5 +1,6 @@
 """One function per command. Each returns its exit code, its JSON and its text."""
 
+import sys
 import warnings
 from argparse import Namespace
 from pathlib import Path
@@ -77,10 +78,7 @@ def crossval(args: Namespace) -> Output:
             jobs=args.jobs,
             scheduler=args.scheduler,
             out=args.out,
-            progress=lambda so_far: line.say(
-                f"{so_far.instances} of {so_far.planned}: {so_far.agreed} agreed, "
-                f"{so_far.disagreed} disagreed, {so_far.undecided} undecided"
-            ),
+            progress=None if sys.stderr.isatty() else line.comparing,
         )
     report = f"\nreport: {args.out.rstrip('/')}/report.html" if args.out else ""
     return _compared(summary, f"{summary}{report}")

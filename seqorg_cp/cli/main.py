@@ -1,16 +1,35 @@
 """The entry point: every way that a command can end, as an exit code and one message."""
 
+import gc
 import json
 import os
+import signal
 import sys
+import threading
 import warnings
 from collections.abc import Sequence
 from contextlib import redirect_stdout
+from typing import NoReturn
 
 from ..problem.errors import InputError, SolverError
 from .parser import build_parser
 
 _ASCII_TREE = str.maketrans("│├└─", "||`-")
+
+
+def exit_with_main() -> NoReturn:
+    """Run as a program of its own, which need not wait for a solver that is still stopping."""
+    gc.set_threshold(100_000)  # most objects live to the end, and imports make millions
+    try:
+        code = main()
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
+    except KeyboardInterrupt:  # while the answer was being printed
+        code = 3
+    if any(thread.name.startswith("seqorg") for thread in threading.enumerate()):
+        sys.stderr.flush()
+        os._exit(code)
+    gc.freeze()  # spares the interpreter a last collection
+    sys.exit(code)
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -2,7 +2,6 @@
 
 import argparse
 import re
-from importlib.metadata import version
 from typing import Any, NoReturn
 
 from ..problem.errors import InputError
@@ -24,6 +23,14 @@ class _Parser(argparse.ArgumentParser):
         raise InputError(f"{message} (see {self.prog} --help)")
 
 
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> NoReturn:
+        from importlib.metadata import version  # slow to import
+
+        print(version("seqorg-cp"))
+        parser.exit()
+
+
 def number(text: str) -> int | float:
     return int(text) if text.isdecimal() else float(text)
 
@@ -41,7 +48,7 @@ def build_parser() -> argparse.ArgumentParser:
         description="Build a family of sets one element at a time, at the least total cost.",
         epilog=f"example:\n  seqorg crossval\n\n{_EXIT_CODES}",
     )
-    parser.add_argument("--version", action="version", version=version("seqorg-cp"))
+    parser.add_argument("--version", action=_Version, nargs=0, help="show the version")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name, add_options, example in (
         ("crossval", _crossval, "--candidate my_dp.py:solve"),

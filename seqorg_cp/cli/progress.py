@@ -4,6 +4,8 @@ import shutil
 import sys
 import time
 
+import seqorg_cp as api
+
 from ..problem.numbers import Number, show
 
 
@@ -31,3 +33,6 @@ class ProgressLine:
     def solving(self, seconds: float, cost: Number | None, bound: Number | None) -> None:
         if seconds > 0.5:  # the clock stands still while a solver compiles
             self.say(f"{seconds:.0f} s: best cost {show(cost)}, bound {show(bound)}")
+
+    def comparing(self, so_far: "api.Summary") -> None:
+        self.say(f"{so_far.instances} of {so_far.planned}: {so_far.verdicts}")

@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Callable, Iterable
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, nullcontext
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
@@ -11,16 +11,19 @@ from ..formats.saving import save
 from ..portfolio.running import load
 from ..portfolio.supervision import Progress
 from ..problem.constraints import Rule
+from ..problem.costs import First
 from ..problem.errors import InputError
 from ..problem.instance import Instance
 from ..problem.parsing.fields import as_list, as_seconds, as_whole, wrong
-from ..solvers.contract import Clock
+from ..solvers.clock import Clock
 from .candidates.choice import digest, make_candidate, origin
 from .examiner import NO_CONSTRAINTS, Examiner
 from .failures import save_failure
 from .folder import Folder, new_run_folder
-from .instances.generator import Generator, Names, Span
+from .instances.generator import Constraints, Costs, Generator, Shapes, Span
 from .panel import Panel
+from .progress_bar import progress_bar
+from .record import Record
 from .summary import Summary
 from .workers import in_order
 
@@ -41,9 +44,9 @@ class _Task:
         drawn = self.generator.instance(index)
         return drawn.replace(constraints=drawn.constraints + self.rules) if self.rules else drawn
 
-    def __call__(self, index: int) -> dict[str, Any]:
+    def __call__(self, index: int) -> Record:
         instance = self.instance(index)
-        return self.examiner.record(instance, index) | {"name": instance.name}
+        return self.examiner.record(instance, index)
 
 
 def cross_validate(
@@ -51,11 +54,11 @@ def cross_validate(
     *,
     elements: Span | None = None,
     groups: Span | None = None,
-    cost: Names = None,
+    cost: Costs = None,
     seed: int = 0,
-    shape: Names = None,
-    first: str | None = None,
-    constraints: bool | Names = False,
+    shape: Shapes = None,
+    first: First | None = None,
+    constraints: Constraints = False,
     index: int | None = None,
     rules: Iterable[Rule] = (),
     candidate: str | Callable[..., Any] | None = None,
@@ -69,9 +72,28 @@ def cross_validate(
 ) -> Summary:
     """Compare the solvers, and a candidate if given, on seeded random instances.
 
-    The options are those of `seqorg crossval`. Failures are saved in `out`, or else in a new
-    folder runs/N. With `out`, the same call resumes after an interruption. Ctrl-C returns the
-    summary so far.
+    Ctrl-C returns the summary so far.
+
+    Args:
+        count: how many instances: by default 224, or 560 with a candidate.
+        elements: how many, as a number or as (low, high).
+        groups: how many targets, likewise.
+        cost: one or several kinds of cost.
+        seed: with the options and the index, it fixes an instance on any machine.
+        shape: one or several shapes of family.
+        first: whether first steps are paid for.
+        constraints: True adds random constraints of all kinds, and names add those kinds.
+        index: run only this instance of the campaign.
+        rules: your own, added to every instance.
+        candidate: your own solver, as a function or as "FILE.py:FUNCTION".
+        candidate_command: your own solver, as a shell command.
+        general: give the candidate instances beyond the book's setting.
+        time_limit: seconds per solver and instance.
+        jobs: the number of local processes.
+        scheduler: the address of a Dask cluster to run on.
+        out: a folder for the log, the failures and a report. The same call then resumes. Without
+            it, failures are saved in a new folder runs/N.
+        progress: called with the summary after each instance, in place of the progress bar.
     """
     own_rules = tuple(as_list(rules, "the rules"))
     if not all(isinstance(rule, Rule) for rule in own_rules):
@@ -119,7 +141,16 @@ def check(
     time_limit: float | None = None,
     progress: Progress | None = None,
 ) -> Summary:
-    """Compare the solvers, and a candidate if given, on one instance."""
+    """Compare the solvers, and a candidate if given, on one instance.
+
+    Args:
+        instance: the family to compare them on.
+        candidate: your own solver, as a function or as "FILE.py:FUNCTION".
+        candidate_command: your own solver, as a shell command.
+        general: give the candidate instances beyond the book's setting.
+        time_limit: seconds per solver and instance.
+        progress: called ten times a second with a solver's seconds, best cost and bound.
+    """
     if not isinstance(instance, Instance):
         raise wrong("the first argument", "an Instance", instance)
     contender = make_candidate(candidate, candidate_command, general, echo=True)
@@ -185,19 +216,22 @@ def _run(
         for solver in ("dp", "cpsat"):
             load(solver, Clock())
     failure_folder = folder.path if folder else None
-    with closing(in_order(task, left, jobs, scheduler)) as records:
+    bar = nullcontext(progress) if progress else progress_bar(summary)
+    with bar as report, closing(in_order(task, left, jobs, scheduler)) as records:
         for record in records:
             if record["symptom"]:
                 failure_folder = failure_folder or new_run_folder()
-                instance, reduce = task.instance(record["index"]), summary.failed < _SHRUNK_FAILURES
+                instance, shrinks = (
+                    task.instance(record["index"]),
+                    summary.failed < _SHRUNK_FAILURES,
+                )
                 record["failure"] = save_failure(
-                    task.examiner, instance, record, failure_folder, reduce
+                    task.examiner, instance, record, failure_folder, shrinks
                 )
             if folder:
                 folder.append(record)
             summary.add(record)
-            if progress:
-                progress(summary)
+            report(summary)
 
 
 def _write_report(folder: Folder, summary: Summary) -> None:

@@ -2,7 +2,7 @@
 
 import time
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ..problem.errors import InputError
 from ..problem.instance import Instance
@@ -10,6 +10,7 @@ from ..problem.numbers import differ
 from .candidates.choice import Candidate
 from .candidates.reply import Reply
 from .panel import Hearing, Panel
+from .record import Answer, Effect, Record
 from .verdict import Verdict, judge, leans_on_intersections
 
 NO_CONSTRAINTS = "a candidate gets no constraints, so it cannot be compared under them"
@@ -22,14 +23,20 @@ class Examination(NamedTuple):
     reply: Reply | None
     reply_seconds: float
 
-    def answers(self) -> dict[str, dict[str, Any]]:
-        answers: dict[str, dict[str, Any]] = {}
+    def answers(self) -> dict[str, Answer]:
+        answers: dict[str, Answer] = {}
         for name, result, fault, _ in self.heard:
             if result is None:
                 answers[name] = {"status": "failed" if fault else "too large"}
                 continue
-            keys = ("status", "cost", "bound", "objective", "seconds")
-            answers[name] = {key: v for key, v in result.to_dict().items() if key in keys}
+            answers[name] = Answer(
+                status=result.status,
+                cost=result.cost,
+                bound=result.bound,
+                seconds=round(result.seconds, 6),
+            )
+            if result.objective is not None:
+                answers[name]["objective"] = result.objective
         if self.reply is not None:
             value = self.reply.value
             status = self.reply.symptom or "answered"
@@ -63,12 +70,13 @@ class Examiner:
     def hasty(self) -> "Examiner":
         return replace(self, panel=self.panel._replace(thorough=False))
 
-    def record(self, instance: Instance, index: int) -> dict[str, Any]:
+    def record(self, instance: Instance, index: int) -> Record:
         """Return the instance's line of the campaign's log."""
         examination = self.examine(instance)
         verdict = examination.verdict
-        record = {
+        record: Record = {
             "index": index,
+            "name": instance.name,
             "elements": len(instance.elements),
             "targets": len(instance.groups),
             "cost": instance.cost.kind,
@@ -84,7 +92,7 @@ class Examiner:
             record["effect"] = self._effect(examination)
         return record
 
-    def _effect(self, examination: Examination) -> str:
+    def _effect(self, examination: Examination) -> Effect:
         """Say what the constraints did to the optimum."""
         limited = examination.heard[0].result
         free = self.panel.ask("dp", examination.instance.replace(constraints=())).result

@@ -9,18 +9,20 @@ from ..problem.errors import InputError
 from ..problem.instance import Instance
 from .candidates.choice import origin
 from .examiner import Examiner
+from .record import Record
 from .shrinking import shrink, without_rules
 
 _MAX_HANGS = 3  # each costs the whole time limit
 
 
 def save_failure(
-    examiner: Examiner, instance: Instance, record: dict[str, Any], folder: Path, reduce: bool
+    examiner: Examiner, instance: Instance, record: Record, folder: Path, shrinks: bool
 ) -> dict[str, Any]:
-    """Save the instance, shrunk if `reduce`, and return the failure's description."""
+    """Save the instance, shrunk if it `shrinks`, and return the failure's description."""
     path = folder / f"failure-{record['index']}.json"
-    failure = {"instance": str(path)} | {key: record[key] for key in ("reason", "index", "answers")}
-    if reduce:
+    failure: dict[str, Any] = {"instance": str(path), "reason": record["reason"]}
+    failure |= {"index": record["index"], "answers": record["answers"]}
+    if shrinks:
         failure["original"] = str(path.with_stem(f"{path.stem}-original"))
         write(without_rules(instance), failure["original"])
         smallest = examiner.examine(_shrunk(examiner, instance, record["symptom"]))
@@ -59,7 +61,9 @@ def _shrunk(examiner: Examiner, instance: Instance, symptom: str) -> Instance:
 def _replay(examiner: Examiner, instance: Instance, path: Path, symptom: str) -> str:
     words = ["seqorg", "check", str(path)]
     if candidate := examiner.candidate:
-        words += [*candidate.options, *["--general"] * candidate.general]
+        words += candidate.options
+        if candidate.general:
+            words.append("--general")
     for file in dict.fromkeys(origin(rule.encode)[0] for rule in instance.rules):
         words += ["--model", file]
     if symptom == "hangs":

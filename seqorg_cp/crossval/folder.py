@@ -16,6 +16,7 @@ from ..formats.json_file import dumps, parse_json
 from ..formats.saving import save
 from ..problem.errors import InputError, located
 from ..solvers.result import FORMAT_VERSION
+from .record import Record
 
 _LIBRARIES = ("seqorg-cp", "ortools", "numba", "numpy", "scipy", "networkx")
 
@@ -71,7 +72,7 @@ class Folder:
                 raise InputError(f"has format {header['format']}, which needs a later seqorg-cp")
         return header
 
-    def records(self) -> Iterator[dict[str, Any]]:
+    def records(self) -> Iterator[Record]:
         """Yield the finished lines. The half line that a kill may leave is cut off."""
         with open(self.log, "a+b") as file:
             file.seek(0)
@@ -86,7 +87,7 @@ class Folder:
                     raise InputError(f"{self.log}: line {number} is damaged") from None
                 yield record
 
-    def append(self, record: dict[str, Any]) -> None:
+    def append(self, record: Record) -> None:
         with open(self.log, "a", encoding="utf-8") as file:
             file.write(json.dumps(record) + "\n")
 

@@ -2,13 +2,15 @@
 
 from typing import NamedTuple
 
-from ..portfolio.running import run
+from ..portfolio.running import load, run
 from ..portfolio.supervision import Progress, supervise
 from ..problem.errors import InputError, SolverError, TooLarge
+from ..problem.groups import steps_at_most
 from ..problem.instance import Instance
 from ..solvers import brute
-from ..solvers.contract import Clock, Search
-from ..solvers.normalized.solver import edge_bound
+from ..solvers.clock import Clock
+from ..solvers.contract import Options
+from ..solvers.incumbent import Incumbent
 from ..solvers.result import INTERSECTIONS, Result
 
 _QUICK_FOR_BRUTE = 5000  # choices of orders
@@ -55,7 +57,11 @@ class Panel(NamedTuple):
         alone = self.time_limit is None and all(each.refusal for each in [first, *others])
         cpsat = self.ask("cpsat", instance, brief=alone)
         was_reduced = cpsat.result and cpsat.result.reductions
-        if self.thorough and was_reduced and edge_bound(instance) <= _QUICK_FOR_PLAIN_MODEL:
+        if (
+            self.thorough
+            and was_reduced
+            and steps_at_most(instance.targets) <= _QUICK_FOR_PLAIN_MODEL
+        ):
             others.append(self.ask("cpsat", instance, brief=True, reduce=False))
         return [first, cpsat, *others]
 
@@ -77,9 +83,10 @@ class Panel(NamedTuple):
         if brief:
             seconds = min(seconds or _SECOND_OPINION_SECONDS, _SECOND_OPINION_SECONDS)
         name, clock = solver + ("" if reduce else " --no-reduce"), Clock(seconds)
-        search = Search(clock, reduce)
+        options = Options(Incumbent(instance), clock, reduce)
+        load(solver, Clock())
         try:
-            result = supervise(lambda: run(solver, instance, search), clock, self.progress)
+            result = supervise(lambda: run(solver, options), options, self.progress)
         except TooLarge as refusal:
             return Hearing(name, None, refusal=refusal.limit)
         except InputError:

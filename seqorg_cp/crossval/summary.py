@@ -5,6 +5,7 @@ from typing import Any
 
 from ..solvers.result import FORMAT_VERSION
 from ..views.comparison import comparison_text
+from .record import Record
 
 MAX_LISTED = 1000
 
@@ -13,7 +14,13 @@ _EFFECTS = ("changed", "infeasible", "unchanged")
 
 
 class Summary:
-    """True only if every planned instance was run and agreed. str() gives the readable report."""
+    """True only if every planned instance was run and agreed. str() gives the readable report.
+
+    It counts `instances`, `agreed`, `disagreed` and `undecided`, and lists the `failures`.
+
+    Args:
+        planned: the number of instances to be run.
+    """
 
     def __init__(self, planned: int) -> None:
         self.planned = planned
@@ -24,10 +31,11 @@ class Summary:
         self._effects: Counter[str] = Counter()
         self._by_cost: dict[str, Counter[str]] = defaultdict(Counter)
         self._by_constraint: dict[str, Counter[str]] = defaultdict(Counter)
-        self._by_solver: dict[str, Counter[str]] = defaultdict(Counter)
+        self._by_solver: dict[str, Any] = defaultdict(Counter)
         self._last_answers: dict[str, Any] = {}
 
-    def add(self, record: dict[str, Any]) -> None:
+    def add(self, record: Record) -> None:
+        """Count one line of a campaign's log."""
         verdict = record["verdict"]
         self.instances += 1
         setattr(self, verdict, getattr(self, verdict) + 1)
@@ -46,9 +54,15 @@ class Summary:
             )
         if "failure" in record:
             self.failed += 1
-            self.failures += [record["failure"]] * (len(self.failures) < MAX_LISTED)
+            if len(self.failures) < MAX_LISTED:
+                self.failures.append(record["failure"])
         elif verdict == "undecided" and len(self._open) < MAX_LISTED:
             self._open.append({"index": record["index"], "reason": record["reason"]})
+
+    @property
+    def verdicts(self) -> str:
+        """The three counts, in words."""
+        return ", ".join(f"{getattr(self, each)} {each}" for each in _VERDICTS)
 
     def assert_agreed(self) -> None:
         """Raise AssertionError, with the report, unless all agreed. For a user's own tests."""
@@ -57,6 +71,7 @@ class Summary:
             raise AssertionError(f"not all instances agreed\n{self}")
 
     def to_dict(self) -> dict[str, Any]:
+        """Return what `seqorg crossval --json` prints."""
         content: dict[str, Any] = {"instances": self.instances}
         content |= {verdict: getattr(self, verdict) for verdict in _VERDICTS}
         content |= {
@@ -95,7 +110,7 @@ class Summary:
         return comparison_text(self.to_dict())
 
     def __repr__(self) -> str:
-        return f"<Summary: {', '.join(f'{getattr(self, each)} {each}' for each in _VERDICTS)}>"
+        return f"<Summary: {self.verdicts}>"
 
 
 def _table(rows: dict[str, Counter[str]], columns: tuple[str, ...]) -> dict[str, dict[str, Any]]:

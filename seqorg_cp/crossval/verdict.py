@@ -8,12 +8,13 @@ from ..problem.errors import InputError
 from ..problem.numbers import Number, differ, exceeds, show
 from .candidates.reply import Reply
 from .panel import Hearing
+from .record import Word
 
 
 class Verdict(NamedTuple):
     """`symptom` is the kind of failure, which shrinking must keep. It is empty if there is none."""
 
-    word: str
+    word: Word
     reason: str = ""
     symptom: str = ""
 
@@ -69,7 +70,7 @@ def _claims(heard: list[Hearing]) -> list[_Claim]:
 
 def _judge_candidate(reply: Reply, claims: list[_Claim]) -> Verdict | None:
     if reply.value is None:
-        word = "undecided" if reply.symptom == "hangs" else "disagreed"
+        word: Word = "undecided" if reply.symptom == "hangs" else "disagreed"
         return Verdict(word, f"the candidate {reply.problem}", reply.symptom)
     for claim in claims:
         if exceeds(claim.low, reply.value) or exceeds(reply.value, claim.high):

@@ -1,11 +1,11 @@
 """An organization as GraphML, with an edge per step."""
 
-import networkx as nx
-
 from ..problem.organization import Organization
 
 
 def graphml(organization: Organization) -> str:
+    import networkx as nx  # slow to import
+
     numbers = {node: number for number, node in enumerate(organization.root.walk())}
     number_type = type(organization.cost)  # GraphML has one type per attribute
     tree = nx.DiGraph()

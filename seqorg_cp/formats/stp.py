@@ -1,14 +1,16 @@
 """H as a Steiner arborescence problem in SteinLib's STP format."""
 
 from ..problem.errors import InputError, TooLarge
+from ..problem.groups import steps_at_most
 from ..problem.instance import Instance
-from ..solvers.normalized.solver import MAX_EDGES, NormalizedDP, edge_bound
 
 
 def stp(instance: Instance) -> str:
+    from ..solvers.normalized.solver import MAX_EDGES, NormalizedDP  # networkx is slow to import
+
     if not instance.only_filters_steps:
         raise InputError("an STP file can hold no constraints but forbid, before and connected")
-    if edge_bound(instance) > MAX_EDGES:
+    if steps_at_most(instance.targets) > MAX_EDGES:
         raise TooLarge(f"an STP file is written for at most {MAX_EDGES:,} edges, and H has more")
     graph = NormalizedDP(instance).graph
     numbers = {group: number for number, group in enumerate(graph, 1)}

@@ -29,8 +29,10 @@ RESULT_EXTENSIONS = (*INSTANCE_EXTENSIONS, *TREE_WRITERS)
 def write(content: Instance | Result, path: str | Path) -> None:
     """Write the file whole or not at all.
 
-    .json holds the instance or the result, and .stp holds H. A result's organization can also go
-    to .csv (its steps), .dot, .graphml or .nwk.
+    Args:
+        content: what to write.
+        path: its extension decides. .json holds the instance or the result, and .stp holds H. A
+            result's organization can also go to .csv (its steps), .dot, .graphml or .nwk.
     """
     if not isinstance(content, Instance | Result):
         raise wrong("what is written", "an Instance or a Result", content)

@@ -1,1 +1,1 @@
-"""From a request to a verified result: choose a solver, watch it, explain its answer."""
+"""From a request to a verified result: the stages, their supervision, and what a result means."""

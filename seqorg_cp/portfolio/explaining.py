@@ -8,14 +8,17 @@ from ..problem.groups import Group
 from ..problem.instance import Instance
 from ..problem.numbers import Number, total
 from ..problem.parsing.cost_specs import restricted_spec
-from ..solvers.contract import Search
+from ..solvers.contract import Options
+from ..solvers.incumbent import Incumbent
 from ..solvers.result import Result
-from .choice import run_chosen
+from .stages import run_solver, run_stages
+
+NOT_MINIMAL = "the conflict could not be shown to be minimal"
 
 
-def with_conflict(result: Result, solver: str, search: Search) -> Result:
+def with_conflict(result: Result, solver: str, options: Options) -> Result:
     """Drop each constraint in turn, for good if the rest still cannot hold."""
-    instance, search = result.instance, replace(search, best=None, any_will_do=True)
+    instance, options = result.instance, replace(options, best=None, any_will_do=True)
     conflict: list[Constraint] = list(instance.constraints)
     is_minimal = True
     for constraint in instance.constraints:
@@ -24,43 +27,43 @@ def with_conflict(result: Result, solver: str, search: Search) -> Result:
         if not rest and instance.cost.has_formula:
             continue
         try:
-            status = run_chosen(solver, instance.replace(constraints=rest), search).status
+            status = run_solver(solver, options.afresh(instance.replace(constraints=rest))).status
         except TooLarge:
             status = "unknown"
         if status == "infeasible":
             conflict = rest
         is_minimal &= status != "unknown"
-    notes = () if is_minimal else ("the conflict could not be shown to be minimal",)
+    notes = () if is_minimal else (NOT_MINIMAL,)
     return replace(result, conflict=tuple(conflict), notes=result.notes + notes)
 
 
-def with_baselines(result: Result, search: Search) -> Result:
+def with_baselines(result: Result, options: Options) -> Result:
     """Add the optima without sharing and without constraints, where they can be proven in time."""
-    instance, search = result.instance, Search(search.clock)
+    instance = result.instance
     if instance.constraints:
-        free = _optimum(instance.replace(constraints=()), search)
+        free = _optimum(instance.replace(constraints=()), options)
         result = replace(result, cost_unconstrained=free)
     alone: dict[Group, Number] = {}
     for target in instance.targets:
-        if (cost := _cost_alone(instance, target, search)) is None:
+        if (cost := _cost_alone(instance, target, options)) is None:
             return result
         alone[target] = cost
     return replace(result, cost_alone=total(alone.get(g, 0) for g in instance.groups.values()))
 
 
-def _cost_alone(instance: Instance, target: Group, search: Search) -> Number | None:
+def _cost_alone(instance: Instance, target: Group, options: Options) -> Number | None:
+    if instance.cost.chain_is_optimal:
+        return total(instance.cost.along(instance.cost.chain(target)))
     weights = {name: instance.weights[name] for name in target}
-    if instance.cost.branches_at_intersections:
-        return total(instance.cost.along(sorted(target, key=weights.__getitem__, reverse=True)))
     cost = restricted_spec(instance.cost, target)
-    return _optimum(Instance([target], cost, weights=weights), search)
+    return _optimum(Instance([target], cost, weights=weights), options)
 
 
-def _optimum(instance: Instance, search: Search) -> Number | None:
-    if not search.clock.remaining:
+def _optimum(instance: Instance, options: Options) -> Number | None:
+    if not options.clock.remaining:
         return None
     try:
-        result = run_chosen("auto", instance, search)
+        result = run_stages(Options(Incumbent(instance), options.clock))
     except TooLarge:
         return None
     return result.cost if result.proven else None

@@ -1,75 +1,87 @@
-"""Runs one named solver, and lets nothing out that the verifier has not passed."""
+"""Runs one solver, and lets nothing out that the verifier has not passed."""
 
 import importlib
+import math
 import sys
+from contextlib import ExitStack
 from dataclasses import replace
-from types import ModuleType
-from typing import Any
+from typing import Any, cast
 
 from ..problem.constraints import plain_objective
 from ..problem.errors import InvalidOrganization, SolverError
-from ..problem.instance import Instance
 from ..problem.numbers import Number, differ, exceeds, show
-from ..problem.verifier import verify
-from ..solvers.contract import Clock, Search, Stopped
+from ..solvers.clock import Clock, Stopped
+from ..solvers.contract import Options, Solver
+from ..solvers.incumbent import Incumbent
 from ..solvers.result import Result
 
 _MODULES = {
-    "dp": "dp.solver",
-    "normalized": "normalized.solver",
-    "cpsat": "cpsat.solver",
-    "brute": "brute",
-    "greedy": "heuristic.greedy",
+    "dp": "solvers.dp.solver",
+    "normalized": "solvers.normalized.solver",
+    "cpsat": "solvers.cpsat.solver",
+    "brute": "solvers.brute",
+    "greedy": "solvers.heuristic.greedy",
+    "relaxation": "portfolio.relaxation",
 }
+_COMPILED = ("dp", "cpsat")
+_FREE_LOADING = 0.6  # seconds that a short limit does not have to pay for imports
 
 
-def load(solver: str, clock: Clock) -> ModuleType:
-    """Import a solver off the clock. The first import on a machine compiles it, and says so."""
-    module = f"seqorg_cp.solvers.{_MODULES[solver]}"
-    with clock.paused():
-        if module in sys.modules or solver not in ("dp", "cpsat"):
-            return importlib.import_module(module)
+def load(solver: str, clock: Clock) -> Solver:
+    """Import a solver. The first import on a machine compiles it off the clock, and says so."""
+    module = f"seqorg_cp.{_MODULES[solver]}"
+    if module in sys.modules or solver not in _COMPILED:
+        return cast(Solver, importlib.import_module(module))
+    with ExitStack() as stack:
+        stack.enter_context(clock.paused(0 if "numba" in sys.modules else _FREE_LOADING))
         from numba.core import event
 
         class Announcer(event.Listener):
-            message = f"compiling {solver} for this machine; later runs start at once\n"
+            announced = False
 
             def on_start(self, event: Any) -> None:
-                print(self.message, end="", file=sys.stderr, flush=True)
-                self.message = ""
+                if not self.announced:
+                    self.announced = True
+                    stack.enter_context(clock.paused(math.inf))
+                    message = f"compiling {solver} for this machine; later runs start at once"
+                    print(message, file=sys.stderr, flush=True)
 
             def on_end(self, event: Any) -> None:
                 pass
 
         with event.install_listener("numba:compile", Announcer()):
-            return importlib.import_module(module)
+            return cast(Solver, importlib.import_module(module))
 
 
-def run(solver: str, instance: Instance, search: Search) -> Result:
-    module = load(solver, search.clock)
-    started = search.clock.elapsed
-    search.clock.best = search.clock.bound = None
+def run(solver: str, options: Options) -> Result:
+    """Run the solver on the instance of `options.known`, which gets what it finds."""
+    module, known = load(solver, options.clock), options.known
+    started = options.clock.elapsed
     try:
-        result = module.solve(instance, search)
-    except Stopped:
-        result = Result(instance, "unknown")
-    result = _verified(result, solver)
-    if result.alternatives:
-        listed = tuple(_verified(each, solver) for each in result.alternatives)
-        result = replace(result, alternatives=listed)
-    return replace(result, seconds=search.clock.elapsed - started)
+        try:
+            result = module.solve(known.instance, options)
+        except Stopped:
+            result = known.result()
+        result = _verified(result, solver, known)
+        if result.alternatives:
+            listed = tuple(_verified(each, solver, known) for each in result.alternatives)
+            result = replace(result, alternatives=listed)
+    except InvalidOrganization as error:
+        raise SolverError(f"the verifier rejects the answer of {solver}: {error}") from error
+    if result.bound is not None:
+        known.raise_bound(result.bound, solver)
+    return replace(result, seconds=options.clock.elapsed - started)
 
 
-def _verified(result: Result, solver: str) -> Result:
+def _verified(result: Result, solver: str, known: Incumbent) -> Result:
     """Re-price the organization, and hold the solver's claims against it."""
     if result.orders is None or result.cost is None:
         if result.status in ("optimal", "feasible"):
             raise SolverError(f"{solver} says {result.status} but gives no organization")
+        if result.status == "infeasible" and known.organization is not None:
+            raise SolverError(f"{solver} says infeasible, but {known.finder} has an organization")
         return replace(result, solver=solver)
-    try:
-        organization = verify(result.instance, result.orders)
-    except InvalidOrganization as error:
-        raise SolverError(f"the verifier rejects the answer of {solver}: {error}") from error
+    organization = known.offer(result.orders, solver)
     cost = organization.cost
     if differ(_like(cost, result.cost), cost):
         raise SolverError(f"{solver} says {show(result.cost)}, but its orders cost {show(cost)}")

@@ -1,27 +1,32 @@
 """solve(): one instance, one verified result."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import cache
-from typing import Any
+from functools import partial
+from typing import Any, Literal, get_args
 
 from ..problem.errors import InputError, TooLarge, unknown
 from ..problem.instance import Instance
-from ..problem.numbers import Number
 from ..problem.parsing.fields import as_seconds, as_whole, wrong
-from ..solvers.contract import Clock, Search
+from ..solvers.clock import Clock
+from ..solvers.contract import Options
+from ..solvers.incumbent import Incumbent
 from ..solvers.result import Result
-from .choice import run_chosen
-from .explaining import with_baselines, with_conflict
+from .explaining import NOT_MINIMAL, with_baselines, with_conflict
 from .running import run
+from .stages import run_stages
 from .supervision import Progress, supervise
 
-SOLVERS = ("auto", "dp", "normalized", "cpsat", "brute")
+SolverName = Literal["auto", "dp", "normalized", "cpsat", "brute"]
+SOLVERS = get_args(SolverName)
+
+_QUICK_FOR_GREEDY = 100  # targets
 
 
 def solve(
     instance: Instance,
-    solver: str = "auto",
+    solver: SolverName = "auto",
     *,
     time_limit: float | None = None,
     reduce: bool = True,
@@ -33,9 +38,17 @@ def solve(
     """Return a cheapest organization, checked and re-priced by the verifier.
 
     "optimal" is exact for integer costs, and within a relative 1e-9 for others. The time limit or
-    Ctrl-C gives the best so far as "feasible". `reduce=False` solves on all of H. `best=K` lists K
-    distinct organizations. `parameters` go to CP-SAT. `baselines` adds `cost_alone` and
-    `cost_unconstrained`. `progress(seconds, cost, bound)` is called ten times a second.
+    Ctrl-C gives the best so far as "feasible". What no solver fits raises TooLarge.
+
+    Args:
+        instance: the family to build.
+        solver: "auto" runs several in stages. The others run alone.
+        time_limit: in seconds. With one, "auto" takes a family of any size.
+        reduce: False solves on all of H, with none of our reductions.
+        best: list this many distinct organizations, cheapest first, as `alternatives`.
+        parameters: CP-SAT's parameters, by name.
+        baselines: add `cost_alone` and `cost_unconstrained` to the result.
+        progress: called ten times a second with the seconds, the best cost and the bound.
     """
     if not isinstance(instance, Instance):
         raise wrong("the first argument", "an Instance", instance)
@@ -48,52 +61,82 @@ def solve(
     if parameters and solver not in ("auto", "cpsat"):
         raise InputError(f"CP-SAT's parameters and log do not apply to the solver {solver}")
     clock = Clock(as_seconds(time_limit))
-    search = Search(clock, reduce, best, parameters=parameters or {})
+    options = Options(Incumbent(instance), clock, reduce, best, parameters=parameters or {})
+    return _Solve(solver, options, baselines).supervised(progress)
 
-    def work() -> Result:
-        result = _best_available(instance, solver, search)
+
+class _Solve:
+    """One call of solve(), which has an answer at any time."""
+
+    def __init__(self, solver: str, options: Options, baselines: bool) -> None:
+        self.solver, self.options, self.baselines = solver, options, baselines
+        self.known, self.clock = options.known, options.clock
+        self.is_staged = solver == "auto" and not options.best and not options.parameters
+        self.needs_greedy = not options.best and not self.known.instance.constraints
+        self.is_large = len(self.known.instance.targets) > _QUICK_FOR_GREEDY
+        self.answer: Result | None = None  # before it is explained
+
+    def supervised(self, progress: Progress | None) -> Result:
+        greedy_first = self.is_large or progress is not None
+        result = supervise(partial(self._work, greedy_first), self.options, progress, self._so_far)
+        notes = (*result.notes, *self.known.notes)
+        return replace(result, interrupted=self.clock.interrupted, notes=notes)
+
+    def _work(self, greedy_first: bool) -> Result:
+        result = run_stages(self.options) if self.is_staged else self._run_alone(greedy_first)
+        self.answer = result = self._finished(result)
         if result.status == "infeasible":
-            result = with_conflict(result, solver, search)
-        if best:
-            listed = result.alternatives or ()
-            are_all = result.status == "optimal" and len(listed) < best
-            notes = result.notes + ("there is no organization besides those listed",) * are_all
-            result = replace(result, alternatives=listed, notes=notes)
-        result = replace(result, seconds=clock.elapsed)
-        return with_baselines(result, search) if baselines else result
+            self.answer = replace(
+                result, conflict=result.instance.constraints, notes=(NOT_MINIMAL,)
+            )
+            result = with_conflict(result, self.solver, self.options)
+            self.answer = result = replace(result, seconds=self.clock.elapsed)
+        return with_baselines(result, self.options) if self.baselines else result
 
-    result = supervise(work, clock, progress and _with_early_figures(progress, instance))
-    return replace(result, interrupted=clock.interrupted)
+    def _run_alone(self, greedy_first: bool) -> Result:
+        """Run one solver, which is handed nothing. The greedy start fills in if it is stopped."""
+        solver = "cpsat" if self.solver == "auto" else self.solver
+        if greedy_first:
+            self._fill_in()
+        own = Incumbent(self.known.instance, self.known)
+        try:
+            result = run(solver, replace(self.options, known=own))
+        except TooLarge as refusal:
+            if self.solver != "auto" or not self.needs_greedy or self.clock.limit == math.inf:
+                raise
+            result = Result(own.instance, "unknown", solver="greedy", notes=(refusal.limit,))
+        result = replace(result, notes=(*result.notes, *own.notes))
+        if result.proven or self.known.instance.constraints or self.options.best:
+            return result
+        self._fill_in()
+        if self.known.finder == "greedy":
+            self.known.note("the organization comes from a greedy heuristic")
+        merged = self.known.result()
+        return replace(
+            merged, solver=result.solver, reductions=result.reductions, notes=result.notes
+        )
 
+    def _fill_in(self) -> None:
+        if self.needs_greedy:
+            self.needs_greedy = False
+            run("greedy", Options(self.known))
 
-def _with_early_figures(progress: Progress, instance: Instance) -> Progress:
-    """In a long solve, show the greedy figures until the solver has its own."""
-    greedy = cache(lambda: run("greedy", instance, Search()))
-    can_fill = not instance.constraints and instance.cost.function is None  # not from two threads
+    def _so_far(self) -> Result | None:
+        """Return the answer for a solver that is slow to stop, unless it is about to come."""
+        if self.answer or self.options.best:
+            return self.answer
+        if self.known.organization is None and not self.known.instance.constraints:
+            if self.is_large:
+                return None
+            self._fill_in()
+        result = self.known.result()
+        return self._finished(
+            result if self.solver == "auto" else replace(result, solver=self.solver)
+        )
 
-    def report(seconds: float, cost: Number | None, bound: Number | None) -> None:
-        if cost is None and seconds > 1 and can_fill:
-            cost, bound = greedy().cost, max(bound or 0, greedy().bound or 0)
-        progress(seconds, cost, bound)
-
-    return report
-
-
-def _best_available(instance: Instance, solver: str, search: Search) -> Result:
-    """Run the solver. If it ends without a proof, let the greedy heuristic fill the gaps."""
-    can_fill = not instance.constraints and not search.best
-    try:
-        result = run_chosen(solver, instance, search)
-    except TooLarge as refusal:
-        if not (can_fill and solver == "auto" and search.clock.limit < float("inf")):
-            raise
-        result = Result(instance, "unknown", solver="greedy", notes=(refusal.limit,))
-    if result.proven or not can_fill:
-        return result
-    greedy = run("greedy", instance, search)
-    if greedy.cost is None:
-        return result
-    if result.cost is None or greedy.cost < result.cost:
-        notes = (*result.notes, "the organization comes from a greedy heuristic")
-        result = replace(result, cost=greedy.cost, orders=greedy.orders, notes=notes)
-    return replace(result, status="feasible", bound=max(result.bound or 0, greedy.bound or 0))
+    def _finished(self, result: Result) -> Result:
+        if self.options.best:
+            result = replace(result, alternatives=(listed := result.alternatives or ()))
+            if result.status == "optimal" and len(listed) < self.options.best:
+                self.known.note("there is no organization besides those listed")
+        return replace(result, seconds=self.clock.elapsed)

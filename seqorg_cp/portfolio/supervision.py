@@ -1,47 +1,51 @@
 """Runs a solve in a thread, so that the time limit and Ctrl-C work while compiled code runs."""
 
-import threading
+import time
 from collections.abc import Callable
-from typing import TypeVar
+from concurrent.futures import ThreadPoolExecutor, wait
 
 from ..problem.numbers import Number
-from ..solvers.contract import Clock
+from ..solvers.contract import Options
+from ..solvers.result import Result
 
 Progress = Callable[[float, Number | None, Number | None], object]  # seconds, best cost, bound
-T = TypeVar("T")
 
-_TICK = 0.1
+_TICK = 0.02
+_REPORT_EVERY = 0.1
+_PATIENCE = 0.3  # how long a stopped solver may take to return
 
 
-def supervise(work: Callable[[], T], clock: Clock, progress: Progress | None = None) -> T:
-    """Return work(). A first Ctrl-C asks it to stop, and a second one does not wait."""
-    returned: list[T] = []
-    raised: list[BaseException] = []
-    done = threading.Event()
-
-    def attempt() -> None:
-        try:
-            returned.append(work())
-        except BaseException as error:
-            raised.append(error)
-        done.set()
-
-    threading.Thread(target=attempt, daemon=True).start()
+def supervise(
+    work: Callable[[], Result],
+    options: Options,
+    progress: Progress | None = None,
+    so_far: Callable[[], Result | None] | None = None,
+) -> Result:
+    """Return work(), or `so_far` if it is slow to stop. A second Ctrl-C does not wait at all."""
+    clock, known = options.clock, options.known
+    # Not a daemon: an interpreter that exits under a running CP-SAT aborts.
+    worker = ThreadPoolExecutor(1, "seqorg")
+    future = worker.submit(work)
+    worker.shutdown(wait=False)
+    reported = running = time.monotonic()
     while True:
         try:
-            if done.wait(min(_TICK, clock.remaining) or _TICK / 10):
-                break
-            if not clock.remaining:
-                clock.flag[0] = 1
-                if stop := clock.on_stop:
-                    stop()
-            if progress:
-                progress(clock.elapsed, clock.best, clock.bound)
+            if wait([future], _TICK).done:
+                worker.shutdown()
+                return future.result()
+            clock.enforce()
+            now = time.monotonic()
+            if clock.remaining:
+                running = now
+            elif so_far and now - running > _PATIENCE and (result := so_far()):
+                return result
+            if progress and now - reported >= _REPORT_EVERY:
+                reported = now
+                progress(
+                    clock.elapsed, known.cost if known.organization else None, known.bound or None
+                )
         except BaseException as error:
-            impatient, clock.interrupted = clock.interrupted, True
-            if impatient or not isinstance(error, KeyboardInterrupt):
-                clock.flag[0] = 1
+            clock.stop()
+            if clock.interrupted or not isinstance(error, KeyboardInterrupt):
                 raise
-    if raised:
-        raise raised[0]
-    return returned[0]
+            clock.interrupted = True

@@ -1,30 +1,40 @@
 """sweep(): the optimum as the limit of one constraint moves."""
 
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Literal, get_args
 
 from ..problem.errors import InputError, unknown
 from ..problem.instance import Instance
 from ..problem.numbers import Number
 from ..problem.parsing.constraint_specs import constraint_spec
+from ..problem.parsing.cost_specs import CostSource
 from ..problem.parsing.fields import as_list, as_number
 from ..solvers.result import FORMAT_VERSION, Result
 from .solve import solve
 from .supervision import Progress
 
-KINDS = ("max_fanout", "max_branch_points", "max_path_cost", "budget")
+LimitKind = Literal["max_fanout", "max_branch_points", "max_path_cost", "budget"]
+KINDS = get_args(LimitKind)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Sweep:
-    """`points` maps each limit, ascending, to its result. `unlimited` is without the constraint."""
+    """The result of `sweep`.
+
+    Args:
+        kind: what was limited.
+        points: the result at each limit, in ascending order.
+        unlimited: the result without that constraint.
+    """
 
     kind: str
     points: dict[Number, Result]
     unlimited: Result
 
     def to_dict(self) -> dict[str, Any]:
+        """Return what `seqorg sweep --json` prints."""
         return {
             "kind": self.kind,
             "points": [{"limit": limit} | each.to_dict() for limit, each in self.points.items()],
@@ -32,20 +42,30 @@ class Sweep:
             "format": FORMAT_VERSION,
         }
 
+    def __repr__(self) -> str:
+        statuses = Counter(each.status for each in self.points.values())
+        counts = "".join(f", {number} {status}" for status, number in statuses.items())
+        return f"<Sweep of {self.kind}: {len(self.points)} limits{counts}>"
+
 
 def sweep(
     instance: Instance,
-    kind: str,
+    kind: LimitKind,
     limits: Iterable[Number],
     *,
-    budget_cost: Any = None,
+    budget_cost: CostSource | None = None,
     time_limit: float | None = None,
     progress: Progress | None = None,
 ) -> Sweep:
-    """Solve once per limit, each time within `time_limit`.
+    """Solve once per limit.
 
-    The instance's own constraint of that kind, if it has one, is the one that moves, and its
-    other constraints stay. A `budget` takes its second cost from there or from `budget_cost`.
+    Args:
+        instance: its own constraint of that kind, if any, is the one that moves. The others stay.
+        kind: the constraint to limit.
+        limits: the values to try.
+        budget_cost: the second cost of a "budget", unless the instance has one.
+        time_limit: seconds per limit.
+        progress: as for `solve`.
     """
     moving, others = _split_constraints(instance, kind, budget_cost)
     values = sorted({as_number(limit, "a limit") for limit in as_list(limits, "the limits")})

@@ -162,9 +162,11 @@ class Budget(Constraint):
 class Rule(Constraint):
     """A constraint or objective of your own.
 
-    `encode(model)` adds it to the CP-SAT `Model`. The optional `check(organization)` says the
-    same in plain Python, for the verifier and `brute`. If `encode` sets an objective, the optional
-    `objective(organization)` is its plain counterpart, as an integer to minimize.
+    Args:
+        label: names it in messages and conflicts.
+        encode: adds it to a `Model`, in CP-SAT's terms. It may be called many times.
+        check: says the same of an `Organization` in plain Python, for the verifier and `brute`.
+        objective: if `encode` minimizes an objective, its integer value for an `Organization`.
     """
 
     kind = "rule"

@@ -1,6 +1,6 @@
 """Groups, steps and orders."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from itertools import combinations
 
 Group = frozenset[str]
@@ -21,3 +21,10 @@ def steps_inside(targets: Iterable[Group]) -> Iterator[Step]:
                 if (head := frozenset(members)) not in seen:
                     seen.add(head)
                     yield from ((head - {element}, element) for element in members)
+
+
+def steps_at_most(targets: Collection[Group]) -> int:
+    """Return at least the number of steps inside the targets."""
+    sizes = [min(len(target), 64) for target in targets]
+    n = min(len(frozenset().union(*targets)), 64)
+    return min(sum(size * 2**size for size in sizes), n * 2**n) // 2

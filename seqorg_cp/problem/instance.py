@@ -7,12 +7,12 @@ from types import MappingProxyType
 from typing import Any
 
 from .constraints import Constraint, Rule, StepFilter
-from .costs import Cost
+from .costs import Cost, First
 from .errors import InputError
 from .groups import Group, Order
 from .numbers import Number
 from .parsing.constraint_specs import constraint_spec, parse_constraint
-from .parsing.cost_specs import as_spec, parse_cost, portable_spec
+from .parsing.cost_specs import CostSource, as_spec, parse_cost, portable_spec
 from .parsing.families import as_family
 from .parsing.fields import as_element, as_list, as_number, as_text, wrong
 
@@ -21,10 +21,17 @@ from .parsing.fields import as_element, as_list, as_number, as_text, wrong
 class Instance:
     """A family of targets to build one element at a time. Immutable, and checked when built.
 
-    `groups` is a dict or list of iterables, a 0/1 array or data frame with a row per target, or
-    a bipartite graph. `cost` is a kind's name, a dict as in the instance file, or a function of
-    (group, element). `first` is "free" or "charged", and overrides the cost's own setting.
-    `constraints` holds dicts as in the instance file, and `Rule`s. All names become strings.
+    All names become strings.
+
+    Args:
+        groups: a dict or list of iterables, a 0/1 array or data frame with a row per target, or a
+            bipartite graph.
+        cost: a kind's name, a dict as in the instance file, or a function of (group, element).
+        first: whether first steps are paid for. It overrides the cost's own setting.
+        weights: a number per element, 1 by default.
+        constraints: dicts as in the instance file, and `Rule`s.
+        name: shown in summaries and pictures.
+        description: free text, such as the source of the data.
     """
 
     groups: Mapping[str, Group]
@@ -39,11 +46,11 @@ class Instance:
     def __init__(
         self,
         groups: Any,
-        cost: Any = "unit",
+        cost: CostSource = "unit",
         *,
-        first: str | None = None,
+        first: First | None = None,
         weights: Mapping[Any, Any] | None = None,
-        constraints: Iterable[Any] = (),
+        constraints: Iterable[Mapping[str, Any] | Constraint] = (),
         name: str = "",
         description: str = "",
     ) -> None:

@@ -1,1 +1,1 @@
-"""The solvers. Each has solve(instance, search), and none imports another."""
+"""The solvers. Each implements contract.Solver, and none imports another."""

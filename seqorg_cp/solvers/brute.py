@@ -11,7 +11,8 @@ from ..problem.groups import Group, Order
 from ..problem.instance import Instance
 from ..problem.numbers import Number, total
 from ..problem.organization import Organization
-from .contract import Search, Stopped
+from .clock import Stopped
+from .contract import Options
 from .result import Result
 
 MAX_CHOICES = 10**7
@@ -23,7 +24,7 @@ def choices(instance: Instance) -> int:
     return math.prod(math.factorial(min(len(target), 20)) for target in instance.targets[:100])
 
 
-def solve(instance: Instance, search: Search) -> Result:
+def solve(instance: Instance, options: Options) -> Result:
     if choices(instance) > MAX_CHOICES or len(instance.targets) > MAX_TARGETS:
         raise TooLarge(
             f"brute tries at most {MAX_CHOICES:,} choices of orders for {MAX_TARGETS} targets, "
@@ -33,7 +34,7 @@ def solve(instance: Instance, search: Search) -> Result:
     for rule in instance.rules:
         if not rule.is_plain:
             raise InputError(f'brute cannot judge "{rule}", which has no check. Use cpsat.')
-    enumeration = _Enumeration(instance, search)
+    enumeration = _Enumeration(instance, options)
     try:
         enumeration.extend({}, {frozenset(): ()}, 0)
     except Stopped:
@@ -42,7 +43,7 @@ def solve(instance: Instance, search: Search) -> Result:
         return replace(enumeration.kept[0], status="feasible", bound=None)
     if not enumeration.kept:
         return Result(instance, "infeasible")
-    alternatives = tuple(enumeration.kept) if search.best else None
+    alternatives = tuple(enumeration.kept) if options.best else None
     return replace(enumeration.kept[0], alternatives=alternatives)
 
 
@@ -51,16 +52,16 @@ def _value(result: Result) -> Number:
 
 
 class _Enumeration:
-    def __init__(self, instance: Instance, search: Search) -> None:
-        self.instance, self.search = instance, search
+    def __init__(self, instance: Instance, options: Options) -> None:
+        self.instance, self.options = instance, options
         self.kept: list[Result] = []
-        self.wanted = search.best or 1
+        self.wanted = options.best or 1
         self.by_cost = not any(rule.objective for rule in instance.rules)
         # Once broken, these stay broken however many orders are added.
         self.lasting = [c for c in instance.constraints if not isinstance(c, Require | Rule)]
 
     def extend(self, orders: dict[str, Order], formed: dict[Group, Order], cost: Number) -> None:
-        self.search.clock.check()
+        self.options.clock.check()
         full = len(self.kept) == self.wanted
         if cost == math.inf or (full and self.by_cost and cost >= _value(self.kept[-1])):
             return

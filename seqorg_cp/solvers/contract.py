@@ -1,62 +1,39 @@
-"""What a solver is asked, and how it learns that it must stop."""
+"""What a solver is asked, and what it owes."""
 
-import math
-import time
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
-from dataclasses import dataclass, field
-from typing import Any
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, Protocol
 
-import numpy as np
-
-from ..problem.numbers import Number
-
-
-class Stopped(Exception):
-    """Raised inside a solver that was stopped before it had anything to report."""
-
-
-class Clock:
-    """The time limit, the Ctrl-C flag and the progress of a solve, shared between two threads."""
-
-    def __init__(self, seconds: float | None = None) -> None:
-        self.started = time.monotonic()
-        self.limit = math.inf if seconds is None else seconds
-        self._paused_at: float | None = None
-        self.interrupted = False
-        self.flag = np.zeros(1, np.uint8)  # compiled loops poll this
-        self.on_stop: Callable[[], object] | None = None
-        self.best: Number | None = None
-        self.bound: Number | None = None
-
-    @property
-    def elapsed(self) -> float:
-        return (self._paused_at or time.monotonic()) - self.started
-
-    @property
-    def remaining(self) -> float:
-        return 0.0 if self.interrupted else max(0.0, self.limit - self.elapsed)
-
-    @contextmanager
-    def paused(self) -> Iterator[None]:
-        self._paused_at = since = time.monotonic()
-        try:
-            yield
-        finally:
-            self.started += time.monotonic() - since
-            self._paused_at = None
-
-    def check(self) -> None:
-        if not self.remaining:
-            raise Stopped
+from ..problem.instance import Instance
+from .clock import Clock
+from .incumbent import Incumbent
+from .result import Result
 
 
 @dataclass(frozen=True)
-class Search:
-    """The options of one solver run."""
+class Options:
+    """The options of one solver's run."""
 
+    known: Incumbent
     clock: Clock = field(default_factory=Clock)
     reduce: bool = True
     best: int | None = None  # list this many organizations
     any_will_do: bool = False  # only feasibility matters
     parameters: Mapping[str, Any] = field(default_factory=dict)  # CP-SAT's
+
+    def afresh(self, instance: Instance) -> "Options":
+        """Return the same options for another instance, of which nothing is known."""
+        return replace(self, known=Incumbent(instance))
+
+
+class Solver(Protocol):
+    """A module with this function is a solver."""
+
+    def solve(self, instance: Instance, options: Options) -> Result:
+        """Return what was found and what was proven.
+
+        A solver estimates its size first, and raises TooLarge if it does not fit. Its Python loops
+        call `clock.check()`, which raises Stopped, and its compiled loops poll `clock.flag`. It may
+        start from `options.known`, and should offer what it finds on the way there.
+        """
+        ...

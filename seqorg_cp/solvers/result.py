@@ -1,7 +1,7 @@
 """The one result type of all solvers."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import partial
 from typing import Any, Literal
 
@@ -9,7 +9,7 @@ from ..problem.constraints import Constraint
 from ..problem.errors import InputError
 from ..problem.groups import Order
 from ..problem.instance import Instance
-from ..problem.numbers import Number
+from ..problem.numbers import Number, show
 from ..problem.organization import Organization
 from ..problem.parsing.constraint_specs import constraint_spec
 from ..problem.parsing.cost_specs import portable_spec
@@ -21,11 +21,30 @@ INTERSECTIONS = "intersections"  # the reduction that rests on the intersection 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Result:
-    """What a solve found and what it proved. No organization costs less than `bound`."""
+    """What a solve found and what it proved. In a notebook it draws its tree.
 
-    instance: Instance = field(repr=False)
+    Args:
+        instance: what was solved.
+        status: "optimal" and "infeasible" are proven; "feasible" and "unknown" are not.
+        cost: that of the verified organization, if there is one.
+        bound: no organization costs less.
+        orders: each target's order of elements, by the target's name.
+        solver: the solver or stage that gave the answer.
+        seconds: the time taken, without loading and compiling.
+        reductions: those of ours that the answer rests on.
+        comparisons: the number of splits that a DP compared.
+        objective: the value of the objective that a rule sets in place of the cost.
+        conflict: if infeasible, a minimal set of constraints that cannot hold together.
+        alternatives: the organizations that `best` asked for.
+        cost_alone: the sum of each named target's own optimum, with `baselines`.
+        cost_unconstrained: the optimum without the constraints, with `baselines`.
+        interrupted: whether Ctrl-C ended the solve.
+        notes: remarks for the reader.
+    """
+
+    instance: Instance
     status: Status
     cost: Number | None = None
     bound: Number | None = None
@@ -33,8 +52,8 @@ class Result:
     solver: str = ""
     seconds: float = 0.0
     reductions: tuple[str, ...] = ()
-    comparisons: int | None = None  # made by a DP
-    objective: int | None = None  # set by a rule in place of the cost
+    comparisons: int | None = None
+    objective: int | None = None
     conflict: tuple[Constraint, ...] | None = None
     alternatives: tuple["Result", ...] | None = None
     cost_alone: Number | None = None
@@ -44,10 +63,12 @@ class Result:
 
     @property
     def proven(self) -> bool:
+        """Whether the status is "optimal" or "infeasible"."""
         return self.status in ("optimal", "infeasible")
 
     @property
     def organization(self) -> Organization:
+        """The orders as a tree of priced steps."""
         if self.orders is None:
             raise InputError(f"the result is {self.status} and holds no organization")
         return Organization(self.orders, self.instance.cost)
@@ -76,3 +97,14 @@ class Result:
                 for each in map(Result.to_dict, self.alternatives)
             ]
         return content | {"format": FORMAT_VERSION}
+
+    def __repr__(self) -> str:
+        values = {"objective": self.objective, "cost": self.cost, "bound": self.bound}
+        facts = [f"{name} {show(value)}" for name, value in values.items() if value is not None]
+        how = f"by {self.solver} in {self.seconds:.3g} s"
+        return f"<Result: {', '.join([self.status, *facts, how])}>"
+
+    def _repr_html_(self) -> str:
+        from ..views.notebook import result_html
+
+        return result_html(self)

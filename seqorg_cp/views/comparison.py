@@ -60,7 +60,9 @@ def failure_text(failure: dict[str, Any]) -> str:
 
 
 def _answers(answers: dict[str, dict[str, Any]]) -> str:
-    columns = ["cost", "bound"] + ["objective"] * any("objective" in a for a in answers.values())
+    columns = ["cost", "bound"]
+    if any("objective" in answer for answer in answers.values()):
+        columns.append("objective")
     rows = [
         [name, a["status"], *(show(a.get(key)) for key in columns), f"{a.get('seconds', 0):.3f}"]
         for name, a in answers.items()

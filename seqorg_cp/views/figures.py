@@ -1,5 +1,6 @@
 """What the pictures share: colours, a figure that needs no display, and its bytes."""
 
+import base64
 import io
 
 import matplotlib
@@ -23,3 +24,8 @@ def render(ax: Axes, extension: str) -> bytes:
     with matplotlib.rc_context({"svg.fonttype": "none", "pdf.fonttype": 42}):  # text stays text
         figure.savefig(out, format=extension[1:], dpi=dpi, bbox_inches="tight")
     return out.getvalue()
+
+
+def image_html(svg: bytes, description: str) -> str:
+    content = base64.b64encode(svg).decode()
+    return f'<img alt="{description}" src="data:image/svg+xml;base64,{content}">'

@@ -8,9 +8,10 @@ import networkx as nx
 from matplotlib.axes import Axes
 
 from ..problem.errors import TooLarge
+from ..problem.groups import steps_at_most
 from ..problem.instance import Instance
 from ..solvers.normalized.normalize import Auxiliary, Vertex
-from ..solvers.normalized.solver import NormalizedDP, edge_bound
+from ..solvers.normalized.solver import NormalizedDP
 from ..solvers.result import Result
 from .figures import FAINT, PLAIN, SHARED, TARGET, new_axes
 
@@ -18,7 +19,7 @@ MAX_VERTICES = 100
 
 
 def drawable(instance: Instance) -> NormalizedDP:
-    if edge_bound(instance) <= 100 * MAX_VERTICES:
+    if steps_at_most(instance.targets) <= 100 * MAX_VERTICES:
         book = NormalizedDP(instance.replace(constraints=instance.step_filters))
         if len(book.graph) <= MAX_VERTICES:
             return book
@@ -26,7 +27,13 @@ def drawable(instance: Instance) -> NormalizedDP:
 
 
 def plot_graph(result: Result, *, normalized: bool = False, ax: Axes | None = None) -> Axes:
-    """Draw H, or the normalized graph, with the root at the bottom."""
+    """Draw H, or the normalized graph, with the root at the bottom.
+
+    Args:
+        result: its subtree is highlighted. H may have up to 100 vertices.
+        normalized: draw the normalized graph in place of H.
+        ax: the matplotlib axes to draw on and return; by default those of a new figure.
+    """
     book = drawable(result.instance)
     graph = book.normalized if normalized else book.graph
     chosen = {

@@ -18,7 +18,12 @@ _ROW = 40
 
 
 def plot_organization(result: Result, *, ax: Axes | None = None) -> Axes:
-    """Draw the result's organization, with each unbranched chain as one labelled edge."""
+    """Draw the result's organization, with each unbranched chain as one labelled edge.
+
+    Args:
+        result: one that holds an organization.
+        ax: the matplotlib axes to draw on and return; by default those of a new figure.
+    """
     branches = fold(result.organization)
     labels = {branch: _label(branch) for branch in branches}
     x, y, name_rows = _positions(branches, labels)

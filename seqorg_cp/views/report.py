@@ -1,6 +1,5 @@
 """A campaign as one self-contained HTML page."""
 
-import base64
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
@@ -11,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from .comparison import TALLIES, closing_lines, failure_text, tally
-from .figures import render
+from .figures import image_html, render
 
 _SHOWN = 50
 _BINS_PER_DECADE = 20
@@ -45,15 +44,15 @@ def report(header: dict[str, Any], summary: dict[str, Any], records: Iterable[An
     ]
     if summary["instances"]:
         parts.append(_tables(tally(summary, key) for key in TALLIES if key in summary))
-        picture = base64.b64encode(_time_chart(records)).decode()
         parts.append("<h2>Time against size</h2>")
-        parts.append(f'<img alt="Seconds per solve" src="data:image/svg+xml;base64,{picture}">')
+        parts.append(image_html(_time_chart(records), "Seconds per solve"))
     failures = [failure_text(each) for each in summary["failures"]]
     undecided = [f"index {each['index']}: {each['reason']}" for each in summary["open"]]
     for title, texts, gap in (("Failures", failures, "\n\n"), ("Undecided", undecided, "\n")):
         parts.append(f"<h2>{title}</h2>")
         parts.append(f"<pre>{escape(gap.join(texts[:_SHOWN]))}</pre>" if texts else "<p>None.</p>")
-        parts += ["<p>The rest are in results.jsonl.</p>"] * (len(texts) > _SHOWN)
+        if len(texts) > _SHOWN:
+            parts.append("<p>The rest are in results.jsonl.</p>")
     settings = [(key, _words(value)) for key, value in header["settings"].items()]
     versions = [(["library", "version"], list(each.items())) for each in header["versions"]]
     parts += ["<h2>Settings</h2>", _tables([(["setting", "value"], settings), *versions])]

@@ -10,7 +10,12 @@ from .figures import PLAIN, SHARED, TARGET, new_axes
 
 
 def plot_sweep(sweep: Sweep, *, ax: Axes | None = None) -> Axes:
-    """Draw the curve. Limits without an organization are marked along the top."""
+    """Draw the curve. Limits without an organization are marked along the top.
+
+    Args:
+        sweep: what `sweep` returned.
+        ax: the matplotlib axes to draw on and return; by default those of a new figure.
+    """
     ax = ax or new_axes(6, 3.6)
     on_top = {"transform": ax.get_xaxis_transform(), "ls": ""}
     styles: dict[str, dict[str, Any]] = {

@@ -8,8 +8,9 @@ from hypothesis import strategies as st
 from seqorg_cp import Instance, solve
 from seqorg_cp.portfolio.running import run
 from seqorg_cp.problem.parsing.constraint_specs import KINDS
-from seqorg_cp.solvers.contract import Search
+from seqorg_cp.solvers.contract import Options
 from seqorg_cp.solvers.dp import partition
+from seqorg_cp.solvers.incumbent import Incumbent
 from tests.support import (
     VARIANTS,
     all_organizations,
@@ -96,7 +97,7 @@ def test_the_root_partition_by_one_table(instance):
 
 @given(instances())
 def test_the_greedy_organization_and_bound_enclose_the_optimum(instance):
-    greedy, optimum = run("greedy", instance, Search()), solve(instance, "brute").cost
+    greedy, optimum = run("greedy", Options(Incumbent(instance))), solve(instance, "brute").cost
     assert greedy.cost is None or greedy.bound * (1 - 1e-12) <= optimum <= greedy.cost * (1 + 1e-12)
 
 

@@ -45,7 +45,7 @@ def test_thousands_of_elements(solver):
 @pytest.mark.parametrize("solver", ["auto", *SOLVERS])
 def test_what_will_not_fit_is_refused(solver):
     with pytest.raises(TooLarge, match=r"at most [\d,]+.*Try"):
-        solve(Instance([range(40)], "merged"), solver)
+        solve(Instance([range(40), range(2, 44)], "random"), solver)
 
 
 def test_a_core_that_all_share_goes_to_cpsat():

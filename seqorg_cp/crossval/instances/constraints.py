@@ -4,11 +4,13 @@ from collections.abc import Sequence
 from itertools import combinations
 from typing import Any
 
+from ...problem.groups import steps_at_most
 from ...problem.instance import Instance
 from ...problem.numbers import Number
 from ...problem.organization import Organization
 from ...solvers import brute
-from ...solvers.contract import Search
+from ...solvers.contract import Options
+from ...solvers.incumbent import Incumbent
 from ...solvers.normalized import solver as normalized
 from .costs import random_cost
 from .dice import Dice
@@ -33,8 +35,8 @@ def random_constraints(
         kinds = [kind for kind in kinds if kind in _STEP_FILTERS] or kinds
     # The plain Python DP breaks ties alike on every machine; the faster solvers may not.
     orders = {name: tuple(sorted(group)) for name, group in instance.groups.items()}
-    if normalized.edge_bound(instance) <= _QUICK_FOR_NORMALIZED and len(instance.targets) <= 10:
-        orders = dict(normalized.solve(instance, Search()).orders or orders)
+    if steps_at_most(instance.targets) <= _QUICK_FOR_NORMALIZED and len(instance.targets) <= 10:
+        orders = dict(normalized.solve(instance, Options(Incumbent(instance))).orders or orders)
     aim = Organization(orders, instance.cost)
     drawn = [dice.pick(kinds) for _ in range(dice.pick((1, 1, 1, 2, 2, 3)))]
     return [{"kind": kind} | _fields(dice, kind, instance, aim) for kind in drawn]

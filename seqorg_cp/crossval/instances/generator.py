@@ -2,12 +2,13 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
-from ...problem.costs import COSTS
+from ...problem.costs import COSTS, CostKind, First
 from ...problem.errors import unknown
 from ...problem.instance import Instance
 from ...problem.parsing.constraint_specs import KINDS as CONSTRAINT_KINDS
+from ...problem.parsing.constraint_specs import ConstraintKind
 from ...problem.parsing.fields import as_list, as_whole, wrong
 from .constraints import can_confirm, random_constraints
 from .costs import random_cost
@@ -16,6 +17,10 @@ from .shapes import SHAPES
 
 Span = int | tuple[int, int]
 Names = str | Iterable[str] | None
+Shape = Literal["half", "sparse", "dense", "nested", "clusters", "symmetric", "singletons", "fork"]
+Costs = CostKind | Iterable[CostKind] | None
+Shapes = Shape | Iterable[Shape] | None
+Constraints = bool | ConstraintKind | Iterable[ConstraintKind] | None
 
 MAX_CELLS = 10**7
 _REDRAWS = 20
@@ -32,7 +37,7 @@ class Generator:
     groups: tuple[int, int]
     costs: tuple[str, ...]
     shapes: tuple[str, ...]
-    first: str | None
+    first: First | None
     constraints: tuple[str, ...]
 
     @classmethod
@@ -43,7 +48,7 @@ class Generator:
         groups: Span | None,
         cost: Names,
         shape: Names,
-        first: str | None,
+        first: First | None,
         constraints: bool | Names,
     ) -> "Generator":
         if first not in (None, "free", "charged"):
@@ -80,7 +85,7 @@ class Generator:
         targets = [frozenset(members) for members in dice.shuffled(SHAPES[shape](dice, names, m))]
         if not plain and not any(targets):
             targets[0] = frozenset(names)
-        first = self.first or dice.pick(("free", "free", "charged"))
+        first: str = self.first or str(dice.pick(("free", "free", "charged")))
         cost, weights = random_cost(dice, kind, targets, first, plain=plain, holes=not self.first)
         name = f"{shape} {n} x {m}, seed {self.seed}" + ("" if plain else f", index {index}")
         return Instance(targets, cost, weights=weights, name=name)
@@ -90,17 +95,24 @@ def generate(
     elements: Span | None = None,
     groups: Span | None = None,
     *,
-    cost: Names = None,
+    cost: Costs = None,
     seed: int = 0,
-    shape: Names = None,
-    first: str | None = None,
-    constraints: bool | Names = False,
+    shape: Shapes = None,
+    first: First | None = None,
+    constraints: Constraints = False,
     index: int | None = None,
 ) -> Instance:
-    """Return a random instance, the same on any machine. A size is a number or (low, high).
+    """Return a random instance. By default it is the book's: probability 0.5 and unit costs.
 
-    By default it is the book's: probability 0.5, unit costs, free first steps. Weights are drawn
-    from 1..20. With `index`, it is that instance of the campaign with the same options.
+    Args:
+        elements: how many, as a number or as (low, high).
+        groups: how many targets, likewise.
+        cost: a kind of cost; weights are drawn from 1..20.
+        seed: with the options and the index, it fixes an instance on any machine.
+        shape: a shape of family.
+        first: whether first steps are paid for.
+        constraints: True adds random constraints of all kinds, and names add those kinds.
+        index: return this instance of the campaign with the same options.
     """
     if index is not None:
         generator = Generator.checked(seed, elements, groups, cost, shape, first, constraints)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import fields
-from typing import Any
+from typing import Any, Literal
 
 from ..constraints import (
     Before,
@@ -23,6 +23,17 @@ from ..numbers import Number
 from .cost_specs import as_spec, parse_cost
 from .families import is_a
 from .fields import as_element, as_group, as_list, as_number, as_record, as_whole, wrong
+
+ConstraintKind = Literal[
+    "forbid",
+    "require",
+    "before",
+    "connected",
+    "max_fanout",
+    "max_branch_points",
+    "max_path_cost",
+    "budget",
+]
 
 KINDS: dict[str, Any] = {
     kind.kind: kind

@@ -6,11 +6,13 @@ from dataclasses import replace
 from types import MappingProxyType
 from typing import Any
 
-from ..costs import COSTS, Cost, FunctionCost
+from ..costs import COSTS, Cost, CostKind, FunctionCost
 from ..errors import InputError, unknown
 from ..groups import Group, Step, braces, steps_inside
 from ..numbers import Number
 from .fields import as_element, as_group, as_list, as_number, as_record, as_whole, wrong
+
+CostSource = CostKind | Mapping[str, Any] | Callable[[Group, str], Number]
 
 _REQUIRED = ("prices", "steps")
 

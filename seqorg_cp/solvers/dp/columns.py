@@ -42,22 +42,22 @@ class Columns:
                 own[target].append((block, 1 << bit))
         return [min(options, key=self.cost) for options in own]
 
-    def cheapest(self, prices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def cheapest(self, duals: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return the place and reduced cost of the best column per block and highest target."""
-        return _cheapest(*self._arrays, prices)
+        return _cheapest(*self._arrays, duals)
 
-    def within(self, prices: np.ndarray, budget: float, most: int) -> tuple[np.ndarray, ...]:
+    def within(self, duals: np.ndarray, budget: float, most: int) -> tuple[np.ndarray, ...]:
         """Return the places, reduced costs and target bit sets of up to `most` cheap columns."""
-        return _within(*self._arrays, prices, budget, most)
+        return _within(*self._arrays, duals, budget, most)
 
 
 @njit(cache=True, nogil=True)
-def _price_sums(prices: np.ndarray, members: np.ndarray, sums: np.ndarray) -> None:
+def _dual_sums(duals: np.ndarray, members: np.ndarray, sums: np.ndarray) -> None:
     sums[0] = 0
     for bit, member in enumerate(members):
-        lower, upper, price = sums[: 1 << bit], sums[1 << bit : 2 << bit], prices[member]
+        lower, upper, dual = sums[: 1 << bit], sums[1 << bit : 2 << bit], duals[member]
         for family in range(1 << bit):
-            upper[family] = lower[family] + price
+            upper[family] = lower[family] + dual
 
 
 @njit(f"Tuple((i8[::1], f8[::1]))({_ARRAYS})", cache=True, nogil=True)
@@ -66,12 +66,12 @@ def _cheapest(
     start: np.ndarray,
     members: np.ndarray,
     member_start: np.ndarray,
-    prices: np.ndarray,
+    duals: np.ndarray,
 ) -> tuple[np.ndarray, np.ndarray]:
     places, reduced = np.empty(len(members), np.int64), np.empty(len(members))
     sums = np.empty((start[1:] - start[:-1]).max())
     for block in range(len(start) - 1):
-        _price_sums(prices, members[member_start[block] : member_start[block + 1]], sums)
+        _dual_sums(duals, members[member_start[block] : member_start[block + 1]], sums)
         for bit in range(member_start[block + 1] - member_start[block]):
             least, best = np.inf, 1 << bit
             for family in range(1 << bit, 2 << bit):
@@ -88,18 +88,18 @@ def _within(
     start: np.ndarray,
     members: np.ndarray,
     member_start: np.ndarray,
-    prices: np.ndarray,
+    duals: np.ndarray,
     budget: float,
     most: int,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     most = min(most, len(costs))
     places, reduced = np.empty(most, np.int64), np.empty(most)
-    words = np.empty((most, (len(prices) + 63) // 64), np.uint64)
+    words = np.empty((most, (len(duals) + 63) // 64), np.uint64)
     sums = np.empty((start[1:] - start[:-1]).max())
     count = 0
     for block in range(len(start) - 1):
         targets = members[member_start[block] : member_start[block + 1]]
-        _price_sums(prices, targets, sums)
+        _dual_sums(duals, targets, sums)
         for family in range(1, start[block + 1] - start[block]):
             slack = costs[start[block] + family] - sums[family]
             if slack <= budget and count < most:

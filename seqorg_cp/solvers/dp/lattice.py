@@ -14,7 +14,7 @@ from ...problem.constraints import Before, Connected, Constraint, Forbid
 from ...problem.groups import Group
 from ...problem.instance import Instance
 from ...problem.pricing import price_steps
-from ..contract import Clock
+from ..clock import Clock
 
 
 class Lattice:

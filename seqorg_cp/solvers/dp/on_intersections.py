@@ -18,7 +18,7 @@ from ...problem.errors import inexact_integers
 from ...problem.groups import Group, Order
 from ...problem.instance import Instance
 from ...problem.numbers import EXACT_LIMIT
-from ..contract import Clock
+from ..clock import Clock
 from .columns import Columns
 from .partition import cheapest_partition
 from .plan import Size, Solved

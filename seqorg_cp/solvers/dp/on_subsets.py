@@ -8,7 +8,7 @@ from numba import njit
 
 from ...problem.groups import Group, Order
 from ...problem.instance import Instance
-from ..contract import Clock
+from ..clock import Clock
 from .columns import Columns
 from .lattice import Lattice, offsets
 from .partition import cheapest_partition
@@ -37,12 +37,22 @@ class SubsetPlan:
         lattice = self.lattice
         self.tails, self.prices = lattice.in_edges(self.instance, clock)
         tabled = self.sizes >= self.depth
-        self.table_start = offsets(tabled.astype(np.int64) << lattice.holder_count * tabled)
+        self.table_start = offsets(
+            tabled.astype(np.int64) << np.where(tabled, lattice.holder_count, 0)
+        )
         self.tables = np.full(self.table_start[-1], np.inf)
         for target, vertex in enumerate(lattice.terminals.tolist()):
             self._table(vertex)[1 << lattice.holders_of(vertex).index(target)] = 0
-        graph = self.edge_start, self.tails, self.prices, lattice.holder_start, lattice.holders
-        _fill_tables(self.tables, self.table_start, *graph, clock.flag)
+        _fill_tables(
+            self.tables,
+            self.table_start,
+            self.edge_start,
+            self.tails,
+            self.prices,
+            lattice.holder_start,
+            lattice.holders,
+            clock.flag,
+        )
         clock.check()
 
         tops = np.flatnonzero(self.sizes == self.depth).tolist()

@@ -1,6 +1,6 @@
 """The root of the DP: the cheapest partition of the targets into branches.
 
-Under prices that no column undercuts, a partition costs the sum of the prices plus the reduced
+Under duals that no column undercuts, a partition costs the sum of the duals plus the reduced
 costs of its columns. So only columns within a small budget matter, and the budget grows until it
 holds the optimum.
 """
@@ -11,11 +11,11 @@ import numpy as np
 
 from ...problem.errors import TooLarge
 from ...problem.numbers import EXACT_LIMIT
-from ..contract import Clock
+from ..clock import Clock
 from .columns import Column, Columns
+from .duals import lp_duals
 from .exact_cover import search_covers
 from .lattice import offsets
-from .prices import lp_prices
 from .splits import best_parts
 
 MAX_COLUMNS = 10_000_000
@@ -35,27 +35,37 @@ def cheapest_partition(columns: Columns, clock: Clock) -> tuple[list[Column], fl
         return [], math.inf, math.inf
     if len(singles) == 1:
         return singles, apart, apart
-    prices, favourites = lp_prices(columns, singles, clock)
-    best = min(singles, _rounded(columns, favourites), key=lambda c: sum(map(columns.cost, c)))
-    cost, floor = math.fsum(map(columns.cost, best)), math.fsum(prices)
+    duals, favourites = lp_duals(columns, singles, clock)
+    start = min(singles, _rounded(columns, favourites), key=lambda c: sum(map(columns.cost, c)))
+    return _search_within_growing_budget(columns, duals, start, clock)
+
+
+def _search_within_growing_budget(
+    columns: Columns, duals: np.ndarray, best: list[Column], clock: Clock
+) -> tuple[list[Column], float, float]:
+    """Improve on `best` by iterative deepening on the reduced cost (as in Baldacci et al., 2008).
+
+    Invariant: every partition that costs less than floor + searched has been seen.
+    """
+    cost, floor, searched = math.fsum(map(columns.cost, best)), math.fsum(duals), 0.0
     grain = _grain(columns.costs[columns.costs <= cost])
-    searched, budget = 0.0, cost * 1e-3
+    budget = cost * 1e-3
     if grain:  # no partition costs less than the next multiple
         budget = max(math.ceil(floor / grain - 1e-6) * grain - floor, budget / 10)
     while True:
         margin = cost * _ROUNDING
-        gain = grain or 2 * margin  # the least improvement that counts
-        needed = cost - gain - floor
+        least_gain = grain or 2 * margin
+        needed = cost - least_gain - floor  # the most reduced cost that a better partition has
         if not cost or needed + margin < searched:
             return best, cost, cost
         if not clock.remaining:
             return best, cost, min(cost, max(0.0, floor + searched - margin))
         budget = min(budget, needed) + 2 * margin
-        found = _search(columns, prices, budget, floor + gain - margin, cost, clock)
-        if found:
+        if found := _search(columns, duals, budget, floor + least_gain - margin, cost, clock):
             best, cost = found, math.fsum(map(columns.cost, found))
-        if clock.remaining:
-            searched, budget = budget, budget + (grain if grain > budget / 2 else budget / 2)
+        if clock.remaining:  # else the search was cut short, and proves nothing
+            searched = budget
+            budget += max(grain, budget / 2)
 
 
 def _by_one_table(columns: Columns, clock: Clock) -> tuple[list[Column], float, float]:
@@ -93,9 +103,10 @@ def _grain(costs: np.ndarray) -> float:
 
 
 def _search(
-    columns: Columns, prices: np.ndarray, budget: float, base: float, to_beat: float, clock: Clock
+    columns: Columns, duals: np.ndarray, budget: float, base: float, to_beat: float, clock: Clock
 ) -> list[Column]:
-    places, reduced, words = columns.within(prices, budget, MAX_COLUMNS)
+    """Return the cheapest partition below `to_beat` whose reduced cost is within the budget."""
+    places, reduced, words = columns.within(duals, budget, MAX_COLUMNS)
     if len(places) == MAX_COLUMNS:
         raise TooLarge(
             f"dp keeps at most {MAX_COLUMNS:,} branches from the root, and this instance needs "
@@ -110,6 +121,8 @@ def _search(
     places, reduced, words = places[kept], reduced[kept], words[kept]
     bits = np.unpackbits(words.astype("<u8").view(np.uint8), axis=1, bitorder="little")
     members, start = np.nonzero(bits)[1].astype(np.int32), offsets(bits.sum(axis=1))
-    arrays = words, members, start, reduced, columns.costs[places]
-    chosen = search_covers(*arrays, len(prices), budget, base, to_beat, clock.flag)
+    costs = columns.costs[places]
+    chosen = search_covers(
+        words, members, start, reduced, costs, len(duals), budget, base, to_beat, clock.flag
+    )
     return columns.at(places[chosen])

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
 from ...problem.groups import Group, Order
-from ..contract import Clock
+from ..clock import Clock
 from .splits import split_count
 
 

@@ -7,7 +7,7 @@ from ...problem.groups import Group
 from ...problem.instance import Instance
 from ...problem.numbers import EXACT_LIMIT
 from ...problem.organization import Organization, untangle
-from ..contract import Search
+from ..contract import Options
 from ..result import INTERSECTIONS, Result
 from .on_intersections import IntersectionPlan
 from .on_subsets import MAX_SUBSETS, SubsetPlan, subset_count
@@ -19,22 +19,24 @@ MAX_MEMORY = 4 * 2**30
 MAX_TARGETS = 2000  # in one part
 
 
-def estimate(instance: Instance, reduce: bool) -> tuple[int, int]:
+def estimate(instance: Instance, options: Options) -> tuple[int, int]:
     """Return the work below the root, in splits, and the most targets in one root partition."""
-    plans = _plans(instance, reduce)
+    plans = _plans(instance, options)
     widest = max((len(plan.targets) for plan in plans), default=0)
     return sum(plan.size.work for plan in plans), widest
 
 
-def solve(instance: Instance, search: Search) -> Result:
-    plans = _plans(instance, search.reduce)
-    reductions: tuple[str, ...] = ("independent parts",) * (search.reduce and len(plans) > 1)
+def solve(instance: Instance, options: Options) -> Result:
+    plans = _plans(instance, options)
+    reductions: tuple[str, ...] = ()
+    if options.reduce and len(plans) > 1:
+        reductions += ("independent parts",)
     if any(isinstance(plan, IntersectionPlan) for plan in plans):
         reductions += (INTERSECTIONS,)
     splits = sum(plan.size.splits for plan in plans)
     parts = []
     while plans:  # popped, so that a part's tables are freed
-        parts.append(plans.pop(0).run(search.clock))
+        parts.append(plans.pop(0).run(options.clock))
         if parts[-1].cost == math.inf:
             return Result(instance, "infeasible", reductions=reductions)
     orders = instance.name_orders(untangle(order for part in parts for order in part.orders))
@@ -49,15 +51,19 @@ def solve(instance: Instance, search: Search) -> Result:
     )
 
 
-def _plans(instance: Instance, reduce: bool) -> list[Plan]:
+def _plans(instance: Instance, options: Options) -> list[Plan]:
     instance.require_only_step_filters("dp")
     depth = 2 if instance.cost.free_start else 1
     parts = [[target] for target in instance.targets if len(target) < depth]
     rest = [target for target in instance.targets if len(target) >= depth]
     if rest:
-        parts += independent_parts(rest, depth) if reduce else [rest]
-    on_intersections = reduce and instance.intersections_apply
-    return [_plan(instance, part, min(depth, len(part[0])), on_intersections) for part in parts]
+        parts += independent_parts(rest, depth) if options.reduce else [rest]
+    on_intersections = options.reduce and instance.intersections_apply
+    plans = []
+    for part in reversed(parts):  # the largest is the likeliest to be refused
+        options.clock.check()
+        plans.append(_plan(instance, part, min(depth, len(part[0])), on_intersections))
+    return plans[::-1]
 
 
 def _plan(instance: Instance, part: list[Group], depth: int, on_intersections: bool) -> Plan:

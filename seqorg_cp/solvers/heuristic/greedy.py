@@ -1,77 +1,83 @@
-"""A quick organization and a simple bound, for when no exact solver got far enough."""
+"""A quick organization by greedy sharing, and the counting bound. It ignores constraints."""
 
-import math
+import heapq
+from collections import Counter, defaultdict, deque
+from collections.abc import Iterator
+from itertools import chain
 
-from ...problem.costs import Cost
 from ...problem.groups import Group, Order
 from ...problem.instance import Instance
-from ...problem.numbers import Number, total
-from ...problem.organization import Organization, untangle
-from ..contract import Search
+from ...problem.numbers import Number
+from ...problem.organization import untangle
+from ..contract import Options
 from ..result import Result
+from .counting import counting_bound
 
+# The work is counted, not timed, so that the answer is the same on any machine.
+_MAX_WORK = 2 * 10**6  # visits of an element in a target
+_PRICING_WORK = 20
 _LONGEST_PRICED_CHAIN = 30
 
 
-def solve(instance: Instance, search: Search) -> Result:
-    """Ignores constraints, so it is for instances without any."""
-    bound = _bound(instance)
-    orders = instance.name_orders(untangle(_orders(instance)))
-    cost = Organization(orders, instance.cost).cost
-    if cost == math.inf:
-        return Result(instance, "unknown")
-    return Result(instance, "feasible", cost, min(bound, cost), orders)
+def solve(instance: Instance, options: Options) -> Result:
+    options.known.raise_bound(counting_bound(instance), "greedy")
+    options.known.suggest(instance.name_orders(untangle(_Sharing(instance).orders())), "greedy")
+    return options.known.result()
 
 
-def _orders(instance: Instance) -> list[Order]:
-    groups = list(instance.targets)
-    parent = _merge_closest(groups, instance.elements)
-    orders: dict[int, Order] = {}
-    for index in reversed(range(len(groups))):
-        start = orders[parent[index]] if index in parent else ()
-        orders[index] = _extend(start, groups[index], instance.cost)
-    return [orders[index] for index in range(len(instance.targets))]
+class _Sharing:
+    """From the root down, lets the targets that hold the most widely held element branch off."""
 
+    def __init__(self, instance: Instance) -> None:
+        self.instance, self.cost, self.work = instance, instance.cost, 0
+        weights = instance.weights
+        self.worth = weights if self.cost.by_element else dict.fromkeys(weights, 1)
+        holders = Counter(chain.from_iterable(instance.targets))
+        ranked = sorted(self.cost.chain(holders), key=holders.__getitem__, reverse=True)
+        self.rank = {name: place for place, name in enumerate(ranked)}
 
-def _merge_closest(groups: list[Group], elements: tuple[str, ...]) -> dict[int, int]:
-    """Join mutual nearest neighbours under their intersection, which is appended to `groups`."""
-    bit = {name: 1 << place for place, name in enumerate(elements)}
-    open_masks = {index: sum(map(bit.__getitem__, group)) for index, group in enumerate(groups)}
-    parent: dict[int, int] = {}
-    chain: list[int] = []
-    while len(open_masks) > 1:
-        chain = chain or [next(iter(open_masks))]
-        last, mask = chain[-1], open_masks[chain[-1]]
-        previous = chain[-2] if len(chain) > 1 else None
-        _, is_mutual, nearest = max(
-            ((mask & other).bit_count(), index == previous, index)
-            for index, other in open_masks.items()
-            if index != last
-        )
-        if not is_mutual:
-            chain.append(nearest)
-            continue
-        del chain[-2:]
-        parent[last] = parent[nearest] = len(groups)
-        open_masks[len(groups)] = open_masks.pop(last) & open_masks.pop(nearest)
-        groups.append(groups[last] & groups[nearest])
-    return parent
+    def orders(self) -> Iterator[Order]:
+        # An order so far, and what is left of each target that goes on from it.
+        pending: deque[tuple[Order, list[Group]]] = deque([((), list(self.instance.targets))])
+        while pending:
+            order, rests = pending.popleft()
+            self.work += sum(map(len, rests))
+            if self.work > _MAX_WORK and len(rests) > 1:  # one order for all still shares much
+                yield from ((*order, *sorted(rest, key=self.rank.__getitem__)) for rest in rests)
+                continue
+            for branch in [rests] if len(rests) == 1 else self._branches(rests):
+                common = frozenset.intersection(*branch)
+                longer = self._extended(order, common)
+                if common in branch:
+                    yield longer
+                if onward := [rest - common for rest in branch if rest != common]:
+                    pending.append((longer, onward))
 
+    def _branches(self, rests: list[Group]) -> Iterator[list[Group]]:
+        holders = defaultdict(list)
+        for rest in rests:
+            for name in rest:
+                holders[name].append(rest)
+        left = set(rests)
 
-def _extend(order: Order, group: Group, cost: Cost) -> Order:
-    left = sorted(group.difference(order), key=lambda name: (cost.weights[name], name))
-    if cost.branches_at_intersections:
-        return (*order, *reversed(left))
-    while 0 < len(left) <= _LONGEST_PRICED_CHAIN:
-        prices = [cost(order, name) for name in left]
-        order = (*order, left.pop(prices.index(min(prices))))
-    return (*order, *left)
+        def entry(name: str) -> tuple[Number, int, str]:
+            return -(len(holders[name]) - 1) * self.worth[name], self.rank[name], name
 
+        heapq.heapify(heap := list(map(entry, holders)))
+        while left:
+            *_, name = stale = heapq.heappop(heap)
+            holders[name] = [rest for rest in holders[name] if rest in left]
+            if holders[name] and entry(name) != stale:
+                heapq.heappush(heap, entry(name))
+            elif holders[name]:
+                left.difference_update(holders[name])
+                yield holders[name]
 
-def _bound(instance: Instance) -> Number:
-    """Each target needs a last step of its own, and no less than it would cost alone."""
-    cost = instance.cost
-    if cost.branches_at_intersections:
-        alone = [total(cost.along(_extend((), target, cost))) for target in instance.targets]
-        return max(alone, default=0)
-    return total(min(cost(target - {a}, a) for a in target) for target in instance.targets)
+    def _extended(self, order: Order, elements: Group) -> Order:
+        left = self.cost.chain(elements)
+        if not self.cost.chain_is_optimal:
+            while 1 < len(left) <= _LONGEST_PRICED_CHAIN and self.work < _MAX_WORK:
+                self.work += len(left) * (_PRICING_WORK + len(order))
+                prices = [self.cost(order, name) for name in left]
+                order = (*order, left.pop(prices.index(min(prices))))
+        return (*order, *left)

@@ -8,7 +8,7 @@ import networkx as nx
 from ...problem.groups import Group
 from ...problem.instance import Instance
 from ...problem.numbers import Number
-from ..contract import Clock
+from ..clock import Clock
 
 ROOT: Group = frozenset()
 

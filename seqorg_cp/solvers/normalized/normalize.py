@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import networkx as nx
 
 from ...problem.groups import Group
-from ..contract import Clock
+from ..clock import Clock
 
 
 class Auxiliary(NamedTuple):

@@ -8,12 +8,13 @@ from typing import Any
 import networkx as nx
 
 from ...problem.errors import InputError, TooLarge, unknown
-from ...problem.groups import Group, Order, braces
+from ...problem.groups import Group, Order, braces, steps_at_most
 from ...problem.instance import Instance
 from ...problem.numbers import Number
 from ...problem.organization import untangle
 from ...problem.parsing.fields import as_group, as_list
-from ..contract import Clock, Search
+from ..clock import Clock
+from ..contract import Options
 from ..result import Result
 from .graph import ROOT, in_books_setting, problem_graph
 from .normalize import Auxiliary, Vertex, edges_in_h, normalize
@@ -29,13 +30,16 @@ class NormalizedDP:
     """Theorem 4.2 on one instance: fewer than (n + 1)·2^n·3^m comparisons (Corollary 1).
 
     The vertices of `graph` (H) are frozensets of element names. `normalized` adds auxiliary
-    vertices with the fields group, level and position. Pass `symmetric=True` to promise that
-    P({a}, b) = P({b}, a), so that only one of the two is evaluated.
+    vertices with the fields group, level and position.
+
+    Args:
+        instance: with no constraints but forbid, before and connected.
+        symmetric: a promise that P({a}, b) = P({b}, a), so that only one of the two is evaluated.
     """
 
     def __init__(self, instance: Instance, *, symmetric: bool = False) -> None:
         instance.require_only_step_filters("normalized")
-        if edge_bound(instance) > MAX_EDGES:
+        if steps_at_most(instance.targets) > MAX_EDGES:
             raise _too_large(f"{MAX_EDGES:,} edges in H")
         self._instance, self._symmetric, self._clock = instance, symmetric, Clock()
         least = 2 if in_books_setting(instance) else 1  # Theorem 4.1
@@ -56,7 +60,12 @@ class NormalizedDP:
         return self._tables.comparisons
 
     def value(self, group: Iterable[str] | Auxiliary, family: Iterable[Any]) -> Number:
-        """Return λ(group, family). The family holds targets, by name or as sets."""
+        """Return λ(group, family).
+
+        Args:
+            group: a vertex: its elements, or an auxiliary vertex of `normalized`.
+            family: targets, by name or as sets.
+        """
         elements = self._instance.weights
         vertex = group if isinstance(group, Auxiliary) else as_group(group, "λ", elements)
         mask = 0
@@ -98,15 +107,8 @@ class NormalizedDP:
         return edge.get("order") or (*self._order(parents[group], parents), edge["element"])
 
 
-def edge_bound(instance: Instance) -> int:
-    """Return at least the number of edges in H."""
-    sizes = [min(len(target), 64) for target in instance.targets]
-    n = min(len(instance.elements), 64)
-    return min(sum(size * 2**size for size in sizes), n * 2**n) // 2
-
-
-def solve(instance: Instance, search: Search) -> Result:
-    return NormalizedDP(instance)._solve(search.clock)
+def solve(instance: Instance, options: Options) -> Result:
+    return NormalizedDP(instance)._solve(options.clock)
 
 
 def _too_large(limit: str) -> TooLarge:

@@ -10,7 +10,7 @@ from collections.abc import Iterator, Mapping
 import networkx as nx
 
 from ...problem.numbers import Number
-from ..contract import Clock
+from ..clock import Clock
 from .normalize import Vertex
 
 Table = dict[int, Number]

@@ -9,6 +9,7 @@ from numba import njit
 
 from ....problem.errors import TooLarge
 from ....problem.groups import Order
+from ...clock import Clock
 
 ROOT = 0
 MAX_FLOWS = 20_000_000
@@ -51,11 +52,18 @@ class Dag:
             adds=lambda edge: self.adds(edges[edge]),
         )
 
-    def flows(self) -> Flows:
+    def longest_path(self) -> int:
+        depth = np.zeros(self.vertex_count, np.int64)
+        while (longer := depth[self.tail] >= depth[self.head]).any():
+            depth[self.head[longer]] += 1
+        return int(depth.max())
+
+    def flows(self, clock: Clock) -> Flows:
         """Return, for each target, the edges on some path from the root to it."""
         usable = _usable_edges(self.tail, self.head, self.vertex_count)
         lists, count = [np.empty(0, np.int64)], 0
         for terminal in self.terminals.tolist():
+            clock.check()
             lists.append(_edges_toward(terminal, self.tail, self.head, usable))
             count += len(lists[-1])
             if count > MAX_FLOWS:

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ....problem.instance import Instance
-from ...contract import Clock
+from ...clock import Clock
 from .dag import Dag, too_large
 
 MAX_INTERSECTIONS = 100_000
@@ -20,6 +20,7 @@ def intersection_graph(instance: Instance, clock: Clock) -> Dag:
     twins, targets = _twin_classes(instance)
     closed = {0}
     for target in targets:
+        clock.check()
         closed |= {target & other for other in closed} | {target}
         if len(closed) > MAX_INTERSECTIONS:
             raise too_large(f"{MAX_INTERSECTIONS:,} intersections of targets")
@@ -63,15 +64,18 @@ def intersection_graph(instance: Instance, clock: Clock) -> Dag:
 
 def _twin_classes(instance: Instance) -> tuple[list[list[str]], list[int]]:
     """Class the elements that lie in the same targets; return them, and the targets as masks."""
+    holders = defaultdict(list)
+    for index, target in enumerate(instance.targets):
+        for name in target:
+            holders[name].append(index)
     twins = defaultdict(list)
     for name in instance.elements:
-        twins[tuple(name in target for target in instance.targets)].append(name)
-    classes = list(twins.values())
-    masks = [
-        sum(1 << bit for bit, names in enumerate(classes) if names[0] in target)
-        for target in instance.targets
-    ]
-    return classes, masks
+        twins[tuple(holders[name])].append(name)
+    masks = [0] * len(instance.targets)
+    for bit, indices in enumerate(twins):
+        for index in indices:
+            masks[index] |= 1 << bit
+    return list(twins.values()), masks
 
 
 def _bits(mask: int) -> Iterator[int]:

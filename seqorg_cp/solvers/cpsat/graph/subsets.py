@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable
 from functools import cached_property
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,7 +11,7 @@ from ....problem.costs import Cost
 from ....problem.groups import Group
 from ....problem.instance import Instance
 from ....problem.pricing import price_steps
-from ...contract import Clock
+from ...clock import Clock
 from .dag import Dag, too_large
 
 MAX_STEPS = 25_000_000
@@ -20,6 +22,15 @@ def check_size(instance: Instance) -> None:
         raise too_large(f"{MAX_STEPS:,} steps inside the targets")
 
 
+class _Cube(NamedTuple):
+    """The subsets of one target, as masks over its own `names`, and the steps that it lists."""
+
+    names: list[str]
+    vertices: np.ndarray  # by mask
+    groups: np.ndarray  # by step: the mask that it leaves
+    added: np.ndarray  # by step: the place in `names` of its element
+
+
 class SubsetGraph:
     """A vertex's mask has a bit per element. The vertices are numbered by ascending mask."""
 
@@ -28,38 +39,45 @@ class SubsetGraph:
         self.instance, self.clock = instance, clock
         self.bit = {name: 1 << index for index, name in enumerate(instance.elements)}
         self._mask_type = np.int64 if len(self.bit) < 63 else object
-        self._names = [sorted(target) for target in instance.targets]
-        subsets = [self._subsets(names) for names in [[], *self._names]]
-        self.masks, first_seen, vertices = np.unique(
-            np.concatenate(subsets), return_index=True, return_inverse=True
-        )
-        is_new = np.zeros(len(vertices), bool)
-        is_new[first_seen] = True
-        cuts = np.cumsum([len(each) for each in subsets])[:-1]
-        numbering = np.split(vertices, cuts)[1:]
-        index = {name: place for place, name in enumerate(instance.elements)}
-        self._local_steps = []
-        edges = [np.empty((3, 0), np.int64)]
-        for names, vertex, new in zip(
-            self._names, numbering, np.split(is_new, cuts)[1:], strict=True
-        ):
-            clock.check()
-            heads = np.flatnonzero(new)
-            row, added = np.nonzero(heads[:, None] & (1 << np.arange(len(names))))
-            groups = heads[row] ^ (1 << added)
-            self._local_steps.append((groups, added))
-            element = np.array([index[name] for name in names])[added]
-            edges.append(np.stack([vertex[groups], vertex[heads[row]], element]))
-        unsorted = np.concatenate(edges, axis=1)
-        self._by_head = np.argsort(unsorted[1], kind="stable")
-        self.tail, self.head, self.added = (row[self._by_head] for row in unsorted)
+        self.masks, self._cubes = self._number_vertices()
+        self._by_head, self.tail, self.head, self.added = self._list_edges()
         self.dag = Dag(
             self.tail,
             self.head,
             self.prices(instance.cost),
-            np.array([vertex[-1] for vertex in numbering], np.int64),
+            np.array([cube.vertices[-1] for cube in self._cubes], np.int64),
             lambda edge: (instance.elements[self.added[edge]],),
         )
+
+    def _number_vertices(self) -> tuple[np.ndarray, list[_Cube]]:
+        """Number the distinct subsets. The first target that holds one lists the steps into it."""
+        names = [sorted(target) for target in self.instance.targets]
+        subsets = [self._subsets(each) for each in [[], *names]]  # the root comes first
+        masks, first_seen, vertices = np.unique(
+            np.concatenate(subsets), return_index=True, return_inverse=True
+        )
+        is_first = np.zeros(len(vertices), bool)
+        is_first[first_seen] = True
+        ends = np.cumsum([len(each) for each in subsets]).tolist()
+        cubes = []
+        for members, (start, end) in zip(names, pairwise(ends), strict=True):
+            self.clock.check()
+            heads = np.flatnonzero(is_first[start:end])
+            row, added = np.nonzero(heads[:, None] & (1 << np.arange(len(members))))
+            cubes.append(_Cube(members, vertices[start:end], heads[row] ^ (1 << added), added))
+        return masks, cubes
+
+    def _list_edges(self) -> tuple[np.ndarray, ...]:
+        """Return the order that sorts the steps by head, and their tails, heads and elements."""
+        index = {name: place for place, name in enumerate(self.instance.elements)}
+        edges = [np.empty((3, 0), np.int64)]
+        for names, vertices, groups, added in self._cubes:
+            self.clock.check()
+            elements = np.array([index[name] for name in names])[added]
+            edges.append(np.stack([vertices[groups], vertices[groups | 1 << added], elements]))
+        tail, head, element = np.concatenate(edges, axis=1)
+        by_head = np.argsort(head, kind="stable")
+        return by_head, tail[by_head], head[by_head], element[by_head]
 
     @cached_property
     def sizes(self) -> np.ndarray:
@@ -69,7 +87,7 @@ class SubsetGraph:
     def prices(self, cost: Cost) -> np.ndarray:
         prices = [np.empty(0)]
         chunk = MAX_STEPS if cost.has_formula else 10_000
-        for names, (groups, added) in zip(self._names, self._local_steps, strict=True):
+        for names, _, groups, added in self._cubes:
             for start in range(0, len(groups), chunk):
                 self.clock.check()
                 part = slice(start, start + chunk)
@@ -92,6 +110,7 @@ class SubsetGraph:
         return frozenset(name for name, bit in self.bit.items() if self.masks[vertex] & bit)
 
     def _subsets(self, names: list[str]) -> np.ndarray:
+        self.clock.check()
         masks = np.zeros(1, self._mask_type)
         for name in names:
             masks = np.concatenate((masks, masks + self.bit[name]))

@@ -1,14 +1,14 @@
 """One call of CP-SAT: its parameters, how it is stopped, and what its answer really proves."""
 
 import sys
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from ortools.sat.python import cp_model
 
 from ....problem.errors import InputError, suggestion
-from ....problem.numbers import Number
-from ...contract import Clock
+from ....problem.numbers import EXACT_LIMIT
+from ...clock import Clock
 
 # The flow LP is nearly tight, so one worker that solves all of it at the root beats the portfolio.
 # Cuts cost more time than they save, with or without constraints. Presolve and symmetry handling
@@ -50,19 +50,25 @@ def configured(parameters: Mapping[str, Any]) -> cp_model.CpSolver:
 
 
 def run(
-    cp: cp_model.CpModel, parameters: Mapping[str, Any], clock: Clock, unit: Number | None
+    cp: cp_model.CpModel,
+    parameters: Mapping[str, Any],
+    clock: Clock,
+    on_solution: Callable[[list[int]], object] | None = None,
+    on_bound: Callable[[int], object] | None = None,
 ) -> Answer:
-    """Solve. With the objective's `unit`, report progress to the clock."""
+    """Solve, and report each solution and each better bound on the way."""
     solver = configured(parameters)
     limit = min(solver.parameters.max_time_in_seconds, clock.remaining)
     solver.parameters.max_time_in_seconds = limit
-    watcher = _Watcher(clock, unit)
-    solver.best_bound_callback = watcher.on_bound
+    watcher = _Watcher(clock, on_solution, on_bound)
+    solver.best_bound_callback = watcher.raise_bound
     clock.on_stop = solver.stop_search
     try:
         status = solver.solve(cp, watcher)
     finally:
         clock.on_stop = None
+    if watcher.error:
+        raise watcher.error
     if status == cp_model.MODEL_INVALID:
         reason = cp.validate() or solver.solution_info()
         raise InputError(f"CP-SAT rejects the model: {' '.join(reason.split())[:300]}")
@@ -83,15 +89,25 @@ def run(
 
 
 class _Watcher(cp_model.CpSolverSolutionCallback):
-    def __init__(self, clock: Clock, unit: Number | None) -> None:
+    def __init__(
+        self,
+        clock: Clock,
+        on_solution: Callable[[list[int]], object] | None,
+        on_bound: Callable[[int], object] | None,
+    ) -> None:
         super().__init__()
-        self.clock, self.unit, self.bound = clock, unit, 0
+        self.clock, self.on_solution, self.on_bound, self.bound = clock, on_solution, on_bound, 0
+        self.error: Exception | None = None  # one that crossed CP-SAT's threads would abort
 
     def on_solution_callback(self) -> None:
-        if self.unit:
-            self.clock.best = self.objective_value * self.unit
+        try:
+            if self.on_solution:
+                self.on_solution(list(self.response_proto.solution))
+        except Exception as error:
+            self.error = error
+            self.stop_search()
 
-    def on_bound(self, bound: float) -> None:
-        if self.unit and not self.clock.flag[0]:
-            self.bound = max(self.bound, int(bound))
-            self.clock.bound = max(self.clock.bound or 0, bound * self.unit)
+    def raise_bound(self, bound: float) -> None:
+        if self.on_bound and not self.clock.flag[0] and self.bound < bound < EXACT_LIMIT:
+            self.bound = int(bound)
+            self.on_bound(self.bound)

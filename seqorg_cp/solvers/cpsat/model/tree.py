@@ -8,7 +8,7 @@ from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
 
 from ....problem.errors import inexact_integers
 from ....problem.numbers import EXACT_LIMIT, TOLERANCE, Number
-from ...contract import Clock
+from ...clock import Clock
 from ..graph.dag import ROOT, Dag, Flows, too_large
 from .scaling import are_integers, scale
 

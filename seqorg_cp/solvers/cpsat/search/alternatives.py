@@ -6,19 +6,19 @@ from itertools import count
 
 import numpy as np
 
-from ...contract import Search
+from ...contract import Options
 from ...result import Result
 from ..graph.reductions import reduce_subsets
 from ..graph.subsets import SubsetGraph
 from .optimum import Optimizer
 
 
-def by_exclusion(graph: SubsetGraph, allowed: np.ndarray, search: Search) -> Iterator[Result]:
+def by_exclusion(graph: SubsetGraph, allowed: np.ndarray, options: Options) -> Iterator[Result]:
     """Solve again and again, each time without the organizations so far. Holds for any model."""
     whole = reduce_subsets(graph, allowed, reduce=False)
     excluded: list[list[int]] = []
     while True:
-        result = Optimizer(graph.instance, whole, search, excluded).solve()
+        result = Optimizer(graph.instance, whole, options.afresh(graph.instance), excluded).solve()
         if result.status != "infeasible":
             yield result
         if result.status != "optimal":
@@ -26,7 +26,7 @@ def by_exclusion(graph: SubsetGraph, allowed: np.ndarray, search: Search) -> Ite
         excluded.append((np.cumsum(allowed) - 1)[_telling_edges(graph, result)].tolist())
 
 
-def by_partition(graph: SubsetGraph, allowed: np.ndarray, search: Search) -> Iterator[Result]:
+def by_partition(graph: SubsetGraph, allowed: np.ndarray, options: Options) -> Iterator[Result]:
     """Split what is left after each optimum by the first step that differs (Lawler, 1972).
 
     Each part only removes edges, so the reductions hold in it. A part is solved when it comes up.
@@ -39,7 +39,9 @@ def by_partition(graph: SubsetGraph, allowed: np.ndarray, search: Search) -> Ite
             remaining = allowed.copy()
             remaining[removed] = False
             result = Optimizer(
-                graph.instance, reduce_subsets(graph, remaining, True), search
+                graph.instance,
+                reduce_subsets(graph, remaining, True),
+                options.afresh(graph.instance),
             ).solve()
             if not result.proven:
                 yield result

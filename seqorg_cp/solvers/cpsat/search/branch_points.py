@@ -13,7 +13,7 @@ import numpy as np
 from ....problem.constraints import MaxBranchPoints
 from ....problem.groups import Group, Order
 from ....problem.instance import Instance
-from ...contract import Search
+from ...contract import Options
 from ...result import INTERSECTIONS, Result
 from ..graph.dag import Dag, Flows
 from ..graph.reductions import Reduced
@@ -29,7 +29,7 @@ class _ChainsMeet(Exception):
     pass
 
 
-def solve_on_intersections(instance: Instance, search: Search) -> Result | None:
+def solve_on_intersections(instance: Instance, options: Options) -> Result | None:
     """Return the result, or None where the shortcut does not apply or does not succeed."""
     limits = [each.limit for each in instance.constraints if isinstance(each, MaxBranchPoints)]
     if not 0 < len(limits) == len(instance.constraints) or len(instance.elements) > _MAX_ELEMENTS:
@@ -42,7 +42,7 @@ def solve_on_intersections(instance: Instance, search: Search) -> Result | None:
     closed |= {frozenset([name]) for name in _first_steps_worth_sharing(instance)}
     groups = sorted(closed, key=lambda group: (len(group), sorted(group)))
     try:
-        return _Relaxation(instance, search, groups, min(limits)).solve()
+        return _Relaxation(instance, options, groups, min(limits)).solve()
     except _ChainsMeet:
         return None
 
@@ -60,18 +60,20 @@ def _first_steps_worth_sharing(instance: Instance) -> list[str]:
 
 
 class _Relaxation(Optimizer):
-    def __init__(self, instance: Instance, search: Search, groups: list[Group], limit: int) -> None:
+    def __init__(
+        self, instance: Instance, options: Options, groups: list[Group], limit: int
+    ) -> None:
         self.instance, self.groups, self.limit = instance, groups, limit
         pairs = [(u, v) for v, head in enumerate(groups) for u in range(v) if groups[u] < head]
         chains = [self._heaviest_first(groups[v] - groups[u]) for u, v in pairs]
         prices = []
         for (u, _), chain in zip(pairs, chains, strict=True):
-            search.clock.check()
+            options.clock.check()
             prices.append(sum(list(instance.cost.along([*groups[u], *chain]))[len(groups[u]) :]))
         tails, heads = np.array(pairs, np.int64).reshape(-1, 2).T.copy()
         terminals = np.array([groups.index(target) for target in instance.targets], np.int64)
         dag = Dag(tails, heads, np.array(prices, float), terminals, chains.__getitem__)
-        super().__init__(instance, Reduced(dag, None, (INTERSECTIONS,)), search)
+        super().__init__(instance, Reduced(dag, None, (INTERSECTIONS,)), options)
 
     def _heaviest_first(self, names: Group) -> list[str]:
         return sorted(names, key=lambda name: (-self.instance.weights[name], name))

@@ -1,6 +1,5 @@
 """The lightest subtree of one graph, with a bound that counts any rounding."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -8,12 +7,13 @@ import numpy as np
 from ortools.sat.python.cp_model import LinearExpr
 
 from ....problem.constraints import Rule, StepFilter
-from ....problem.errors import SolverError, TooLarge, inexact_integers
+from ....problem.errors import SolverError, inexact_integers
 from ....problem.groups import Order
 from ....problem.instance import Instance
 from ....problem.numbers import EXACT_LIMIT, TOLERANCE, Number
 from ....problem.organization import Organization, untangle
-from ...contract import Search, Stopped
+from ...clock import Stopped
+from ...contract import Options
 from ...result import Result
 from ..graph.dag import Flows
 from ..graph.reductions import Reduced
@@ -22,27 +22,34 @@ from ..model.encoders import encode
 from ..model.rules import apply_rules
 from ..model.scaling import are_integers, scale
 from ..model.tree import TreeModel
-from ..presolve.fixing import narrow
+from ..presolve.fixing import Narrowing
 
 
 class Optimizer:
     """Holds the best subtree and the best bound so far. `excluded` lists edge sets to avoid."""
 
     def __init__(
-        self, instance: Instance, graph: Reduced, search: Search, excluded: Sequence[list[int]] = ()
+        self,
+        instance: Instance,
+        graph: Reduced,
+        options: Options,
+        excluded: Sequence[list[int]] = (),
     ) -> None:
-        self.instance, self.graph, self.search, self.excluded = instance, graph, search, excluded
+        self.instance, self.graph, self.options, self.excluded = instance, graph, options, excluded
         self.best = Result(instance, "unknown", reductions=graph.reductions)
         self.edges: np.ndarray | None = None
         self.bound: Number = 0
 
     def solve(self) -> Result:
         dag = self.graph.dag
-        flows = dag.flows()
+        flows = dag.flows(self.options.clock)
         if not np.diff(flows.start).all():
             return replace(self.best, status="infeasible")
-        if self.search.reduce and self.instance.only_filters_steps and len(dag.terminals):
-            flows, edges, self.bound = narrow(dag, flows, self.search.clock)
+        if self.options.reduce and self.instance.only_filters_steps and len(dag.terminals):
+            narrowing = Narrowing(dag, flows, self.options.clock)
+            for _ in narrowing.rounds():
+                self.options.known.raise_bound(narrowing.bound, "cpsat")
+            flows, edges, self.bound = narrowing.flows, narrowing.best_edges, narrowing.bound
             self.best = replace(self.best, reductions=(*self.best.reductions, "reduced costs"))
             self._offer(edges)
         try:
@@ -50,10 +57,6 @@ class Optimizer:
                 pass
         except Stopped:
             pass
-        except TooLarge:
-            if self.edges is None or self.search.clock.limit == math.inf:
-                raise
-            self.best = replace(self.best, notes=("the model was too large to try for a proof",))
         if self.best.status == "infeasible" or self.best.objective is not None:
             return self.best
         cost = self.best.cost
@@ -63,7 +66,7 @@ class Optimizer:
         """Run CP-SAT once. Return False if the costs must be scaled again, now more finely."""
         dag, known = self.graph.dag, self.best.cost
         tree = self._build(flows)
-        if self.search.any_will_do:
+        if self.options.any_will_do:
             tree.cp.clear_objective()
         own_objective = tree.cp.has_objective()
         costs = dag.cost[tree.edges]
@@ -73,13 +76,12 @@ class Optimizer:
             costs = np.where(too_dear, 0, costs)
         typical = costs.sum() / max(len(costs), 1) * len(dag.terminals) if known is None else known
         scaled = scale(costs, typical, sum(map(len, self.instance.targets)))
-        if not own_objective and not self.search.any_will_do:
+        if not own_objective and not self.options.any_will_do:
             tree.cp.minimize(LinearExpr.weighted_sum(list(tree.taken.values()), scaled.weights))
         if self.edges is not None and self.instance.only_filters_steps:
             tree.hint(self.edges)
 
-        unit = None if own_objective else scaled.unit
-        answer = engine.run(tree.cp, self.search.parameters, self.search.clock, unit)
+        answer = engine.run(tree.cp, self.options.parameters, self.options.clock)
         if answer.values is not None:
             chosen = [edge for edge, taken in tree.taken.items() if answer.values[taken.index]]
             self._offer(np.array(chosen, np.int64))
@@ -95,7 +97,7 @@ class Optimizer:
         if cost is None:
             self.best = Result(self.instance, "infeasible", reductions=self.best.reductions)
             return True
-        if self.search.any_will_do:
+        if self.options.any_will_do:
             return True
         must_be_exact = isinstance(cost, int) and are_integers(costs[costs <= cost])
         if must_be_exact and not own_objective and cost >= EXACT_LIMIT:
@@ -110,7 +112,7 @@ class Optimizer:
         return cost == known
 
     def _build(self, flows: Flows) -> TreeModel:
-        tree = TreeModel(self.graph.dag, flows, self.search.clock)
+        tree = TreeModel(self.graph.dag, flows, self.options.clock)
         for edges in self.excluded:
             tree.cp.add_bool_or(~tree.taken[edge] for edge in edges)
         if subsets := self.graph.subsets:

@@ -1,23 +1,24 @@
-"""Prices for the targets, from the LP relaxation of the root partition."""
+"""A dual value for each target, from the LP relaxation of the root partition."""
 
 import numpy as np
-from scipy.optimize import linprog
 
-from ..contract import Clock
+from ..clock import Clock
 from .columns import Column, Columns
 
 
-def lp_prices(
+def lp_duals(
     columns: Columns, singles: list[Column], clock: Clock
 ) -> tuple[np.ndarray, list[Column]]:
-    """Return prices that no column undercuts, and the LP's columns from most to least used.
+    """Return duals that no column undercuts, and the LP's columns from most to least used.
 
     The LP is solved by column generation. Exactness needs only the first property, and that is
     enforced here against every column, whatever the LP solver returns.
     """
+    from scipy.optimize import linprog  # slow to import, and one table often does without
+
     count = columns.target_count
     scale = max(map(columns.cost, singles))
-    prices, usage = np.zeros(count), np.ones(count)
+    duals, usage = np.zeros(count), np.ones(count)
     known = {column: columns.targets(column) for column in singles}
     solved = list(known)
     while scale and clock.remaining:
@@ -28,8 +29,8 @@ def lp_prices(
         lp = linprog(costs, cover, -np.ones(count), options={"presolve": False})
         if not lp.success:
             break
-        prices, usage, solved = -lp.ineqlin.marginals * scale, lp.x, list(known)
-        places, reduced = columns.cheapest(prices)
+        duals, usage, solved = -lp.ineqlin.marginals * scale, lp.x, list(known)
+        places, reduced = columns.cheapest(duals)
         best = np.argsort(reduced, kind="stable")[: 4 * count]
         fresh = [
             c for c in columns.at(places[best[reduced[best] < -1e-9 * scale]]) if c not in known
@@ -37,5 +38,5 @@ def lp_prices(
         if not fresh:
             break
         known |= {column: columns.targets(column) for column in fresh}
-    undercut = -min(0.0, columns.cheapest(prices)[1].min())
-    return prices - undercut, [solved[index] for index in np.argsort(-usage, kind="stable")]
+    undercut = -min(0.0, columns.cheapest(duals)[1].min())
+    return duals - undercut, [solved[index] for index in np.argsort(-usage, kind="stable")]

@@ -1,0 +1,32 @@
+"""One line of a campaign's log, as format 1 stores it."""
+
+from typing import Any, Literal, NotRequired, TypedDict
+
+from ..problem.numbers import Number
+
+Word = Literal["agreed", "disagreed", "undecided"]
+Effect = Literal["changed", "infeasible", "unchanged", "unknown"]  # of constraints on the optimum
+
+
+class Answer(TypedDict):
+    status: str
+    cost: NotRequired[Number | None]
+    bound: NotRequired[Number | None]
+    objective: NotRequired[int]
+    seconds: NotRequired[float]
+
+
+class Record(TypedDict):
+    index: int
+    name: str
+    elements: int
+    targets: int
+    cost: str
+    verdict: Word
+    reason: str
+    symptom: str
+    answers: dict[str, Answer]  # by solver
+    on_intersections: bool  # every proof rests on the intersection theorem
+    constraints: NotRequired[list[str]]
+    effect: NotRequired[Effect]
+    failure: NotRequired[dict[str, Any]]  # as in the summary's JSON

@@ -1,0 +1,92 @@
+"""How a solver learns that it must stop."""
+
+import math
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+
+class Stopped(Exception):
+    """Raised inside a solver whose time is up."""
+
+
+class Clock:
+    """A time limit and a stop flag, shared between threads. A part of a clock stops with it."""
+
+    def __init__(self, seconds: float | None = None, parent: "Clock | None" = None) -> None:
+        self.limit = math.inf if seconds is None else seconds
+        self.interrupted = False
+        self.on_stop: Callable[[], object] | None = None
+        self._parent = parent
+        self._parts: list[Clock] = []
+        self._stopped = bytearray(1)
+        self._started = parent.elapsed if parent else time.monotonic()
+        self._pause: tuple[float, float] | None = None  # since when, and for how long at most
+
+    @property
+    def elapsed(self) -> float:
+        if self._parent:
+            return self._parent.elapsed - self._started
+        now = time.monotonic()
+        since, most = self._pause or (now, 0)
+        return now - self._started - min(now - since, most)
+
+    @property
+    def remaining(self) -> float:
+        if self._stopped[0]:
+            return 0.0
+        own = max(0.0, self.limit - self.elapsed)
+        return min(own, self._parent.remaining) if self._parent else own
+
+    @property
+    def flag(self) -> Any:
+        """An array for compiled loops, whose one byte is set once they must stop."""
+        import numpy as np  # a tiny instance is solved without it
+
+        return np.frombuffer(self._stopped, np.uint8)
+
+    def check(self) -> None:
+        if not self.remaining:
+            raise Stopped
+
+    def stop(self) -> None:
+        self._stopped[0] = 1
+        self.enforce()
+
+    def enforce(self) -> None:
+        """Tell compiled code and CP-SAT if their time is up. Another thread keeps calling it."""
+        if not self.remaining:
+            self._stopped[0] = 1
+            if stop := self.on_stop:
+                stop()
+        for part in self._parts.copy():
+            part.enforce()
+
+    @contextmanager
+    def part(self, share: float = 1, most: float = math.inf) -> Iterator["Clock"]:
+        """Yield a clock with a share of the time that is left, and at `most` so many seconds."""
+        self._parts.append(part := Clock(min(share * self.remaining, most), self))
+        try:
+            yield part
+        finally:
+            part.stop()
+            self._parts.remove(part)
+
+    @contextmanager
+    def paused(self, most: float) -> Iterator[None]:
+        """Leave up to `most` seconds off the clock. A pause within a pause replaces it."""
+        if self._parent:
+            with self._parent.paused(most):
+                yield
+            return
+        since = self._pause[0] if self._pause else time.monotonic()
+        self._pause = since, most
+        try:
+            yield
+        finally:
+            if self._pause:
+                self._pause, self._started = (
+                    None,
+                    self._started + min(time.monotonic() - since, most),
+                )

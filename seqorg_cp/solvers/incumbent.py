@@ -1,0 +1,89 @@
+"""The best that is known about one instance: what the stages of a solve hand on."""
+
+import math
+import threading
+from collections.abc import Mapping
+from contextlib import suppress
+
+from ..problem.errors import InvalidOrganization, SolverError
+from ..problem.groups import Order
+from ..problem.instance import Instance
+from ..problem.numbers import TOLERANCE, Number, exceeds, show
+from ..problem.organization import Organization
+from ..problem.verifier import verified
+from .result import Result, Status
+
+Orders = Mapping[str, Order]
+
+
+class Incumbent:
+    """The best verified organization and the best bound. Threads may share it.
+
+    What is offered here also reaches `outer`, but nothing comes back from there.
+    """
+
+    def __init__(self, instance: Instance, outer: "Incumbent | None" = None) -> None:
+        self.instance, self._outer = instance, outer
+        self.organization: Organization | None = None
+        self.bound: Number = 0
+        self.finder = self.bounder = ""  # the solvers that gave the two
+        self.notes: list[str] = []
+        self._lock = threading.Lock()
+
+    @property
+    def cost(self) -> Number:
+        return math.inf if self.organization is None else self.organization.cost
+
+    @property
+    def is_optimal(self) -> bool:
+        """Whether the cost meets the bound: exactly if it is an integer."""
+        cost = self.cost
+        slack = 0 if isinstance(cost, int) else cost * TOLERANCE / 2
+        return cost < math.inf and cost - self.bound <= slack
+
+    def offer(self, orders: Orders, solver: str) -> Organization:
+        """Verify the orders, and keep them if they are the best so far."""
+        organization = self.organization
+        if organization is None or orders is not organization.orders:
+            organization = verified(self.instance, orders)
+        self._keep(organization, solver)
+        return organization
+
+    def suggest(self, orders: Orders, solver: str) -> None:
+        """Offer orders that were found without regard to the constraints, if they meet them."""
+        if not self.instance.rules:
+            with suppress(InvalidOrganization):
+                self.offer(orders, solver)
+
+    def raise_bound(self, bound: Number, solver: str) -> None:
+        with self._lock:
+            if bound > self.bound:
+                self.bound, self.bounder = bound, solver
+        if self._outer:
+            self._outer.raise_bound(bound, solver)
+
+    def note(self, text: str) -> None:
+        if text not in self.notes:
+            self.notes.append(text)
+
+    def result(self) -> Result:
+        with self._lock:
+            best, bound, is_optimal = self.organization, self.bound, self.is_optimal
+        if best is None:
+            return Result(self.instance, "unknown", bound=bound, solver=self.bounder)
+        if exceeds(bound, best.cost):
+            claim = f"the bound {show(bound)} for the cost {show(best.cost)}"
+            raise SolverError(f"{self.bounder} gives {claim}")
+        status: Status = "optimal" if is_optimal else "feasible"
+        bound = best.cost if bound >= best.cost else bound
+        return Result(self.instance, status, best.cost, bound, best.orders, self.finder)
+
+    def _keep(self, organization: Organization, solver: str) -> None:
+        with self._lock:
+            if organization.cost >= self.cost:
+                return
+            self.organization, self.finder = organization, solver
+        if self._outer and self._outer.instance is self.instance:
+            self._outer._keep(organization, solver)
+        elif self._outer:
+            self._outer.suggest(organization.orders, solver)

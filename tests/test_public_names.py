@@ -1,0 +1,36 @@
+import inspect
+import subprocess
+import sys
+
+import seqorg_cp
+from seqorg_cp import check, read, solve, sweep
+from tests.support import EXAMPLE, EXAMPLE_FILE, INSTANCES
+
+
+def test_every_parameter_is_typed_and_documented():
+    for name in set(seqorg_cp.__all__) - {"Model"}:  # users get a Model, and never make one
+        public = getattr(seqorg_cp, name)
+        if isinstance(public, type) and issubclass(public, Exception):
+            continue
+        for parameter in inspect.signature(public).parameters.values():
+            assert parameter.annotation is not parameter.empty, (name, parameter.name)
+            assert f" {parameter.name}: " in public.__doc__, (name, parameter.name)
+
+
+def test_values_print_as_short_summaries():
+    result = solve(read(INSTANCES / "debian_images.json"))
+    curve = sweep(EXAMPLE, "max_fanout", range(30))
+    assert "optimal, cost 1522660" in repr(result)
+    for value in (result, result.organization, curve, check(EXAMPLE)):
+        assert len(repr(value)) < 100
+
+
+def test_a_result_draws_itself_in_a_notebook():
+    assert "<img" in solve(EXAMPLE)._repr_html_()
+
+
+def test_a_tiny_solve_loads_no_heavy_library():
+    program = "import sys, seqorg_cp.cli.main as m; m.main(sys.argv[1:]); print(*sys.modules)"
+    words = [sys.executable, "-c", program, "solve", EXAMPLE_FILE]
+    loaded = set(subprocess.check_output(words, text=True).split())
+    assert not loaded & {"numba", "ortools", "scipy", "matplotlib", "pandas", "numpy"}
