@@ -31,8 +31,12 @@ def read(
 ) -> Instance:
     """Return the instance in a file, or on standard input for "-".
 
-    The format is the extension's, or else recognized from the content. `transpose` reads a table
-    with a row per element. `weights` names a file of two columns: element and weight.
+    Args:
+        path: the file.
+        format: by default the extension's, or else recognized from the content.
+        transpose: the table has a row per element.
+        weights: a file of two columns, element and weight.
+        encoding: by default detected.
     """
     if format is not None and format not in FORMATS:
         raise unknown("format", format, FORMATS)

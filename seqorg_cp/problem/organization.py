@@ -1,6 +1,8 @@
 """An organization as the tree of its prefixes."""
 
+import gc
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import accumulate
@@ -31,6 +33,18 @@ class Node:
             pending.extend(reversed(node.children.values()))
 
 
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """A tree has no cycles, and looking for them would take twice as long as building it."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
 class Organization:
     """The orders of the targets, with the steps and groups that they make.
 
@@ -41,6 +55,7 @@ class Organization:
         cost: an instance's `cost`, to price the steps with.
     """
 
+    @collector_paused()
     def __init__(self, orders: Mapping[str, Sequence[str]], cost: Cost) -> None:
         self.orders = {name: tuple(order) for name, order in orders.items()}
         self._price = cost

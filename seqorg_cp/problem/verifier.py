@@ -8,7 +8,7 @@ from typing import Any
 from .errors import InvalidOrganization
 from .groups import Order, braces
 from .instance import Instance
-from .organization import Node, Organization
+from .organization import Node, Organization, collector_paused
 from .parsing.fields import as_list, as_name, wrong
 
 
@@ -32,6 +32,7 @@ def verify(instance: Instance, orders: Mapping[Any, Iterable[Any]]) -> Organizat
     return verified(instance, clean)
 
 
+@collector_paused()
 def verified(instance: Instance, orders: Mapping[str, Order]) -> Organization:
     """Do the work of `verify`, on orders whose names need no cleaning."""
     _check_orders_build_targets(instance, orders)

@@ -9,7 +9,7 @@ from ...problem.instance import Instance
 from ...problem.numbers import Number, total
 
 _LARGEST_LOOKED_AT = 50
-_MAX_PRICED_CELLS = 2 * 10**6
+_MAX_PRICED_CELLS = 10**6
 _ROUNDING = 1e-12  # relative; far above the error of the sums
 
 

@@ -8,17 +8,18 @@ from itertools import chain
 from ...problem.groups import Group, Order
 from ...problem.instance import Instance
 from ...problem.numbers import Number
-from ...problem.organization import untangle
+from ...problem.organization import collector_paused, untangle
 from ..contract import Options
 from ..result import Result
 from .counting import counting_bound
 
 # The work is counted, not timed, so that the answer is the same on any machine.
-_MAX_WORK = 2 * 10**6  # visits of an element in a target
-_PRICING_WORK = 20
+_MAX_WORK = 400_000  # visits of an element in a target
+_PRICING_WORK = 3
 _LONGEST_PRICED_CHAIN = 30
 
 
+@collector_paused()
 def solve(instance: Instance, options: Options) -> Result:
     options.known.raise_bound(counting_bound(instance), "greedy")
     options.known.suggest(instance.name_orders(untangle(_Sharing(instance).orders())), "greedy")
@@ -77,7 +78,7 @@ class _Sharing:
         left = self.cost.chain(elements)
         if not self.cost.chain_is_optimal:
             while 1 < len(left) <= _LONGEST_PRICED_CHAIN and self.work < _MAX_WORK:
-                self.work += len(left) * (_PRICING_WORK + len(order))
+                self.work += len(left) * _PRICING_WORK
                 prices = [self.cost(order, name) for name in left]
                 order = (*order, left.pop(prices.index(min(prices))))
         return (*order, *left)
