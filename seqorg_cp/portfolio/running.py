@@ -7,7 +7,6 @@ from contextlib import ExitStack
 from dataclasses import replace
 from typing import Any, cast
 
-from ..problem.constraints import plain_objective
 from ..problem.errors import InvalidOrganization, SolverError
 from ..problem.numbers import Number, differ, exceeds, show
 from ..solvers.clock import Clock, Stopped
@@ -21,9 +20,10 @@ _MODULES = {
     "cpsat": "solvers.cpsat.solver",
     "brute": "solvers.brute",
     "greedy": "solvers.heuristic.greedy",
+    "pool": "solvers.cpsat.pool.solver",
     "relaxation": "portfolio.relaxation",
 }
-_COMPILED = ("dp", "cpsat")
+_COMPILED = ("dp", "cpsat", "pool")
 _FREE_LOADING = 0.6  # seconds that a short limit does not have to pay for imports
 
 
@@ -81,20 +81,15 @@ def _verified(result: Result, solver: str, known: Incumbent) -> Result:
         if result.status == "infeasible" and known.organization is not None:
             raise SolverError(f"{solver} says infeasible, but {known.finder} has an organization")
         return replace(result, solver=solver)
-    organization = known.offer(result.orders, solver)
+    organization = known.offer(result.orders, solver, result.objective)
     cost = organization.cost
     if differ(_like(cost, result.cost), cost):
         raise SolverError(f"{solver} says {show(result.cost)}, but its orders cost {show(cost)}")
     bound = result.bound
     if bound is not None:
         bound = cost if bound == result.cost else _like(cost, bound)
-        if exceeds(bound, cost) or (result.status == "optimal" and differ(bound, cost)):
+        if exceeds(bound, cost) or (result.status == "optimal" and differ(float(bound), cost)):
             raise SolverError(f"{solver} gives the bound {show(bound)} for the cost {show(cost)}")
-    plain = plain_objective(result.instance.constraints, organization)
-    if result.objective is not None and plain not in (None, result.objective):
-        raise SolverError(
-            f"the rule's objective is {plain}, but {result.objective} in its encoding"
-        )
     return replace(result, cost=cost, bound=bound, orders=organization.orders, solver=solver)
 
 

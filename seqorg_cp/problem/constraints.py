@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 from .costs import Cost
 from .errors import InputError, users_code
 from .groups import Group, braces
-from .numbers import Number, exceeds, show
+from .numbers import Number, is_within, show
 from .organization import Organization
 from .parsing.fields import as_name, wrong
 
@@ -138,8 +138,7 @@ class MaxPathCost(Constraint):
     limit: Number
 
     def holds(self, organization: Organization) -> bool:
-        paths = map(organization.path_cost, organization.orders)
-        return not any(exceeds(path, self.limit) for path in paths)
+        return all(is_within(organization.prices(name), self.limit) for name in organization.orders)
 
     def __str__(self) -> str:
         return f"each target's order costs at most {show(self.limit)}"
@@ -152,7 +151,8 @@ class Budget(Constraint):
     limit: Number
 
     def holds(self, organization: Organization) -> bool:
-        return not exceeds(Organization(organization.orders, self.cost).cost, self.limit)
+        steps = Organization(organization.orders, self.cost).root.walk()
+        return is_within((step.price for step in steps), self.limit)
 
     def __str__(self) -> str:
         return f"the organization costs at most {show(self.limit)} under the {self.cost.kind} cost"

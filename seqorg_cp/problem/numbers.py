@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from fractions import Fraction
 
 Number = int | float
 
@@ -31,3 +32,21 @@ def show(value: Number | None) -> str:
     if value is None:
         return "-"
     return str(value) if isinstance(value, int) else f"{value:.12g}"
+
+
+def counted_price(price: Number) -> Number:
+    """Return what a price counts toward a limit: an integer in full, and others a little less."""
+    return price if isinstance(price, int) else price * (1 - TOLERANCE)
+
+
+def counted_limit(limit: Number) -> Number:
+    return limit if isinstance(limit, int) else limit * (1 + TOLERANCE)
+
+
+def is_within(prices: Iterable[Number], limit: Number) -> bool:
+    """Tell whether prices keep a limit. Whatever is not an integer may be off by the tolerance."""
+    counted = [counted_price(price) for price in prices]
+    if math.inf in counted:
+        return False
+    exact = (each if isinstance(each, int) else Fraction(each) for each in counted)
+    return sum(exact) <= counted_limit(limit)

@@ -89,9 +89,13 @@ class Organization:
         """The non-empty groups that are formed."""
         return frozenset(group | {element} for group, element in self.steps)
 
+    def prices(self, target: str) -> Sequence[Number]:
+        """Return the price of each step in the order of the target with this name."""
+        return self._price.along(self.orders[target])
+
     def path_cost(self, target: str) -> Number:
         """Return the cost of all the steps in the order of the target with this name."""
-        return total(self._price.along(self.orders[target]))
+        return total(self.prices(target))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Organization, (self.orders, self._price)  # the tree is too deep for pickle

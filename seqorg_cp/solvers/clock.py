@@ -2,8 +2,9 @@
 
 import math
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
 from typing import Any
 
 
@@ -50,6 +51,13 @@ class Clock:
         if not self.remaining:
             raise Stopped
 
+    def wait(self, seconds: float) -> None:
+        """Sleep, and raise Stopped as soon as the time is up."""
+        until = self.elapsed + seconds
+        while self.elapsed < until:
+            self.check()
+            time.sleep(0.002)
+
     def stop(self) -> None:
         self._stopped[0] = 1
         self.enforce()
@@ -90,3 +98,19 @@ class Clock:
                     None,
                     self._started + min(time.monotonic() - since, most),
                 )
+
+
+def side_by_side(clock: Clock, tasks: Sequence[Callable[[Clock], object]]) -> None:
+    """Run each task in a thread. One that returns something true, or raises, stops the rest."""
+    with clock.part() as shared, ThreadPoolExecutor(len(tasks), "seqorg") as threads:
+
+        def attempt(task: Callable[[Clock], object]) -> None:
+            try:
+                with shared.part() as own, suppress(Stopped):
+                    if task(own):
+                        shared.stop()
+            except BaseException:
+                shared.stop()
+                raise
+
+        list(threads.map(attempt, tasks))

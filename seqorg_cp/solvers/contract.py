@@ -19,6 +19,8 @@ class Options:
     reduce: bool = True
     best: int | None = None  # list this many organizations
     any_will_do: bool = False  # only feasibility matters
+    persist: bool = False  # a heuristic goes on until it is stopped
+    poor_start: bool = False  # test the reductions and the splitting, by giving them no heuristic
     parameters: Mapping[str, Any] = field(default_factory=dict)  # CP-SAT's
 
     def afresh(self, instance: Instance) -> "Options":

@@ -2,9 +2,12 @@
 
 import math
 import threading
+from collections import deque
 from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import replace
 
+from ..problem.constraints import plain_objective
 from ..problem.errors import InvalidOrganization, SolverError
 from ..problem.groups import Order
 from ..problem.instance import Instance
@@ -14,6 +17,8 @@ from ..problem.verifier import verified
 from .result import Result, Status
 
 Orders = Mapping[str, Order]
+
+_DRAFTS = 4
 
 
 class Incumbent:
@@ -27,8 +32,12 @@ class Incumbent:
         self.organization: Organization | None = None
         self.bound: Number = 0
         self.finder = self.bounder = ""  # the solvers that gave the two
+        self.objective: int | None = None  # of a rule, which then takes the place of the cost
+        self.maximizes = False
+        self.drafts: deque[Orders] = deque(maxlen=_DRAFTS)  # worth a look, but not verified
         self.notes: list[str] = []
         self._lock = threading.Lock()
+        self._verifying = threading.Lock()  # a user's code is never called from two threads
 
     @property
     def cost(self) -> Number:
@@ -39,19 +48,25 @@ class Incumbent:
         """Whether the cost meets the bound: exactly if it is an integer."""
         cost = self.cost
         slack = 0 if isinstance(cost, int) else cost * TOLERANCE / 2
-        return cost < math.inf and cost - self.bound <= slack
+        return self.objective is None and cost < math.inf and cost - self.bound <= slack
 
-    def offer(self, orders: Orders, solver: str) -> Organization:
+    def offer(self, orders: Orders, solver: str, objective: int | None = None) -> Organization:
         """Verify the orders, and keep them if they are the best so far."""
         organization = self.organization
         if organization is None or orders is not organization.orders:
-            organization = verified(self.instance, orders)
-        self._keep(organization, solver)
+            with self._verifying:
+                organization = verified(self.instance, orders)
+        with self._verifying:
+            plain = plain_objective(self.instance.constraints, organization)
+        if objective is not None and plain not in (None, objective):
+            raise SolverError(f"the rule's objective is {plain}, but {objective} in its encoding")
+        self._keep(organization, solver, objective)
         return organization
 
     def suggest(self, orders: Orders, solver: str) -> None:
         """Offer orders that were found without regard to the constraints, if they meet them."""
-        if not self.instance.rules:
+        self.drafts.append(orders)
+        if not self.instance.rules:  # a check may say less than its rule's encoding
             with suppress(InvalidOrganization):
                 self.offer(orders, solver)
 
@@ -71,6 +86,9 @@ class Incumbent:
             best, bound, is_optimal = self.organization, self.bound, self.is_optimal
         if best is None:
             return Result(self.instance, "unknown", bound=bound, solver=self.bounder)
+        if self.objective is not None:
+            found = Result(self.instance, "feasible", best.cost, None, best.orders, self.finder)
+            return replace(found, objective=self.objective)
         if exceeds(bound, best.cost):
             claim = f"the bound {show(bound)} for the cost {show(best.cost)}"
             raise SolverError(f"{self.bounder} gives {claim}")
@@ -78,12 +96,15 @@ class Incumbent:
         bound = best.cost if bound >= best.cost else bound
         return Result(self.instance, status, best.cost, bound, best.orders, self.finder)
 
-    def _keep(self, organization: Organization, solver: str) -> None:
+    def _keep(self, organization: Organization, solver: str, objective: int | None) -> None:
         with self._lock:
-            if organization.cost >= self.cost:
+            sign = -1 if self.maximizes else 1
+            score = sign * (objective or 0), organization.cost
+            if self.organization and score >= (sign * (self.objective or 0), self.cost):
                 return
-            self.organization, self.finder = organization, solver
+            self.organization, self.finder, self.objective = organization, solver, objective
         if self._outer and self._outer.instance is self.instance:
-            self._outer._keep(organization, solver)
+            self._outer.maximizes = self.maximizes
+            self._outer._keep(organization, solver, objective)
         elif self._outer:
             self._outer.suggest(organization.orders, solver)

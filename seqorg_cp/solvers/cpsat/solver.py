@@ -1,35 +1,55 @@
 """CP-SAT from end to end: choose the graph, reduce it where that holds, solve."""
 
+from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 
+from ...problem.errors import TooLarge
+from ...problem.groups import steps_at_most
 from ...problem.instance import Instance
 from ..clock import Stopped
 from ..contract import Options
-from ..result import Result
+from ..result import INTERSECTIONS, Result
 from .graph.intersections import intersection_graph
 from .graph.reductions import reduce_intersections, reduce_subsets
 from .graph.subsets import SubsetGraph
 from .model import engine
 from .model.encoders import allowed_edges
 from .search.alternatives import by_exclusion, by_partition
-from .search.branch_points import solve_on_intersections
+from .search.on_skeleton import bound_on_skeletons
 from .search.optimum import Optimizer
+
+_WORTH_TRYING_H = 100_000  # steps
 
 
 def solve(instance: Instance, options: Options) -> Result:
     engine.configured(options.parameters)  # a bad parameter is reported before any work
     if options.best:
         return _list_best(instance, options)
-    may_relax = options.reduce and instance.cost.branches_at_intersections
-    if may_relax and (result := solve_on_intersections(instance, options)):
-        return result
     if options.reduce and instance.intersections_apply:
-        reduced = reduce_intersections(intersection_graph(instance, options.clock))
-    else:
-        graph = SubsetGraph(instance, options.clock)
-        reduced = reduce_subsets(graph, allowed_edges(graph), options.reduce)
+        graph = intersection_graph(instance, options.clock)
+        return Optimizer(instance, reduce_intersections(graph), options).solve()
+    if (
+        options.reduce
+        and instance.cost.branches_at_intersections
+        and (result := _by_skeleton(instance, options))
+    ):
+        return result
+    subsets = SubsetGraph(instance, options.clock)
+    reduced = reduce_subsets(subsets, allowed_edges(subsets), options.reduce)
     return Optimizer(instance, reduced, options).solve()
+
+
+def _by_skeleton(instance: Instance, options: Options) -> Result | None:
+    """Return a proof, or else leave what was found to the search on H."""
+    if instance.rules and options.known.organization is None:
+        return None  # a rule may set an objective, and the skeleton bounds only the cost
+    share = 0.5 if steps_at_most(instance.targets) <= _WORTH_TRYING_H else 1
+    with options.clock.part(share) as clock, suppress(Stopped, TooLarge):
+        if not bound_on_skeletons(instance, replace(options, clock=clock, any_will_do=False)):
+            return Result(instance, "infeasible", reductions=(INTERSECTIONS,))
+    result = replace(options.known.result(), reductions=(INTERSECTIONS,))
+    return result if result.proven or (options.any_will_do and result.orders) else None
 
 
 def _list_best(instance: Instance, options: Options) -> Result:

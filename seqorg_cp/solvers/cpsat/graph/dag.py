@@ -1,14 +1,17 @@
 """The graph that the model selects edges from: H, or a reduction of it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from numba import njit
 
+from ....problem.costs import Cost
 from ....problem.errors import TooLarge
-from ....problem.groups import Order
+from ....problem.groups import Group, Order
+from ....problem.instance import Instance
+from ....problem.numbers import Number
 from ...clock import Clock
 
 ROOT = 0
@@ -23,6 +26,9 @@ class Flows(NamedTuple):
 
     def keep(self, kept: np.ndarray) -> "Flows":
         return Flows(np.concatenate(([0], np.cumsum(kept)))[self.start], self.edge[kept])
+
+    def reach_all(self) -> bool:
+        return bool(np.diff(self.start).all())
 
     def targets(self) -> np.ndarray:
         return np.repeat(np.arange(len(self.start) - 1), np.diff(self.start))
@@ -82,8 +88,50 @@ class Dag:
             paths.append(path[::-1])
         return paths
 
+    def pruned(self, edges: np.ndarray) -> np.ndarray:
+        """Return the subtree that `paths` picks."""
+        return np.array(sorted({edge for path in self.paths(edges) for edge in path}), np.int64)
+
+    def subtree(self, paths: Iterable[Sequence[int]]) -> np.ndarray | None:
+        """Return a subtree that keeps to these vertices, a list per target, if there is one."""
+        into = {}
+        for vertices in paths:
+            on_path = {ROOT, *vertices}
+            vertex = vertices[-1]
+            while vertex != ROOT and vertex not in into:
+                first, end = np.searchsorted(self.head, [vertex, vertex + 1]).tolist()
+                ways = [
+                    (t, e)
+                    for e, t in enumerate(self.tail[first:end].tolist(), first)
+                    if t in on_path
+                ]
+                if not ways:
+                    return None
+                tail, into[vertex] = max(ways)
+                vertex = tail
+        return np.array(sorted(into.values()), np.int64)
+
     def orders(self, edges: np.ndarray) -> list[Order]:
         return [tuple(a for edge in path for a in self.adds(edge)) for path in self.paths(edges)]
+
+
+class StepGraph(Protocol):
+    """H or a part of it: what the constraints need to know of a Dag's vertices."""
+
+    instance: Instance
+
+    @property
+    def sizes(self) -> np.ndarray: ...
+
+    def vertex(self, group: Group) -> int | None: ...
+
+    def group(self, vertex: int) -> Group: ...
+
+
+def step_prices(dag: Dag, graph: StepGraph, cost: Cost, edge: int) -> Sequence[Number]:
+    """Return the exact prices of an edge's steps. The Dag's floats may be rounded."""
+    group = graph.group(int(dag.tail[edge]))
+    return cost.along([*group, *dag.adds(edge)], len(group))
 
 
 def too_large(limit: str) -> TooLarge:

@@ -4,10 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....problem.constraints import Budget, Constraint, MaxFanout, Require, Rule
+from ....problem.constraints import Budget, Constraint, MaxFanout, MaxPathCost, Require, Rule
+from ....problem.numbers import EXACT_LIMIT
 from ...result import INTERSECTIONS
 from .contraction import contract_private_vertices, skip_free_first_steps
 from .dag import Dag
+from .scaling import are_integers
 from .subsets import SubsetGraph
 
 
@@ -24,7 +26,7 @@ def reduce_intersections(dag: Dag) -> Reduced:
 def reduce_subsets(graph: SubsetGraph, allowed: np.ndarray, reduce: bool) -> Reduced:
     dag = graph.dag.select(np.flatnonzero(allowed))
     constraints = graph.instance.constraints
-    if not reduce or any(map(_looks_inside_chains, constraints)):
+    if not reduce or any(_looks_inside_chains(each, dag) for each in constraints):
         return Reduced(dag, graph)
     required = [each.group for each in constraints if isinstance(each, Require)]
     pinned = [vertex for vertex in map(graph.vertex, required) if vertex is not None]
@@ -34,6 +36,8 @@ def reduce_subsets(graph: SubsetGraph, allowed: np.ndarray, reduce: bool) -> Red
     return Reduced(dag, graph, ("contraction",))
 
 
-def _looks_inside_chains(constraint: Constraint) -> bool:
+def _looks_inside_chains(constraint: Constraint, dag: Dag) -> bool:
     """A shortest path is best under one cost only, has a fanout of 1, and hides its steps."""
+    if isinstance(constraint, MaxPathCost):  # rounding must not decide which path is shortest
+        return not are_integers(dag.cost) or constraint.limit >= EXACT_LIMIT
     return isinstance(constraint, Budget | Rule) or constraint == MaxFanout(0)

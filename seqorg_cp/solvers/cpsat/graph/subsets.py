@@ -2,13 +2,13 @@
 
 from collections.abc import Iterable
 from functools import cached_property
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from ....problem.costs import Cost
-from ....problem.groups import Group
+from ....problem.groups import Group, Order
 from ....problem.instance import Instance
 from ....problem.pricing import price_steps
 from ...clock import Clock
@@ -44,7 +44,7 @@ class SubsetGraph:
         self.dag = Dag(
             self.tail,
             self.head,
-            self.prices(instance.cost),
+            self._prices(instance.cost),
             np.array([cube.vertices[-1] for cube in self._cubes], np.int64),
             lambda edge: (instance.elements[self.added[edge]],),
         )
@@ -84,7 +84,7 @@ class SubsetGraph:
         """The number of elements in each vertex: its number of in-edges."""
         return np.bincount(self.head, minlength=len(self.masks))
 
-    def prices(self, cost: Cost) -> np.ndarray:
+    def _prices(self, cost: Cost) -> np.ndarray:
         prices = [np.empty(0)]
         chunk = MAX_STEPS if cost.has_formula else 10_000
         for names, _, groups, added in self._cubes:
@@ -94,11 +94,6 @@ class SubsetGraph:
                 prices.append(price_steps(cost, names, groups[part], added[part]))
         return np.concatenate(prices)[self._by_head]
 
-    def edges_of(self, dag: Dag) -> np.ndarray:
-        """Return the places in H of the edges of one of its subgraphs."""
-        count = len(self.masks)
-        return np.flatnonzero(np.isin(self.head * count + self.tail, dag.head * count + dag.tail))
-
     def mask(self, group: Iterable[str]) -> int:
         return sum(self.bit[name] for name in group)
 
@@ -106,8 +101,14 @@ class SubsetGraph:
         place = int(np.searchsorted(self.masks, self.mask(group)))
         return place if place < len(self.masks) and self.masks[place] == self.mask(group) else None
 
+    def path(self, order: Order) -> list[int]:
+        """Return the vertices that an order inside a target forms."""
+        masks = np.array(list(accumulate(map(self.bit.__getitem__, order))), self._mask_type)
+        return np.searchsorted(self.masks, masks).tolist()
+
     def group(self, vertex: int) -> Group:
-        return frozenset(name for name, bit in self.bit.items() if self.masks[vertex] & bit)
+        mask = int(self.masks[vertex])
+        return frozenset(name for name, bit in self.bit.items() if mask & bit)
 
     def _subsets(self, names: list[str]) -> np.ndarray:
         self.clock.check()

@@ -1,6 +1,7 @@
 """The built-in constraints in CP-SAT's terms. Their plain checks are never used here."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from functools import singledispatch
 
 import numpy as np
@@ -16,8 +17,14 @@ from ....problem.constraints import (
     MaxFanout,
     MaxPathCost,
     Require,
+    Rule,
+    StepFilter,
 )
+from ....problem.costs import Cost
+from ....problem.numbers import Number
+from ..graph.dag import StepGraph, step_prices
 from ..graph.subsets import SubsetGraph
+from .limits import DEFINITION, add_limit
 from .tree import TreeModel
 
 
@@ -42,22 +49,32 @@ def allowed_edges(graph: SubsetGraph) -> np.ndarray:
     return allowed
 
 
+def encode_built_in(tree: TreeModel, graph: StepGraph) -> None:
+    for constraint in graph.instance.constraints:
+        if not isinstance(constraint, StepFilter | Rule):
+            encode(constraint, tree, graph)
+
+
 @singledispatch
-def encode(constraint: Constraint, tree: TreeModel, graph: SubsetGraph) -> None:
+def encode(constraint: Constraint, tree: TreeModel, graph: StepGraph) -> None:
     """Add a constraint that does more than remove edges."""
     raise NotImplementedError(f"no encoding of {constraint.kind}")
 
 
 @encode.register
-def _require(constraint: Require, tree: TreeModel, graph: SubsetGraph) -> None:
-    vertex = graph.vertex(constraint.group)
+def _require(constraint: Require, tree: TreeModel, graph: StepGraph) -> None:
+    require_vertex(tree, graph.vertex(constraint.group))
+
+
+def require_vertex(tree: TreeModel, vertex: int | None) -> None:
+    """Make some target's path go through the vertex."""
     entering = [edge for edge, head in tree.head.items() if head == vertex]
     tree.cp.add_bool_or(flow[edge] for flow in tree.flow for edge in entering if edge in flow)
     tree.cp.add_bool_or(tree.taken[edge] for edge in entering)
 
 
 @encode.register
-def _max_fanout(constraint: MaxFanout, tree: TreeModel, graph: SubsetGraph) -> None:
+def _max_fanout(constraint: MaxFanout, tree: TreeModel, graph: StepGraph) -> None:
     for vertex, edges in _forks(tree, graph.sizes).items():
         if len(edges) > constraint.limit:
             taken = LinearExpr.sum([tree.taken[edge] for edge in edges])
@@ -65,7 +82,7 @@ def _max_fanout(constraint: MaxFanout, tree: TreeModel, graph: SubsetGraph) -> N
 
 
 @encode.register
-def _max_branch_points(constraint: MaxBranchPoints, tree: TreeModel, graph: SubsetGraph) -> None:
+def _max_branch_points(constraint: MaxBranchPoints, tree: TreeModel, graph: StepGraph) -> None:
     limit_branch_points(tree, graph.sizes, constraint.limit)
 
 
@@ -76,32 +93,49 @@ def limit_branch_points(tree: TreeModel, sizes: np.ndarray, limit: int) -> None:
     """
     cp, branching = tree.cp, []
     for vertex, edges in _forks(tree, sizes).items():
+        tree.clock.check()
+        if len(edges) < 2:
+            continue
         paths = [flow for flow in tree.flow if not flow.keys().isdisjoint(edges)]
-        if len(edges) < 2 or len(paths) < 2:
+        if len(paths) < 2:
             continue
         branching.append(branches := cp.new_bool_var(""))
         sole = {edge: cp.new_bool_var("") for edge in edges}
-        cp.add_at_most_one(*sole.values(), branches, ~tree.formed[vertex])
+        cp.add_at_most_one(*sole.values(), branches, ~tree.formed[vertex]).with_name(DEFINITION)
         for edge in edges:
-            cp.add_bool_or(~tree.taken[edge], sole[edge], branches)
+            cp.add_bool_or(~tree.taken[edge], sole[edge], branches).with_name(DEFINITION)
         for flow in paths:
             forks_off = {edge: cp.new_bool_var("") for edge in edges if edge in flow}
             cp.add_at_most_one(*forks_off.values(), ~branches)
             for edge, fork in forks_off.items():
-                cp.add_bool_or(~flow[edge], sole[edge], fork)
+                cp.add_bool_or(~flow[edge], sole[edge], fork).with_name(DEFINITION)
     tree.cp.add(LinearExpr.sum(branching) <= min(limit, len(branching)))
 
 
 @encode.register
-def _max_path_cost(constraint: MaxPathCost, tree: TreeModel, graph: SubsetGraph) -> None:
+def _max_path_cost(constraint: MaxPathCost, tree: TreeModel, graph: StepGraph) -> None:
+    prices = _prices(tree, graph, graph.instance.cost)
     for flow in tree.flow:
-        tree.add_limit(list(flow.values()), tree.dag.cost[list(flow)], constraint.limit)
+        tree.clock.check()
+        add_limit(
+            tree.cp, ((taken, prices[edge]) for edge, taken in flow.items()), constraint.limit
+        )
 
 
 @encode.register
-def _budget(constraint: Budget, tree: TreeModel, graph: SubsetGraph) -> None:
-    prices = graph.prices(constraint.cost)[graph.edges_of(tree.dag)]
-    tree.add_limit(list(tree.taken.values()), prices[tree.edges], constraint.limit)
+def _budget(constraint: Budget, tree: TreeModel, graph: StepGraph) -> None:
+    prices = _prices(tree, graph, constraint.cost)
+    add_limit(
+        tree.cp, ((taken, prices[edge]) for edge, taken in tree.taken.items()), constraint.limit
+    )
+
+
+def _prices(tree: TreeModel, graph: StepGraph, cost: Cost) -> dict[int, Sequence[Number]]:
+    prices = {}
+    for edge in tree.edges:
+        tree.clock.check()
+        prices[edge] = step_prices(tree.dag, graph, cost, edge)
+    return prices
 
 
 def _forks(tree: TreeModel, sizes: np.ndarray) -> dict[int, list[int]]:

@@ -1,7 +1,7 @@
 """One call of CP-SAT: its parameters, how it is stopped, and what its answer really proves."""
 
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from ortools.sat.python import cp_model
@@ -32,7 +32,6 @@ class Answer(NamedTuple):
     values: list[int] | None  # by variable index
     proven: bool  # optimal if there are values, else infeasible
     bound: int = 0
-    objective: int = 0
 
 
 def configured(parameters: Mapping[str, Any]) -> cp_model.CpSolver:
@@ -58,6 +57,7 @@ def run(
 ) -> Answer:
     """Solve, and report each solution and each better bound on the way."""
     solver = configured(parameters)
+    clock.check()
     limit = min(solver.parameters.max_time_in_seconds, clock.remaining)
     solver.parameters.max_time_in_seconds = limit
     watcher = _Watcher(clock, on_solution, on_bound)
@@ -80,12 +80,24 @@ def run(
     values = list(response.solution)
     if not cp.has_objective():
         return Answer(values, True)
-    terms = zip(cp.proto.objective.vars, cp.proto.objective.coeffs, strict=True)
-    inner = sum(values[index] * weight for index, weight in terms)
     bound = watcher.bound if stopped else response.inner_objective_lower_bound
-    proven = status == cp_model.OPTIMAL and bound >= inner and not stopped
-    sign = -1 if cp.proto.objective.scaling_factor < 0 else 1
-    return Answer(values, proven, bound, sign * (inner + int(cp.proto.objective.offset)))
+    is_closed = bound >= _inner_objective(cp, values)
+    return Answer(values, status == cp_model.OPTIMAL and is_closed and not stopped, bound)
+
+
+def maximizes(cp: cp_model.CpModel) -> bool:
+    return cp.has_objective() and cp.proto.objective.scaling_factor < 0
+
+
+def objective_value(cp: cp_model.CpModel, values: Sequence[int]) -> int:
+    """Return the objective exactly. CP-SAT's own figure is a float."""
+    value = _inner_objective(cp, values) + int(cp.proto.objective.offset)
+    return -value if maximizes(cp) else value
+
+
+def _inner_objective(cp: cp_model.CpModel, values: Sequence[int]) -> int:
+    terms = zip(cp.proto.objective.vars, cp.proto.objective.coeffs, strict=True)
+    return sum(values[index] * weight for index, weight in terms)
 
 
 class _Watcher(cp_model.CpSolverSolutionCallback):

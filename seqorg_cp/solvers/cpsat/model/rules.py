@@ -1,35 +1,43 @@
 """The model as a user's rule sees it: variables by the names of elements and targets."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 import networkx as nx
+import numpy as np
 from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
 
 from ....problem.constraints import Rule
 from ....problem.errors import InputError, unknown, users_code
 from ....problem.groups import Group, Step
 from ....problem.instance import Instance
-from ....problem.numbers import Number
+from ....problem.numbers import EXACT_LIMIT, Number
 from ....problem.parsing.fields import as_element, as_group, as_number
-from ..graph.subsets import SubsetGraph
+from ..graph.dag import StepGraph
+from .limits import add_limit
 from .tree import TreeModel
 
 
 class Model:
-    """The CP-SAT model of an instance, on all of H. A `Rule`'s `encode` receives it.
+    """The CP-SAT model of an instance. A `Rule`'s `encode` receives it.
 
     `cp` is the CpModel: add variables and constraints to it, or set an integer objective.
     Asking for a step or group that no organization can use gives a variable fixed at 0.
+    Every proof is on all of H. A rule with a plain check is also given parts of H, to search in.
     """
 
-    def __init__(self, tree: TreeModel, graph: SubsetGraph) -> None:
+    def __init__(self, tree: TreeModel, graph: StepGraph, edges: Sequence[int]) -> None:
+        """Show all of `edges`. Those that the tree model has ruled out are fixed at 0."""
         self.instance: Instance = graph.instance
         self.cp: CpModel = tree.cp
         self._tree, self._never = tree, tree.cp.new_constant(0)
-        self._vertices = {graph.group(vertex): vertex for vertex in [0, *tree.formed]}
-        groups = {vertex: group for group, vertex in self._vertices.items()}
-        self._edges = {(groups[tree.tail[e]], tree.dag.adds(e)[0]): e for e in tree.edges}
+        dag = tree.dag
+        groups = {
+            vertex: graph.group(vertex) for vertex in [0, *np.unique(dag.head[edges]).tolist()]
+        }
+        self._vertices = {group: vertex for vertex, group in groups.items()}
+        tails = dag.tail[edges].tolist()
+        self._edges = {(groups[t], dag.adds(e)[0]): e for e, t in zip(edges, tails, strict=True)}
 
     @cached_property
     def graph(self) -> nx.DiGraph:
@@ -44,7 +52,7 @@ class Model:
     @cached_property
     def steps(self) -> dict[Step, IntVar]:
         """The variable of every step, by (group, element)."""
-        return {step: self._tree.taken[edge] for step, edge in self._edges.items()}
+        return {step: self._tree.taken.get(e, self._never) for step, e in self._edges.items()}
 
     def step(self, group: Iterable[str], element: str) -> IntVar:
         """Return the variable for "the element is added to the group"."""
@@ -73,9 +81,8 @@ class Model:
 
     def add_limit(self, terms: Iterable[tuple[IntVar, Number]], limit: Number) -> None:
         """Limit a sum of (Boolean, price) terms whose prices need not be integers."""
-        pairs = list(terms)
-        prices = [as_number(price, "a price") for _, price in pairs]
-        self._tree.add_limit([each for each, _ in pairs], prices, as_number(limit, "the limit"))
+        priced = ((variable, [as_number(price, "a price")]) for variable, price in terms)
+        add_limit(self.cp, priced, as_number(limit, "the limit"))
 
     def _step(self, group: Iterable[str], element: str) -> tuple[Group, str]:
         known = self.instance.weights
@@ -94,10 +101,13 @@ class Model:
         return LinearExpr.weighted_sum(list(variables.values()), [int(p) for p in prices])
 
 
-def apply_rules(rules: list[Rule], tree: TreeModel, graph: SubsetGraph) -> None:
-    model = Model(tree, graph)
-    for rule in rules:
-        earlier = _objective(tree.cp)
+def apply_rules(tree: TreeModel, graph: StepGraph, edges: Sequence[int]) -> list[Rule]:
+    """Encode the rules over these edges. Return those that added more than an objective."""
+    if not graph.instance.rules:
+        return []
+    model, constraining = Model(tree, graph, edges), []
+    for rule in graph.instance.rules:
+        earlier, constraints = _objective(tree.cp), len(tree.cp.proto.constraints)
         with users_code(rule.encode):
             returned = rule.encode(model)
         sets_objective = _objective(tree.cp) != earlier
@@ -110,8 +120,13 @@ def apply_rules(rules: list[Rule], tree: TreeModel, graph: SubsetGraph) -> None:
             fault = "sets an objective, and so does an earlier rule"
         elif rule.objective and (not sets_objective or tree.cp.proto.objective.scaling_factor < 0):
             fault = "has a plain objective, so its encode must call model.cp.minimize"
+        elif sets_objective and abs(tree.cp.proto.objective.offset) >= EXACT_LIMIT:
+            fault = "adds 2^53 or more to its objective, which CP-SAT would round: leave that out"
         if fault:
             raise InputError(f'the rule "{rule}" {fault}')
+        if len(tree.cp.proto.constraints) > constraints:
+            constraining.append(rule)
+    return constraining
 
 
 def _objective(cp: CpModel) -> str:

@@ -1,16 +1,13 @@
 """The edge-selection model: a Boolean per edge, and the constraints that make them a subtree."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
 
-from ....problem.errors import inexact_integers
-from ....problem.numbers import EXACT_LIMIT, TOLERANCE, Number
 from ...clock import Clock
 from ..graph.dag import ROOT, Dag, Flows, too_large
-from .scaling import are_integers, scale
 
 MAX_VARIABLES = 1_500_000
 
@@ -25,7 +22,10 @@ class TreeModel:
         self.edges = np.unique(flows.edge).tolist()
         self.tail = dict(zip(self.edges, dag.tail[self.edges].tolist(), strict=True))
         self.head = dict(zip(self.edges, dag.head[self.edges].tolist(), strict=True))
-        self.taken = {edge: self.cp.new_bool_var("") for edge in self.edges}
+        self.taken: dict[int, IntVar] = {}
+        for edge in self.edges:
+            clock.check()
+            self.taken[edge] = self.cp.new_bool_var("")
         self.into, self.out_of = _by(self.head, self.taken), _by(self.tail, self.taken)
         self.formed: dict[int, IntVar] = {}
         self.flow: list[dict[int, IntVar]] = []
@@ -38,6 +38,7 @@ class TreeModel:
     def _add_one_parent(self) -> None:
         """A vertex is formed by exactly one in-edge, or not at all."""
         for vertex, edges in self.into.items():
+            self.clock.check()
             self.formed[vertex] = edges[0]
             if len(edges) > 1:
                 self.formed[vertex] = self.cp.new_bool_var("")
@@ -64,8 +65,13 @@ class TreeModel:
         """Send one unit to each target over taken edges. Redundant, but it makes the bound."""
         sharers = np.bincount(flows.edge).tolist()
         for target, terminal in enumerate(self.dag.terminals.tolist()):
+            edges = flows.edge[flows.start[target] : flows.start[target + 1]].tolist()
+            if len(edges) == len({self.head[edge] for edge in edges}):  # there is only one path
+                self.flow.append({edge: self.taken[edge] for edge in edges})
+                self.cp.add_bool_and(self.flow[-1].values()).with_name("flow balance")
+                continue
             flow = {}
-            for edge in flows.edge[flows.start[target] : flows.start[target + 1]].tolist():
+            for edge in edges:
                 self.clock.check()
                 flow[edge] = self.taken[edge]
                 if sharers[edge] > 1:
@@ -73,39 +79,30 @@ class TreeModel:
                     self.cp.add_implication(flow[edge], self.taken[edge]).with_name("flow on edge")
             leaving = _by(self.tail, flow)
             for vertex, arriving in _by(self.head, flow).items():
+                self.clock.check()
                 onward = 1 if vertex == terminal else LinearExpr.sum(leaving[vertex])
                 self.cp.add(LinearExpr.sum(arriving) == onward).with_name("flow balance")
             self.flow.append(flow)
 
-    def add_limit(
-        self, variables: Sequence[IntVar], prices: Iterable[Number], limit: Number
-    ) -> None:
-        """Keep the summed prices of the true variables within the limit, as the verifier judges."""
-        costs = np.fromiter(prices, float)
-        exact = isinstance(limit, int) and are_integers(costs[costs <= limit * (1 + TOLERANCE)])
-        if 2 * costs.sum() < limit:  # it cannot bind, and may be too large to state
-            return
-        room = limit if exact else limit * (1 + TOLERANCE)
-        affordable = costs <= room
-        self.cp.add_bool_and(
-            ~each for each, ok in zip(variables, affordable, strict=True) if not ok
-        )
-        scaled = scale(np.where(affordable, costs, 0), room / 100, len(self.dag.terminals) * 10)
-        if exact and (limit >= EXACT_LIMIT or not scaled.exact):
-            raise inexact_integers("cpsat")
-        most = int(min(room // scaled.unit, sum(scaled.weights)))
-        self.cp.add(LinearExpr.weighted_sum(variables, scaled.weights) <= most)
-
     def hint(self, edges: np.ndarray) -> None:
-        """Start the search from a known subtree."""
+        """Start the search from a known subtree. Call it before the constraints add variables."""
         true = set()
         for flow, path in zip(self.flow, self.dag.paths(edges), strict=True):
-            for edge in path:
-                true |= {v.index for v in (self.taken[edge], self.formed[self.head[edge]])}
-                true |= {flow[edge].index} if edge in flow else set()
+            for edge in (edge for edge in path if edge in flow):
+                variables = flow[edge], self.taken[edge], self.formed[self.head[edge]]
+                true |= {variable.index for variable in variables}
         indices = range(len(self.cp.proto.variables))
         self.cp.proto.solution_hint.vars.extend(indices)
         self.cp.proto.solution_hint.values.extend([int(index in true) for index in indices])
+
+    def chosen(self, values: Sequence[int]) -> np.ndarray:
+        """Return the edges that a solution takes."""
+        return np.array(
+            [edge for edge, taken in self.taken.items() if values[taken.index]], np.int64
+        )
+
+    def minimize(self, weights: Sequence[int]) -> None:
+        self.cp.minimize(LinearExpr.weighted_sum(list(self.taken.values()), weights))
 
 
 def _by(end: dict[int, int], variables: dict[int, IntVar]) -> dict[int, list[IntVar]]:

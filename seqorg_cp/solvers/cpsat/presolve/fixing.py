@@ -5,113 +5,161 @@ bound, a heuristic that the multipliers guide, and fixing against the gap betwee
 """
 
 import math
-from collections.abc import Iterator
-from itertools import count
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from itertools import count, pairwise
 
 import numpy as np
 
 from ...clock import Clock
 from ..graph.dag import Dag, Flows
-from ..model.scaling import common_unit
+from .dual_ascent import ascent_shares
+from .goal import Goal
 from .lagrange import Network, ascend, bounds_if_used, drop_dead_ends
 from .rerouting import reroute
 
-_ROUNDING = 1e-11  # relative; far above the error of the sums
+Offer = Callable[[np.ndarray], None]  # takes the edges of a subtree
+
 _ASCENT_STEPS = 200
 _REROUTES = 60
+_DUAL_ASCENT_ROUNDS = 60
+_WORTH_DUAL_ASCENT = 20_000  # flows
 
 
 class Narrowing:
     """A set of flows that shrinks as the bounds close in.
 
-    Invariant: `flows` holds all of `best`, and every path of every subtree that is `worth_finding`.
-    No such subtree weighs less than `lower`.
+    Invariant: take any subtree that the first flows held, and that is still worth finding. Then
+    `flows` holds all its paths, and it weighs at least `lower`.
     """
 
-    def __init__(self, dag: Dag, flows: Flows, clock: Clock) -> None:
-        self.dag, self.flows, self.clock = dag, flows, clock
-        self.network = _network(dag, flows)
-        self.shares = dag.cost[flows.edge] / np.bincount(flows.edge)[flows.edge]
-        self.best = np.full((len(dag.terminals), dag.longest_path() + 1), -1)  # flows, by target
-        self.upper = reroute(self.network, dag.cost, self.shares, self.best, 5, 0, clock.flag)
-        self.unit = common_unit(dag.cost[dag.cost <= self.upper])
-        self.lower, self._pace = 0.0, 1.0
+    def __init__(
+        self, dag: Dag, flows: Flows, goal: Goal, shares: np.ndarray, lower: float = 0
+    ) -> None:
+        self.dag, self.flows, self.goal, self.shares, self.lower = dag, flows, goal, shares, lower
+        self.usage = np.zeros(len(shares))  # how often a shortest path took each flow
+        self.aim = math.inf  # a subtree weighs this, though it may break constraints
+        self.pace = 1.0
 
-    @property
-    def worth_finding(self) -> float:
-        """The most that a subtree can weigh and still be an improvement."""
-        return self.upper * (1 + _ROUNDING) - (self.unit or 2 * self.upper * _ROUNDING)
+    @classmethod
+    def of(cls, dag: Dag, flows: Flows, goal: Goal) -> "Narrowing":
+        return cls(dag, flows, goal, dag.cost[flows.edge] / np.bincount(flows.edge)[flows.edge])
 
     @property
     def is_closed(self) -> bool:
-        return self.lower > self.worth_finding or self.lower >= self.upper * (1 - _ROUNDING)
+        return self.goal.is_out_of_reach(self.lower)
 
-    @property
-    def bound(self) -> float:
-        """A bound on all subtrees, with the rounding errors taken off."""
-        safe = min(self.lower, self.upper) * (1 - _ROUNDING)
-        return math.ceil(safe / self.unit) * self.unit if self.unit else safe
-
-    @property
-    def best_edges(self) -> np.ndarray:
-        return np.unique(self.flows.edge[self.best[_on_path(self.best)]])
-
-    def rounds(self) -> Iterator[None]:
+    def rounds(self, clock: Clock, offer: Offer | None) -> Iterator[None]:
         """Alternate bound, heuristic and fixing for as long as they pay. Yield after each round."""
+        self.reroute(self.shares, None, 5, 0, clock, offer)
+        if len(self.shares) > _WORTH_DUAL_ASCENT:
+            rise = self.aim / len(self.dag.terminals) / _DUAL_ASCENT_ROUNDS
+            rounds = 4 * _DUAL_ASCENT_ROUNDS
+            self.shares = ascent_shares(self._network(), self.dag.cost, rise, rounds, clock.flag)
+            self.pace = 0.1
         idle = 0
         for seed in count(1):
             # The larger the model, the longer it is worth trying to spare CP-SAT some of it.
-            if self.is_closed or idle > 3 + len(self.shares) // 2000 or not self.clock.remaining:
+            if self.is_closed or idle > 3 + min(len(self.shares) // 2000, 6):
                 return
-            size, gap = len(self.shares), self.upper - self.lower
-            usage, if_used = self._raise_bound()
+            clock.check()
+            size, gap = len(self.shares), self.goal.upper - self.lower
+            if_used = self.raise_bound(_ASCENT_STEPS, clock)
             if not self.is_closed:
-                unused = self.dag.cost[self.flows.edge] * (1 - usage)
-                self._reroute(unused if seed % 2 else self.shares, seed)
-            self._keep(if_used <= self.worth_finding)
-            has_paid = len(self.shares) < 0.9 * size or self.upper - self.lower < 0.9 * gap
+                guide = self.unused_costs() if seed % 2 else self.shares
+                self.reroute(guide, None, _REROUTES, seed, clock, offer)
+                if offer:
+                    self.reroute(guide, self.goal.edges, _REROUTES, seed, clock, offer)
+            self.fix(if_used, spared=self.goal.edges)
+            has_paid = len(self.shares) < 0.9 * size or self.goal.upper - self.lower < 0.9 * gap
             idle = 0 if has_paid else idle + 1
             yield
 
-    def _raise_bound(self) -> tuple[np.ndarray, np.ndarray]:
-        """Return per flow how often a shortest path took it, and the bound if it is taken."""
-        cost, edge = self.dag.cost, self.flows.edge
+    def raise_bound(self, steps: int, clock: Clock) -> np.ndarray:
+        """Take subgradient steps. Return per flow a bound on the subtrees that use it."""
+        cost, edge, network = self.dag.cost, self.flows.edge, self._network()
         usage = np.zeros(len(edge))
         sharers = np.argsort(edge, kind="stable")
-        self._pace = ascend(
-            self.network,
+        self.pace = ascend(
+            network,
             cost,
             np.searchsorted(edge[sharers], np.arange(len(cost) + 1)),
             sharers,
             self.shares,
             usage,
-            self.upper,
-            self.worth_finding,
-            self._pace if self._pace > 0.003 else 0.1,  # shake up an ascent that has come to rest
-            _ASCENT_STEPS,
-            self.clock.flag,
+            min(self.goal.upper, self.aim),
+            self.goal.worth_finding,
+            self.pace if self.pace > 0.003 else 0.1,  # shake up an ascent that has come to rest
+            steps,
+            clock.flag,
         )
+        self.usage = usage / steps
         self.shares = _within_costs(self.shares, self.dag, self.flows)
-        bound, if_used = bounds_if_used(self.network, self.shares, len(cost))
+        bound, if_used = bounds_if_used(network, self.shares, len(cost))
         self.lower = max(self.lower, bound)
-        return usage / _ASCENT_STEPS, if_used
+        return if_used
 
-    def _reroute(self, guide: np.ndarray, seed: int) -> None:
-        """Try for a lighter subtree, once from nothing and once from the best one."""
-        cost, stop = self.dag.cost, self.clock.flag
-        for paths in (np.full_like(self.best, -1), self.best.copy()):
-            weight = reroute(self.network, cost, guide, paths, _REROUTES, seed, stop)
-            if weight <= self.upper:
-                self.upper, self.best = weight, paths
+    def unused_costs(self) -> np.ndarray:
+        return self.dag.cost[self.flows.edge] * (1 - self.usage)
 
-    def _keep(self, kept: np.ndarray) -> None:
-        on_path = _on_path(self.best)
-        kept[self.best[on_path]] = True
-        drop_dead_ends(self.network, kept)
-        new_number = np.cumsum(kept) - 1
-        self.best = np.where(on_path, new_number[np.where(on_path, self.best, 0)], -1)
-        self.flows, self.shares = self.flows.keep(kept), self.shares[kept]
-        self.network = _network(self.dag, self.flows)
+    def reroute(
+        self,
+        guide: np.ndarray,
+        start: np.ndarray | None,
+        rounds: int,
+        seed: int,
+        clock: Clock,
+        offer: Offer | None,
+    ) -> None:
+        """Try for a lighter subtree, from the edges `start` or from nothing."""
+        paths = np.full((len(self.dag.terminals), self._depth + 1), -1)
+        for row, flows in enumerate(self._flows_of(start)):
+            paths[row, : len(flows)] = flows
+        weight = reroute(self._network(), self.dag.cost, guide, paths, rounds, seed, clock.flag)
+        self.aim = min(self.aim, weight)
+        if offer and weight <= self.goal.weight:
+            offer(np.unique(self.flows.edge[paths[np.minimum.accumulate(paths, axis=1) >= 0]]))
+
+    def fix(self, if_used: np.ndarray, spared: np.ndarray | None = None) -> None:
+        """Drop the flows that lead to nothing worth finding, but not those of a spared subtree."""
+        kept = if_used <= self.goal.worth_finding
+        for flows in self._flows_of(spared):
+            kept[flows] = True
+        self.keep(kept)
+
+    def keep(self, kept: np.ndarray) -> None:
+        drop_dead_ends(self._network(), kept)
+        self.flows, self.shares, self.usage = (
+            self.flows.keep(kept),
+            self.shares[kept],
+            self.usage[kept],
+        )
+        if not self.flows.reach_all():
+            self.lower = math.inf
+
+    @cached_property
+    def _depth(self) -> int:
+        return self.dag.longest_path()
+
+    def _flows_of(self, edges: np.ndarray | None) -> list[np.ndarray]:
+        """Return each target's flows along a subtree, or nothing if they are not all here."""
+        if edges is None:
+            return []
+        found = []
+        for path, (first, end) in zip(
+            self.dag.paths(edges), pairwise(self.flows.start), strict=True
+        ):
+            places = (first + np.searchsorted(self.flows.edge[first:end], path)).clip(max=end - 1)
+            if (self.flows.edge[places] != path).any():
+                return []
+            found.append(places)
+        return found
+
+    def _network(self) -> Network:
+        tail, head = (
+            end[self.flows.edge].astype(np.int32) for end in (self.dag.tail, self.dag.head)
+        )
+        return self.flows.start, self.flows.edge, tail, head
 
 
 def _within_costs(shares: np.ndarray, dag: Dag, flows: Flows) -> np.ndarray:
@@ -119,12 +167,3 @@ def _within_costs(shares: np.ndarray, dag: Dag, flows: Flows) -> np.ndarray:
     shares = np.nan_to_num(shares, nan=0.0, posinf=0.0).clip(0)
     sums, costs = np.bincount(flows.edge, shares)[flows.edge], dag.cost[flows.edge]
     return shares * np.divide(costs, sums, out=np.ones(len(sums)), where=sums > costs)
-
-
-def _on_path(paths: np.ndarray) -> np.ndarray:
-    return np.minimum.accumulate(paths, axis=1) >= 0
-
-
-def _network(dag: Dag, flows: Flows) -> Network:
-    tail, head = (end[flows.edge].astype(np.int32) for end in (dag.tail, dag.head))
-    return flows.start, flows.edge, tail, head

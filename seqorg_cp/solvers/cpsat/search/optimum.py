@@ -1,32 +1,51 @@
-"""The lightest subtree of one graph, with a bound that counts any rounding."""
+"""The lightest subtree of one graph: our own narrowing first, then CP-SAT, then what else helps."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
+from typing import Any
 
 import numpy as np
-from ortools.sat.python.cp_model import LinearExpr
 
-from ....problem.constraints import Rule, StepFilter
 from ....problem.errors import SolverError, inexact_integers
-from ....problem.groups import Order
 from ....problem.instance import Instance
-from ....problem.numbers import EXACT_LIMIT, TOLERANCE, Number
-from ....problem.organization import Organization, untangle
-from ...clock import Stopped
+from ....problem.numbers import EXACT_LIMIT, TOLERANCE, Number, exceeds
+from ....problem.organization import untangle
+from ...clock import Clock, Stopped, side_by_side
 from ...contract import Options
 from ...result import Result
-from ..graph.dag import Flows
+from ..graph.dag import Dag, Flows
 from ..graph.reductions import Reduced
+from ..graph.scaling import are_integers
 from ..model import engine
-from ..model.encoders import encode
+from ..model.encoders import encode_built_in
 from ..model.rules import apply_rules
-from ..model.scaling import are_integers, scale
 from ..model.tree import TreeModel
-from ..presolve.fixing import Narrowing
+from ..model.weighing import Weighed
+from ..presolve.fixing import Narrowing, Offer
+from ..presolve.goal import ROUNDING, Goal
+from .splitting import Splitting
+
+Search = Callable[[Mapping[str, Any], Clock], bool]  # runs CP-SAT; true if it ran to the end
+
+REDUCED_COSTS = "reduced costs"
+
+_ENCODING_IS_TIGHTER = (
+    "on all of H a rule's encoding rejects an organization that its check accepts. Make the two "
+    "say the same, or leave the check out"
+)
+_CORE_GUIDED = {"optimize_with_core": True, "linearization_level": 0}
+_LP_ALONE_SECONDS = 0.25  # most models take less
+_CORE_SECONDS = 4
+_SMALL_FOR_LP = 3000  # flows
+_SMALL_FOR_CORE = 3000
+_SMALL_PART = 150
 
 
 class Optimizer:
-    """Holds the best subtree and the best bound so far. `excluded` lists edge sets to avoid."""
+    """Offers what it finds to `options.known`. `excluded` lists edge sets to avoid."""
 
     def __init__(
         self,
@@ -36,101 +55,213 @@ class Optimizer:
         excluded: Sequence[list[int]] = (),
     ) -> None:
         self.instance, self.graph, self.options, self.excluded = instance, graph, options, excluded
-        self.best = Result(instance, "unknown", reductions=graph.reductions)
-        self.edges: np.ndarray | None = None
-        self.bound: Number = 0
+        self.known, self.dag, self.reductions = options.known, graph.dag, graph.reductions
+        self.is_plain = instance.only_filters_steps and not excluded  # any subtree will do
+        self.goal = Goal(self.dag, lambda: self.cost)
+        self.is_finished = False
+        self._shown: list[int] = []  # the edges that rules see
+
+    @property
+    def cost(self) -> Number:
+        """The exact cost to beat."""
+        return self.known.cost
 
     def solve(self) -> Result:
-        dag = self.graph.dag
-        flows = dag.flows(self.options.clock)
-        if not np.diff(flows.start).all():
-            return replace(self.best, status="infeasible")
-        if self.options.reduce and self.instance.only_filters_steps and len(dag.terminals):
-            narrowing = Narrowing(dag, flows, self.options.clock)
-            for _ in narrowing.rounds():
-                self.options.known.raise_bound(narrowing.bound, "cpsat")
-            flows, edges, self.bound = narrowing.flows, narrowing.best_edges, narrowing.bound
-            self.best = replace(self.best, reductions=(*self.best.reductions, "reduced costs"))
-            self._offer(edges)
-        try:
-            while not self._solve_model(flows):
-                pass
-        except Stopped:
-            pass
-        if self.best.status == "infeasible" or self.best.objective is not None:
-            return self.best
-        cost = self.best.cost
-        return replace(self.best, bound=self.bound if cost is None else min(self.bound, cost))
+        with suppress(Stopped):
+            self._search()
+        if self.is_finished and self.cost == math.inf:
+            return Result(self.instance, "infeasible", reductions=self.reductions)
+        result = replace(self.known.result(), reductions=self.reductions)
+        return replace(result, status="optimal") if self.is_finished else result
 
-    def _solve_model(self, flows: Flows) -> bool:
-        """Run CP-SAT once. Return False if the costs must be scaled again, now more finely."""
-        dag, known = self.graph.dag, self.best.cost
-        tree = self._build(flows)
+    def _search(self) -> None:
+        flows, options = self.dag.flows(self.options.clock), self.options
+        if not flows.reach_all():
+            self._conclude(math.inf)
+            return
+        if self.instance.rules and self.graph.subsets:
+            self._shown = np.unique(flows.edge).tolist()
+        self._start_from_known()
+        if self.is_plain and options.poor_start:
+            self._offer(np.unique(flows.edge))  # an arbitrary edge into each vertex
+        has_cost_to_beat = self.cost < math.inf and self.known.objective is None
+        if not (options.reduce and len(flows.edge) and (self.is_plain or has_cost_to_beat)):
+            self._solve_whole(flows)
+            return
+        self.reductions += (REDUCED_COSTS,)
+        root = Narrowing.of(self.dag, flows, self.goal)
+        heuristic = self._offer if self.is_plain and not options.poor_start else None
+        for _ in root.rounds(options.clock, heuristic):
+            self._raise_bound(self.goal.rounded(root.lower))
+        if not root.flows.reach_all():
+            self._conclude(math.inf)
+        elif self.is_plain and not options.parameters and not root.is_closed:
+            self._solve_or_split(root, heuristic)
+        else:
+            self._solve_whole(root.flows)
+
+    def _start_from_known(self) -> None:
+        if self.known.organization and (graph := self.graph.subsets):
+            orders = {frozenset(order): order for order in self.known.organization.orders.values()}
+            edges = self.dag.subtree(graph.path(orders[each]) for each in self.instance.targets)
+            if edges is not None and self.is_plain:
+                self.goal.keep(edges)
+            else:  # contraction may have made it lighter and broken a constraint: a mere hint
+                self.goal.edges = edges
+
+    def _solve_whole(self, flows: Flows) -> None:
+        """Leave it to CP-SAT, and again if a better cost lets the rounding be finer."""
+        before = None
+        while self.cost != before and not self.is_finished:
+            before = self.cost
+            if not self._race(self._model(flows), len(flows.edge)):
+                return
+        if not self.is_finished and self._must_be_exact():
+            raise inexact_integers("cpsat")
+
+    def _race(self, search: Search, size: int) -> bool:
+        """Run the LP search, and the core-guided one beside it if a small model takes long."""
+        if size > _SMALL_FOR_CORE or self.options.parameters:
+            return search(self.options.parameters, self.options.clock)
+        ended = []
+
+        def attempt(parameters: Mapping[str, Any], delay: float, clock: Clock) -> bool:
+            clock.wait(delay)
+            ended.append(has_ended := search(parameters, clock))
+            return has_ended or not delay
+
+        tasks = [partial(attempt, {}, 0), partial(attempt, _CORE_GUIDED, _LP_ALONE_SECONDS)]
+        side_by_side(self.options.clock, tasks)
+        return any(ended)
+
+    def _solve_or_split(self, root: Narrowing, heuristic: Offer | None) -> None:
+        """Give CP-SAT a moment. If that is not enough, split the flows on two threads."""
+        size, poor_start = len(root.shares), self.options.poor_start
+        if size <= _SMALL_FOR_LP and not poor_start:
+            self._briefly(root.flows, {}, self.options.clock, _LP_ALONE_SECONDS)
+            if self.is_finished:
+                return
+        self.reductions += ("splitting",)
+        small = 3 * len(self.dag.terminals) if poor_start else _SMALL_PART
+        splitting = Splitting(root, heuristic, self._solve_part, small)
+
+        def by_splitting(clock: Clock) -> bool:
+            splitting.work(clock, lambda: self._raise_bound(self.goal.rounded(splitting.lower)))
+            self._conclude(splitting.lower)
+            return True
+
+        def by_cores_first(clock: Clock) -> bool:
+            if size <= _SMALL_FOR_CORE:
+                self._briefly(root.flows, _CORE_GUIDED, clock, _CORE_SECONDS)
+            return self.is_finished or by_splitting(clock)
+
+        side_by_side(
+            self.options.clock, [by_splitting] if poor_start else [by_splitting, by_cores_first]
+        )
+        self._solve_whole(root.flows)  # if rounding is still in the way
+
+    def _briefly(
+        self, flows: Flows, parameters: Mapping[str, Any], clock: Clock, seconds: float
+    ) -> None:
+        search = self._model(flows)
+        with clock.part(most=seconds) as moment, suppress(Stopped):
+            search(parameters, moment)
+
+    def _solve_part(self, dag: Dag, flows: Flows, clock: Clock) -> Number | None:
+        """Find the part's lightest subtree if it beats the cost, and return the part's bound."""
+        model = Weighed(tree := TreeModel(dag, flows, clock), self.cost)
+        model.cut_off(self.cost)
+        answer = engine.run(tree.cp, _CORE_GUIDED, clock)
+        if answer.values is not None:
+            self._offer(tree.chosen(answer.values))
+        return model.proven_bound(answer) if answer.proven else None
+
+    def _model(self, flows: Flows) -> Search:
+        """Build the model on these flows, and return the function that runs CP-SAT on it."""
+        tree = TreeModel(self.dag, flows, self.options.clock)
+        if self.goal.edges is not None:
+            tree.hint(self.goal.edges)
+        self._constrain(tree)
         if self.options.any_will_do:
             tree.cp.clear_objective()
-        own_objective = tree.cp.has_objective()
-        costs = dag.cost[tree.edges]
-        if known is not None:
-            too_dear = costs > known * (1 + TOLERANCE)
-            tree.cp.add_bool_and(~tree.taken[e] for e in np.array(tree.edges)[too_dear].tolist())
-            costs = np.where(too_dear, 0, costs)
-        typical = costs.sum() / max(len(costs), 1) * len(dag.terminals) if known is None else known
-        scaled = scale(costs, typical, sum(map(len, self.instance.targets)))
-        if not own_objective and not self.options.any_will_do:
-            tree.cp.minimize(LinearExpr.weighted_sum(list(tree.taken.values()), scaled.weights))
-        if self.edges is not None and self.instance.only_filters_steps:
-            tree.hint(self.edges)
+        if self.options.any_will_do or tree.cp.has_objective():
+            return partial(self._search_without_costs, tree)
+        model = Weighed(tree, self.cost)
+        holds_best = self.goal.weight <= self.goal.upper < math.inf
+        if self.cost < math.inf and not holds_best and not self._shown:
+            model.cut_off(self.cost)
+        return partial(self._search_by_cost, model)
 
-        answer = engine.run(tree.cp, self.options.parameters, self.options.clock)
-        if answer.values is not None:
-            chosen = [edge for edge, taken in tree.taken.items() if answer.values[taken.index]]
-            self._offer(np.array(chosen, np.int64))
-        if own_objective:
-            self.best = replace(self.best, objective=answer.objective if answer.values else None)
-        else:
-            self.bound = max(self.bound, answer.bound * scaled.unit)
-        cost = self.best.cost
-        if not answer.proven:
-            return True
-        if answer.values is None and cost is not None:
-            raise SolverError("CP-SAT calls a model infeasible that has a known solution")
-        if cost is None:
-            self.best = Result(self.instance, "infeasible", reductions=self.best.reductions)
-            return True
-        if self.options.any_will_do:
-            return True
-        must_be_exact = isinstance(cost, int) and are_integers(costs[costs <= cost])
-        if must_be_exact and not own_objective and cost >= EXACT_LIMIT:
-            raise inexact_integers("cpsat")
-        close = not must_be_exact and cost - self.bound <= cost * TOLERANCE / 2
-        if own_objective or close or scaled.exact or cost == 0:
-            self.bound = cost if scaled.exact else self.bound
-            self.best = replace(self.best, status="optimal")
-            return True
-        if cost == known and must_be_exact:
-            raise inexact_integers("cpsat")
-        return cost == known
-
-    def _build(self, flows: Flows) -> TreeModel:
-        tree = TreeModel(self.graph.dag, flows, self.options.clock)
+    def _constrain(self, tree: TreeModel) -> None:
         for edges in self.excluded:
             tree.cp.add_bool_or(~tree.taken[edge] for edge in edges)
         if subsets := self.graph.subsets:
-            for constraint in self.instance.constraints:
-                if not isinstance(constraint, StepFilter | Rule):
-                    encode(constraint, tree, subsets)
-            if self.instance.rules:
-                apply_rules(self.instance.rules, tree, subsets)
-        return tree
+            encode_built_in(tree, subsets)
+            apply_rules(tree, subsets, self._shown)
 
-    def _orders(self, edges: np.ndarray) -> list[Order]:
-        found = self.graph.dag.orders(edges)
-        # Long edges between intersections can cross; edges of H cannot.
-        return found if self.graph.subsets else untangle(found)
+    def _search_by_cost(self, model: Weighed, parameters: Mapping[str, Any], clock: Clock) -> bool:
+        answer = engine.run(
+            model.tree.cp,
+            parameters,
+            clock,
+            on_solution=lambda values: self._offer(model.tree.chosen(values)),
+            on_bound=lambda bound: self._raise_bound(model.as_cost(bound)),
+        )
+        if answer.proven:
+            if self._shown and exceeds(model.proven_bound(answer), self.cost):
+                raise SolverError(_ENCODING_IS_TIGHTER)
+            if answer.values is None and self.is_plain and not model.is_cut:
+                raise SolverError("CP-SAT calls a model infeasible that has a known solution")
+            self._conclude(model.proven_bound(answer))
+        return answer.proven
+
+    def _search_without_costs(
+        self, tree: TreeModel, parameters: Mapping[str, Any], clock: Clock
+    ) -> bool:
+        """Search by a rule's objective, or for any organization at all."""
+        cp, self.known.maximizes = tree.cp, engine.maximizes(tree.cp)
+
+        def offer(values: list[int]) -> None:
+            objective = engine.objective_value(cp, values) if cp.has_objective() else None
+            self._take(tree.chosen(values), objective)
+
+        answer = engine.run(cp, parameters, clock, on_solution=offer)
+        if not answer.proven or (answer.values is not None and not cp.has_objective()):
+            return False
+        optimum = answer.values and engine.objective_value(cp, answer.values)
+        if self.known.organization and optimum != self.known.objective:
+            raise SolverError(_ENCODING_IS_TIGHTER)
+        self.is_finished = True
+        return True
 
     def _offer(self, edges: np.ndarray) -> None:
-        orders = self.instance.name_orders(self._orders(edges))
-        cost = Organization(orders, self.instance.cost).cost
-        if self.best.cost is None or cost <= self.best.cost:
-            self.best = replace(self.best, status="feasible", cost=cost, orders=orders)
-            self.edges = edges
+        edges = self.dag.pruned(edges)
+        if self.goal.keep(edges):
+            self._take(edges)
+
+    def _take(self, edges: np.ndarray, objective: int | None = None) -> None:
+        orders = self.dag.orders(edges)
+        if not self.graph.subsets:  # long edges between intersections can cross; those of H cannot
+            orders = untangle(orders)
+        self.known.offer(self.instance.name_orders(orders), "cpsat", objective)
+
+    def _raise_bound(self, lower: Number) -> None:
+        """Pass on a bound on the subtrees that are worth finding."""
+        cost = self.cost
+        if REDUCED_COSTS in self.reductions and not self.goal.unit:
+            cost *= 1 - ROUNDING  # fixing drops what is only this much cheaper
+        if min(lower, cost) < math.inf:
+            self.known.raise_bound(min(lower, cost), "cpsat")
+
+    def _conclude(self, lower: Number) -> None:
+        """End with a proof if a finished search's bound meets the cost."""
+        cost, must_be_exact = self.cost, self._must_be_exact()
+        if must_be_exact and cost >= EXACT_LIMIT:
+            raise inexact_integers("cpsat")
+        self._raise_bound(lower)
+        if lower >= (cost if must_be_exact else cost * (1 - TOLERANCE / 2)):
+            self.is_finished = True
+
+    def _must_be_exact(self) -> bool:
+        costs = self.dag.cost
+        return isinstance(self.cost, int) and are_integers(costs[costs <= float(self.cost)])

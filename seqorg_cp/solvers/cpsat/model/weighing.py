@@ -1,0 +1,52 @@
+"""The objective of a tree model in integers, and what a run of CP-SAT then proves about costs."""
+
+import math
+
+import numpy as np
+
+from ....problem.numbers import TOLERANCE, Number
+from ..graph.scaling import scale
+from .engine import Answer
+from .tree import TreeModel
+
+
+class Weighed:
+    """A model with its objective. Weights are rounded down, so its bounds are true ones."""
+
+    def __init__(self, tree: TreeModel, known_cost: Number) -> None:
+        self.tree, self._cutoff = tree, math.inf
+        costs, targets = tree.dag.cost[tree.edges], len(tree.dag.terminals)
+        too_dear = costs > known_cost * (1 + TOLERANCE)
+        tree.cp.add_bool_and(~tree.taken[edge] for edge in np.array(tree.edges)[too_dear].tolist())
+        costs = np.where(too_dear, 0, costs)
+        typical = (
+            costs.sum() / max(len(costs), 1) * targets if known_cost == math.inf else known_cost
+        )
+        self.scaled = scale(
+            costs, typical, min(len(tree.formed), targets * tree.dag.longest_path())
+        )
+        tree.minimize(self.scaled.weights)
+
+    def cut_off(self, cost: Number) -> None:
+        """Leave only the subtrees that may be cheaper than this."""
+        unit = self.scaled.unit
+        if self.scaled.exact:
+            self._cutoff = int(-(-cost // unit)) - 1
+        else:
+            self._cutoff = int(cost * (1 - TOLERANCE / 4) / unit)
+        self._cutoff = min(self._cutoff, sum(self.scaled.weights))
+        self.tree.cp.proto.objective.domain.extend([min(self._cutoff, 0), self._cutoff])
+
+    @property
+    def is_cut(self) -> bool:
+        return self._cutoff < math.inf
+
+    def as_cost(self, bound: int) -> Number:
+        return bound * self.scaled.unit
+
+    def proven_bound(self, answer: Answer) -> Number:
+        """Return what no subtree of the model undercuts, given a finished run."""
+        if answer.values is not None:
+            return self.as_cost(answer.bound)
+        leaves_out_none = self._cutoff >= sum(self.scaled.weights)
+        return math.inf if leaves_out_none else self.as_cost(int(self._cutoff) + 1)

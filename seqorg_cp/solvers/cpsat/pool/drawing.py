@@ -1,0 +1,115 @@
+"""New orders for a few similar targets: greedy sharing, with noise."""
+
+import heapq
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import chain, takewhile
+from random import Random
+
+from ....problem.constraints import Budget, Require
+from ....problem.groups import Group, Order
+from ....problem.instance import Instance
+from ..graph.filters import may_add
+
+_LONGEST_PRICED_CHAIN = 16
+
+
+class Drawing:
+    """Draws orders that keep to forbid, before and connected, where it finds a way."""
+
+    def __init__(self, instance: Instance, rng: Random) -> None:
+        self.instance, self.rng = instance, rng
+        constraints = instance.constraints
+        self.required = [each.group for each in constraints if isinstance(each, Require)]
+        self.costs = [instance.cost, *(c.cost for c in constraints if isinstance(c, Budget))]
+        self.is_filtered = bool(instance.step_filters) or not instance.cost.has_formula
+
+    def similar_targets(self, count: int) -> list[Group]:
+        targets, rng = self.instance.targets, self.rng
+        centre = rng.choice(self.required if self.required and rng.random() < 0.2 else targets)
+        noise = rng.choice((0.3, 1, 3))
+        return heapq.nlargest(
+            count, targets, lambda t: len(t & centre) * (1 + noise * rng.random())
+        )
+
+    def orders(self, targets: Sequence[Group], present: Sequence[Order]) -> Iterator[Order]:
+        """Yield new orders for some of the targets, which leave the present orders together."""
+        rng = self.rng
+        leader = rng.choice(targets)
+        ranked = sorted(targets, key=lambda t: -len(t & leader) * (1 + rng.random()))
+        family = ranked[: rng.choice((1, 2, 2, 3, rng.randint(1, len(ranked))))]
+        common = frozenset.intersection(*family)
+        waypoints = [group for group in self.required if group <= leader and rng.random() < 0.6]
+        if waypoints:
+            common = rng.choice(waypoints)
+            family = [leader, *(t for t in family if common <= t and t is not leader)]
+        start = self._extended(self._start(common, present), common, family)
+        return self._shared(start, family)
+
+    def bypasses(self, order: Order, others: Sequence[Order]) -> Iterator[Order]:
+        """Yield the order with the step out of a fork taken earlier, to go round the fork."""
+        forks = {sum(takewhile(bool, map(str.__eq__, order, other))) for other in others}
+        for fork in forks - {len(order)}:
+            for early in range(max(fork - self.rng.randint(1, 3), 0), fork):
+                yield (*order[:early], order[fork], *order[early:fork], *order[fork + 1 :])
+
+    def alone(self, target: Group) -> Iterator[Order]:
+        return self._shared((), [target])
+
+    def _start(self, inside: Group, present: Sequence[Order]) -> Order:
+        """Follow a present order as far as it stays inside, or up to a few steps less."""
+        rng = self.rng
+        starts = list(
+            dict.fromkeys(tuple(takewhile(inside.__contains__, order)) for order in present)
+        )
+        start = (
+            max(starts, key=len, default=())
+            if rng.random() < 0.5 or not starts
+            else rng.choice(starts)
+        )
+        if rng.random() < 0.25:
+            return start[: rng.choice((0, 1, rng.randint(0, len(start))))]
+        return start[: max(0, len(start) - rng.choice((0, 0, 0, 1, 1, 2, 3)))]
+
+    def _shared(self, order: Order, family: list[Group]) -> Iterator[Order]:
+        """Add what all hold. Then those that hold the most widely held element branch off."""
+        pending = [(order, family)]
+        while pending:
+            order, family = pending.pop()
+            order = self._extended(order, frozenset.intersection(*family), family)
+            group = frozenset(order)
+            if group in family:
+                yield order
+            family = [target for target in family if target != group]
+            holders = Counter(chain.from_iterable(target - group for target in family))
+            noisy = {name: holders[name] + 1.5 * self.rng.random() for name in sorted(holders)}
+            for name in sorted(noisy, key=noisy.__getitem__, reverse=True):
+                if branch := [t for t in family if name in t and self._may_add(group, name, t)]:
+                    pending.append(((*order, name), branch))
+                    family = [target for target in family if target not in branch]
+
+    def _extended(self, order: Order, goal: Group, family: list[Group]) -> Order:
+        """Add the goal's elements in a promising order, all but those that are in the way."""
+        rng, group = self.rng, frozenset(order)
+        cost, left = rng.choice(self.costs), sorted(goal - group)
+        rng.shuffle(left)
+        is_greedy = rng.random() < 0.8
+        if is_greedy and cost.uses_weights:
+            rank = {cost.weights[name]: place for place, name in enumerate(cost.chain(left))}
+            left.sort(key=lambda name: rank[cost.weights[name]])
+        is_priced = is_greedy and not cost.chain_is_optimal and len(left) <= _LONGEST_PRICED_CHAIN
+        if not self.is_filtered and not is_priced:
+            return (*order, *left)
+        to_come = frozenset().union(*family)
+        while left:
+            if is_priced:
+                left.sort(key=lambda name: cost(order, name) * (1 + rng.random()))
+            allowed = (name for name in left if self._may_add(group, name, to_come))
+            if (name := next(allowed, None)) is None:
+                break
+            left.remove(name)
+            order, group = (*order, name), group | {name}
+        return order
+
+    def _may_add(self, group: Group, name: str, to_come: Group) -> bool:
+        return not self.is_filtered or may_add(self.instance, group, name, to_come)

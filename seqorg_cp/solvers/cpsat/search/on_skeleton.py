@@ -1,0 +1,111 @@
+"""Constraints on large targets: solve the skeleton, and lay its long edges out as steps.
+
+The skeleton's optimum is a bound. It is the optimum if the steps meet every constraint.
+"""
+
+import math
+from dataclasses import replace
+from itertools import chain
+from random import Random
+
+import numpy as np
+
+from ....problem.constraints import Before, Forbid, Require
+from ....problem.groups import Group, Order
+from ....problem.instance import Instance
+from ....problem.numbers import Number, exceeds, total
+from ....problem.organization import untangle
+from ...contract import Options
+from ..graph.dag import step_prices
+from ..graph.filters import may_add
+from ..graph.reductions import Reduced
+from ..graph.skeleton import Skeleton, branch_point_limit
+from ..model.encoders import limit_branch_points, require_vertex
+from ..model.tree import TreeModel
+from .optimum import Optimizer
+
+_MAX_FORBIDDEN = 3
+_LAYOUTS = 8
+
+
+def bound_on_skeletons(instance: Instance, options: Options) -> bool:
+    """Raise the known bound, and offer what can be laid out. Return False if it is infeasible."""
+    constraints = instance.constraints
+    required = [each.group for each in constraints if isinstance(each, Require)]
+    if not all(any(group <= target for target in instance.targets) for group in required):
+        return False
+    counts_forks = branch_point_limit(instance) is not None
+    forbidden = [
+        each.group for each in constraints if isinstance(each, Forbid) and not counts_forks
+    ]
+    choices: list[Group | None] = [*forbidden[:_MAX_FORBIDDEN]]
+    if counts_forks or any(isinstance(each, Require | Before) for each in constraints):
+        choices.insert(0, None)
+    for group in choices:
+        if not options.known.is_optimal:
+            relaxation = _Relaxation(Skeleton(instance, group, options.clock), group, options)
+            if relaxation.is_infeasible():
+                return False
+    return True
+
+
+class _Relaxation(Optimizer):
+    def __init__(self, skeleton: Skeleton, forbidden: Group | None, options: Options) -> None:
+        instance, dag = skeleton.instance, skeleton.dag
+        self.skeleton, self.limit = skeleton, branch_point_limit(instance)
+        required = list(dict.fromkeys(map(skeleton.vertex, skeleton.required)))
+        # Moving forks can cut a required group off from its target. One can always be kept on.
+        self.goes_on = required[:1] if forbidden is None else []
+        formed = [each for each in required if each not in [*self.goes_on, *dag.terminals]]
+        dag = replace(dag, terminals=np.array([*dag.terminals, *formed], np.int64))
+        super().__init__(instance, Reduced(dag, None), options)
+        self.is_plain = self.limit is None and not self.goes_on
+        self.own_cost: Number = math.inf
+
+    @property
+    def cost(self) -> Number:
+        return min(self.own_cost, self.known.cost)
+
+    def is_infeasible(self) -> bool:
+        self._search()
+        return self.is_finished and self.cost == math.inf
+
+    def _constrain(self, tree: TreeModel) -> None:
+        for vertex in self.goes_on:
+            require_vertex(tree, vertex)
+        if self.limit is not None:
+            limit_branch_points(tree, self.skeleton.sizes, self.limit)
+
+    def _take(self, edges: np.ndarray, objective: int | None = None) -> None:
+        prices = (
+            step_prices(self.dag, self.skeleton, self.instance.cost, e) for e in edges.tolist()
+        )
+        self.own_cost = min(self.own_cost, total(chain.from_iterable(prices)))
+        for attempt in range(_LAYOUTS):
+            if exceeds(self.known.cost, self.own_cost):
+                orders = self._laid_out(edges, Random(attempt) if attempt else None)
+                self.known.suggest(self.instance.name_orders(orders), "cpsat")
+
+    def _laid_out(self, edges: np.ndarray, rng: Random | None) -> list[Order]:
+        """Order each edge's elements so that, if possible, all steps are allowed and none meet."""
+        dag, skeleton = self.dag, self.skeleton
+        formed = {skeleton.group(head) for head in dag.head[edges].tolist()}
+        chains: dict[int, list[str]] = {}
+        for edge in sorted(edges.tolist(), key=lambda edge: len(dag.adds(edge))):
+            group, left = skeleton.group(dag.tail[edge]), list(dag.adds(edge))
+            chains[edge] = []
+            while len(left) > 1:
+                if rng and (group or not self.instance.cost.by_element):
+                    rng.shuffle(left)
+                fitting = (
+                    name
+                    for name in left
+                    if may_add(self.instance, group, name, left)
+                    and not (group and group | {name} in formed)
+                )
+                left.remove(name := next(fitting, left[0]))
+                chains[edge].append(name)
+                formed.add(group := group | {name})
+            chains[edge] += left
+        orders = replace(dag, adds=chains.__getitem__).orders(edges)
+        return untangle(orders[: len(self.instance.targets)])
