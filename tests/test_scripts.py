@@ -15,6 +15,7 @@ EXPECTED = {
     "few_branch_points": "5 optimal 44 100%",
     "slowest_target": "any faster: infeasible",
     "rows_against_joins": "20 optimal 88453680",
+    "debian_layers": "1576823",
     "template": "3 optimal 88453680",
 }
 

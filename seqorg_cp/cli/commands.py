@@ -15,6 +15,7 @@ from ..formats.writing import RESULT_EXTENSIONS, TREE_WRITERS
 from ..problem.errors import InvalidOrganization, located
 from ..problem.numbers import differ, show
 from ..problem.parsing.fields import as_number
+from ..problem.verifier import unchecked_rules
 from ..views.solution import instance_text, result_text, sweep_text
 from . import inputs
 from .progress import ProgressLine
@@ -98,7 +99,10 @@ def verify(args: Namespace) -> Output:
     except InvalidOrganization as fault:
         reason = str(fault)
     verdict = f"invalid: {reason}" if reason else f"valid: cost {show(cost)}"
-    content = {"valid": reason is None, "cost": cost, "reason": reason}
+    content: dict[str, Any] = {"valid": reason is None, "cost": cost, "reason": reason}
+    if not reason and (unchecked := unchecked_rules(instance)):
+        content["unchecked"] = unchecked
+        verdict += "; not checked: " + ", ".join(f'"{label}"' for label in unchecked)
     return Output(1 if reason else 0, content, f"{instance_text(instance)}\n{verdict}")
 
 

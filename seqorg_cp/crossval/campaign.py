@@ -109,7 +109,7 @@ def cross_validate(
     indices = _indices(count, index, default=560 if contender else 224)
     if as_whole(jobs, "the number of jobs", least=1) > 1 and scheduler is not None:
         raise InputError("give either jobs or a scheduler: a cluster has its own workers")
-    panel = Panel(as_seconds(time_limit) or _SOLVER_SECONDS, always_normalized=True)
+    panel = Panel(as_seconds(time_limit) or _SOLVER_SECONDS, is_campaign=True)
     seconds = as_seconds(time_limit) or _CANDIDATE_SECONDS
     task = _Task(generator, own_rules, Examiner(panel, contender, seconds))
     summary, folder = Summary(len(indices)), None if out is None else Folder(out)

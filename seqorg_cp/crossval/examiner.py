@@ -86,6 +86,7 @@ class Examiner:
             "answers": examination.answers(),
             "on_intersections": verdict.word == "agreed"
             and leans_on_intersections(examination.heard),
+            "plain_model": any(hearing.is_plain_model for hearing in examination.heard),
         }
         if instance.constraints:
             record["constraints"] = sorted({each.kind for each in instance.constraints})

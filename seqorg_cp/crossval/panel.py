@@ -1,5 +1,6 @@
 """Which solvers are heard on an instance, and what each of them says."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from ..portfolio.running import load, run
@@ -14,7 +15,9 @@ from ..solvers.incumbent import Incumbent
 from ..solvers.result import INTERSECTIONS, Result
 
 _QUICK_FOR_BRUTE = 5000  # choices of orders
-_QUICK_FOR_PLAIN_MODEL = 500  # edges of H
+_QUICK_FOR_PLAIN_MODEL = 1000  # edges of H
+_QUICK_FOR_POOR_START = 1000
+_WORTH_PLAIN_MODEL = 20_000  # in a single check
 _SECOND_OPINION_SECONDS = 3.0
 
 
@@ -31,8 +34,14 @@ class Hearing(NamedTuple):
         return self.result is not None and self.result.proven
 
     @property
-    def is_cpsat(self) -> bool:
-        return self.name.startswith("cpsat")
+    def side(self) -> str | None:
+        """Agreement takes a proof from each side. A heuristic can only contradict."""
+        return None if self.name == "greedy" else "cpsat" if self.name.startswith("cpsat") else "dp"
+
+    @property
+    def is_plain_model(self) -> bool:
+        """Whether CP-SAT proved it on all of H, with no reduction of ours."""
+        return self.side == "cpsat" and self.proven and not (self.result and self.result.reductions)
 
     @property
     def on_intersections(self) -> bool:
@@ -44,7 +53,7 @@ class Panel(NamedTuple):
 
     time_limit: float | None
     thorough: bool = True
-    always_normalized: bool = False
+    is_campaign: bool = False
     progress: Progress | None = None
 
     def hear(self, instance: Instance) -> list[Hearing]:
@@ -54,36 +63,48 @@ class Panel(NamedTuple):
         first = self.ask("dp" if instance.only_filters_steps else "brute", instance)
         others = self._second_opinions(instance, first) if self.thorough else []
         # Where no solver can stand against it, there is no sense in waiting for ever.
-        alone = self.time_limit is None and all(each.refusal for each in [first, *others])
+        alone = self.time_limit is None and all(
+            each.refusal for each in [first, *others] if each.side
+        )
         cpsat = self.ask("cpsat", instance, brief=alone)
-        was_reduced = cpsat.result and cpsat.result.reductions
-        if (
-            self.thorough
-            and was_reduced
-            and steps_at_most(instance.targets) <= _QUICK_FOR_PLAIN_MODEL
-        ):
-            others.append(self.ask("cpsat", instance, brief=True, reduce=False))
+        if self.thorough and cpsat.result and cpsat.result.reductions:
+            others += self._other_ways_of_cpsat(instance)
         return [first, cpsat, *others]
+
+    def _other_ways_of_cpsat(self, instance: Instance) -> Iterator[Hearing]:
+        steps = steps_at_most(instance.targets)
+        if steps <= (_QUICK_FOR_PLAIN_MODEL if self.is_campaign else _WORTH_PLAIN_MODEL):
+            yield self.ask("cpsat", instance, brief=True, reduce=False)
+        if steps <= _QUICK_FOR_POOR_START and not instance.rules:
+            yield self.ask("cpsat", instance, brief=True, poor_start=True)
 
     def _second_opinions(self, instance: Instance, first: Hearing) -> list[Hearing]:
         if first.name == "brute":
             return []
-        patient = self.always_normalized or bool(first.refusal)
+        patient = self.is_campaign or bool(first.refusal)
         heard = [self.ask("normalized", instance, brief=not patient)]
         if first.on_intersections:
             heard.append(self.ask("dp", instance, brief=True, reduce=False))
         if brute.choices(instance) <= _QUICK_FOR_BRUTE:
             heard.append(self.ask("brute", instance, brief=True))
+        if not instance.constraints:
+            heard.append(self.ask("greedy", instance))
         return heard
 
     def ask(
-        self, solver: str, instance: Instance, brief: bool = False, reduce: bool = True
+        self,
+        solver: str,
+        instance: Instance,
+        brief: bool = False,
+        reduce: bool = True,
+        poor_start: bool = False,
     ) -> Hearing:
         seconds = self.time_limit
         if brief:
             seconds = min(seconds or _SECOND_OPINION_SECONDS, _SECOND_OPINION_SECONDS)
-        name, clock = solver + ("" if reduce else " --no-reduce"), Clock(seconds)
-        options = Options(Incumbent(instance), clock, reduce)
+        name = solver + (" from a poor start" if poor_start else "" if reduce else " --no-reduce")
+        clock = Clock(seconds)
+        options = Options(Incumbent(instance), clock, reduce, poor_start=poor_start)
         load(solver, Clock())
         try:
             result = supervise(lambda: run(solver, options), options, self.progress)

@@ -27,6 +27,7 @@ class Record(TypedDict):
     symptom: str
     answers: dict[str, Answer]  # by solver
     on_intersections: bool  # every proof rests on the intersection theorem
+    plain_model: NotRequired[bool]  # CP-SAT proved it on all of H
     constraints: NotRequired[list[str]]
     effect: NotRequired[Effect]
     failure: NotRequired[dict[str, Any]]  # as in the summary's JSON

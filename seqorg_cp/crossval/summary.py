@@ -17,6 +17,7 @@ class Summary:
     """True only if every planned instance was run and agreed. str() gives the readable report.
 
     It counts `instances`, `agreed`, `disagreed` and `undecided`, and lists the `failures`.
+    `plain_model` counts the agreed instances that CP-SAT proved on all of H, with no reduction.
 
     Args:
         planned: the number of instances to be run.
@@ -25,6 +26,7 @@ class Summary:
     def __init__(self, planned: int) -> None:
         self.planned = planned
         self.instances = self.agreed = self.disagreed = self.undecided = self.failed = 0
+        self.plain_model = 0
         self.failures: list[dict[str, Any]] = []
         self._open: list[dict[str, Any]] = []
         self._leaning = 0
@@ -41,6 +43,9 @@ class Summary:
         setattr(self, verdict, getattr(self, verdict) + 1)
         self._by_cost[record["cost"]][verdict] += 1
         self._leaning += record["on_intersections"]
+        unreduced = record["answers"].get("cpsat --no-reduce")  # all that an older log tells
+        is_plain = record.get("plain_model", bool(unreduced and unreduced["status"] == "optimal"))
+        self.plain_model += is_plain and verdict == "agreed"
         self._last_answers = record["answers"]
         if "effect" in record:
             self._effects[record["effect"]] += 1
@@ -75,6 +80,7 @@ class Summary:
         content: dict[str, Any] = {"instances": self.instances}
         content |= {verdict: getattr(self, verdict) for verdict in _VERDICTS}
         content |= {
+            "plain_model": self.plain_model,
             "failures": self.failures,
             "planned": self.planned,
             "open": self._open,

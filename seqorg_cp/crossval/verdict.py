@@ -39,17 +39,17 @@ def judge(heard: list[Hearing], reply: Reply | None = None) -> Verdict:
         return verdict
     unproven = [
         hearing.refusal or f"{hearing.name} stopped without a proof"
-        for side in (True, False)
-        if not any(each.proven for each in heard if each.is_cpsat == side)
+        for side in ("cpsat", "dp")
+        if not any(each.proven for each in heard if each.side == side)
         for hearing in heard
-        if hearing.is_cpsat == side
+        if hearing.side == side
     ]
     return Verdict("undecided", "; ".join(unproven)) if unproven else Verdict("agreed")
 
 
 def leans_on_intersections(heard: list[Hearing]) -> bool:
     """Tell whether every proof rests on the intersection theorem, which is then not tested."""
-    return all(hearing.on_intersections for hearing in heard if hearing.proven)
+    return all(hearing.on_intersections for hearing in heard if hearing.proven and hearing.side)
 
 
 def _claims(heard: list[Hearing]) -> list[_Claim]:

@@ -65,6 +65,11 @@ def solve(
     return _Solve(solver, options, baselines).supervised(progress)
 
 
+def solve_from(known: Incumbent, time_limit: float | None, progress: Progress | None) -> Result:
+    """Solve by `auto`, starting from what is known."""
+    return _Solve("auto", Options(known, Clock(as_seconds(time_limit))), False).supervised(progress)
+
+
 class _Solve:
     """One call of solve(), which has an answer at any time."""
 

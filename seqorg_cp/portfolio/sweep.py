@@ -1,18 +1,24 @@
 """sweep(): the optimum as the limit of one constraint moves."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
+from itertools import pairwise
 from typing import Any, Literal, get_args
 
-from ..problem.errors import InputError, unknown
+from ..problem.constraints import Rule
+from ..problem.errors import InputError, InvalidOrganization, unknown, users_code
 from ..problem.instance import Instance
 from ..problem.numbers import Number
 from ..problem.parsing.constraint_specs import constraint_spec
 from ..problem.parsing.cost_specs import CostSource
-from ..problem.parsing.fields import as_list, as_number
+from ..problem.parsing.fields import as_list, as_number, wrong
+from ..problem.verifier import unchecked_rules
+from ..solvers.incumbent import Incumbent
 from ..solvers.result import FORMAT_VERSION, Result
-from .solve import solve
+from .solve import solve, solve_from
 from .supervision import Progress
 
 LimitKind = Literal["max_fanout", "max_branch_points", "max_path_cost", "budget"]
@@ -24,7 +30,7 @@ class Sweep:
     """The result of `sweep`.
 
     Args:
-        kind: what was limited.
+        kind: what was limited: a kind of constraint, or "rule".
         points: the result at each limit, in ascending order.
         unlimited: the result without that constraint.
     """
@@ -50,43 +56,82 @@ class Sweep:
 
 def sweep(
     instance: Instance,
-    kind: LimitKind,
+    kind: LimitKind | Callable[[Any], Rule],
     limits: Iterable[Number],
     *,
     budget_cost: CostSource | None = None,
     time_limit: float | None = None,
     progress: Progress | None = None,
 ) -> Sweep:
-    """Solve once per limit.
+    """Solve once per limit, each time starting from the organization at a neighbouring limit.
 
     Args:
         instance: its own constraint of that kind, if any, is the one that moves. The others stay.
-        kind: the constraint to limit.
+        kind: the constraint to limit, or a function that makes a `Rule` from a limit.
         limits: the values to try.
         budget_cost: the second cost of a "budget", unless the instance has one.
         time_limit: seconds per limit.
         progress: as for `solve`.
     """
-    moving, others = _split_constraints(instance, kind, budget_cost)
     values = sorted({as_number(limit, "a limit") for limit in as_list(limits, "the limits")})
-    limited = {v: instance.replace(constraints=[*others, moving | {"limit": v}]) for v in values}
-    options: dict[str, Any] = {"time_limit": time_limit, "progress": progress}
-    looser = unlimited = solve(instance.replace(constraints=others), **options)
-    points = {}
+    make, others = _constraint_maker(instance, kind, budget_cost)
+    limited = {value: instance.replace(constraints=[*others, make(value)]) for value in values}
+    unlimited = solve(
+        instance.replace(constraints=others), time_limit=time_limit, progress=progress
+    )
+    looser, points = unlimited, {}
     for limit, tighter in reversed(limited.items()):
         if looser.interrupted:
             looser = Result(tighter, "unknown", interrupted=True)
-        elif looser.status == "optimal" and tighter.constraints[-1].holds(looser.organization):
+        elif not callable(kind) and looser.status == "optimal" and _still_holds(looser, tighter):
             looser = replace(looser, instance=tighter, seconds=0.0)
         else:
-            looser = solve(tighter, **options)
+            known = Incumbent(tighter)
+            for neighbour in (unlimited, looser):
+                if neighbour.orders is not None:
+                    known.suggest(neighbour.orders, neighbour.solver)
+                if neighbour is unlimited or not callable(kind):  # a rule need not loosen with k
+                    known.raise_bound(neighbour.bound or 0, neighbour.solver)
+            looser = solve_from(known, time_limit, progress)
         points[limit] = looser
-    return Sweep(kind, dict(reversed(points.items())), unlimited)
+    points = dict(reversed(points.items()))
+    for lower, higher in pairwise(points):
+        points[higher] = _improved(points[higher], points[lower])
+    return Sweep(
+        "rule" if callable(kind) else kind,
+        points,
+        _improved(unlimited, points[values[-1]] if values else unlimited),
+    )
 
 
-def _split_constraints(
-    instance: Instance, kind: str, budget_cost: Any
-) -> tuple[dict[str, Any], list[Any]]:
+def _still_holds(result: Result, tighter: Instance) -> bool:
+    return tighter.constraints[-1].holds(result.organization)
+
+
+def _improved(point: Result, neighbour: Result) -> Result:
+    """Give an unproven point its neighbour's organization, if that is cheaper and fits it too."""
+    instance = point.instance
+    is_by_cost = point.objective is None and neighbour.objective is None
+    if point.proven or neighbour.orders is None or not is_by_cost or unchecked_rules(instance):
+        return point
+    known = Incumbent(instance)
+    known.raise_bound(point.bound or 0, point.solver)
+    for each in (point, neighbour):
+        if each.orders is not None:
+            with suppress(InvalidOrganization):
+                known.offer(each.orders, each.solver)
+    best = known.result()
+    return replace(point, status=best.status, cost=best.cost, bound=best.bound, orders=best.orders)
+
+
+def _constraint_maker(
+    instance: Instance, kind: str | Callable[[Any], Rule], budget_cost: Any
+) -> tuple[Callable[[Number], Any], list[Any]]:
+    """Return what makes the moving constraint from a limit, and the constraints that stay."""
+    if callable(kind):
+        if budget_cost is not None:
+            raise InputError("a budget's cost does not apply to a rule")
+        return partial(_rule_at, kind), list(instance.constraints)
     if kind not in KINDS:
         raise unknown("kind of limit", kind, KINDS)
     own = [each for each in instance.constraints if each.kind == kind]
@@ -99,4 +144,13 @@ def _split_constraints(
         moving["cost"] = budget_cost
     if kind == "budget" and "cost" not in moving:
         raise InputError("a budget needs a second cost: put one in the file, or give --budget-cost")
-    return moving, [each for each in instance.constraints if each.kind != kind]
+    others = [each for each in instance.constraints if each.kind != kind]
+    return lambda limit: moving | {"limit": limit}, others
+
+
+def _rule_at(make: Callable[[Any], Rule], limit: Number) -> Rule:
+    with users_code(make):
+        rule = make(limit)
+    if not isinstance(rule, Rule):
+        raise wrong("what the swept function returns", "a Rule", rule)
+    return rule

@@ -1,6 +1,7 @@
 """Checks and prices an organization from the definition. It knows no solver."""
 
 import math
+import warnings
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -14,6 +15,8 @@ from .parsing.fields import as_list, as_name, wrong
 
 def verify(instance: Instance, orders: Mapping[Any, Iterable[Any]]) -> Organization:
     """Return the priced organization, or raise InvalidOrganization with the first fault.
+
+    It warns of each rule that has no check.
 
     Args:
         instance: the targets, cost and constraints to judge by.
@@ -29,7 +32,14 @@ def verify(instance: Instance, orders: Mapping[Any, Iterable[Any]]) -> Organizat
         )
         for name, order in orders.items()
     }
-    return verified(instance, clean)
+    organization = verified(instance, clean)
+    for label in unchecked_rules(instance):
+        warnings.warn(f'the rule "{label}" has no check, so it was not checked', stacklevel=2)
+    return organization
+
+
+def unchecked_rules(instance: Instance) -> list[str]:
+    return [rule.label for rule in instance.rules if rule.check is None]
 
 
 @collector_paused()

@@ -44,6 +44,11 @@ def closing_lines(summary: dict[str, Any]) -> list[str]:
             f"the constraints changed the optimum in {effects['changed']} instances "
             f"and made {effects['infeasible']} infeasible ({share:.0%} together)"
         )
+    if summary["agreed"]:
+        lines.append(
+            f"CP-SAT's plain model confirmed {summary['plain_model']} of the {summary['agreed']} "
+            "agreed, on all of H and with no reduction of ours"
+        )
     verdicts = ", ".join(f"{summary[key]} {key}" for key in ("agreed", "disagreed", "undecided"))
     return [*lines, f"{counted(summary['instances'], 'instance')}: {verdicts}"]
 

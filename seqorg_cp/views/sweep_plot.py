@@ -32,6 +32,14 @@ def plot_sweep(sweep: Sweep, *, ax: Axes | None = None) -> Axes:
         if points:
             label = "not proven" if status == "feasible" else status
             ax.plot([float(limit) for limit in points], heights, label=label, **style)
+    gaps = [
+        (float(limit), float(each.bound), float(each.cost))
+        for limit, each in sweep.points.items()
+        if not each.proven and each.bound is not None and each.cost is not None
+    ]
+    if gaps:
+        limits, bounds, tops = zip(*gaps, strict=True)
+        ax.vlines(limits, bounds, tops, color=TARGET, lw=5, alpha=0.25, label="gap to the bound")
     if sweep.unlimited.proven and sweep.unlimited.cost is not None:
         ax.axhline(float(sweep.unlimited.cost), color=PLAIN, ls=":", lw=1, label="no limit")
     costs = [each.cost or 0 for each in sweep.points.values()]

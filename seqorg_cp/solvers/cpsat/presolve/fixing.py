@@ -57,14 +57,14 @@ class Narrowing:
             rounds = 4 * _DUAL_ASCENT_ROUNDS
             self.shares = ascent_shares(self._network(), self.dag.cost, rise, rounds, clock.flag)
             self.pace = 0.1
-        idle = 0
+        idle, patience = 0, min(max(2 * len(self.dag.terminals), 20), 100)
         for seed in count(1):
             # The larger the model, the longer it is worth trying to spare CP-SAT some of it.
             if self.is_closed or idle > 3 + min(len(self.shares) // 2000, 6):
                 return
             clock.check()
             size, gap = len(self.shares), self.goal.upper - self.lower
-            if_used = self.raise_bound(_ASCENT_STEPS, clock)
+            if_used = self.raise_bound(_ASCENT_STEPS, patience, clock)
             if not self.is_closed:
                 guide = self.unused_costs() if seed % 2 else self.shares
                 self.reroute(guide, None, _REROUTES, seed, clock, offer)
@@ -75,7 +75,7 @@ class Narrowing:
             idle = 0 if has_paid else idle + 1
             yield
 
-    def raise_bound(self, steps: int, clock: Clock) -> np.ndarray:
+    def raise_bound(self, steps: int, patience: int, clock: Clock) -> np.ndarray:
         """Take subgradient steps. Return per flow a bound on the subtrees that use it."""
         cost, edge, network = self.dag.cost, self.flows.edge, self._network()
         usage = np.zeros(len(edge))
@@ -91,6 +91,7 @@ class Narrowing:
             self.goal.worth_finding,
             self.pace if self.pace > 0.003 else 0.1,  # shake up an ascent that has come to rest
             steps,
+            patience,
             clock.flag,
         )
         self.usage = usage / steps

@@ -54,7 +54,7 @@ def _share_out(shares: np.ndarray, sharers: np.ndarray, cost: float) -> None:
 
 
 @njit(
-    f"({NETWORK}, f8[::1], i8[::1], i8[::1], f8[::1], f8[::1], f8, f8, f8, i8, u1[::1])",
+    f"({NETWORK}, f8[::1], i8[::1], i8[::1], f8[::1], f8[::1], f8, f8, f8, i8, i8, u1[::1])",
     cache=True,
     nogil=True,
 )
@@ -69,11 +69,13 @@ def ascend(
     enough: float,
     pace: float,
     iterations: int,
+    patience: int,
     stop: np.ndarray,
 ) -> float:
     """Improve `best_shares` until their bound is above `enough`; return the pace to go on with.
 
     `usage` gets how often each flow was on a shortest path. `sharers` lists the flows by edge.
+    The pace falls after `patience` steps without a gain.
     """
     start, edge_of, tail, head = network
     distance, into = np.zeros(head.max() + 1), np.zeros(head.max() + 1, np.int64)
@@ -81,7 +83,7 @@ def ascend(
     for edge in range(len(cost)):
         _share_out(shares, sharers[sharer_start[edge] : sharer_start[edge + 1]], cost[edge])
     active, heat, active_count = np.empty(len(cost), np.int64), np.zeros(len(cost)), 0
-    best, stalled, patience = -np.inf, 0, min(max(2 * len(start), 20), 100)
+    best, stalled = -np.inf, 0
     for _ in range(iterations):
         bound = 0.0
         for target in range(len(start) - 1):

@@ -41,7 +41,7 @@ _LP_ALONE_SECONDS = 0.25  # most models take less
 _CORE_SECONDS = 4
 _SMALL_FOR_LP = 3000  # flows
 _SMALL_FOR_CORE = 3000
-_SMALL_PART = 150
+_SMALL_PART = 1000
 
 
 class Optimizer:
@@ -77,13 +77,14 @@ class Optimizer:
     def _search(self) -> None:
         flows, options = self.dag.flows(self.options.clock), self.options
         if not flows.reach_all():
+            self.reductions += ("reachability",)
             self._conclude(math.inf)
             return
         if self.instance.rules and self.graph.subsets:
             self._shown = np.unique(flows.edge).tolist()
         self._start_from_known()
-        if self.is_plain and options.poor_start:
-            self._offer(np.unique(flows.edge))  # an arbitrary edge into each vertex
+        if options.poor_start:
+            self._start_poorly(flows)
         has_cost_to_beat = self.cost < math.inf and self.known.objective is None
         if not (options.reduce and len(flows.edge) and (self.is_plain or has_cost_to_beat)):
             self._solve_whole(flows)
@@ -95,7 +96,11 @@ class Optimizer:
             self._raise_bound(self.goal.rounded(root.lower))
         if not root.flows.reach_all():
             self._conclude(math.inf)
-        elif self.is_plain and not options.parameters and not root.is_closed:
+        elif (
+            self.is_plain
+            and options.parameters.keys() <= {"log_search_progress"}
+            and not root.is_closed
+        ):
             self._solve_or_split(root, heuristic)
         else:
             self._solve_whole(root.flows)
@@ -108,6 +113,15 @@ class Optimizer:
                 self.goal.keep(edges)
             else:  # contraction may have made it lighter and broken a constraint: a mere hint
                 self.goal.edges = edges
+
+    def _start_poorly(self, flows: Flows) -> None:
+        """Take any subtree. A good heuristic would leave the fixing and splitting untested."""
+        if self.is_plain:
+            self._offer(np.unique(flows.edge))  # an arbitrary edge into each vertex
+            return
+        self._constrain(tree := TreeModel(self.dag, flows, self.options.clock))
+        if (values := engine.run(tree.cp, {}, self.options.clock).values) is not None:
+            self._offer(tree.chosen(values))
 
     def _solve_whole(self, flows: Flows) -> None:
         """Leave it to CP-SAT, and again if a better cost lets the rounding be finer."""
@@ -171,7 +185,7 @@ class Optimizer:
         """Find the part's lightest subtree if it beats the cost, and return the part's bound."""
         model = Weighed(tree := TreeModel(dag, flows, clock), self.cost)
         model.cut_off(self.cost)
-        answer = engine.run(tree.cp, _CORE_GUIDED, clock)
+        answer = engine.run(tree.cp, {}, clock)
         if answer.values is not None:
             self._offer(tree.chosen(answer.values))
         return model.proven_bound(answer) if answer.proven else None

@@ -19,7 +19,9 @@ from ..presolve.fixing import Narrowing, Offer
 
 SolvePart = Callable[[Dag, Flows, Clock], float | None]  # a bound that closes the part, or None
 
-_STEPS = 100
+_STEPS = 400
+_PACE = 0.15
+_PATIENCE = 30
 _REROUTES = 10
 _MAX_QUEUED_FLOWS = 2 * 10**7
 
@@ -97,11 +99,11 @@ class Splitting:
         ]
 
     def _narrow(self, part: Narrowing, clock: Clock) -> None:
-        part.pace = 0.5
+        part.pace = _PACE
         while not part.is_closed:
             clock.check()
             size, gap = len(part.shares), self.goal.worth_finding - part.lower
-            part.fix(part.raise_bound(_STEPS, clock))
+            part.fix(part.raise_bound(_STEPS, _PATIENCE, clock))
             if len(part.shares) > 0.8 * size and self.goal.worth_finding - part.lower > 0.7 * gap:
                 break
         if self._offer and not part.is_closed:

@@ -1,0 +1,57 @@
+"""Fixing and splitting, from a start so poor that they have work to do."""
+
+from itertools import pairwise
+from unittest.mock import patch
+
+import numpy as np
+import pytest
+from hypothesis import assume, given
+from hypothesis import strategies as st
+
+from seqorg_cp import check, generate, read, solve
+from seqorg_cp.portfolio.running import run
+from seqorg_cp.solvers.clock import Clock
+from seqorg_cp.solvers.contract import Options
+from seqorg_cp.solvers.cpsat.graph.subsets import SubsetGraph
+from seqorg_cp.solvers.cpsat.model.encoders import allowed_edges
+from seqorg_cp.solvers.cpsat.presolve import fixing
+from seqorg_cp.solvers.cpsat.presolve.fixing import Narrowing
+from seqorg_cp.solvers.cpsat.presolve.goal import Goal
+from seqorg_cp.solvers.incumbent import Incumbent
+from tests.support import EXAMPLE, INSTANCES, families, instances, same_cost
+
+
+@pytest.mark.parametrize("dual_ascent_from", [0, 10**9])
+@given(instances(families("abcdef", 5, 6)), st.sampled_from([1, 2, 10]))
+def test_the_flows_that_survive_hold_every_step_of_an_optimum(dual_ascent_from, instance, excess):
+    best = solve(instance, "normalized")
+    assume(best.cost)
+    graph, clock = SubsetGraph(instance, Clock()), Clock()
+    dag = graph.dag.select(np.flatnonzero(allowed_edges(graph)))
+    goal = Goal(dag, lambda: best.cost + excess)
+    narrowing = Narrowing.of(dag, dag.flows(clock), goal)
+    with patch.object(fixing, "_WORTH_DUAL_ASCENT", dual_ascent_from):
+        list(narrowing.rounds(clock, None))
+    assert narrowing.lower <= best.cost * (1 + 1e-11)
+    edges = narrowing.flows.edge
+    survivors = set(zip(narrowing.flows.targets(), dag.tail[edges], dag.head[edges], strict=True))
+    for order in filter(None, best.orders.values()):
+        target = instance.targets.index(frozenset(order))
+        assert all((target, *step) in survivors for step in pairwise([0, *graph.path(order)]))
+
+
+@given(instances(families("abcdef", 5, 7)))
+def test_splitting_keeps_the_optimum(instance):
+    result = run("cpsat", Options(Incumbent(instance), poor_start=True))
+    assert result.proven
+    assert same_cost(result.cost, solve(instance, "normalized").cost)
+
+
+def test_near_ties_do_not_stall():
+    instance = generate((1, 7), (1, 6), seed=3, index=543, first="free")
+    assert solve(instance, "cpsat", time_limit=30).cost == solve(instance, "dp").cost
+
+
+def test_the_summary_counts_what_the_plain_model_proved():
+    assert check(EXAMPLE).to_dict()["plain_model"] == 1
+    assert check(read(INSTANCES / "debian_images.json")).plain_model == 0
