@@ -13,8 +13,8 @@ from ..result import INTERSECTIONS, Result
 from .graph.intersections import intersection_graph
 from .graph.reductions import reduce_intersections, reduce_subsets
 from .graph.subsets import SubsetGraph
-from .model import engine
 from .model.encoders import allowed_edges
+from .model.parameters import configured, doubtful
 from .search.alternatives import by_exclusion, by_partition
 from .search.on_skeleton import bound_on_skeletons
 from .search.optimum import Optimizer
@@ -23,7 +23,9 @@ _WORTH_TRYING_H = 100_000  # steps
 
 
 def solve(instance: Instance, options: Options) -> Result:
-    engine.configured(options.parameters)  # a bad parameter is reported before any work
+    configured(options.parameters)  # a bad parameter is reported before any work
+    for name in doubtful(options.parameters):
+        options.known.note(f'with the parameter "{name}", no proof or bound of CP-SAT counts')
     if options.best:
         return _list_best(instance, options)
     if options.reduce and instance.intersections_apply:

@@ -1,51 +1,20 @@
-"""One call of CP-SAT: its parameters, how it is stopped, and what its answer really proves."""
+"""One call of CP-SAT: how it is stopped, and what its answer really proves."""
 
-import sys
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from ortools.sat.python import cp_model
 
-from ....problem.errors import InputError, suggestion
+from ....problem.errors import InputError
 from ....problem.numbers import EXACT_LIMIT
 from ...clock import Clock
-
-# The flow LP is nearly tight, so one worker that solves all of it at the root beats the portfolio.
-# Cuts cost more time than they save, with or without constraints. Presolve and symmetry handling
-# have given wrong optima (OR-Tools issues 5293, 3620 and 2896).
-PARAMETERS = {
-    "num_workers": 1,
-    "linearization_level": 2,
-    "add_lp_constraints_lazily": False,
-    "root_lp_iterations": 10**6,
-    "cut_level": 0,
-    "cp_model_presolve": False,
-    "cp_model_probing_level": 0,
-    "symmetry_level": 0,
-    "absolute_gap_limit": 0,
-    "relative_gap_limit": 0,
-    "catch_sigint_signal": False,
-}
+from .parameters import configured, doubtful
 
 
 class Answer(NamedTuple):
     values: list[int] | None  # by variable index
     proven: bool  # optimal if there are values, else infeasible
     bound: int = 0
-
-
-def configured(parameters: Mapping[str, Any]) -> cp_model.CpSolver:
-    solver = cp_model.CpSolver()
-    for name, value in (PARAMETERS | dict(parameters)).items():
-        if not hasattr(solver.parameters, name):
-            advice = suggestion(name, filter(str.islower, dir(solver.parameters)))
-            raise InputError(f'CP-SAT has no parameter "{name}".{advice}')
-        if not solver.parameters.merge_text_format(f"{name}: {value}"):
-            raise InputError(f'CP-SAT does not accept {value} for "{name}"')
-    solver.parameters.log_to_stdout = False
-    if solver.parameters.log_search_progress:
-        solver.log_callback = lambda line: print(line, file=sys.stderr)
-    return solver
 
 
 def run(
@@ -60,7 +29,8 @@ def run(
     clock.check()
     limit = min(solver.parameters.max_time_in_seconds, clock.remaining)
     solver.parameters.max_time_in_seconds = limit
-    watcher = _Watcher(clock, on_solution, on_bound)
+    is_trusted = not doubtful(parameters)
+    watcher = _Watcher(clock, on_solution, on_bound if is_trusted else None)
     solver.best_bound_callback = watcher.raise_bound
     clock.on_stop = solver.stop_search
     try:
@@ -73,16 +43,16 @@ def run(
         reason = cp.validate() or solver.solution_info()
         raise InputError(f"CP-SAT rejects the model: {' '.join(reason.split())[:300]}")
     # After a stop CP-SAT may claim a proof that it does not have (OR-Tools issue 4430).
-    stopped = bool(clock.flag[0])
+    proves_nothing = bool(clock.flag[0]) or not is_trusted
     if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-        return Answer(None, status == cp_model.INFEASIBLE and not stopped, watcher.bound)
+        return Answer(None, status == cp_model.INFEASIBLE and not proves_nothing, watcher.bound)
     response = solver.response_proto
     values = list(response.solution)
     if not cp.has_objective():
-        return Answer(values, True)
-    bound = watcher.bound if stopped else response.inner_objective_lower_bound
+        return Answer(values, not proves_nothing)
+    bound = watcher.bound if proves_nothing else response.inner_objective_lower_bound
     is_closed = bound >= _inner_objective(cp, values)
-    return Answer(values, status == cp_model.OPTIMAL and is_closed and not stopped, bound)
+    return Answer(values, status == cp_model.OPTIMAL and is_closed and not proves_nothing, bound)
 
 
 def maximizes(cp: cp_model.CpModel) -> bool:
