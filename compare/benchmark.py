@@ -16,6 +16,7 @@ from statistics import median
 
 import charts
 import peers
+from tables import print_header, print_row
 
 from seqorg_cp import Instance, TooLarge, check, generate, read, solve
 
@@ -90,14 +91,6 @@ def cell(runs: list[dict]) -> str:
     middle = ("≥ " if 2 * proven <= len(runs) else "") + f"{median(seconds):.3g}"
     worst = f"{max(seconds):.2g}" if proven == len(runs) else f"{proven}/{len(runs)} proven"
     return f"{middle} ({worst})"
-
-
-def print_header(*columns: str) -> None:
-    print(f"\n| {' | '.join(columns)} |\n" + "|---" * len(columns) + "|")
-
-
-def print_row(*cells: object) -> None:
-    print(f"| {' | '.join(map(str, cells))} |", flush=True)
 
 
 def random_families(args: argparse.Namespace) -> list[dict]:

@@ -16,9 +16,10 @@ from ..solvers.result import INTERSECTIONS, Result
 
 _QUICK_FOR_BRUTE = 5000  # choices of orders
 _QUICK_FOR_PLAIN_MODEL = 1000  # edges of H
-_QUICK_FOR_POOR_START = 1000
+_QUICK_FOR_POOR_START = 500
 _WORTH_PLAIN_MODEL = 20_000  # in a single check
 _SECOND_OPINION_SECONDS = 3.0
+_POOR_START_SECONDS = 0.5
 
 
 class Hearing(NamedTuple):
@@ -101,7 +102,8 @@ class Panel(NamedTuple):
     ) -> Hearing:
         seconds = self.time_limit
         if brief:
-            seconds = min(seconds or _SECOND_OPINION_SECONDS, _SECOND_OPINION_SECONDS)
+            most = _POOR_START_SECONDS if poor_start else _SECOND_OPINION_SECONDS
+            seconds = min(seconds or most, most)
         name = solver + (" from a poor start" if poor_start else "" if reduce else " --no-reduce")
         clock = Clock(seconds)
         options = Options(Incumbent(instance), clock, reduce, poor_start=poor_start)

@@ -32,7 +32,7 @@ class Result:
         bound: no organization costs less.
         orders: each target's order of elements, by the target's name.
         solver: the solver or stage that gave the answer.
-        seconds: the time taken, without loading and compiling.
+        seconds: the time taken, without compiling.
         reductions: those of ours that the answer rests on.
         comparisons: the number of splits that a DP compared.
         objective: the value of the objective that a rule sets in place of the cost.

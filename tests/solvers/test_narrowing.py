@@ -47,9 +47,13 @@ def test_splitting_keeps_the_optimum(instance):
     assert same_cost(result.cost, solve(instance, "normalized").cost)
 
 
-def test_near_ties_do_not_stall():
-    instance = generate((1, 7), (1, 6), seed=3, index=543, first="free")
-    assert solve(instance, "cpsat", time_limit=30).cost == solve(instance, "dp").cost
+@pytest.mark.parametrize(
+    "instance",
+    [generate((1, 7), (1, 6), seed=3, index=543, first="free"), generate(seed=8, index=110)],
+)
+def test_near_ties_are_proven(instance):
+    result = solve(instance, "cpsat", time_limit=60)
+    assert (result.status, result.cost) == ("optimal", solve(instance, "normalized").cost)
 
 
 def test_the_summary_counts_what_the_plain_model_proved():

@@ -14,7 +14,7 @@ import numpy as np
 from ...clock import Clock
 from ..graph.dag import Dag, Flows
 from .dual_ascent import ascent_shares
-from .goal import Goal
+from .goal import ROUNDING, Goal
 from .lagrange import Network, ascend, bounds_if_used, drop_dead_ends
 from .rerouting import reroute
 
@@ -49,6 +49,11 @@ class Narrowing:
     def is_closed(self) -> bool:
         return self.goal.is_out_of_reach(self.lower)
 
+    @property
+    def is_spent(self) -> bool:
+        """Whether it is closed, or so nearly that floats can tell no more."""
+        return self.is_closed or self.lower >= self.goal.upper * (1 - ROUNDING)
+
     def rounds(self, clock: Clock, offer: Offer | None) -> Iterator[None]:
         """Alternate bound, heuristic and fixing for as long as they pay. Yield after each round."""
         self.reroute(self.shares, None, 5, 0, clock, offer)
@@ -60,12 +65,12 @@ class Narrowing:
         idle, patience = 0, min(max(2 * len(self.dag.terminals), 20), 100)
         for seed in count(1):
             # The larger the model, the longer it is worth trying to spare CP-SAT some of it.
-            if self.is_closed or idle > 3 + min(len(self.shares) // 2000, 6):
+            if self.is_spent or idle > 3 + min(len(self.shares) // 2000, 6):
                 return
             clock.check()
             size, gap = len(self.shares), self.goal.upper - self.lower
             if_used = self.raise_bound(_ASCENT_STEPS, patience, clock)
-            if not self.is_closed:
+            if not self.is_spent:
                 guide = self.unused_costs() if seed % 2 else self.shares
                 self.reroute(guide, None, _REROUTES, seed, clock, offer)
                 if offer:

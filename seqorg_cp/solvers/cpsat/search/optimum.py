@@ -99,7 +99,7 @@ class Optimizer:
         elif (
             self.is_plain
             and options.parameters.keys() <= {"log_search_progress"}
-            and not root.is_closed
+            and not root.is_spent
         ):
             self._solve_or_split(root, heuristic)
         else:

@@ -85,7 +85,7 @@ class Splitting:
         self._narrow(part, clock)
         if part.is_closed:
             return []
-        vertex = _most_doubtful(part)
+        vertex = None if part.is_spent else _most_doubtful(part)
         if vertex is None or len(part.shares) <= self._small:
             with clock.part(most=math.inf if vertex is None else 0.2) as brief, suppress(Stopped):
                 if (bound := self._solve_part(part, brief)) is not None:
@@ -100,11 +100,11 @@ class Splitting:
 
     def _narrow(self, part: Narrowing, clock: Clock) -> None:
         part.pace = _PACE
-        while not part.is_closed:
+        while not part.is_spent:
             clock.check()
-            size, gap = len(part.shares), self.goal.worth_finding - part.lower
+            size, gap = len(part.shares), self.goal.upper - part.lower
             part.fix(part.raise_bound(_STEPS, _PATIENCE, clock))
-            if len(part.shares) > 0.8 * size and self.goal.worth_finding - part.lower > 0.7 * gap:
+            if len(part.shares) > 0.8 * size and self.goal.upper - part.lower >= 0.8 * gap:
                 break
         if self._offer and not part.is_closed:
             seed = next(self._tickets)

@@ -1,0 +1,9 @@
+"""Markdown tables, a row at a time."""
+
+
+def print_header(*columns: str) -> None:
+    print(f"\n| {' | '.join(columns)} |\n" + "|---" * len(columns) + "|")
+
+
+def print_row(*cells: object) -> None:
+    print(f"| {' | '.join(map(str, cells))} |", flush=True)
