@@ -1,60 +1,117 @@
-"""The long campaign: do the solvers agree on every size up to 12 x 12, and at 15 x 15?
+"""The long campaign: do the solvers agree at every size up to 12 x 12, and at 15 x 15?
 
-Each part has its own folder with a report, and the same command resumes.
+A size counts the elements that some target holds, and the distinct targets. Instances are drawn as
+in `seqorg crossval`, and cut down to the size. The same command resumes, and with a longer time
+limit it tries the undecided instances again.
 """
 
 import argparse
 import json
 import sys
+from collections import Counter, defaultdict
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from itertools import count
 from pathlib import Path
 
-from seqorg_cp import cross_validate
+from tables import print_header, print_row
 
-LARGEST = 12
-PARTS = {
-    "up-to-12": {
-        "count": 10_000,
-        "elements": (1, LARGEST),
-        "groups": (1, LARGEST),
-        "time_limit": 20,
-    },
-    # A lone target seldom draws all 12 elements, so that size needs a part of its own.
-    "one-target": {"count": 56, "elements": LARGEST, "groups": 1, "shape": "nested"},
-    "15-by-15": {"count": 70, "elements": 15, "groups": 15, "shape": "half"},
-    "constraints": {"count": 2000, "constraints": True},
-}
+from seqorg_cp import Instance, generate
+from seqorg_cp.crossval.panel import Panel
+from seqorg_cp.crossval.verdict import judge
+from seqorg_cp.problem.groups import steps_at_most
+
+SIZES = [(n, m) for n in range(1, 13) for m in range(1, 13) if m < 2**n]
+BANDS = ["1 to 3", "4 to 6", "7 to 9", "10 to 12", "15"]
+SMALL = 1000  # steps: the book's DP and the plain model join in
 
 
-def missing_sizes(folder: Path) -> set[tuple[int, int]]:
-    """Return the sizes that no instance really had, counting only elements in some target."""
-    sizes = {(n, m) for n in range(1, LARGEST + 1) for m in range(1, LARGEST + 1)}
-    for path in folder.glob("*/results.jsonl"):
-        with open(path) as log:
-            sizes -= {(record["elements"], record["targets"]) for record in map(json.loads, log)}
-    return sizes
+def cases(per_size: int, large: int, constrained: int) -> list[tuple[int, int, int]]:
+    """Return elements, targets and a number. A size of 0 stands for random constraints."""
+    wanted = dict.fromkeys(SIZES, per_size) | {(15, 15): large, (0, 0): constrained}
+    listed = [(*size, number) for size, total in wanted.items() for number in range(total)]
+    return sorted(listed, key=lambda case: case[2] / wanted[case[:2]])  # evenly at any time
 
 
-def show_progress(summary) -> None:
-    if summary.instances % 500 == 0:
-        print(f"{summary.instances} of {summary.planned}", file=sys.stderr)
+def draw(n: int, m: int, number: int) -> Instance:
+    """Keep the kind of cost. Try the next shape, and more targets, until the size is reached."""
+    if not n:
+        return generate(seed=1, index=number, constraints=True)
+    for attempt in count():
+        index = number + 7 * (attempt // 2)
+        drawn = generate(n, m * (1 + min(attempt, 3)), seed=1000 * number + attempt, index=index)
+        kept = [group for group in dict.fromkeys(drawn.groups.values()) if group][:m]
+        if len(kept) == m and len(frozenset().union(*kept)) == n:
+            return drawn.replace(groups=kept)
+
+
+def examine(case: tuple[int, int, int], seconds: float) -> dict:
+    instance = draw(*case)
+    panel = Panel(seconds, thorough=False)
+    heard = panel.hear(instance)
+    if steps_at_most(instance.targets) <= SMALL:
+        heard.append(Panel(1).ask("cpsat", instance, reduce=False))
+        if instance.only_filters_steps and len(instance.targets) <= 8:
+            heard.append(panel.ask("normalized", instance))
+    verdict = judge(heard)
+    return {
+        "case": case,
+        "name": instance.name,
+        "verdict": verdict.word,
+        "reason": verdict.reason,
+        "plain": verdict.word == "agreed" and any(each.is_plain_model for each in heard),
+        "limit": seconds,
+    }
+
+
+def report(records: list[dict]) -> None:
+    rows = defaultdict(Counter)
+    for record in records:
+        n, m, _ = record["case"]
+        size = [BANDS[(each - 1) // 3] for each in (n, m)] if n else ["under constraints", ""]
+        for key in (tuple(size), ("all", "")):
+            rows[key].update(["instances", record["verdict"]], plain=record["plain"])
+    columns = ["instances", "agreed", "disagreed", "undecided"]
+    print_header("elements", "targets", *columns, "plain model")
+    order = [*BANDS, "under constraints", "all", ""]
+    for size in sorted(rows, key=lambda size: list(map(order.index, size))):
+        row = rows[size]
+        share = f"{row['plain'] / row['instances']:.0%}"
+        print_row(*size, *(f"{row[column]:,}" for column in columns), share)
+    for record in records:
+        if record["verdict"] == "disagreed":
+            print(f"draw{tuple(record['case'])}: {record['reason']}")
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--out", type=Path, default=Path("runs/campaign"))
+    parser.add_argument("--out", type=Path, default=Path("runs/campaign.jsonl"))
     parser.add_argument("--jobs", type=int, default=2)
-    parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--part", action="append", choices=PARTS)
+    parser.add_argument("--time-limit", type=float, default=3)
+    parser.add_argument(
+        "--counts",
+        type=int,
+        nargs=3,
+        default=(421, 500, 2000),
+        help="per size, at 15 x 15, and under constraints",
+    )
     args = parser.parse_args()
-    summaries = []
-    for part in args.part or PARTS:
-        running = {"jobs": args.jobs, "out": args.out / part, "progress": show_progress}
-        summaries.append(summary := cross_validate(**PARTS[part], seed=args.seed, **running))
-        print(f"== {part}\n{summary}\n", flush=True)
-        if summary.instances < summary.planned:
-            break
-    print(f"sizes up to 12 x 12 without an instance: {sorted(missing_sizes(args.out)) or 'none'}")
-    return 1 if any(each.disagreed for each in summaries) else 0 if all(summaries) else 3
+    args.out.parent.mkdir(parents=True, exist_ok=True)
+    with open(args.out, "a+") as log, ProcessPoolExecutor(args.jobs) as workers:
+        log.seek(0)
+        done = {tuple(record["case"]): record for record in map(json.loads, log)}
+        settled = {
+            case
+            for case, record in done.items()
+            if record["verdict"] != "undecided" or record["limit"] >= args.time_limit
+        }
+        left = [case for case in cases(*args.counts) if case not in settled]
+        for record in workers.map(partial(examine, seconds=args.time_limit), left, chunksize=4):
+            print(json.dumps(record), file=log, flush=True)
+            done[record["case"]] = record
+    report(list(done.values()))
+    verdicts = {record["verdict"] for record in done.values()}
+    return 1 if "disagreed" in verdicts else 3 if "undecided" in verdicts else 0
 
 
 if __name__ == "__main__":

@@ -10,6 +10,7 @@ from ...clock import Clock
 from ..graph.dag import ROOT, Dag, Flows, too_large
 
 MAX_VARIABLES = 1_500_000
+_LARGE = 3000  # flows: beyond this, rows that others imply only slow the LP down
 
 
 class TreeModel:
@@ -28,6 +29,10 @@ class TreeModel:
             self.taken[edge] = self.cp.new_bool_var("")
         self.into, self.out_of = _by(self.head, self.taken), _by(self.tail, self.taken)
         self.formed: dict[int, IntVar] = {}
+        self._sharers = np.bincount(flows.edge).tolist()
+        # An edge that one target alone can use is its flow, whose balance says all the rest.
+        is_large = len(flows.edge) > _LARGE
+        self._unimplied = [edge for edge in self.edges if self._sharers[edge] > 1 or not is_large]
         self.flow: list[dict[int, IntVar]] = []
         self._add_one_parent()
         self._add_connectivity()
@@ -46,9 +51,9 @@ class TreeModel:
 
     def _add_connectivity(self) -> None:
         """A taken edge leaves a formed vertex. As H is acyclic, that joins it to the root."""
-        for edge, tail in self.tail.items():
+        for edge in self._unimplied:
             self.clock.check()
-            if tail != ROOT:
+            if (tail := self.tail[edge]) != ROOT:
                 constraint = self.cp.add_implication(self.taken[edge], self.formed[tail])
                 constraint.with_name("connectivity")
 
@@ -58,12 +63,12 @@ class TreeModel:
 
     def _add_leaves(self) -> None:
         """Only a target may be a leaf."""
-        for vertex in sorted(self.formed.keys() - self.dag.terminals.tolist()):
+        heads = {self.head[edge] for edge in self._unimplied}
+        for vertex in sorted(heads.difference(self.dag.terminals.tolist())):
             self.cp.add_bool_or(~self.formed[vertex], *self.out_of[vertex]).with_name("leaf")
 
     def _add_flows(self, flows: Flows) -> None:
         """Send one unit to each target over taken edges. Redundant, but it makes the bound."""
-        sharers = np.bincount(flows.edge).tolist()
         for target, terminal in enumerate(self.dag.terminals.tolist()):
             edges = flows.edge[flows.start[target] : flows.start[target + 1]].tolist()
             if len(edges) == len({self.head[edge] for edge in edges}):  # there is only one path
@@ -74,7 +79,7 @@ class TreeModel:
             for edge in edges:
                 self.clock.check()
                 flow[edge] = self.taken[edge]
-                if sharers[edge] > 1:
+                if self._sharers[edge] > 1:
                     flow[edge] = self.cp.new_bool_var("")
                     self.cp.add_implication(flow[edge], self.taken[edge]).with_name("flow on edge")
             leaving = _by(self.tail, flow)
