@@ -76,6 +76,7 @@ def crossval(args: Namespace) -> Output:
             **inputs.generator_options(args),
             **inputs.candidate_options(args),
             rules=inputs.rules_of(args),
+            max_failures=args.max_failures,
             jobs=args.jobs,
             scheduler=args.scheduler,
             out=args.out,

@@ -71,6 +71,7 @@ def _crossval(command: argparse.ArgumentParser) -> None:
     add = command.add_argument
     add("--count", type=int, metavar="N", help="instances (default 224, or 560 with a candidate)")
     _time_limit(command, "per solve (default 60, and 10 for a candidate)")
+    add("--max-failures", type=int, metavar="N", help="end the campaign at the N-th failure")
     add("--jobs", type=int, default=1, metavar="J", help="local processes (default 1)")
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
     add("--out", metavar="DIR", help="keep a log and a report here; the same command resumes")
@@ -160,7 +161,11 @@ def _random_instances(command: argparse.ArgumentParser, index_help: str) -> None
 
 def _candidate(command: argparse.ArgumentParser) -> None:
     add = command.add_argument_group("your own solver").add_argument
-    add("--candidate", metavar="FILE.py:FUNCTION", help="solve(groups, cost) returns the optimum")
+    add(
+        "--candidate",
+        metavar="FILE.py:FUNCTION",
+        help="solve(groups, cost) returns the cost, and perhaps more",
+    )
     add("--candidate-command", metavar="CMD", help="reads an instance and prints the optimum")
     beyond = "repeated and empty targets, charged first steps, asymmetric pairs, disallowed steps"
     add("--general", action="store_true", help=f"go beyond the book's setting: {beyond}")

@@ -1,9 +1,11 @@
 """cross_validate() and check(): the comparison on many random instances, or on one given."""
 
+import math
 import sys
 from collections.abc import Callable, Iterable
 from contextlib import ExitStack, closing, nullcontext
 from dataclasses import asdict, dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -16,15 +18,18 @@ from ..problem.errors import InputError
 from ..problem.instance import Instance
 from ..problem.parsing.fields import as_list, as_seconds, as_whole, wrong
 from ..solvers.clock import Clock
-from .candidates.choice import digest, make_candidate, origin
-from .examiner import NO_CONSTRAINTS, Examiner
+from ..views.comparison import failure_text
+from .candidates.choice import digest, make_candidate, origin, program_digests
+from .candidates.command import CommandCandidate
+from .examiner import Examiner
 from .failures import save_failure
 from .folder import Folder, new_run_folder
 from .instances.generator import Constraints, Costs, Generator, Shapes, Span
 from .panel import Panel
 from .progress_bar import progress_bar
 from .record import Record
-from .summary import Summary
+from .resuming import replay_some, stored_summary
+from .summary import History, Summary
 from .workers import in_order
 
 _SHRUNK_FAILURES = 3
@@ -65,6 +70,7 @@ def cross_validate(
     candidate_command: str | None = None,
     general: bool = False,
     time_limit: float | None = None,
+    max_failures: int | None = None,
     jobs: int = 1,
     scheduler: str | None = None,
     out: str | Path | None = None,
@@ -89,6 +95,7 @@ def cross_validate(
         candidate_command: your own solver, as a shell command.
         general: give the candidate instances beyond the book's setting.
         time_limit: seconds per solver and instance.
+        max_failures: end the campaign at this many failures.
         jobs: the number of local processes.
         scheduler: the address of a Dask cluster to run on.
         out: a folder for the log, the failures and a report. The same call then resumes. Without
@@ -99,7 +106,7 @@ def cross_validate(
     if not all(isinstance(rule, Rule) for rule in own_rules):
         raise wrong("the rules", "Rule objects", own_rules)
     contender = make_candidate(candidate, candidate_command, general, echo=index is not None)
-    if contender or own_rules:
+    if own_rules or (contender and not constraints):
         small = ((1, 7), (1, 6)) if contender else ((3, 5), (2, 3))
         elements = small[0] if elements is None else elements
         groups = small[1] if groups is None else groups
@@ -111,22 +118,38 @@ def cross_validate(
         raise InputError("give either jobs or a scheduler: a cluster has its own workers")
     panel = Panel(as_seconds(time_limit) or _SOLVER_SECONDS, is_campaign=True)
     seconds = as_seconds(time_limit) or _CANDIDATE_SECONDS
-    task = _Task(generator, own_rules, Examiner(panel, contender, seconds))
+    task = _Task(generator, own_rules, examiner := Examiner(panel, contender, seconds))
+    most_failures = (
+        math.inf if max_failures is None else as_whole(max_failures, "the most failures", 1)
+    )
     summary, folder = Summary(len(indices)), None if out is None else Folder(out)
     with ExitStack() as stack:
         if contender:
             stack.callback(contender.close)
-            if generator.constraints or own_rules:
-                raise InputError(NO_CONSTRAINTS)
+            examiner.admit(bool(generator.constraints), bool(own_rules))
             contender.ask(Instance([["a"]]), seconds)  # one that cannot start must claim no folder
         if folder:
             stack.enter_context(folder.claimed(_settings(task, indices)))
-            _resume(folder, indices, summary)
+            summary = stored_summary(folder, indices)
+        history = History(summary.instances, most_failures=most_failures)
         try:
-            _run(task, indices, summary, folder, jobs, scheduler, progress)
+            if folder and (contender or own_rules):
+                history.replayed = replay_some(folder, summary.instances, task)
+            summary.history = history
+            _run(
+                task,
+                indices,
+                summary,
+                folder,
+                partial(in_order, jobs=jobs, scheduler=scheduler),
+                progress,
+            )
         except KeyboardInterrupt:
+            if summary.history is not history:  # nothing is vouched for yet
+                return Summary(len(indices))
             if folder:  # the log decides whether the last instance counts
-                _resume(folder, indices, summary := Summary(len(indices)))
+                summary = stored_summary(folder, indices)
+                summary.history = history
         if folder:
             _write_report(folder, summary)
     return summary
@@ -183,7 +206,9 @@ def _indices(count: int | None, index: int | None, default: int) -> range:
 def _settings(task: _Task, indices: range) -> dict[str, Any]:
     """Return all that decides the results. How the work is spread does not."""
     candidate = task.examiner.candidate
+    is_command = isinstance(candidate, CommandCandidate)
     return asdict(task.generator) | {
+        "programs": program_digests(candidate.fingerprint) if candidate and is_command else {},
         "count": len(indices),
         "start": indices.start,
         "time_limit": task.examiner.panel.time_limit,
@@ -194,30 +219,21 @@ def _settings(task: _Task, indices: range) -> dict[str, Any]:
     }
 
 
-def _resume(folder: Folder, indices: range, summary: Summary) -> None:
-    for record in folder.records():
-        if record["index"] != indices.start + summary.instances or record["index"] not in indices:
-            raise InputError(f"{folder.log}: line {summary.instances + 1} is out of sequence")
-        summary.add(record)
-
-
 def _run(
     task: _Task,
     indices: range,
     summary: Summary,
     folder: Folder | None,
-    jobs: int,
-    scheduler: str | None,
+    spread: Callable[[_Task, range], Any],
     progress: Callable[[Summary], object] | None,
 ) -> None:
-    if not (left := indices[summary.instances :]):
+    if not (left := indices[summary.instances :]) or summary.has_failed_enough:
         return
-    if jobs > 1:  # compile once, not in every worker
-        for solver in ("dp", "cpsat"):
-            load(solver, Clock())
+    for solver in ("dp", "cpsat"):  # compile once, not in every worker
+        load(solver, Clock())
     failure_folder = folder.path if folder else None
     bar = nullcontext(progress) if progress else progress_bar(summary)
-    with bar as report, closing(in_order(task, left, jobs, scheduler)) as records:
+    with bar as report, closing(spread(task, left)) as records:
         for record in records:
             if record["symptom"]:
                 failure_folder = failure_folder or new_run_folder()
@@ -231,7 +247,11 @@ def _run(
             if folder:
                 folder.append(record)
             summary.add(record)
+            if "failure" in record and summary.failed == 1 and record["index"] != left[-1]:
+                print(f"\n{failure_text(record['failure'])}\n", file=sys.stderr, flush=True)
             report(summary)
+            if summary.has_failed_enough:
+                return
 
 
 def _write_report(folder: Folder, summary: Summary) -> None:

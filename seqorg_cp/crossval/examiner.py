@@ -8,12 +8,14 @@ from ..problem.errors import InputError
 from ..problem.instance import Instance
 from ..problem.numbers import differ
 from .candidates.choice import Candidate
+from .candidates.question import Question
 from .candidates.reply import Reply
 from .panel import Hearing, Panel
 from .record import Answer, Effect, Record
+from .reply_check import judge_reply
 from .verdict import Verdict, judge, leans_on_intersections
 
-NO_CONSTRAINTS = "a candidate gets no constraints, so it cannot be compared under them"
+_FROM_STATE = ". It is right on a first call, so it keeps state between calls"
 
 
 class Examination(NamedTuple):
@@ -53,19 +55,35 @@ class Examiner:
     candidate: Candidate | None
     candidate_seconds: float
 
-    def examine(self, instance: Instance) -> Examination:
-        if self.candidate and instance.constraints:
-            raise InputError(NO_CONSTRAINTS)
+    def admit(self, has_constraints: bool, has_rules: bool) -> None:
+        """Refuse what the candidate cannot be told."""
+        if self.candidate and has_rules:
+            raise InputError("a candidate gets no rules, so it cannot be compared under them")
+        if self.candidate and has_constraints and not self.candidate.takes_constraints:
+            raise InputError(
+                'a candidate gets no constraints unless it has a parameter "constraints", so it '
+                "cannot be compared under them"
+            )
+
+    def examine(self, instance: Instance, afresh: bool = False) -> Examination:
+        """With `afresh`, the candidate starts anew, and a stale cache is named as the cause."""
+        self.admit(bool(instance.constraints), bool(instance.rules))
         heard = self.panel.hear(instance)
+        ours = judge(heard)
         if self.candidate is None:
-            return Examination(instance, judge(heard), heard, None, 0.0)
-        limit, started = self.candidate_seconds, time.monotonic()
-        reply = self.candidate.ask(instance, limit)
+            return Examination(instance, ours, heard, None, 0.0)
+        if afresh:
+            self.candidate.close()
+        question, started = Question(instance, self.candidate.general), time.monotonic()
+        reply = self.candidate.ask(instance, self.candidate_seconds)
         seconds = time.monotonic() - started
-        if judge(heard, reply).symptom == "is wrong":
-            fresh = self.candidate.ask(instance, limit, decoy=False)
-            reply = reply._replace(fresh_value=fresh.value)
-        return Examination(instance, judge(heard, reply), heard, reply, seconds)
+        theirs = None if ours.symptom else judge_reply(reply, question, heard, self.panel)
+        if afresh and theirs and theirs.symptom and reply.value is not None:
+            self.candidate.close()
+            first = self.candidate.ask(instance, self.candidate_seconds, decoy=False)
+            if judge_reply(first, question, heard, self.panel) is None:
+                theirs = Verdict("disagreed", theirs.reason + _FROM_STATE, "remembers")
+        return Examination(instance, theirs or ours, heard, reply, seconds)
 
     def hasty(self) -> "Examiner":
         return replace(self, panel=self.panel._replace(thorough=False))
@@ -88,6 +106,8 @@ class Examiner:
             and leans_on_intersections(examination.heard),
             "plain_model": any(hearing.is_plain_model for hearing in examination.heard),
         }
+        if verdict.entry:
+            record["entry"] = verdict.entry
         if instance.constraints:
             record["constraints"] = sorted({each.kind for each in instance.constraints})
             record["effect"] = self._effect(examination)

@@ -8,10 +8,12 @@ from ..formats.writing import write
 from ..problem.errors import InputError
 from ..problem.instance import Instance
 from .candidates.choice import origin
-from .examiner import Examiner
+from .candidates.question import Question
+from .examiner import Examination, Examiner
 from .record import Record
 from .shrinking import shrink, without_rules
 
+_NOT_REPEATED = ". It does not fail in a fresh process, so it keeps state or depends on chance"
 _MAX_HANGS = 3  # each costs the whole time limit
 
 
@@ -22,22 +24,48 @@ def save_failure(
     path = folder / f"failure-{record['index']}.json"
     failure: dict[str, Any] = {"instance": str(path), "reason": record["reason"]}
     failure |= {"index": record["index"], "answers": record["answers"]}
+    if "entry" in record:
+        failure["entry"] = record["entry"]
     if shrinks:
         failure["original"] = str(path.with_stem(f"{path.stem}-original"))
         write(without_rules(instance), failure["original"])
-        smallest = examiner.examine(_shrunk(examiner, instance, record["symptom"]))
-        if smallest.verdict.symptom:  # else the failure comes and goes, and the original must do
+        if smallest := _smallest(examiner, instance, record["symptom"]):
             instance = smallest.instance
-            results = [each.result for each in smallest.heard if each.result and each.result.orders]
-            best = min(results, key=lambda result: result.cost or 0, default=None)
-            failure |= {
-                "reason": smallest.verdict.reason,
-                "answers": smallest.answers(),
-                "shrunk": without_rules(instance).to_dict(),
-                "orders": best and best.to_dict()["orders"],
-            }
+            failure = {key: value for key, value in failure.items() if key != "entry"}
+            failure |= _details(smallest, examiner)
+        elif examiner.candidate:
+            failure["reason"] += _NOT_REPEATED
     write(without_rules(instance), path)
     return failure | {"replay": _replay(examiner, instance, path, record["symptom"])}
+
+
+def _smallest(examiner: Examiner, instance: Instance, symptom: str) -> Examination | None:
+    """Return a small instance on which the failure shows in a fresh process, if there is one."""
+    if symptom not in ("solver", "hangs"):
+        symptom = examiner.hasty().examine(instance, afresh=True).verdict.symptom
+    if symptom:
+        for trial in (_shrunk(examiner, instance, symptom), instance):
+            if (examination := examiner.examine(trial, afresh=True)).verdict.symptom:
+                return examination
+    return None
+
+
+def _details(examination: Examination, examiner: Examiner) -> dict[str, Any]:
+    instance, verdict, heard, reply, _ = examination
+    results = [each.result for each in heard if each.result and each.result.orders]
+    best = min(results, key=lambda result: result.cost or 0, default=None)
+    details: dict[str, Any] = {
+        "reason": verdict.reason,
+        "answers": examination.answers(),
+        "shrunk": without_rules(instance).to_dict(),
+        "orders": best and best.to_dict()["orders"],
+    }
+    if verdict.entry:
+        details["entry"] = verdict.entry
+    if reply and reply.orders is not None and examiner.candidate:
+        names = Question(instance, examiner.candidate.general).names
+        details["candidate_orders"] = dict(zip(names, map(list, reply.orders), strict=True))
+    return details
 
 
 def _shrunk(examiner: Examiner, instance: Instance, symptom: str) -> Instance:
@@ -49,7 +77,7 @@ def _shrunk(examiner: Examiner, instance: Instance, symptom: str) -> Instance:
         if hangs >= _MAX_HANGS:
             return False
         try:
-            found = examiner.examine(trial).verdict.symptom
+            found = examiner.examine(trial, afresh=symptom == "remembers").verdict.symptom
         except InputError:  # a rule names what the trial has dropped
             return False
         hangs += found == "hangs"

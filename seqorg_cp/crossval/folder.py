@@ -97,7 +97,8 @@ class Folder:
             header = self.header()
         stored: Any = header["settings"]
         for key, value in settings.items():
-            if stored.get(key) != value:
+            is_newer_key = key == "programs" and key not in stored
+            if not is_newer_key and stored.get(key) != value:
                 raise InputError(
                     f"holds a campaign with different settings: {key} is {dumps(stored.get(key))} "
                     f"there and {dumps(value)} here. Repeat its command, or use a new folder."

@@ -112,11 +112,13 @@ class Panel(NamedTuple):
             result = supervise(lambda: run(solver, options), options, self.progress)
         except TooLarge as refusal:
             return Hearing(name, None, refusal=refusal.limit)
-        except InputError:
+        except (InputError, MemoryError, OSError, ImportError):  # no fault of a solver
             raise
         except SolverError as fault:
             return Hearing(name, None, fault=str(fault))
         except Exception as crash:
+            if "can't start new thread" in str(crash):
+                raise MemoryError from crash
             return Hearing(name, None, fault=f"{name} crashed: {type(crash).__name__}: {crash}")
         finally:
             if clock.interrupted:

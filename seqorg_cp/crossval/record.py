@@ -30,4 +30,5 @@ class Record(TypedDict):
     plain_model: NotRequired[bool]  # CP-SAT proved it on all of H
     constraints: NotRequired[list[str]]
     effect: NotRequired[Effect]
+    entry: NotRequired[dict[str, Any]]  # of the candidate's table, if one is to blame
     failure: NotRequired[dict[str, Any]]  # as in the summary's JSON

@@ -34,6 +34,7 @@ def shrink(instance: Instance, fails: Callable[[Instance], bool]) -> Instance:
                     best, improved = simpler.to_dict(), True
                 else:
                     position += 1
+    best["groups"] = list(best["groups"].values())  # named f1, f2 and so on, as for a candidate
     smallest = Instance(**best)
     return smallest.replace(constraints=[*smallest.constraints, *rules])
 

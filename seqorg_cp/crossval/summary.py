@@ -1,6 +1,8 @@
 """The tally of a comparison. Its size does not grow with the number of instances."""
 
+import math
 from collections import Counter, defaultdict
+from dataclasses import dataclass
 from typing import Any
 
 from ..solvers.result import FORMAT_VERSION
@@ -11,6 +13,15 @@ MAX_LISTED = 1000
 
 _VERDICTS = ("agreed", "disagreed", "undecided")
 _EFFECTS = ("changed", "infeasible", "unchanged")
+
+
+@dataclass
+class History:
+    """How a campaign was run, as far as its reader must know."""
+
+    old: int = 0  # results from an earlier run
+    replayed: int = 0  # of those
+    most_failures: float = math.inf
 
 
 class Summary:
@@ -27,6 +38,7 @@ class Summary:
         self.planned = planned
         self.instances = self.agreed = self.disagreed = self.undecided = self.failed = 0
         self.plain_model = 0
+        self.history = History()
         self.failures: list[dict[str, Any]] = []
         self._open: list[dict[str, Any]] = []
         self._leaning = 0
@@ -69,6 +81,11 @@ class Summary:
         """The three counts, in words."""
         return ", ".join(f"{getattr(self, each)} {each}" for each in _VERDICTS)
 
+    @property
+    def has_failed_enough(self) -> bool:
+        """Whether `max_failures` is reached."""
+        return self.failed >= self.history.most_failures
+
     def assert_agreed(self) -> None:
         """Raise AssertionError, with the report, unless all agreed. For a user's own tests."""
         __tracebackhide__ = True  # pytest shows the caller's line
@@ -82,6 +99,7 @@ class Summary:
         content |= {
             "plain_model": self.plain_model,
             "failures": self.failures,
+            "old": self.history.old,
             "planned": self.planned,
             "open": self._open,
             "costs": _table(self._by_cost, _VERDICTS),
@@ -98,7 +116,11 @@ class Summary:
     def _notes(self) -> list[str]:
         notes = []
         if self.instances < self.planned:
-            notes.append(f"interrupted after {self.instances} of {self.planned} instances")
+            ending = "ended at the most failures" if self.has_failed_enough else "interrupted"
+            notes.append(f"{ending} after {self.instances} of {self.planned} instances")
+        if old := self.history.old:
+            replayed = f"; {self.history.replayed} were replayed" if self.history.replayed else ""
+            notes.append(f"{old} of these results are old, from an earlier run{replayed}")
         if self._leaning:
             where = "" if self.planned == 1 else f"on {self._leaning} instances "
             notes.append(f"{where}both sides rest on the intersection theorem, so it is not tested")

@@ -2,13 +2,14 @@
 
 import math
 from itertools import permutations
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..problem.errors import InputError
 from ..problem.numbers import Number, differ, exceeds, show
-from .candidates.reply import Reply
 from .panel import Hearing
 from .record import Word
+
+_FLOAT_NOISE = 1e-3
 
 
 class Verdict(NamedTuple):
@@ -17,6 +18,7 @@ class Verdict(NamedTuple):
     word: Word
     reason: str = ""
     symptom: str = ""
+    entry: dict[str, Any] | None = None  # of the candidate's table, if one is to blame
 
 
 class _Claim(NamedTuple):
@@ -27,7 +29,8 @@ class _Claim(NamedTuple):
     high: Number
 
 
-def judge(heard: list[Hearing], reply: Reply | None = None) -> Verdict:
+def judge(heard: list[Hearing]) -> Verdict:
+    """Judge our own solvers."""
     for hearing in heard:
         if hearing.fault:
             return Verdict("disagreed", hearing.fault, "solver")
@@ -35,8 +38,6 @@ def judge(heard: list[Hearing], reply: Reply | None = None) -> Verdict:
     for one, other in permutations(claims, 2):
         if exceeds(one.low, other.high):
             return Verdict("disagreed", f"{_says(one)}, but {_says(other)}", "solver")
-    if reply is not None and (verdict := _judge_candidate(reply, claims)):
-        return verdict
     unproven = [
         hearing.refusal or f"{hearing.name} stopped without a proof"
         for side in ("cpsat", "dp")
@@ -68,20 +69,25 @@ def _claims(heard: list[Hearing]) -> list[_Claim]:
     return claims
 
 
-def _judge_candidate(reply: Reply, claims: list[_Claim]) -> Verdict | None:
-    if reply.value is None:
-        word: Word = "undecided" if reply.symptom == "hangs" else "disagreed"
-        return Verdict(word, f"the candidate {reply.problem}", reply.symptom)
-    for claim in claims:
-        if exceeds(claim.low, reply.value) or exceeds(reply.value, claim.high):
-            reason = f"the candidate says {show(reply.value)}, but {_says(claim)}"
-            if reply.fresh_value is not None and not differ(reply.fresh_value, claim.high):
-                reason += ". It is right on a first call, so it keeps state between calls"
-                return Verdict("disagreed", reason, "remembers")
-            if math.isclose(reply.value, claim.high, rel_tol=1e-5):
-                reason += ". Are digits lost? Integers must match, and others to 1e-9"
-            return Verdict("disagreed", reason, "is wrong")
+def contradiction(value: Number, heard: list[Hearing], integral: bool) -> str | None:
+    """Return what a solver says against a claimed optimum."""
+    for claim in _claims(heard):
+        is_inside = claim.low <= value <= claim.high
+        if not (
+            is_inside or matches(value, claim.low, integral) or matches(value, claim.high, integral)
+        ):
+            is_near = math.isclose(value, claim.high, rel_tol=1e-5)
+            advice = ". Are digits lost? Integers must match, and others to 1e-9" if is_near else ""
+            return _says(claim) + advice
     return None
+
+
+def matches(value: Number, right: Number, integral: bool) -> bool:
+    """Compare a candidate's number. Where all prices are integers, a float must round to ours."""
+    if differ(value, right):
+        return False
+    is_exact = integral and isinstance(right, int)
+    return not is_exact or abs(value - right) <= max(_FLOAT_NOISE, right * 2**-50)
 
 
 def _says(claim: _Claim) -> str:

@@ -6,6 +6,7 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
+from functools import partial
 from itertools import islice
 from typing import Any, TypeVar
 
@@ -20,9 +21,10 @@ def in_order(
     task: Callable[[int], T], indices: Iterable[int], jobs: int, scheduler: str | None
 ) -> Generator[T, None, None]:
     if scheduler is not None:
-        with _dask_client(scheduler) as client:
-            threads = max(sum(client.nthreads().values()), 1)
-            yield from _windowed(lambda i: client.submit(task, i, pure=False), indices, threads)
+        from .cluster import on_cluster
+
+        with on_cluster(scheduler) as (submit, threads):
+            yield from _windowed(partial(submit, task), indices, threads)
     elif jobs == 1:
         yield from map(task, indices)
     else:
@@ -30,7 +32,7 @@ def in_order(
 
         pool = ProcessPoolExecutor(jobs, initializer=_serve_parent, initargs=(os.getpid(),))
         try:
-            yield from _windowed(lambda index: pool.submit(task, index), indices, jobs)
+            yield from _windowed(lambda index: pool.submit(task, index).result, indices, jobs)
         except BrokenProcessPool:
             raise InputError("a worker process died, perhaps for lack of memory") from None
         finally:
@@ -38,24 +40,14 @@ def in_order(
 
 
 def _windowed(
-    submit: Callable[[int], Any], indices: Iterable[int], workers: int
+    submit: Callable[[int], Callable[[], Any]], indices: Iterable[int], workers: int
 ) -> Generator[Any, None, None]:
+    """`submit` starts a task, and returns the function that waits for its result."""
     futures = map(submit, indices)
     window = deque(islice(futures, _AHEAD_PER_WORKER * workers))
     while window:
-        yield window.popleft().result()
+        yield window.popleft()()
         window.extend(islice(futures, 1))
-
-
-def _dask_client(address: str) -> Any:
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError('a scheduler needs the extra "dask": pip install ".[dask]"') from None
-    try:
-        return Client(address, timeout=10, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
 
 
 def _serve_parent(parent: int) -> None:

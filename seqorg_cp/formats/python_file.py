@@ -1,35 +1,52 @@
 """A user's Python file: their rules, or their own solver."""
 
 import sys
+from importlib.util import spec_from_file_location
 from pathlib import Path
 from types import ModuleType
-from typing import Any
 
 from ..problem.constraints import Rule
 from ..problem.errors import InputError, users_code
 
+_loaded: set[str] = set()  # the names of the users' modules
 
-def run_file(path: str | Path) -> dict[str, Any]:
-    """Run the file as a module, with its folder on the import path, and return its names."""
+
+def load_module(path: str | Path) -> ModuleType:
+    """Run the file as a module of its own name, with its folder on the import path.
+
+    numba's cache and multiprocessing look a function's module up by that name. The source is read
+    afresh, as a cached .pyc can miss an edit made within the same second.
+    """
     try:
         source = Path(path).read_bytes()
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
-    module = ModuleType("_seqorg_user_file")
-    module.__file__ = str(path)
-    sys.modules[module.__name__] = module  # dataclasses look their module up
-    sys.path.insert(0, str(Path(path).resolve().parent))
-    try:
-        with users_code(path):
-            exec(compile(source, str(path), "exec"), vars(module))
-    finally:
-        del sys.modules[module.__name__]  # so that its functions reach other processes by value
-    return vars(module)
+    file = Path(path).absolute()
+    module = ModuleType(name := _module_name(file))
+    module.__file__, module.__spec__ = str(file), spec_from_file_location(name, file)
+    sys.modules[name] = module
+    _loaded.add(name)
+    if str(file.parent) not in sys.path:
+        sys.path.insert(0, str(file.parent))
+    with users_code(path):
+        exec(compile(source, str(path), "exec"), vars(module))
+    return module
+
+
+def _module_name(file: Path) -> str:
+    """Return the file's stem, unless that would take the place of another module."""
+    name = file.stem.replace(".", "_")
+    other = sys.modules.get(name)
+    is_free = name in _loaded or other is None or getattr(other, "__file__", "") == str(file)
+    return name if is_free and name not in sys.stdlib_module_names else f"{name}_of_the_user"
 
 
 def read_rules(path: str | Path) -> list[Rule]:
     """Return the rules that the file names at its top level, alone or in lists."""
-    values = [v if isinstance(v, list | tuple) else [v] for v in run_file(path).values()]
+    import cloudpickle
+
+    cloudpickle.register_pickle_by_value(module := load_module(path))  # a cluster lacks the file
+    values = [v if isinstance(v, list | tuple) else [v] for v in vars(module).values()]
     rules = {id(each): each for listed in values for each in listed if isinstance(each, Rule)}
     if not rules:
         raise InputError(

@@ -90,12 +90,12 @@ class Connected(StepFilter):
     links: frozenset[Group]
 
     def holds(self, organization: Organization) -> bool:
-        return all(self._spans(group) for group in organization.groups)
+        return all(self.spans(group) for group in organization.groups)
 
     def allows(self, group: Group, element: str) -> bool:
         return not group or any(frozenset((member, element)) in self.links for member in group)
 
-    def _spans(self, group: Collection[str]) -> bool:
+    def spans(self, group: Collection[str]) -> bool:
         left = set(group)
         reached = [left.pop()]
         for member in reached:

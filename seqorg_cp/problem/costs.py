@@ -59,6 +59,13 @@ class Cost:
         """Whether, without constraints, some optimum branches only at intersections of targets."""
         return self.by_size or self.by_element
 
+    @property
+    def is_integral(self) -> bool:
+        """Whether all the numbers that prices are made from are integers."""
+        numbers = [self.beta, *self.prices, *self.steps.values(), self.default or 0]
+        numbers += self.weights.values() if self.uses_weights else ()
+        return all(isinstance(number, int) or number == math.inf for number in numbers)
+
     def along(self, order: Sequence[str], start: int = 0) -> Sequence[Number]:
         """Return the price of each step of an order, but for the first `start` steps."""
         return [self(order[:size], order[size]) for size in range(start, len(order))]

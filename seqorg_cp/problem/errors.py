@@ -29,6 +29,10 @@ def inexact_integers(solver: str) -> TooLarge:
 class InvalidOrganization(ValueError):
     """The orders are not an organization of the instance."""
 
+    def __init__(self, message: str = "", kind: str = "") -> None:
+        super().__init__(message)
+        self.kind = kind  # of fault, the same from one instance to the next
+
 
 class SolverError(RuntimeError):
     """A solver's answer failed verification: a fault in the solver or in a rule's encoding."""

@@ -50,21 +50,27 @@ def verified(instance: Instance, orders: Mapping[str, Order]) -> Organization:
     _check_steps(organization)
     for number, constraint in enumerate(instance.constraints, 1):
         if not constraint.holds(organization):
-            raise InvalidOrganization(f"constraint {number} does not hold: {constraint}")
+            raise InvalidOrganization(
+                f"constraint {number} does not hold: {constraint}", constraint.kind
+            )
     return organization
 
 
 def _check_orders_build_targets(instance: Instance, orders: Mapping[str, Order]) -> None:
     for name in orders.keys() - instance.groups.keys():
-        raise InvalidOrganization(f'"{name}" has an order but is not a target')
+        raise InvalidOrganization(f'"{name}" has an order but is not a target', "names")
     for name, target in instance.groups.items():
         if name not in orders:
-            raise InvalidOrganization(f'target "{name}" has no order')
+            raise InvalidOrganization(f'target "{name}" has no order', "names")
         if missing := target.difference(orders[name]):
-            raise InvalidOrganization(f'the order of "{name}" lacks {braces(missing)}')
+            raise InvalidOrganization(
+                f'the order of "{name}" lacks {braces(missing)}', "incomplete"
+            )
         if len(orders[name]) > len(target):
             extra = Counter(orders[name]) - Counter(target)
-            raise InvalidOrganization(f'the order of "{name}" has a surplus {braces(extra)}')
+            raise InvalidOrganization(
+                f'the order of "{name}" has a surplus {braces(extra)}', "surplus"
+            )
 
 
 def _check_steps(organization: Organization) -> None:
@@ -81,13 +87,15 @@ def _check_steps(organization: Organization) -> None:
             if node.price == math.inf:
                 step = f'"{element}" to {braces(prefix(node)[:-1])}'
                 raise InvalidOrganization(
-                    f'"{node.first_user}" adds {step}, which the cost disallows'
+                    f'"{node.first_user}" adds {step}, which the cost disallows', "disallowed"
                 )
             hashes = parent_sum + hash(element)
             rivals = formed.get(hashes, ())
             for other in rivals:
                 if set(prefix(other)) == set(prefix(node)):
                     users = f'"{other.first_user}" and "{node.first_user}"'
-                    raise InvalidOrganization(f"{users} form {braces(prefix(node))} in two ways")
+                    raise InvalidOrganization(
+                        f"{users} form {braces(prefix(node))} in two ways", "two ways"
+                    )
             formed[hashes] = (*rivals, node)
             pending.append((node, hashes))

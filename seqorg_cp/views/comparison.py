@@ -61,6 +61,9 @@ def failure_text(failure: dict[str, Any]) -> str:
         if failure["orders"]:
             best = Organization(failure["orders"], Instance(**content).cost)
             lines += [f"the best verified organization costs {show(best.cost)}:", tree_text(best)]
+        if orders := failure.get("candidate_orders"):
+            lines.append("the candidate's orders:")
+            lines += [f"  {name}: {', '.join(order)}" for name, order in orders.items()]
     return "\n  ".join("\n".join([*lines, f"replay: {failure['replay']}"]).split("\n"))
 
 

@@ -9,8 +9,12 @@ from typing import Any
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from ..problem.instance import Instance
+from ..problem.numbers import show
+from ..solvers.result import Result
 from .comparison import TALLIES, closing_lines, failure_text, tally
 from .figures import image_html, render
+from .organization_plot import plot_organization
 
 _SHOWN = 50
 _BINS_PER_DECADE = 20
@@ -42,27 +46,46 @@ def report(header: dict[str, Any], summary: dict[str, Any], records: Iterable[An
         f'<p class="verdict {"disagreed" if summary["disagreed"] else mood}">{verdicts}</p>',
         *(f"<p>{escape(remark)}</p>" for remark in remarks),
     ]
-    if summary["instances"]:
-        parts.append(_tables(tally(summary, key) for key in TALLIES if key in summary))
-        parts.append("<h2>Time against size</h2>")
-        parts.append(image_html(_time_chart(records), "Seconds per solve"))
-    failures = [failure_text(each) for each in summary["failures"]]
     undecided = [f"index {each['index']}: {each['reason']}" for each in summary["open"]]
-    for title, texts, gap in (("Failures", failures, "\n\n"), ("Undecided", undecided, "\n")):
-        parts.append(f"<h2>{title}</h2>")
-        parts.append(f"<pre>{escape(gap.join(texts[:_SHOWN]))}</pre>" if texts else "<p>None.</p>")
-        if len(texts) > _SHOWN:
+    failures = list(map(_failure_html, summary["failures"][: _SHOWN + 1]))
+    for title, items in (("Failures", failures), ("Undecided", list(map(_text_html, undecided)))):
+        parts += [f"<h2>{title}</h2>", "".join(items[:_SHOWN]) or "<p>None.</p>"]
+        if len(items) > _SHOWN:
             parts.append("<p>The rest are in results.jsonl.</p>")
+    if summary["instances"]:
+        parts.append("<h2>Counts and timings</h2>")
+        parts.append(_tables(tally(summary, key) for key in TALLIES if key in summary))
+        parts.append(image_html(_time_chart(records), "Seconds per solve"))
     settings = [(key, _words(value)) for key, value in header["settings"].items()]
     versions = [(["library", "version"], list(each.items())) for each in header["versions"]]
     parts += ["<h2>Settings</h2>", _tables([(["setting", "value"], settings), *versions])]
     return "\n".join([*parts, "</html>\n"])
 
 
+def _text_html(text: str) -> str:
+    return f"<pre>{escape(text)}</pre>"
+
+
+def _failure_html(failure: dict[str, Any]) -> str:
+    pictures = []
+    for key, title in (("orders", "optimal"), ("candidate_orders", "the candidate's")):
+        if orders := failure.get(key):
+            instance = Instance(**failure["shrunk"])
+            # Orders that leave the targets have no price, and no picture.
+            if all(
+                any(Counter(o) <= Counter(t) for t in instance.targets) for o in orders.values()
+            ):
+                result = Result(instance, "feasible", orders=orders)
+                ax = plot_organization(result)
+                ax.set_title(f"{title}: cost {show(result.organization.cost)}", loc="left", size=10)
+                pictures.append(image_html(render(ax, ".svg"), f"{title} organization"))
+    return _text_html(failure_text(failure)) + f'<div class="tables">{"".join(pictures)}</div>'
+
+
 def _words(value: Any) -> str:
     if isinstance(value, list) and value:
         return (" to " if isinstance(value[0], int) else ", ").join(map(str, value))
-    return "-" if value is None or value == [] else str(value)
+    return "-" if value in (None, [], {}) else str(value)
 
 
 def _tables(tables: Iterable[tuple[Sequence[str], Sequence[Sequence[object]]]]) -> str:

@@ -1,6 +1,7 @@
 import json
 import os
 import signal
+import socket
 import subprocess
 import sys
 import time
@@ -54,13 +55,42 @@ def test_jobs_do_not_change_the_results(expected):
     assert outcomes("spread") == expected
 
 
-def test_a_dask_cluster_gives_the_same_results(expected):
+def local_cluster(workers):
     from distributed import LocalCluster
 
     options = {"host": "127.0.0.1", "dashboard_address": None, "worker_dashboard_address": None}
-    with LocalCluster(n_workers=1, threads_per_worker=2, **options) as cluster:
+    return LocalCluster(n_workers=workers, threads_per_worker=2, **options)
+
+
+def test_a_dask_cluster_gives_the_same_results(expected):
+    with local_cluster(1) as cluster:
         cross_validate(**SMALL, scheduler=cluster.scheduler_address, out="cluster")
     assert outcomes("cluster") == expected
+
+
+@pytest.mark.parametrize(
+    "lose", [lambda c: c.scale(0), lambda c: c.close()], ids=["workers", "all"]
+)
+def test_a_failing_cluster_gives_one_message_and_a_folder_that_resumes(monkeypatch, lose):
+    monkeypatch.setattr("seqorg_cp.crossval.cluster._PATIENCE", 2)
+    options = {"count": 200, "elements": 2, "groups": 1, "out": "run"}
+    with local_cluster(1) as cluster, pytest.raises(InputError, match="Dask cluster"):
+        cross_validate(
+            **options,
+            scheduler=cluster.scheduler_address,
+            progress=lambda summary: summary.instances == 1 and (lose(cluster), time.sleep(1)),
+        )
+    assert cross_validate(**options)
+
+
+@pytest.mark.parametrize("scheme", ["tls", "http", "tcp"])
+def test_a_bad_address_is_bad_input(seqorg, monkeypatch, scheme):
+    monkeypatch.setattr("seqorg_cp.crossval.cluster._PATIENCE", 1)
+    with socket.socket() as ours:  # bound, and not listening
+        ours.bind(("127.0.0.1", 0))
+        address = f"{scheme}://127.0.0.1:{ours.getsockname()[1]}"
+        code, content, _ = seqorg("crossval", "--scheduler", address, "--json")
+    assert (code, address in content["error"]) == (2, True)
 
 
 def test_ctrl_c_and_a_torn_line_lose_and_repeat_nothing(expected):

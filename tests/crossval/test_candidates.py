@@ -1,13 +1,16 @@
+import json
+import math
 import shlex
+import shutil
 import sys
 from functools import partial
 from pathlib import Path
 
 import pytest
 
-from compare import planted_dp
-from seqorg_cp import cross_validate, read, solve
-from tests.support import EXAMPLE_FILE, ROOT
+from compare import planted_dp, planted_tables
+from seqorg_cp import InputError, Instance, check, cross_validate, read, solve
+from tests.support import EXAMPLE, EXAMPLE_FILE, ROOT
 
 PROGRAM = f"""
 import json, sys
@@ -103,3 +106,140 @@ def test_a_candidate_command(seqorg):
 def test_how_a_command_can_end(seqorg, command, code):
     limit = ["--time-limit", 1] if code == 3 else []
     assert seqorg("check", EXAMPLE_FILE, "--candidate-command", command, *limit)[0] == code
+
+
+@pytest.mark.parametrize("general", [False, True])
+def test_right_orders_and_a_right_table_agree(general):
+    def wrapped(groups, cost):
+        try:
+            return planted_tables.solve(groups, cost)
+        except KeyError:  # nothing to read back
+            return math.inf
+
+    assert cross_validate(42, candidate=wrapped, elements=(2, 5), groups=(1, 4), general=general)
+
+
+@pytest.mark.parametrize(
+    ("orders", "reason"),
+    [
+        ([["a1", "a2", "a3"], ["a2", "a3", "a4"]], "orders cost 4, not the 3"),
+        ([["a2", "a3", "a1"], ["a3", "a2", "a4"]], "{a2, a3} in two ways"),
+        ([["a2", "a3", "a1"], ["a2", "a3"]], "lacks {a4}"),
+        ([["a2", "a3", "a1"]], "not an order for each of the 2 targets"),
+    ],
+)
+def test_wrong_orders_with_the_right_cost(orders, reason):
+    summary = check(
+        EXAMPLE,
+        candidate=lambda g, c: (
+            (3, orders) if len(g) == 2 and len(g[0] | g[1]) == 4 else planted_dp.solve(g, c)
+        ),
+    )
+    assert summary.disagreed
+    assert reason in summary.failures[0]["reason"]
+
+
+def test_shrinking_keeps_the_kind_of_fault_and_the_report_draws_both_trees():
+    candidate = partial(planted_tables.solve, bug="read-back skips a target")
+    summary = cross_validate(candidate=candidate, max_failures=1, out="run")
+    (failure,) = summary.failures
+    assert "lacks" in failure["reason"]
+    assert sorted(map(len, failure["shrunk"]["groups"].values())) == [2, 3]
+    report = Path("run/report.html").read_text()
+    assert (
+        report.index("optimal organization")
+        < report.index("candidate's organization")
+        < report.index("timings")
+    )
+
+
+def test_the_first_wrong_entry_from_the_leaves_is_blamed():
+    def candidate(groups, cost):
+        answer, pair = planted_tables.solve(groups, cost), frozenset(["a2", "a3"])
+        if (pair, frozenset(groups)) in answer["table"] and len(groups) == 2 and pair not in groups:
+            answer["table"][pair, frozenset(groups)] += 1
+            answer["table"][frozenset(), frozenset(groups)] += 1
+        return answer
+
+    (failure,) = check(EXAMPLE, candidate=candidate).failures
+    family = [["a1", "a2", "a3"], ["a2", "a3", "a4"]]
+    assert failure["entry"] == {"group": ["a2", "a3"], "family": family, "value": 3, "right": 2}
+    assert "split" in failure["reason"]
+
+
+@pytest.mark.parametrize(("value", "code"), [(2, 0), (5, 1)])
+def test_a_command_prints_orders_and_a_table(seqorg, value, code):
+    answer = {
+        "cost": 3,
+        "orders": {"f1": ["a2", "a3", "a1"], "f2": ["a2", "a3", "a4"]},
+        "table": [{"group": ["a2", "a3"], "family": ["f1", "f2"], "value": value}],
+    }
+    command = shlex.join(["echo", json.dumps(answer)])
+    exit_code, summary, _ = seqorg("check", EXAMPLE_FILE, "--candidate-command", command, "--json")
+    assert exit_code == code
+    assert all(failure["entry"]["right"] == 2 for failure in summary["failures"])
+
+
+def test_a_candidate_that_asks_for_constraints_gets_them():
+    def extended(groups, cost, constraints):
+        forbidden = [frozenset(each["group"]) for each in constraints]
+        return planted_dp.solve(
+            groups, lambda g, a: math.inf if g | {a} in forbidden else cost(g, a)
+        )
+
+    def careless(groups, cost, constraints):
+        return planted_dp.solve(groups, cost)
+
+    assert cross_validate(21, candidate=extended, constraints="forbid")
+    assert (
+        cross_validate(21, candidate=careless, constraints="forbid", max_failures=1).disagreed == 1
+    )
+    with pytest.raises(InputError, match='parameter "constraints"'):
+        cross_validate(candidate=planted_dp.solve, constraints=True)
+
+
+@pytest.mark.parametrize(
+    ("answer", "agreed"), [(30000000027.5, 0), (30000000007.5, 0), (30000000007.0, 1)]
+)
+def test_an_integer_optimum_must_be_matched(answer, agreed):
+    instance = Instance([["a"]], "element", first="charged", weights={"a": 30000000007})
+    assert check(instance, candidate=lambda groups, cost: answer).agreed == agreed
+
+
+HELPERS = {
+    "numba": "import numba\n@numba.njit(cache=True)\ndef zero(): return 0\nget = zero",
+    "pool": "import multiprocessing as m\ndef zero(): return 0\n"
+    "def get():\n    with m.get_context('spawn').Pool(1) as pool: return pool.apply(zero)",
+    "thread": "import concurrent.futures as c\npool = c.ThreadPoolExecutor(1)\n"
+    "def get(): return pool.submit(int).result()\nget()",
+}
+
+
+@pytest.mark.parametrize("helper", HELPERS)
+def test_a_candidate_is_a_normal_module(seqorg, helper):
+    Path("my_dp.py").write_text(f"{HELPERS[helper]}\ndef solve(groups, cost): return 3 + get()\n")
+    for _ in range(2):  # the second time from numba's cache
+        assert seqorg("check", EXAMPLE_FILE, "--candidate", "my_dp.py:solve")[0] == 0
+
+
+def test_a_change_in_an_imported_module_is_noticed_on_resuming(seqorg):
+    shutil.copy(ROOT / "compare" / "planted_dp.py", "inner.py")
+    Path("outer.py").write_text("from inner import solve\n")
+    words = ["crossval", "--candidate", "outer.py:solve", "--count", 5, "--out", "d"]
+    assert seqorg(*words)[0] == 0
+    assert "5 of these results are old" in seqorg(*words)[1]
+    Path("inner.py").write_text("def solve(groups, cost): return -1\n")
+    code, _, message = seqorg(*words)
+    assert (code, "code has changed" in message) == (2, True)
+
+
+def test_the_first_failure_is_shown_at_once(capsys):
+    shown = []
+    cross_validate(
+        2, candidate=lambda *_: -1, progress=lambda _: shown.append(capsys.readouterr().err)
+    )
+    assert "shrunk to" in shown[0]
+
+
+def test_running_out_of_memory_is_no_disagreement():
+    assert check(EXAMPLE, candidate=lambda *_: bytearray(2**60)).undecided == 1

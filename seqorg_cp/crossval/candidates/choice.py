@@ -4,6 +4,7 @@ import contextlib
 import hashlib
 import inspect
 import os
+import re
 import sys
 from collections.abc import Callable
 from functools import partial
@@ -18,6 +19,8 @@ from ...problem.parsing.fields import wrong
 from .command import CommandCandidate
 from .function import FunctionCandidate
 
+_SCRIPTS = (".py", ".sh", ".r", ".jl", ".js", ".rb", ".pl", ".m", ".jar", ".java", ".exe")
+
 Candidate = FunctionCandidate | CommandCandidate
 
 
@@ -29,8 +32,6 @@ def make_candidate(
         if general:
             raise InputError("the general setting applies only to a candidate")
         return None
-    if os.name != "posix":
-        raise InputError("candidates need Linux, macOS or WSL")
     if command is not None:
         if function is not None or not command.strip():
             raise InputError("give either one candidate function or one candidate command")
@@ -65,11 +66,29 @@ def digest(file: str, name: str) -> str:
     return f"{name} {hashlib.sha256(content).hexdigest()[:16]}"
 
 
+def program_digests(command: str) -> dict[str, str]:
+    """Identify the scripts and programs that a command names."""
+    paths = (Path(word) for word in re.findall(r"""[^\s"';|&<>]+""", command))
+    return {
+        str(path): digest(str(path), path.name)
+        for path in paths
+        if os.path.isfile(path)
+        and (
+            path.suffix.lower() in _SCRIPTS or (os.access(path, os.X_OK) and not path.is_absolute())
+        )
+    }
+
+
 def _pickled(function: Callable[..., Any]) -> bytes:
     """Pickle by value where another process could not import the module, as under pytest."""
     module = sys.modules.get(getattr(function, "__module__", None) or "")
     with contextlib.ExitStack() as undo:
-        if module and not PathFinder.find_spec(module.__name__.partition(".")[0]):
+        is_registered = module and module.__name__ in cloudpickle.list_registry_pickle_by_value()
+        if (
+            module
+            and not is_registered
+            and not PathFinder.find_spec(module.__name__.partition(".")[0])
+        ):
             cloudpickle.register_pickle_by_value(module)
             undo.callback(cloudpickle.unregister_pickle_by_value, module)
         try:

@@ -1,24 +1,20 @@
-"""A candidate program: an instance on standard input, the optimum on standard output."""
+"""A candidate program: an instance on standard input, its answer on standard output."""
 
-import contextlib
-import os
-import selectors
 import subprocess
 import sys
 import tempfile
-import time
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from ...formats.json_file import dumps
-from ...problem.errors import InputError, TooLarge
-from ...problem.groups import steps_inside
+from ...problem.errors import InputError
 from ...problem.instance import Instance
-from ...problem.parsing.cost_specs import table_spec
-from .processes import end_process_group
-from .reply import Reply, died, hung, question, reply_of
+from .processes import end, in_background, start
+from .question import Question
+from .reply import Reply, died, hung, printed_reply
 
-_LARGEST_TABLED_TARGET = 16
+_LONGEST_LINE = 64 * 2**20
 
 
 @dataclass(frozen=True)
@@ -35,55 +31,59 @@ class CommandCandidate:
     def fingerprint(self) -> str:
         return self.command
 
+    @property
+    def takes_constraints(self) -> bool:
+        return True
+
     def ask(self, instance: Instance, seconds: float, decoy: bool = True) -> Reply:
+        question = Question(instance, self.general)
         with tempfile.TemporaryFile() as stdin:
-            stdin.write(self._input(instance).encode())
+            stdin.write(_input(question).encode())
             stdin.seek(0)
-            pipes: dict[str, Any] = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
-            with subprocess.Popen(
-                self.command, shell=True, stdin=stdin, start_new_session=True, **pipes
-            ) as process:
-                try:
-                    answer, complaint = self._last_lines(process, time.monotonic() + seconds)
-                except subprocess.TimeoutExpired:
-                    return hung(seconds)
-                finally:
-                    end_process_group(process)
+            process = start(
+                self.command, stdin=stdin, stdout=subprocess.PIPE, stderr=subprocess.PIPE
+            )
+        answer, complaint = _LastLine(process.stdout, False), _LastLine(process.stderr, self.echo)
+        try:
+            process.wait(seconds)
+        except subprocess.TimeoutExpired:
+            return hung(seconds)
+        finally:
+            end(process)
         if process.returncode in (126, 127):
-            raise InputError(f"the candidate command cannot be run: {complaint}")
+            raise InputError(f"the candidate command cannot be run: {complaint.text()}")
         if process.returncode:
-            return died(process.returncode, complaint[:300])
-        for number_type in (int, float):
-            with contextlib.suppress(ValueError):
-                return reply_of(number_type(answer))
-        return reply_of(answer)
+            return died(process.returncode, complaint.text()[:300])
+        return printed_reply(answer.text(), question)
 
     def close(self) -> None:
         """Nothing outlives a call."""
 
-    def _input(self, instance: Instance) -> str:
-        if any(len(target) > _LARGEST_TABLED_TARGET for target in instance.targets):
-            limit = f"targets of up to {_LARGEST_TABLED_TARGET} elements"
-            raise TooLarge(f"a candidate command gets every step listed, so only {limit}")
-        groups, cost = question(instance, self.general)
-        table = table_spec({step: cost(*step) for step in steps_inside(groups)})
-        named = {f"f{number}": sorted(group) for number, group in enumerate(groups, 1)}
-        return dumps({"groups": named, "cost": table}) + "\n"
 
-    def _last_lines(self, process: subprocess.Popen[bytes], deadline: float) -> list[str]:
-        """Return the last line of each output, keeping little however much is printed."""
-        tails: dict[Any, bytes] = {process.stdout: b"", process.stderr: b""}
-        with selectors.DefaultSelector() as selector:
-            for pipe in tails:
-                selector.register(pipe, selectors.EVENT_READ)
-            while selector.get_map():
-                if time.monotonic() > deadline:
-                    raise subprocess.TimeoutExpired(self.command, 0)
-                for key, _ in selector.select(min(deadline - time.monotonic(), 60)):
-                    if not (chunk := os.read(key.fd, 65536)):
-                        selector.unregister(key.fileobj)
-                    tails[key.fileobj] = (tails[key.fileobj] + chunk)[-4096:]
-                    if self.echo and key.fileobj is process.stderr:
-                        sys.stderr.write(chunk.decode(errors="replace"))
-        process.wait(max(deadline - time.monotonic(), 0.1))
-        return [t.decode(errors="replace").strip().rpartition("\n")[2] for t in tails.values()]
+def _input(question: Question) -> str:
+    named = {
+        name: sorted(group) for name, group in zip(question.names, question.groups, strict=True)
+    }
+    content: dict[str, Any] = {"groups": named, "cost": question.table_of(question.cost)}
+    if constraints := question.constraints:
+        content["constraints"] = constraints
+    return dumps(content) + "\n"
+
+
+class _LastLine:
+    """Reads a pipe to its end, and keeps little however much is printed."""
+
+    def __init__(self, pipe: Any, echo: bool) -> None:
+        self._line = b""
+        self._reader = in_background(partial(self._read, pipe, echo))
+
+    def _read(self, pipe: Any, echo: bool) -> None:
+        with pipe:
+            while line := pipe.readline(_LONGEST_LINE):
+                self._line = line.strip() or self._line
+                if echo:
+                    sys.stderr.write(line.decode(errors="replace"))
+
+    def text(self) -> str:
+        self._reader.join(5)  # a process that has left the group may hold the pipe open
+        return self._line.decode(errors="replace")

@@ -1,22 +1,32 @@
-"""A candidate function, called through a server process."""
+"""A candidate function, called in a server process.
+
+One server answers call after call, so that slow imports are paid once. A hang or a crash costs one
+instance and a new server.
+"""
 
 import os
+import pickle
+import queue
 import subprocess
 import sys
 import threading
+import time
 import uuid
 import weakref
+from contextlib import suppress
 from dataclasses import dataclass, field
-from multiprocessing.connection import Pipe
+from functools import partial
+from typing import Any
 
 import cloudpickle
 
 from ...problem.errors import InputError
 from ...problem.instance import Instance
-from .processes import end_process_group
-from .reply import Reply, died
+from .processes import end, in_background, start
+from .reply import Reply, died, hung
 
 _START_SECONDS = 60
+_POLL_SECONDS = 0.05
 
 _local = threading.local()  # the server of this thread's current candidate
 
@@ -24,27 +34,50 @@ _local = threading.local()  # the server of this thread's current candidate
 class _Server:
     def __init__(self, candidate: "FunctionCandidate") -> None:
         self.token = candidate.token
-        self.connection, theirs = Pipe()
-        output = 2 if candidate.echo else subprocess.DEVNULL
-        self.process = subprocess.Popen(
-            [sys.executable, "-P", "-m", f"{__package__}.function_server", str(theirs.fileno())],
-            stdin=subprocess.DEVNULL,
-            stdout=output,
-            stderr=output,
-            pass_fds=[theirs.fileno()],
+        self._inbox: queue.Queue[Any] = queue.Queue()
+        self.process = start(
+            [sys.executable, "-P", "-m", f"{__package__}.function_server"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=2 if candidate.echo else subprocess.DEVNULL,
             env=os.environ | {"PYTHONHASHSEED": "0"},  # so that a bug in set order replays
-            start_new_session=True,
         )
-        weakref.finalize(self, end_process_group, self.process)
-        theirs.close()
-        try:
-            self.connection.send((sys.path, candidate.source))
-            loaded = self.connection.poll(_START_SECONDS)
-            fault = self.connection.recv() if loaded else f"not loaded in {_START_SECONDS} s"
-        except (EOFError, ConnectionError):
-            fault = "its process ended while loading it"
-        if fault:
+        self.close = weakref.finalize(self, _shut, self.process)
+        in_background(partial(_listen, self.process.stdout, self._inbox))
+        loaded = self.call((sys.path, candidate.source), _START_SECONDS)
+        if not isinstance(loaded, bool):
+            fault = (
+                f"while it was loaded, it {loaded.problem}" if isinstance(loaded, Reply) else loaded
+            )
             raise InputError(f"the candidate: {fault}")
+        self.takes_constraints = loaded
+
+    def call(self, request: object, seconds: float) -> Any:
+        """Return the server's answer, or else end it and return a Reply that says why."""
+        requests: Any = self.process.stdin
+        with suppress(OSError):  # then it has died
+            pickle.dump(cloudpickle.dumps(request), requests)
+            requests.flush()
+        deadline = time.monotonic() + seconds
+        while True:
+            code = self.process.poll()
+            with suppress(queue.Empty):
+                return self._inbox.get(timeout=_POLL_SECONDS)
+            if code is not None or time.monotonic() > deadline:
+                self.close()
+                return hung(seconds) if code is None else died(code)
+
+
+def _listen(replies: Any, inbox: queue.Queue[Any]) -> None:
+    with replies, suppress(EOFError, OSError, pickle.UnpicklingError):
+        while True:
+            inbox.put(pickle.load(replies))
+
+
+def _shut(process: Any) -> None:
+    end(process)
+    with suppress(OSError):
+        process.stdin.close()
 
 
 @dataclass(frozen=True)
@@ -56,19 +89,26 @@ class FunctionCandidate:
     echo: bool
     token: str = field(default_factory=lambda: uuid.uuid4().hex)
 
+    @property
+    def takes_constraints(self) -> bool:
+        return self._server().takes_constraints
+
     def ask(self, instance: Instance, seconds: float, decoy: bool = True) -> Reply:
-        if getattr(getattr(_local, "server", None), "token", None) != self.token:
-            _local.server = _Server(self)
-        server = _local.server
-        try:
-            server.connection.send_bytes(
-                cloudpickle.dumps((instance, self.general, decoy, seconds))
-            )
-            return server.connection.recv()
-        except (EOFError, ConnectionError):
-            self.close()
-            return died(server.process.wait())
+        """With `decoy`, the same targets come first at other prices, to expose a stale cache."""
+        server = self._server()
+        if decoy:
+            reply = server.call((instance, self.general, True), seconds)
+            if not server.close.alive:
+                return reply
+        return server.call((instance, self.general, False), seconds)
 
     def close(self) -> None:
+        """End the process, so that the next call gets a fresh one."""
         if server := vars(_local).pop("server", None):
-            end_process_group(server.process)
+            server.close()
+
+    def _server(self) -> _Server:
+        server = getattr(_local, "server", None)
+        if server is None or server.token != self.token or not server.close.alive:
+            server = _local.server = _Server(self)
+        return server

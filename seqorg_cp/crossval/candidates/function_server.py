@@ -1,84 +1,89 @@
-"""The process that hosts a candidate function, given the descriptor of its connection.
+"""The process that hosts a candidate function. Pickles come and go on its standard streams."""
 
-Each call runs in a fork of its own, so a hang or a crash costs one instance, and an answer never
-depends on the instances that came before.
-"""
-
-import contextlib
+import errno
+import inspect
 import os
 import pickle
-import signal
+import queue
 import sys
 from collections.abc import Callable
-from multiprocessing.connection import Connection, Pipe
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
-from ...formats.python_file import run_file
+from ...formats.python_file import load_module
 from ...problem.errors import InputError, blame, suggestion
-from ...problem.instance import Instance
-from .reply import Reply, died, hung, question, reply_of
+from .processes import end_with_children, in_background
+from .question import Question
+from .reply import Reply, reply_of
+
+_OUT_OF_ROOM = (errno.ENOMEM, errno.ENOSPC, errno.EDQUOT, errno.EAGAIN)
 
 
-def serve(connection: Connection) -> None:
-    sys.path[:0], source = connection.recv()
+def serve() -> None:
+    requests, replies = _take_standard_streams()
+    inbox: queue.Queue[bytes] = queue.Queue()
+
+    def listen() -> None:
+        with suppress(EOFError, OSError, pickle.UnpicklingError):
+            while True:
+                inbox.put(pickle.load(requests))
+        end_with_children(os.getpid())  # the campaign is gone, even if a call still runs
+
+    def send(message: object) -> None:
+        with suppress(Exception):
+            sys.stdout.flush()
+        pickle.dump(message, replies)
+        replies.flush()
+
+    in_background(listen)
+    sys.path[:0], source = pickle.loads(inbox.get())
     try:
         function = _load(source)
     except Exception as error:
-        connection.send(str(error))
+        send(str(error))
         return
-    connection.send("")
+    send(_takes_constraints(function))
     while True:
-        connection.send(_in_fork(function, *pickle.loads(connection.recv_bytes())))
+        instance, general, is_decoy = pickle.loads(inbox.get())
+        send(_answer(function, Question(instance, general), is_decoy))
+
+
+def _take_standard_streams() -> tuple[Any, Any]:
+    """Keep the pipes to ourselves. What the candidate prints goes to standard error."""
+    requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    return requests, replies
 
 
 def _load(source: str | bytes) -> Callable[..., Any]:
     if isinstance(source, bytes):
         return pickle.loads(source)
     path, _, name = source.rpartition(":")
-    names = run_file(path)
+    names = vars(load_module(path))
     if not callable(names.get(name)):
         raise InputError(f'{path}: defines no function "{name}".{suggestion(name, names)}')
     return names[name]
 
 
-def _in_fork(
-    function: Callable[..., Any], instance: Instance, general: bool, decoy: bool, seconds: float
-) -> Reply:
-    ours, theirs = Pipe(duplex=False)
-    if not (child := os.fork()):
-        try:
-            _answer(function, instance, general, decoy, theirs)
-        finally:
-            os._exit(0)
-    theirs.close()
-    reply = None
-    with ours, contextlib.suppress(EOFError):
-        for _ in range(1 + decoy):  # each call has the whole time limit
-            reply = None
-            if not ours.poll(seconds):
-                reply = hung(seconds)
-                break
-            reply = ours.recv()
-    os.kill(child, signal.SIGKILL)
-    code = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
-    return reply or died(code)
+def _takes_constraints(function: Callable[..., Any]) -> bool:
+    try:
+        return "constraints" in inspect.signature(function).parameters
+    except (TypeError, ValueError):
+        return False
 
 
-def _answer(
-    function: Callable[..., Any], instance: Instance, general: bool, decoy: bool, out: Connection
-) -> None:
-    groups, cost = question(instance, general)
-    # The same targets at other costs come first, to expose a cache that outlives its call.
-    for price in [lambda group, element: 2 * cost(group, element) + bool(group)] * decoy + [cost]:
-        try:
-            reply = reply_of(function(list(groups), price))
-        except BaseException as error:
-            reply = Reply(None, "raises", f"raised an error at {blame(error, function)}"[:500])
-        with contextlib.suppress(Exception):
-            sys.stdout.flush()
-        out.send(reply)
+def _answer(function: Callable[..., Any], question: Question, is_decoy: bool) -> Reply:
+    extra = {"constraints": question.constraints} if _takes_constraints(function) else {}
+    cost = replace(question.cost, is_decoy=is_decoy)
+    try:
+        return reply_of(function(list(question.groups), cost, **extra), question)
+    except BaseException as error:
+        starves = isinstance(error, MemoryError) or getattr(error, "errno", 0) in _OUT_OF_ROOM
+        problem = f"raised an error at {blame(error, function)}"[:500]
+        return Reply(None, "starves" if starves else "raises", problem)
 
 
 if __name__ == "__main__":
-    with contextlib.suppress(EOFError, ConnectionError):
-        serve(Connection(int(sys.argv[1])))
+    serve()

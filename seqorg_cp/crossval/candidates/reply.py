@@ -1,35 +1,137 @@
-"""What a candidate is asked, and what it answers."""
+"""What a candidate answers."""
 
+import json
 import math
 import numbers
 import reprlib
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable, Mapping, Set
+from contextlib import suppress
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from ...problem.errors import InputError
-from ...problem.groups import Group
-from ...problem.instance import Instance
+from ...problem.groups import Group, Order
 from ...problem.numbers import EXACT_LIMIT, LARGEST, Number
+from .question import Question
 
-StepCost = Callable[[Iterable[str], str], Number]
+Entry = tuple[Group, frozenset[Group]]  # the arguments of λ
 
 
 class Reply(NamedTuple):
-    """A value, or else a symptom (raises, hangs, dies, babbles) and the problem in words."""
+    """A value, or else a symptom, such as raises, hangs or babbles, and the problem in words."""
 
     value: Number | None = None
     symptom: str = ""
     problem: str = ""
-    fresh_value: Number | None = None  # in a process that has solved nothing before
+    orders: tuple[Order, ...] | None = None  # in the order of the question's groups
+    table: Mapping[Entry, Number] | None = None
 
 
-def reply_of(answer: Any) -> Reply:
+class _Babble(Exception):
+    def __init__(self, answer: object, expected: str) -> None:
+        super().__init__(f"answered {reprlib.repr(answer)}, which is not {expected}")
+
+
+def reply_of(answer: Any, question: Question) -> Reply:
+    """Read what a function returned: a cost, (cost, orders), or a dict."""
+    try:
+        if isinstance(answer, tuple | list) and len(answer) == 2:
+            answer = {"cost": answer[0], "orders": answer[1]}
+        if not isinstance(answer, Mapping):
+            return Reply(_number(answer))
+        if "cost" not in answer or not answer.keys() <= {"cost", "orders", "table"}:
+            raise _Babble(list(answer), 'the key "cost" with "orders" or "table" or both')
+        value, orders, table = _number(answer["cost"]), answer.get("orders"), answer.get("table")
+        return Reply(
+            value,
+            orders=None if orders is None or value == math.inf else _orders(orders, question),
+            table=None if table is None else _table(table, question),
+        )
+    except _Babble as babble:
+        return Reply(None, "babbles", str(babble))
+
+
+def printed_reply(line: str, question: Question) -> Reply:
+    """Read what a command printed: a number, or JSON in which targets go by name."""
+    for parse in (int, float, json.loads):
+        with suppress(ValueError, RecursionError):
+            answer = parse(line)
+            break
+    else:
+        answer = line
+    if not isinstance(answer, dict):
+        return reply_of(answer if isinstance(answer, int | float) else line, question)
+    targets = dict(zip(question.names, question.groups, strict=True))
+    if answer.get("table") is not None:
+        try:
+            rows = [
+                ((frozenset(e["group"]), frozenset(targets[t] for t in e["family"])), e["value"])
+                for e in answer["table"]
+            ]
+        except (KeyError, TypeError):
+            form = 'a list of {"group", "family", "value"}, with the names of targets as the family'
+            return Reply(None, "babbles", str(_Babble(answer["table"], form)))
+        answer["table"] = _Rows([(entry, _infinite_if_null(value)) for entry, value in rows])
+    if "cost" in answer:
+        answer["cost"] = _infinite_if_null(answer["cost"])
+    return reply_of(answer, question)
+
+
+class _Rows(NamedTuple):
+    """A table in which an entry may come twice."""
+
+    rows: list[tuple[Entry, Any]]
+
+    def items(self) -> list[tuple[Entry, Any]]:
+        return self.rows
+
+
+def _infinite_if_null(value: Any) -> Any:
+    return math.inf if value in (None, "inf") else value
+
+
+def _number(answer: Any) -> Number:
     if isinstance(answer, numbers.Real | Decimal) and not isinstance(answer, bool):
         value = int(answer) if isinstance(answer, numbers.Integral) else float(answer)
         if abs(value) <= LARGEST * 1e9 or value == math.inf:
-            return Reply(int(value) if abs(value) < EXACT_LIMIT and value % 1 == 0 else value)
-    return Reply(None, "babbles", f"answered {reprlib.repr(answer)}, which is not a cost")
+            return int(value) if abs(value) < EXACT_LIMIT and value % 1 == 0 else value
+    raise _Babble(answer, "a cost")
+
+
+def _names(answer: Any, expected: str) -> tuple[str, ...]:
+    if isinstance(answer, str) or not isinstance(answer, Iterable):
+        raise _Babble(answer, expected)
+    names = tuple(answer)
+    if not all(isinstance(name, str) for name in names):
+        raise _Babble(answer, expected)
+    return tuple(map(str, names))
+
+
+def _orders(answer: Any, question: Question) -> tuple[Order, ...]:
+    if isinstance(answer, Mapping) and answer.keys() == set(question.names):
+        answer = [answer[name] for name in question.names]
+    is_list = isinstance(answer, Iterable) and not isinstance(answer, Mapping | Set | str)
+    if not is_list or len(orders := list(answer)) != len(question.groups):
+        raise _Babble(answer, f"an order for each of the {len(question.groups)} targets")
+    for unordered in (order for order in orders if isinstance(order, Set)):
+        raise _Babble(unordered, "an order")
+    return tuple(_names(order, "an order of elements") for order in orders)
+
+
+def _table(answer: Any, question: Question) -> dict[Entry, Number]:
+    if not hasattr(answer, "items"):
+        raise _Babble(answer, "a table that maps (group, family) to a cost")
+    table: dict[Entry, Number] = {}
+    targets = set(question.groups)
+    for key, value in answer.items():
+        if not isinstance(key, tuple) or len(key) != 2 or not isinstance(key[1], Iterable):
+            raise _Babble(key, "a pair (group, family)")
+        group = frozenset(_names(key[0], "a group of elements"))
+        family = frozenset(frozenset(_names(target, "a target")) for target in key[1])
+        if not family <= targets or not group <= question.cost.weights.keys():
+            raise _Babble(key, "a group of elements with a family of targets")
+        if table.setdefault((group, family), number := _number(value)) != number:
+            raise _Babble(key, "given one value only")
+    return table
 
 
 def hung(seconds: float) -> Reply:
@@ -39,31 +141,3 @@ def hung(seconds: float) -> Reply:
 def died(code: int, last_words: str = "") -> Reply:
     how = f"was killed by signal {-code}" if code < 0 else f"exited with code {code}"
     return Reply(None, "dies", f"{how}: {last_words}" if last_words else how)
-
-
-def question(instance: Instance, general: bool) -> tuple[list[Group], StepCost]:
-    """Return the candidate's arguments.
-
-    Unless `general`, they are in the book's setting, which has the same optimum: distinct
-    non-empty targets, and, with free first steps, the cheaper order of a pair for both its orders.
-    """
-    groups = [frozenset(sorted(group)) for group in instance.groups.values()]
-    symmetrize = not general and instance.cost.free_start
-
-    def price(group: Group, element: str) -> Number:
-        try:
-            return instance.cost(group, element)
-        except (InputError, IndexError):
-            if any(group | {element} <= target for target in groups):
-                raise
-            return math.inf  # a step outside all targets need not have a price
-
-    def cost(members: Iterable[str], element: str) -> Number:
-        group = frozenset(members)
-        if not symmetrize or len(group) != 1:
-            return price(group, element)
-        (other,) = group
-        ways = ((other, element), (element, other))
-        return min(price(frozenset(), a) + price(frozenset([a]), b) for a, b in ways)
-
-    return groups if general else [group for group in dict.fromkeys(groups) if group], cost

@@ -1,0 +1,47 @@
+"""What is wrong with a candidate's reply: its table, its cost or its orders, in that order."""
+
+from ..problem.errors import InvalidOrganization
+from ..problem.numbers import show
+from ..problem.verifier import verified
+from .candidates.question import Question
+from .candidates.reply import Reply
+from .panel import Hearing, Panel
+from .record import Word
+from .table_check import Unchecked, first_wrong_entry
+from .verdict import Verdict, contradiction, matches
+
+
+def judge_reply(
+    reply: Reply, question: Question, heard: list[Hearing], panel: Panel
+) -> Verdict | None:
+    if reply.value is None:
+        word: Word = "undecided" if reply.symptom in ("hangs", "starves") else "disagreed"
+        return Verdict(word, f"the candidate {reply.problem}", reply.symptom)
+    doubt = None
+    try:
+        if reply.table and (blame := first_wrong_entry(question, reply.table, panel)):
+            return Verdict("disagreed", blame.reason, "table", blame.entry)
+    except Unchecked as why:
+        doubt = Verdict("undecided", f"the candidate's table was not checked: {why}")
+    in_orders = _judge_orders(reply, question)
+    if against := contradiction(reply.value, heard, question.cost.true_cost.is_integral):
+        besides = f"; {in_orders.reason}" if in_orders else ""
+        reason = f"the candidate says {show(reply.value)}, but {against}{besides}"
+        return Verdict("disagreed", reason, "is wrong")
+    return in_orders or doubt
+
+
+def _judge_orders(reply: Reply, question: Question) -> Verdict | None:
+    if reply.orders is None or reply.value is None:
+        return None
+    try:
+        cost = verified(
+            question.instance, dict(zip(question.names, reply.orders, strict=True))
+        ).cost
+    except InvalidOrganization as fault:
+        reason = f"the candidate's orders are no organization: {fault}"
+        return Verdict("disagreed", reason, f"orders: {fault.kind}")
+    if matches(reply.value, cost, question.cost.true_cost.is_integral):
+        return None
+    reason = f"the candidate's orders cost {show(cost)}, not the {show(reply.value)} that it says"
+    return Verdict("disagreed", reason, "orders: cost")

@@ -1,0 +1,52 @@
+"""Takes up a campaign's stored results. Some are replayed, as code can change unseen."""
+
+import math
+from collections.abc import Callable
+from random import Random
+
+from ..problem.errors import InputError
+from ..problem.numbers import differ
+from .folder import Folder
+from .record import Record
+from .summary import Summary
+
+_REPLAYED = 12
+_REPLAYED_FAILURES = 3
+
+
+def stored_summary(folder: Folder, indices: range) -> Summary:
+    summary = Summary(len(indices))
+    for record in folder.records():
+        if record["index"] != indices.start + summary.instances or record["index"] not in indices:
+            raise InputError(f"{folder.log}: line {summary.instances + 1} is out of sequence")
+        summary.add(record)
+    return summary
+
+
+def replay_some(folder: Folder, stored: int, examine: Callable[[int], Record]) -> int:
+    """Raise InputError if an instance now goes another way. Return how many were tried."""
+    sample = set(Random().sample(range(stored), min(stored, _REPLAYED)))  # others each time
+    failures = replayed = 0
+    for place, old in enumerate(folder.records()):
+        failures += old["verdict"] == "disagreed"
+        is_early_failure = old["verdict"] == "disagreed" and failures <= _REPLAYED_FAILURES
+        if old["verdict"] == "undecided" or not (place in sample or is_early_failure):
+            continue
+        new = examine(old["index"])
+        replayed += 1
+        is_unclear = new["verdict"] == "undecided" and not new["symptom"]
+        if not is_unclear and (new["verdict"] != old["verdict"] or _optimum_moved(old, new)):
+            raise InputError(
+                f"{folder.path}: the code has changed since these results were stored. Index "
+                f"{old['index']} was {old['verdict']} then, and is now {new['verdict']} "
+                f"({new['reason'] or 'with another answer'}). Use a new folder."
+            )
+    return replayed
+
+
+def _optimum_moved(old: Record, new: Record) -> bool:
+    before, now = old["answers"]["cpsat"], new["answers"]["cpsat"]
+    if not {before["status"], now["status"]} <= {"optimal", "infeasible"}:
+        return False
+    values = [each.get("objective", each.get("cost")) for each in (before, now)]
+    return differ(*(math.inf if value is None else value for value in values))
