@@ -6,7 +6,7 @@ from pathlib import Path
 
 from hypothesis import strategies as st
 
-from seqorg_cp import Instance
+from seqorg_cp import InputError, Instance, read
 
 ROOT = Path(__file__).parent.parent
 INSTANCES = ROOT / "models" / "instances"
@@ -84,3 +84,18 @@ def constrained(draw, kinds, **options):
     fields |= {"require": fields["forbid"], "max_branch_points": fields["max_fanout"]}
     chosen = draw(st.lists(st.sampled_from(kinds), min_size=1, max_size=3))
     return instance.replace(constraints=[{"kind": kind} | draw(fields[kind]) for kind in chosen])
+
+
+def opened(name, content, **options):
+    Path(name).write_bytes(content.encode() if isinstance(content, str) else content)
+    return read(name, **options)
+
+
+def assert_read_or_refused(name, content, **options):
+    try:
+        instance = opened(name, content, **options)
+    except InputError as error:
+        outcome = str(error).split(":")[0]
+    else:
+        outcome = name if Instance(**instance.to_dict()) == instance else "a broken instance"
+    assert outcome in (name, options.get("weights"))

@@ -21,8 +21,11 @@ _MAX_LIMITS = 1000
 
 
 def instance_of(args: Namespace) -> Instance:
-    reading = {key: getattr(args, key) for key in ("format", "transpose", "weights", "encoding")}
-    instance = read(args.file, **reading)
+    keys = ("format", "transpose", "drop", "weights", "encoding")
+    states: dict[str, Any] = {
+        key: ",".join(listed) for key in ("present", "absent") if (listed := getattr(args, key))
+    }
+    instance = read(args.file, **{key: getattr(args, key) for key in keys} | states)
     overrides = {key: getattr(args, key) for key in ("beta", "first")}
     overrides = {key: value for key, value in overrides.items() if value is not None}
     if args.cost is not None or overrides:

@@ -94,7 +94,7 @@ def _solve(command: argparse.ArgumentParser) -> None:
     add("--no-reduce", action="store_true", help="solve on all of H, with no reductions")
     _time_limit(command, "then give the best organization so far")
     add("--best", type=int, metavar="K", help="list K distinct organizations, cheapest first")
-    formats = ".json, .csv, .dot, .graphml or .nwk, or H as .stp; repeatable"
+    formats = ".json, .csv, .dot, .graphml or .nwk, or H as .stp or .sap.stp; repeatable"
     add("--out", action="append", default=[], metavar="FILE", help=f"write the result as {formats}")
     add("--plot", metavar="PICTURE", help="draw the organization as .png, .svg or .pdf")
     add("--plot-graphs", metavar="PICTURE", help="draw H and the normalized graph, if small")
@@ -133,7 +133,7 @@ def _sweep(command: argparse.ArgumentParser) -> None:
 
 def _instance(command: argparse.ArgumentParser) -> None:
     command.add_argument(
-        "file", metavar="FILE", help=".json, .txt, .csv, .tsv, .phy, or - for stdin"
+        "file", metavar="FILE", help="a family in one of the formats below, or - for stdin"
     )
     _model(command)
     add = command.add_argument_group("the instance").add_argument
@@ -142,7 +142,11 @@ def _instance(command: argparse.ArgumentParser) -> None:
     add("--first", choices=["free", "charged"], help="whether first steps are paid for")
     add("--weights", metavar="FILE", help="two columns: element and weight")
     add("--transpose", action="store_true", help="the table has a row per element")
-    add("--format", help="json, txt, csv, tsv or phy (default: by extension or content)")
+    add("--present", action="append", metavar="STATES", help="more cell values that mean 1: A,2")
+    add("--absent", action="append", metavar="STATES", help="more that mean 0: '?', or --absent=-1")
+    add("--drop", action="append", metavar="COLUMN", help="by header or number from 1; repeatable")
+    formats = "json, txt, csv, tsv, matrix, baskets, columns, xlsx, gmt, phy, nexus or fasta"
+    add("--format", help=f"{formats} (default: by extension or content)")
     add("--encoding", help="for example cp1251 (default: detected)")
 
 

@@ -23,7 +23,11 @@ _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b"))
 
 
 def read_text(path: str | Path, encoding: str | None = None) -> str:
-    """Return the text of a file, or of standard input for "-", with plain line ends."""
+    return decoded(read_bytes(path), encoding)
+
+
+def read_bytes(path: str | Path) -> bytes:
+    """Return the content of a file, or of standard input for "-"."""
     try:
         if str(path) == "-":
             data = sys.stdin.buffer.read(MAX_BYTES + 1)
@@ -34,6 +38,11 @@ def read_text(path: str | Path, encoding: str | None = None) -> str:
         raise InputError(f"cannot be read: {error.strerror}") from None
     if len(data) > MAX_BYTES:
         raise InputError(f"is larger than the limit of {MAX_BYTES >> 20} MiB")
+    return data
+
+
+def decoded(data: bytes, encoding: str | None) -> str:
+    """Return the text, with plain line ends."""
     if data.startswith(_WORKBOOKS):
         raise InputError("is a workbook or a zip archive. Save the sheet as CSV.")
     encoding = encoding or _detect(data)

@@ -1,5 +1,6 @@
 """An organization with each unbranched chain folded into one edge."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from ..problem.numbers import Number, total
@@ -17,17 +18,21 @@ class Branch:
     children: list["Branch"] = field(default_factory=list)
 
     def label(self, width: int) -> str:
-        """Return the added elements, or as many as fit the width and the number of the others."""
-        whole = ", ".join(self.elements)
-        if len(whole) <= width or len(self.elements) == 1:
-            return whole
-        shown = [self.elements[0]]
-        for element in self.elements[1:]:
-            if len(", ".join([*shown, element])) + len(" and 00 more") > width:
-                break
-            shown.append(element)
-        left = len(self.elements) - len(shown)
-        return f"{', '.join(shown)} and {left} more" if left > 1 else whole
+        return abridged(self.elements, width)
+
+
+def abridged(names: Sequence[str], width: int) -> str:
+    """Return the names, or as many as fit the width and the number of the others."""
+    whole = ", ".join(names)
+    if len(whole) <= width or len(names) == 1:
+        return whole
+    shown = [names[0]]
+    for name in names[1:]:
+        if len(", ".join([*shown, name])) + len(" and 00 more") > width:
+            break
+        shown.append(name)
+    left = len(names) - len(shown)
+    return f"{', '.join(shown)} and {left} more" if left > 1 else whole
 
 
 def fold(organization: Organization) -> list[Branch]:

@@ -5,13 +5,13 @@ from pathlib import Path
 from ..problem.instance import Instance
 from ..problem.parsing.fields import wrong
 from ..solvers.result import Result
-from .dot import dot
-from .graphml import graphml
 from .json_file import dumps
-from .newick import newick
 from .saving import check_output, save
-from .steps_csv import steps_csv
-from .stp import stp
+from .writers.dot import dot
+from .writers.graphml import graphml
+from .writers.newick import newick
+from .writers.steps_csv import steps_csv
+from .writers.stp import stp
 
 TREE_WRITERS = {
     ".csv": steps_csv,
@@ -31,8 +31,9 @@ def write(content: Instance | Result, path: str | Path) -> None:
 
     Args:
         content: what to write.
-        path: its extension decides. .json holds the instance or the result, and .stp holds H. A
-            result's organization can also go to .csv (its steps), .dot, .graphml or .nwk.
+        path: its extension decides. .json holds the instance or the result, and .stp holds H
+            (.sap.stp for SCIP-Jack). A result's organization can also go to .csv (its steps),
+            .dot, .graphml or .nwk.
     """
     if not isinstance(content, Instance | Result):
         raise wrong("what is written", "an Instance or a Result", content)
@@ -43,4 +44,5 @@ def write(content: Instance | Result, path: str | Path) -> None:
     elif isinstance(content, Result) and extension in TREE_WRITERS:
         save(path, TREE_WRITERS[extension](content.organization))
     else:
-        save(path, stp(content.instance if isinstance(content, Result) else content))
+        instance = content.instance if isinstance(content, Result) else content
+        save(path, stp(instance, for_scip_jack=str(path).lower().endswith(".sap.stp")))

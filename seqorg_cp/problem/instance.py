@@ -24,8 +24,8 @@ class Instance:
     All names become strings.
 
     Args:
-        groups: a dict or list of iterables, a 0/1 array or data frame with a row per target, or a
-            bipartite graph.
+        groups: a dict or list of iterables, a 0/1 array, sparse array or data frame with a row per
+            target, or a bipartite graph.
         cost: a kind's name, a dict as in the instance file, or a function of (group, element).
         first: whether first steps are paid for. It overrides the cost's own setting.
         weights: a number per element, 1 by default.

@@ -6,8 +6,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from seqorg_cp import InputError, Instance, read
+from seqorg_cp import InputError
 from seqorg_cp.formats import decoding
+from tests.support import assert_read_or_refused, opened
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -36,11 +37,6 @@ SAVINGS = {
     "decomposed": lambda text: unicodedata.normalize("NFD", text).encode(),
 }
 PHYLIP = "   3 4\nAlpha beta1100\nGamma     01\n 11\nDelta     0000\n"
-
-
-def opened(name, content, **options):
-    Path(name).write_bytes(content.encode() if isinstance(content, str) else content)
-    return read(name, **options)
 
 
 @pytest.mark.parametrize("saving", SAVINGS)
@@ -150,16 +146,6 @@ def test_the_size_limit(monkeypatch):
 def test_names_that_differ_in_case_get_a_warning():
     with pytest.warns(UserWarning, match="letter case"):
         assert opened("a.txt", "Leek leek").elements == ("Leek", "leek")
-
-
-def assert_read_or_refused(name, content, **options):
-    try:
-        instance = opened(name, content, **options)
-    except InputError as error:
-        outcome = str(error).split(":")[0]
-    else:
-        outcome = name if Instance(**instance.to_dict()) == instance else "a broken instance"
-    assert outcome in (name, options.get("weights"))
 
 
 SCRAPS = [*",;\t\n\r\"'#:{}[]\\ 01x?-\0", "\ufeff", "sep=", "1e999", "null", "é", "9" * 5000]

@@ -69,3 +69,15 @@ def test_a_failed_write_leaves_the_old_file(monkeypatch):
     with pytest.raises(InputError, match="No space"):
         write(EXAMPLE, "result.json")
     assert (os.listdir(), Path("result.json").read_text()) == (["result.json"], "old")
+
+
+def test_stp_for_scip_jack_has_its_keywords_and_no_exponents():
+    tiny = Instance([["a", "b"]], "element", first="charged", weights={"a": 1e-5, "b": 0.5})
+    lines = written(tiny, "h.sap.stp").splitlines()
+    assert {'Problem "SAP"', "Edges 4", "AA 1 2 0.00001 1000000000000000"} <= set(lines)
+    assert "A 1 2 0.00001" in written(tiny, "h.stp").splitlines()
+
+
+def test_dot_labels_stay_short():
+    text = written(solve(Instance([["a", "b"]] * 5000)), "tree.dot")
+    assert max(map(len, text.splitlines())) < 300

@@ -1,7 +1,10 @@
 """The targets, from any of the Python objects that can hold a family of sets."""
 
+import math
+import numbers
 import sys
 from collections.abc import Iterable, Iterator, Mapping
+from itertools import pairwise
 from typing import Any
 
 from ..errors import InputError
@@ -11,6 +14,7 @@ from .fields import as_list, as_name, wrong
 
 def as_family(source: object) -> dict[str, Group]:
     family: dict[str, Group] = {}
+    lengths = []
     for label, members in _named_targets(source):
         name = as_name(label, "a target's name")
         if name in family:
@@ -18,6 +22,13 @@ def as_family(source: object) -> dict[str, Group]:
         what = f'an element of target "{name}"'
         listed = as_list(members, f'target "{name}"')
         family[name] = frozenset(as_name(member, what) for member in listed)
+        lengths.append(len(listed))
+    is_binary = len(set(lengths)) == 1 and all(group <= {"0", "1"} for group in family.values())
+    if is_binary and any(len(group) < lengths[0] for group in family.values()):
+        raise InputError(
+            "the targets are equally long rows of 0 and 1. For a matrix, pass a numpy array; for "
+            'the elements "0" and "1", list each once.'
+        )
     return family
 
 
@@ -29,7 +40,11 @@ def is_a(value: object, module: str, class_name: str) -> bool:
 def _named_targets(source: Any) -> Iterable[tuple[object, object]]:
     if is_a(source, "pandas", "DataFrame"):
         return _matrix_rows(source.to_numpy().tolist(), source.index, list(source.columns))
-    if is_a(source, "numpy", "ndarray") and source.dtype.kind in "biuf":
+    if "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(source):
+        return _sparse_rows(source)
+    if is_a(source, "numpy", "ndarray") and (
+        source.dtype.kind in "biuf" or _holds_only_marks(source)
+    ):
         if source.ndim != 2:
             raise InputError("an array must be a 0/1 matrix with a row per target")
         rows, columns = source.shape
@@ -40,6 +55,30 @@ def _named_targets(source: Any) -> Iterable[tuple[object, object]]:
         return source.items()
     targets = as_list(source, '"groups"')
     return zip(_numbered("f", len(targets)), targets, strict=True)
+
+
+def _is_mark(cell: object) -> bool:
+    return (isinstance(cell, numbers.Real) or is_a(cell, "numpy", "bool_")) and cell in (0, 1)
+
+
+def _holds_only_marks(array: Any) -> bool:
+    """Tell a matrix of objects, gaps allowed, from rows of names."""
+    cells = (
+        cell
+        for cell in array.flat
+        if cell is not None and not (isinstance(cell, float) and math.isnan(cell))
+    )
+    return array.dtype.kind == "O" and array.ndim == 2 and all(map(_is_mark, cells))
+
+
+def _sparse_rows(matrix: Any) -> Iterator[tuple[object, list[object]]]:
+    if matrix.ndim != 2:
+        raise InputError("an array must be a 0/1 matrix with a row per target")
+    rows = matrix.tocsr(copy=True)
+    rows.sum_duplicates()
+    for number, (start, end) in enumerate(pairwise(rows.indptr.tolist()), 1):
+        elements = [f"a{column + 1}" for column in rows.indices[start:end].tolist()]
+        yield from _matrix_rows([rows.data[start:end].tolist()], [f"f{number}"], elements)
 
 
 def _numbered(prefix: str, count: int) -> list[str]:
@@ -53,7 +92,7 @@ def _matrix_rows(
         raise InputError("two columns have the same name")
     for target, row in zip(targets, rows, strict=True):
         for element, cell in zip(elements, row, strict=True):
-            if not isinstance(cell, int | float) or cell not in (0, 1):
+            if not _is_mark(cell):
                 raise wrong(f'the cell in row "{target}", column "{element}"', "0 or 1", cell)
         yield target, [element for element, cell in zip(elements, row, strict=True) if cell]
 

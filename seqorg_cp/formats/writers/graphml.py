@@ -1,6 +1,6 @@
 """An organization as GraphML, with an edge per step."""
 
-from ..problem.organization import Organization
+from ...problem.organization import Organization
 
 
 def graphml(organization: Organization) -> str:

@@ -2,10 +2,10 @@
 
 import re
 
-from ..problem.errors import InputError, located
-from ..problem.numbers import Number
-from ..problem.parsing.fields import as_name, as_number
-from .cells import Cell, table_rows
+from ...problem.errors import InputError, located
+from ...problem.numbers import Number
+from ...problem.parsing.fields import as_name, as_number
+from .cells import Cell, split_rows, table_proper, without_comments
 
 _NUMBER = re.compile(r"[-+]?((\d++\.?\d*|\.\d+)(e[-+]?\d+)?|nan|inf|infinity)", re.IGNORECASE)
 _MAYBE_THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
@@ -16,7 +16,7 @@ def parse_weights(text: str) -> dict[str, Number]:
         text = re.sub(
             r" (\S++) *+$", r"\t\1", text, flags=re.MULTILINE
         )  # columns set off by spaces
-    rows = table_rows(text)
+    rows = table_proper(without_comments(split_rows(text), text))
     for row in rows:
         if len(row) != 2:
             raise InputError(f"line {row[0].line} needs two cells: an element and its weight")

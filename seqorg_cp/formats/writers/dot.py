@@ -1,8 +1,10 @@
 """An organization for Graphviz, with chains folded."""
 
-from ..problem.numbers import show
-from ..problem.organization import Organization
-from .folding import fold
+from ...problem.numbers import show
+from ...problem.organization import Organization
+from ..folding import abridged, fold
+
+_LONGEST = 1000  # characters in a label; Graphviz rejects 16 kB
 
 
 def dot(organization: Organization) -> str:
@@ -10,7 +12,7 @@ def dot(organization: Organization) -> str:
     lines = ["digraph organization {", "  rankdir=LR;"]
     for branch, number in numbers.items():
         shape = "box" if branch.targets else "point"
-        lines.append(f"  {number} [shape={shape}, label={_quoted(', '.join(branch.targets))}];")
+        lines.append(f"  {number} [shape={shape}, label={_quoted(abridged(branch.targets, 200))}];")
         if branch.parent:
             label = _quoted(f"{branch.label(60)} ({show(branch.cost)})")
             edge = f"{numbers[branch.parent]} -> {number}"
@@ -19,4 +21,5 @@ def dot(organization: Organization) -> str:
 
 
 def _quoted(text: str) -> str:
+    text = text if len(text) <= _LONGEST else f"{text[:_LONGEST]}…"
     return '"' + text.replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;") + '"'

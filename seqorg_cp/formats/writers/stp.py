@@ -1,12 +1,16 @@
 """H as a Steiner arborescence problem in SteinLib's STP format."""
 
-from ..problem.errors import InputError, TooLarge
-from ..problem.groups import steps_at_most
-from ..problem.instance import Instance
+from decimal import Decimal
+
+from ...problem.errors import InputError, TooLarge
+from ...problem.groups import steps_at_most
+from ...problem.instance import Instance
+
+_NO_ARC = 10**15  # as the cost of the reverse arc, for SCIP-Jack
 
 
-def stp(instance: Instance) -> str:
-    from ..solvers.normalized.solver import MAX_EDGES, NormalizedDP  # networkx is slow to import
+def stp(instance: Instance, for_scip_jack: bool) -> str:
+    from ...solvers.normalized.solver import MAX_EDGES, NormalizedDP  # networkx is slow to import
 
     if not instance.only_filters_steps:
         raise InputError("an STP file can hold no constraints but forbid, before and connected")
@@ -15,20 +19,30 @@ def stp(instance: Instance) -> str:
     graph = NormalizedDP(instance).graph
     numbers = {group: number for number, group in enumerate(graph, 1)}
     terminals = [1, *(numbers[target] for target in instance.targets)]
-    arcs = graph.edges(data="weight")
+    edges = graph.edges(data="weight")
+    # SCIP-Jack reads no exponents.
+    arcs = [f"{numbers[u]} {numbers[v]} {Decimal(repr(weight)):f}" for u, v, weight in edges]
+    problem, arc_lines = [], [f"Arcs {len(arcs)}", *(f"A {arc}" for arc in arcs)]
+    if for_scip_jack:
+        if any(weight >= _NO_ARC for _, _, weight in edges):
+            raise InputError("SCIP-Jack takes a cost of 10^15 or more for a missing arc")
+        problem, arc_lines = (
+            ['Problem "SAP"'],
+            [f"Edges {len(arcs)}", *(f"AA {arc} {_NO_ARC}" for arc in arcs)],
+        )
     lines = [
         "33D32945 STP File, STP Format Version 1.0",
         "",
         "SECTION Comment",
         'Name "{}"'.format(instance.name.replace('"', "'") or "H"),
         'Creator "seqorg-cp"',
+        *problem,
         'Remark "Steiner arborescence in a subset lattice"',
         "END",
         "",
         "SECTION Graph",
         f"Nodes {len(numbers)}",
-        f"Arcs {len(arcs)}",
-        *(f"A {numbers[tail]} {numbers[head]} {weight}" for tail, head, weight in arcs),
+        *arc_lines,
         "END",
         "",
         "SECTION Terminals",

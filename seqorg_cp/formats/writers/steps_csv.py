@@ -3,8 +3,8 @@
 import csv
 import io
 
-from ..problem.groups import braces
-from ..problem.organization import Organization
+from ...problem.groups import braces
+from ...problem.organization import Organization
 
 
 def steps_csv(organization: Organization) -> str:

@@ -1,0 +1,1 @@
+"""A module per format that holds a family, and what they share."""

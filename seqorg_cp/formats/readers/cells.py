@@ -1,0 +1,156 @@
+"""From delimited text to rows of cells, without the title and the empty rows and columns."""
+
+import csv
+import re
+import warnings
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from typing import NamedTuple
+
+from ...problem.errors import InputError, located, suggestion
+from ...problem.parsing.fields import as_name
+from .states import is_number
+
+_DELIMITERS = "\t;,|"
+_MAX_TITLE_LINES = 20
+
+
+class Cell(NamedTuple):
+    text: str
+    line: int
+    column: int
+
+    @property
+    def place(self) -> str:
+        return f"line {self.line}, column {self.column}"
+
+    def name(self, what: str) -> str:
+        with located(self.place):
+            if not self.text:
+                raise InputError(f"{what} has no name")
+            return as_name(self.text, what)
+
+
+Row = list[Cell]
+
+
+def split_rows(text: str) -> list[Row]:
+    """Return the rows that hold anything, split at the delimiter that most of them have."""
+    delimiters = _DELIMITERS
+    if declared := re.match(r'"?sep=(.)"?\n', text):
+        delimiters, text = declared[1], text[declared.end() - 1 :]
+    sample = re.sub(r'"[^"]*"', "", text[:100_000]).split("\n")
+    delimiter = max(delimiters, key=lambda each: sum(each in line for line in sample))
+    lines = [line + "\n" for line in text.split("\n")]
+    rows, number = [], 1
+    try:
+        reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+        for texts in reader:
+            if any("\n" in each for each in texts):
+                _check_quotes(lines[number - 1 : reader.line_num], delimiter, number)
+            if any(each.strip() for each in texts):
+                rows.append([Cell(each.strip(), number, n) for n, each in enumerate(texts, 1)])
+            number = reader.line_num + 1
+    except InputError:
+        raise
+    except (csv.Error, ValueError) as error:
+        raise InputError(f"line {number} is not a table's: {error}") from None
+    return rows
+
+
+def _check_quotes(lines: list[str], delimiter: str, number: int) -> None:
+    """A cell may span lines, but a stray quotation mark must not swallow rows."""
+    with suppress(csv.Error):
+        list(csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True))
+        if not all(delimiter in line.partition('"')[0] for line in lines[1:]):
+            return
+    raise InputError(
+        f"line {number} has a quotation mark that is never closed there. Remove it, or double it "
+        "and put the cell in quotation marks."
+    )
+
+
+def without_comments(rows: list[Row], text: str) -> list[Row]:
+    """Drop the rows that start with "# ", unless it is quoted, or is a header of numpy's."""
+    lines = text.split("\n")
+    marked = [row for row in rows if re.match(r"#(\s|$)", row[0].text)]
+    quoted = {row[0].text for row in marked if lines[row[0].line - 1].lstrip().startswith('"')}
+    skipped = {row[0].line for row in marked if row[0].text not in quoted}
+    kept = [row for row in rows if row[0].line not in skipped]
+    above = [row for row in rows if kept and row[0].line < kept[0][0].line][-1:]
+    if above and all(is_number(cell.text) for cell in kept[0]):
+        first, *others = above[0]
+        header = [first._replace(text=first.text[1:].strip())] if first.text != "#" else []
+        if len(header := header + others) == len(kept[0]):
+            skipped.remove(first.line)
+            kept.insert(0, [cell._replace(column=n) for n, cell in enumerate(header, 1)])
+    if skipped:
+        which = f"line {min(skipped)}" + (
+            f" and {len(skipped) - 1} more" if len(skipped) > 1 else ""
+        )
+        warnings.warn(
+            f"{which}: skipped as a comment. If it is data, quote its name.", stacklevel=2
+        )
+    return kept
+
+
+def table_proper(rows: list[Row]) -> list[Row]:
+    """Drop the titles and the empty columns. The rows may still differ in length."""
+    if not rows:
+        raise InputError("holds no table")
+    titles = 0
+    while titles < min(len(rows) - 1, _MAX_TITLE_LINES) and _is_title(
+        rows[titles], rows[titles + 1 :]
+    ):
+        title = rows[titles]
+        words = " ".join(cell.text for cell in title).strip()
+        warnings.warn(f'line {title[0].line} is skipped as a title: "{words}"', stacklevel=2)
+        titles += 1
+    used = {cell.column for row in rows[titles:] for cell in row if cell.text}
+    rows = [[cell for cell in row if cell.column in used] for row in rows[titles:]]
+    if len(rows) > 1 and all(len(row) == len(rows[0]) + 1 for row in rows[1:]):  # as R writes them
+        header = [Cell("", rows[0][0].line, 0), *rows[0]]
+        rows[0] = [
+            cell._replace(column=below.column) for cell, below in zip(header, rows[1], strict=True)
+        ]
+    return rows
+
+
+def without_columns(rows: list[Row], dropped: Sequence[object]) -> list[Row]:
+    """Drop columns by header or by number from 1."""
+    if not dropped or not rows:
+        return rows
+    width, columns = max(row[-1].column for row in rows), set()
+    for column in map(str, dropped):
+        named = {cell.column for cell in rows[0] if cell.text == column.strip()}
+        if re.fullmatch("[0-9]{1,9}", column) and 1 <= int(column) <= width:
+            named = {int(column)}
+        if not named:
+            advice = suggestion(column, [cell.text for cell in rows[0]])
+            raise InputError(f'has no column "{column}" to drop, among its {width}.{advice}')
+        columns |= named
+    rows = [[cell for cell in row if cell.column not in columns] for row in rows]
+    if not all(rows):
+        raise InputError("has a row with nothing but dropped columns")
+    return rows
+
+
+def distinct_names(cells: Iterable[Cell], kind: str, advice: str = "") -> list[str]:
+    names: dict[str, Cell] = {}
+    for cell in cells:
+        if (name := cell.name(f"the {kind}")) in names:
+            twice = f'the {kind} name "{name}" is given twice, first at {names[name].place}'
+            raise InputError(f"{cell.place}: {twice}{advice}")
+        names[name] = cell
+    return list(names)
+
+
+def _is_title(row: Row, below: list[Row]) -> bool:
+    filled = [cell.column for cell in row if cell.text]
+    columns = {cell.column for other in below for cell in other if cell.text}
+    if len(filled) == 1:
+        return len(columns) > 2 or (len(columns) == 2 and filled[0] <= min(columns))
+    usual_length = Counter(map(len, below)).most_common(1)[0][0]
+    next_filled = sum(bool(cell.text) for cell in below[0])
+    return len(below) > 1 and len(row) < usual_length - 1 <= next_filled

@@ -1,0 +1,136 @@
+"""A matrix of marks, with or without a header and a column of names."""
+
+import re
+import shlex
+from collections import Counter, defaultdict
+
+from ...problem.errors import InputError
+from .cells import Row, distinct_names
+from .states import BINARY, Groups, States, how_to_map, is_number
+
+_HEADING = re.compile(r"(target|group|set|name|id|element|item|member)s?([ _]?(name|id))?", re.I)
+_PREFIX = {"target": "f", "element": "a"}
+
+
+def is_heading(row: Row) -> bool:
+    return all(_HEADING.fullmatch(cell.text) for cell in row)
+
+
+def is_word(text: str, states: States) -> bool:
+    return not states.is_mark(text) and not is_number(text)
+
+
+def shape(text: str) -> str:
+    return re.sub(r"\d+", "0", text)
+
+
+def parse_matrix(rows: list[Row], states: States, transpose: bool) -> Groups:
+    row_kind, column_kind = ("element", "target") if transpose else ("target", "element")
+    header, body = (rows[0], rows[1:]) if _has_header(rows, states) else (None, rows)
+    if not body:
+        raise InputError("has a header and no rows")
+    width = len(header) if header else max(map(len, rows))
+    names_at = _names_column(header, body, states)
+    places = [place for place in range(width) if place != names_at]
+    column_names = [f"{_PREFIX[column_kind]}{n}" for n in range(1, len(places) + 1)]
+    if header:
+        column_names = distinct_names((header[place] for place in places), column_kind)
+    row_names = [f"{_PREFIX[row_kind]}{n}" for n in range(1, len(body) + 1)]
+    if names_at is not None:
+        advice = f". To number the rows instead, add --drop {body[0][names_at].column}."
+        row_names = distinct_names((row[names_at] for row in body), row_kind, advice)
+    texts = {row[place].text for row in body for place in places if place < len(row)}
+    spells_out_no = any(text and states.meaning(text) is False for text in texts)
+    groups: Groups = {name: [] for name in (column_names if transpose else row_names)}
+    for row_name, row in zip(row_names, body, strict=True):
+        if len(row) > width or (len(row) < width and spells_out_no):
+            raise InputError(f"line {row[0].line} has {len(row)} cells, but the table has {width}")
+        for column_name, place in zip(column_names, places, strict=True):
+            if place >= len(row):
+                break
+            if (is_present := states.read((cell := row[place]).text)) is None:
+                raise InputError(
+                    f'{cell.place} (row "{row_name}", column "{column_name}"): the cell is '
+                    f'"{cell.text}", but must be 0 or 1, x, yes or no, or blank. '
+                    + _how_to_read(header, body, places, states)
+                )
+            if is_present:
+                target, element = (column_name, row_name) if transpose else (row_name, column_name)
+                groups[target].append(element)
+    return groups
+
+
+def _how_to_read(header: Row | None, body: list[Row], places: list[int], states: States) -> str:
+    """Name the options for all the cells that are no marks, so that one more run is enough."""
+    odd: dict[int, Counter[str]] = defaultdict(Counter)
+    for row in body:
+        for place in places:
+            if place < len(row) and not states.is_mark(row[place].text):
+                odd[place][row[place].text] += 1
+    foreign = [place for place, texts in odd.items() if 2 * texts.total() > len(body)]
+    codes = {text for place in odd if place not in foreign for text in odd[place]}
+    foreign = [place for place in foreign if not odd[place].keys() <= codes]
+    if 2 * len(foreign) > len(places) or not foreign:
+        found = sorted({text for texts in odd.values() for text in texts})
+        others = f" It also has {', '.join(found[1:6])}." if len(found) > 1 else ""
+        return f"{how_to_map(found[0])}, or leave its column out with --drop.{others}"
+    full = max(body, key=len)
+    labels = [header[place].text if header else str(full[place].column) for place in foreign]
+    drops = " ".join(f"--drop {shlex.quote(label)}" for label in labels)
+    return f"Leave out what is no element with {drops}, or map states with --present and --absent."
+
+
+def _has_header(rows: list[Row], states: States) -> bool:
+    corner, *texts = (cell.text for cell in rows[0])
+    if is_heading(rows[0][:1]) or (not corner and len(set(texts)) == len(texts) and all(texts)):
+        return True
+    below = {cell.text for row in rows[1:] for cell in row[1:]}
+    marks = sum(map(states.is_mark, texts))
+    if len(set(texts)) < len(texts):  # names do not repeat
+        return 2 * marks < len(texts) and not set(texts) <= below
+    if not all(text in below or BINARY.fullmatch(text) or text in states.given for text in texts):
+        return True
+    is_like_rest = any(shape(row[0].text) == shape(corner) for row in rows[1:])
+    counts_up = len(texts) > 1 and texts in (
+        [str(n + k) for n in range(len(texts))] for k in (0, 1)
+    )
+    if counts_up and not is_like_rest and not BINARY.fullmatch(corner):
+        raise InputError(
+            f"line {rows[0][0].line} could be a header or a row. Start a header with the cell "
+            '"name", or put one above it.'
+        )
+    return False
+
+
+def _names_column(header: Row | None, body: list[Row], states: States) -> int | None:
+    if header and (not header[0].text or is_heading(header[:1])):
+        return 0
+    firsts = [row[0].text for row in body]
+    if not _are_cells(firsts, {cell.text for row in body for cell in row[1:]}, states):
+        return 0
+    columns = list(zip(*body, strict=False))
+    wordy = [n for n, column in enumerate(columns) if all(is_word(c.text, states) for c in column)]
+    named = [n for n in wordy if len({cell.text for cell in columns[n]}) == len(body)]
+    if header and len(named) > 1:
+        named = [n for n in named if is_heading(header[n : n + 1])]
+    if len(named) == 1 and (len(body) > 1 or header):
+        return named[0]
+    if header and (len(firsts) == 1 or firsts == ["0", "1"]):
+        raise InputError(
+            f'{header[0].place}: the column "{header[0].text}" could hold names or marks. '
+            'Start the table with a column of names, headed "name".'
+        )
+    return None
+
+
+def _are_cells(firsts: list[str], others: set[str], states: States) -> bool:
+    """Tell a first column of states from one of names, which may be such as "f" and "n"."""
+    if len(set(firsts)) < len(firsts):
+        return 2 * sum(states.is_mark(text) or text in others for text in firsts) > len(firsts)
+    return all(
+        BINARY.fullmatch(text)
+        or text.lower() in ("", "x", "yes", "no")
+        or text in states.given
+        or (text in others and states.is_mark(text))
+        for text in firsts
+    )

@@ -1,0 +1,44 @@
+"""What PHYLIP, NEXUS and FASTA share: a name and a string of states per target."""
+
+from collections.abc import Sequence
+from itertools import compress
+from typing import NamedTuple
+
+from ...problem.errors import InputError, located
+from ...problem.parsing.fields import as_name
+from .states import Groups, States, how_to_map
+
+
+class Species(NamedTuple):
+    name: str
+    states: Sequence[str]
+    line: int
+
+
+Line = tuple[int, str]  # with its number
+
+
+def sequence_groups(species: list[Species], states: States, labels: Sequence[str] = ()) -> Groups:
+    """Character j becomes the element cj, unless it has a label."""
+    groups: Groups = {}
+    length = len(species[0].states) if species else 0
+    labels = labels or [f"c{number}" for number in range(1, length + 1)]
+    for raw_name, sequence, line in species:
+        with located(f"line {line}"):
+            name = as_name(raw_name, "a species' name")
+            if name in groups:
+                raise InputError(f'the target name "{name}" is given twice')
+            if len(sequence) != length:
+                raise InputError(f'"{name}" has {len(sequence)} characters, not {length}')
+            meanings = [states.read(state, in_sequence=True) for state in sequence]
+            if None in meanings:
+                odd = sequence[place := meanings.index(None)]
+                found = sorted(
+                    {s for each in species for s in each.states if not states.fits_sequence(s)}
+                )
+                raise InputError(
+                    f'"{name}", character {place + 1}: the state is "{odd}", but must be 0 or 1. '
+                    f"{how_to_map(odd)}. In all, these have no meaning yet: {', '.join(found[:25])}"
+                )
+            groups[name] = list(compress(labels, meanings))
+    return groups

@@ -1,0 +1,88 @@
+"""What a cell of a matrix says: present, absent, or neither."""
+
+import re
+import shlex
+import warnings
+from collections import Counter
+from functools import cache
+
+from ...problem.errors import InputError
+from ...problem.parsing.fields import as_list
+
+Groups = dict[str, list[str]]
+
+_POINT_ZERO = r"([.,]0*)?(e[-+]?0+)?"
+_YES = re.compile(rf"1{_POINT_ZERO}|x|y|yes|t|true|\+|✓|✔|wahr|vrai|истина", re.IGNORECASE)
+_NO = re.compile(rf"|0{_POINT_ZERO}|n|no|f|false|-|falsch|faux|ложь", re.IGNORECASE)
+_LETTER_CODE = re.compile("[a-mo-wyz]", re.IGNORECASE)  # N and X often stand for "unknown"
+
+BINARY = re.compile(rf"[01]{_POINT_ZERO}|true|false", re.IGNORECASE)
+
+
+class States:
+    """The usual marks, and those of `--present` and `--absent`, which come first."""
+
+    def __init__(self, present: object = None, absent: object = None) -> None:
+        self.given: dict[str, bool] = {}
+        for listed, is_present in ((present, True), (absent, False)):
+            for state in _as_states(listed):
+                if self.given.setdefault(state, is_present) != is_present:
+                    raise InputError(f'the state "{state}" is given as both present and absent')
+        self._counts: Counter[str] = Counter()
+        self._given_as = cache(self._find_given)
+        self.meaning = cache(self._meaning)
+
+    def is_mark(self, text: str) -> bool:
+        return self.meaning(text) is not None
+
+    def read(self, text: str, in_sequence: bool = False) -> bool | None:
+        """Return a cell's meaning, and count it. In a sequence only 0 and 1 have a usual one."""
+        if (state := self._given_as(text)) is not None:
+            self._counts[state] += 1
+            return self.given[state]
+        return self.meaning(text) if not in_sequence or text in "01" else None
+
+    def fits_sequence(self, state: str) -> bool:
+        return state in "01" or self._given_as(state) is not None
+
+    def report(self) -> None:
+        for state, is_present in self.given.items():
+            count, word = self._counts[state], "present" if is_present else "absent"
+            if not count:
+                warnings.warn(f'no cell holds "{state}", which is given as {word}', stacklevel=3)
+            elif not _LETTER_CODE.fullmatch(state) and not BINARY.fullmatch(state):
+                cells = "1 cell is" if count == 1 else f"{count} cells are"
+                warnings.warn(f'{cells} "{state}", and read as {word}', stacklevel=3)
+
+    def _meaning(self, text: str) -> bool | None:
+        if (state := self._given_as(text)) is not None:
+            return self.given[state]
+        return True if _YES.fullmatch(text) else False if _NO.fullmatch(text) else None
+
+    def _find_given(self, text: str) -> str | None:
+        if text in self.given:
+            return text
+        return next((state for state in self.given if _plain(state) == _plain(text)), None)
+
+
+def how_to_map(text: str) -> str:
+    value = f"={text}" if text.startswith("-") else f" {shlex.quote(text)}"
+    return f"Say what it means with --present{value} or --absent{value}"
+
+
+def is_number(text: str) -> bool:
+    return isinstance(_plain(text), float)
+
+
+def _plain(text: str) -> str | float:
+    """Let 3 stand for 3.0, and A for a."""
+    is_numeral = re.fullmatch(r"[-+]?\d{1,30}([.,]\d*)?(e[-+]?\d{1,3})?", text, re.IGNORECASE)
+    return float(text.replace(",", ".")) if is_numeral else text.casefold()
+
+
+def _as_states(listed: object) -> list[str]:
+    if listed is None:
+        return []
+    if isinstance(listed, str | int | float):
+        return [each.strip() for each in str(listed).split(",")]
+    return [str(each).strip() for each in as_list(listed, "the states")]

@@ -1,0 +1,77 @@
+"""Text files: a target a line, as `name: a, b, c`."""
+
+import re
+import warnings
+from typing import NamedTuple
+
+from ...problem.errors import InputError, located
+from ...problem.parsing.fields import as_name
+from .states import Groups
+
+_SEPARATOR = re.compile("[,;]")
+
+
+class ListLine(NamedTuple):
+    number: int
+    name: str
+    members: str
+
+    @property
+    def words(self) -> list[str]:
+        is_separated = _SEPARATOR.search(self.members)
+        parts = _SEPARATOR.split(self.members) if is_separated else self.members.split()
+        return [part.strip() for part in parts if part.strip()]
+
+
+def list_lines(text: str) -> list[ListLine]:
+    lines = []
+    for number, line in enumerate(text.split("\n"), 1):
+        if (content := line.partition("#")[0]).strip():
+            name, colon, members = content.partition(":")
+            lines.append(
+                ListLine(number, name.strip(), members) if colon else ListLine(number, "", content)
+            )
+    return lines
+
+
+def parse_text(text: str) -> Groups:
+    for number, line in enumerate(text.split("\n"), 1):
+        content, mark, comment = line.partition("#")
+        is_glued = content.strip() and not content[-1].isspace()
+        is_like_a_name = not content.strip() and re.match(r"\w[^:]*:", comment)
+        if mark and (is_glued or is_like_a_name or (content.strip() and comment[:1].isdigit())):
+            warnings.warn(f'line {number}: "#{comment}" is taken as a comment', stacklevel=2)
+    if not (lines := _without_title(list_lines(text))):
+        raise InputError("holds only comments")
+    listed = (_SEPARATOR.split(members) for _, _, members in lines if _SEPARATOR.search(members))
+    phrases = {tuple(name.split()) for names in listed for name in names if len(name.split()) > 1}
+    groups: Groups = {}
+    for position, (number, name, members) in enumerate(lines, 1):
+        with located(f"line {number}"):
+            name = as_name(name.strip() or f"f{position}", "a target's name")
+            if name in groups:
+                raise InputError(f'the target name "{name}" is given twice')
+            parts = _split(members, phrases, number)
+            groups[name] = [as_name(part, "an element") for part in parts if part.strip()]
+    return groups
+
+
+def _without_title(lines: list[ListLine]) -> list[ListLine]:
+    if len(lines) < 2 or lines[0].name or not all(line.name for line in lines[1:]):
+        return lines
+    first, *named = lines
+    is_title = set(first.words).isdisjoint(word for line in named for word in line.words)
+    fate = "is skipped as a title" if is_title else "is read as a target"
+    warnings.warn(f"line {first.number} is the only one without a name, and {fate}", stacklevel=2)
+    return named if is_title else lines
+
+
+def _split(members: str, phrases: set[tuple[str, ...]], number: int) -> list[str]:
+    """Split at spaces, unless the line has separators or is a name that other lines list."""
+    words = members.split()
+    if _SEPARATOR.search(members) or tuple(words) in phrases:
+        return _SEPARATOR.split(members)
+    if phrases and len(words) > 1:
+        advice = "End the line with a comma if it is one name."
+        warnings.warn(f"line {number} is read as {len(words)} elements. {advice}", stacklevel=2)
+    return words

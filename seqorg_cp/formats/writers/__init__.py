@@ -1,0 +1,1 @@
+"""A module per format that holds an organization or a graph."""
