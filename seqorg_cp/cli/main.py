@@ -36,6 +36,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     words = sys.argv[1:] if argv is None else list(argv)
     try:
         args = build_parser().parse_args(words or ["--help"])
+        args.words = words
         from . import commands
 
         # What a user's own code prints must not spoil standard output.

@@ -6,7 +6,7 @@ import time
 
 import seqorg_cp as api
 
-from ..problem.numbers import Number, show
+from ..problem.numbers import Number, show, show_gap
 
 
 class ProgressLine:
@@ -32,7 +32,8 @@ class ProgressLine:
 
     def solving(self, seconds: float, cost: Number | None, bound: Number | None) -> None:
         if seconds > 0.5:  # the clock stands still while a solver compiles
-            self.say(f"{seconds:.0f} s: best cost {show(cost)}, bound {show(bound)}")
+            figures = f"best cost {show(cost)}, bound {show(bound)}{show_gap(cost, bound)}"
+            self.say(f"{seconds:.0f} s: {figures}")
 
     def comparing(self, so_far: "api.Summary") -> None:
         self.say(f"{so_far.instances} of {so_far.planned}: {so_far.verdicts}")

@@ -41,7 +41,9 @@ def with_baselines(result: Result, options: Options) -> Result:
     """Add the optima without sharing and without constraints, where they can be proven in time."""
     instance = result.instance
     if instance.constraints:
-        free = _optimum(instance.replace(constraints=()), options)
+        free = options.known.unconstrained
+        if free is None:
+            free = _optimum(instance.replace(constraints=()), options)
         result = replace(result, cost_unconstrained=free)
     alone: dict[Group, Number] = {}
     for target in instance.targets:

@@ -16,6 +16,8 @@ def solve(instance: Instance, options: Options) -> Result:
         result = run_stages(replace(options, known=Incumbent(free, options.known)))
     except TooLarge:
         return options.known.result()
+    if result.status == "optimal":
+        options.known.unconstrained = result.cost
     if result.status == "infeasible":
         return replace(result, instance=instance)
     return options.known.result()

@@ -20,10 +20,12 @@ _MODULES = {
     "cpsat": "solvers.cpsat.solver",
     "brute": "solvers.brute",
     "greedy": "solvers.heuristic.greedy",
+    "local search": "solvers.heuristic.local_search",
+    "blocks": "portfolio.blocks",
     "pool": "solvers.cpsat.pool.solver",
     "relaxation": "portfolio.relaxation",
 }
-_COMPILED = ("dp", "cpsat", "pool")
+_COMPILED = ("dp", "cpsat", "pool", "local search")
 _FREE_LOADING = 0.6  # seconds that a short limit does not have to pay for imports
 
 

@@ -3,81 +3,57 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ..problem.errors import TooLarge
-from ..problem.groups import steps_at_most
 from ..solvers.clock import Clock, Stopped, side_by_side
 from ..solvers.contract import Options
 from ..solvers.result import Result
+from . import conditions as when
 from .running import load, run
 
-# The DP's time is predictable and CP-SAT's is not, so the DP gets all that it does in about a
-# second on intersections, where CP-SAT is at its best, or in half a minute on H.
-_EASY_ON_INTERSECTIONS = 1
-_EASY_ON_SUBSETS = 30
-_SPLITS_PER_SECOND = 3 * 10**9
-_WIDEST_EASY_PARTITION = 48
-_SMALL_MODEL = 3000  # flows
-_HEAD_START = 0.5  # seconds: most proofs need no help
-_TINY_TARGETS, _TINY_EDGES = 6, 400
+NEEDS_LIMIT = "Try a time limit, which gives a good organization and a bound in place of a proof"
 
-
-NEEDS_LIMIT = "Try a time limit, which gives a good organization and a bound in place of a proof."
+_IMPROVER = "improver"  # the local search, or under constraints the pool
+_HEAD_START = 0.3  # seconds: most proofs need no help
 
 
 class Stage(NamedTuple):
     solver: str
-    when: Callable[[Options], bool] = lambda options: True
+    applies: Callable[[Options], bool]
     share: float = 1  # of the time that is left
     most: float = math.inf  # seconds, also without a time limit
-    beside: str = ""  # a heuristic that has the second core meanwhile
-
-
-def _suits_a_dp(options: Options) -> bool:
-    return options.known.instance.only_filters_steps
-
-
-def _is_tiny(options: Options) -> bool:
-    """Plain Python is done before a compiled solver has loaded."""
-    targets = options.known.instance.targets
-    is_small = len(targets) <= _TINY_TARGETS and steps_at_most(targets) <= _TINY_EDGES
-    return is_small and _suits_a_dp(options)
-
-
-def _is_easy_for_dp(options: Options) -> bool:
-    instance = options.known.instance
-    if not _suits_a_dp(options):
-        return False
-    dp: Any = load("dp", options.clock)
-    on_intersections = instance.intersections_apply and options.reduce
-    easy = _EASY_ON_INTERSECTIONS if on_intersections else _EASY_ON_SUBSETS
-    seconds = min(easy, options.clock.remaining / 2)
-    work, widest = dp.estimate(instance, options)
-    return work <= seconds * _SPLITS_PER_SECOND and widest <= _WIDEST_EASY_PARTITION
-
-
-def _can_relax(options: Options) -> bool:
-    instance = options.known.instance
-    return bool(instance.constraints) and options.reduce and not options.any_will_do
-
-
-def _needs_pool(options: Options) -> bool:
-    instance = options.known.instance
-    flows = sum(len(target) << min(len(target), 20) for target in instance.targets) // 2
-    return bool(instance.constraints) and flows > _SMALL_MODEL
+    is_helped: bool = False  # by the improver, on the second core
+    persists: bool = False  # until the time limit
 
 
 STAGES = (
-    Stage("normalized", _is_tiny),
-    Stage("greedy", lambda options: options.reduce or not options.known.instance.constraints),
-    Stage("dp", _is_easy_for_dp, share=0.8),
-    Stage("relaxation", _can_relax, share=0.2, most=5),
-    Stage("pool", _needs_pool, share=0.4, most=4),
-    Stage("cpsat", beside="pool"),
-    Stage("dp", _suits_a_dp),
-    Stage("normalized", _suits_a_dp),  # for integers that are too large for the others
-    Stage("pool", _needs_pool),
+    Stage("normalized", when.is_tiny),
+    Stage("greedy", lambda options: options.reduce or when.is_free(options)),
+    Stage("dp", when.is_easy_for_dp, share=0.8),
+    Stage("relaxation", when.can_relax, share=0.2, most=2),
+    Stage(_IMPROVER, when.is_large, share=0.4, most=4),
+    Stage(
+        "relaxation", lambda options: when.has_limit(options) and when.can_relax(options), share=0.4
+    ),
+    Stage("cpsat", when.dp_ends_in_time, share=0.15),
+    Stage("dp", when.dp_ends_in_time, share=0.9),
+    Stage("blocks", when.is_beyond_proof, share=0.5, is_helped=True),
+    Stage("cpsat", when.is_beyond_proof, share=0.4, is_helped=True),
+    Stage("cpsat", lambda options: not when.is_beyond_proof(options), is_helped=True),
+    Stage("dp", when.suits_a_dp, share=0.3),
+    Stage("normalized", when.suits_a_dp, share=0.3),  # for integers too large for the others
+    Stage(
+        "blocks",
+        lambda options: when.has_limit(options) and when.is_free(options),
+        is_helped=True,
+        persists=True,
+    ),
+    Stage(
+        _IMPROVER,
+        lambda options: when.has_limit(options) or not when.is_free(options),
+        persists=True,
+    ),
 )
 
 
@@ -89,46 +65,49 @@ def run_stages(options: Options) -> Result:
         if stage.solver in refusals or not (clock.remaining or stage.solver == "greedy"):
             continue
         try:
-            if not stage.when(options):
-                continue
-            is_last = stage is STAGES[-1]
-            persist = is_last and clock.limit < math.inf
-            result = _run_stage(stage, replace(options, persist=persist), refusals)
+            result = (
+                _run_stage(stage, options, _IMPROVER not in refusals)
+                if stage.applies(options)
+                else None
+            )
         except TooLarge as refusal:
             refusals[stage.solver] = refusal.limit
             continue
         except Stopped:
             break
-        if result.proven or (options.any_will_do and known.organization):
+        if result and (result.proven or (options.any_will_do and known.organization)):
             return result
-    if clock.remaining:  # no exact solver fits
-        limits = "; ".join(refusals[name] for name in ("dp", "cpsat", "pool") if name in refusals)
-        if "pool" in refusals or (clock.limit < math.inf and known.organization is None):
+    limits = "; ".join(refusals[name] for name in ("dp", "cpsat", _IMPROVER) if name in refusals)
+    if "cpsat" in refusals and not clock.interrupted:
+        if _IMPROVER in refusals:
             raise TooLarge(f"no solver fits: {limits}", "Try fewer or smaller targets.")
-        if clock.limit == math.inf:
-            raise TooLarge(f"no solver fits: {limits}", NEEDS_LIMIT)
+        if not when.has_limit(options):
+            raise TooLarge(f"no solver fits: {limits}", f"{NEEDS_LIMIT}: time_limit=60")
         known.note(f"no exact solver fits: {limits}")
     return known.result()
 
 
-def _run_stage(stage: Stage, options: Options, refusals: dict[str, str]) -> Result:
+def _run_stage(stage: Stage, options: Options, can_improve: bool) -> Result:
     known, instance = options.known, options.known.instance
-    is_helped = stage.beside and stage.beside not in refusals and _needs_pool(options)
+    improver = "local search" if when.is_free(options) else "pool"
+    solver = improver if stage.solver == _IMPROVER else stage.solver
+    options = replace(options, persist=stage.persists and when.has_limit(options))
+    is_helped = stage.is_helped and can_improve and when.is_large(options)
     # A user's code is never called from two threads, so then the two take turns.
-    takes_turns = is_helped and (instance.rules or instance.cost.function)
-    with options.clock.part(0.7 if takes_turns else stage.share, stage.most) as part:
+    takes_turns = is_helped and bool(instance.rules or instance.cost.function)
+    with options.clock.part(stage.share * (0.7 if takes_turns else 1), stage.most) as part:
         if not is_helped or takes_turns:
-            return run(stage.solver, replace(options, clock=part))
-        load(stage.solver, part)
+            return run(solver, replace(options, clock=part))
+        load("cpsat", part)
         results = []
 
         def lead(clock: Clock) -> bool:
-            results.append(run(stage.solver, replace(options, clock=clock)))
+            results.append(run(solver, replace(options, clock=clock)))
             return True
 
         def assist(clock: Clock) -> bool:
             clock.wait(_HEAD_START)
-            return run(stage.beside, replace(options, clock=clock, persist=True)).proven
+            return run(improver, replace(options, clock=clock, persist=True)).proven
 
         side_by_side(part, [lead, assist])
         return results[0] if results[0].proven else known.result()

@@ -50,3 +50,11 @@ def is_within(prices: Iterable[Number], limit: Number) -> bool:
         return False
     exact = (each if isinstance(each, int) else Fraction(each) for each in counted)
     return sum(exact) <= counted_limit(limit)
+
+
+def show_gap(cost: Number | None, bound: Number | None) -> str:
+    """Return ", gap 1.2%", the share of the cost that the bound leaves open, or nothing."""
+    if not cost or bound is None or not exceeds(cost, bound):
+        return ""
+    percent = 100 * (cost - bound) / cost
+    return f", gap {percent:.1f}%" if percent >= 0.1 else f", gap {percent:.1g}%"

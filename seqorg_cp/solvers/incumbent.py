@@ -34,6 +34,7 @@ class Incumbent:
         self.finder = self.bounder = ""  # the solvers that gave the two
         self.objective: int | None = None  # of a rule, which then takes the place of the cost
         self.maximizes = False
+        self.unconstrained: Number | None = None  # the optimum without the constraints
         self.drafts: deque[Orders] = deque(maxlen=_DRAFTS)  # worth a look, but not verified
         self.notes: list[str] = []
         self._lock = threading.Lock()

@@ -9,7 +9,7 @@ from ..problem.constraints import Constraint
 from ..problem.errors import InputError
 from ..problem.groups import Order
 from ..problem.instance import Instance
-from ..problem.numbers import Number, show
+from ..problem.numbers import Number, show, show_gap
 from ..problem.organization import Organization
 from ..problem.parsing.constraint_specs import constraint_spec
 from ..problem.parsing.cost_specs import portable_spec
@@ -102,7 +102,9 @@ class Result:
         values = {"objective": self.objective, "cost": self.cost, "bound": self.bound}
         facts = [f"{name} {show(value)}" for name, value in values.items() if value is not None]
         how = f"by {self.solver} in {self.seconds:.3g} s"
-        return f"<Result: {', '.join([self.status, *facts, how])}>"
+        return (
+            f"<Result: {', '.join([self.status, *facts])}{show_gap(self.cost, self.bound)}, {how}>"
+        )
 
     def _repr_html_(self) -> str:
         from ..views.notebook import result_html

@@ -7,8 +7,8 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
 from matplotlib.textpath import text_to_path
 
-from ..formats.folding import Branch, fold
-from ..problem.numbers import show
+from ..problem.folding import HOW_TO_GET_ALL, Branch, fold_to_fit
+from ..problem.numbers import show, show_gap
 from ..solvers.result import Result
 from .figures import PLAIN, SHARED, TARGET, new_axes
 from .layout import counted
@@ -24,7 +24,7 @@ def plot_organization(result: Result, *, ax: Axes | None = None) -> Axes:
         result: one that holds an organization.
         ax: the matplotlib axes to draw on and return; by default those of a new figure.
     """
-    branches = fold(result.organization)
+    branches = fold_to_fit(result.organization)
     labels = {branch: _label(branch) for branch in branches}
     x, y, name_rows = _positions(branches, labels)
     names = {b: textwrap.fill(", ".join(b.targets), 40, max_lines=3) for b in name_rows}
@@ -64,7 +64,10 @@ def plot_organization(result: Result, *, ax: Axes | None = None) -> Axes:
 
     ax.set(xlim=(-8, width), ylim=(height - _ROW / 2, -_ROW * 0.75))
     ax.set_axis_off()
-    title = f"{result.instance.name or 'organization'}: cost {show(result.cost)} ({result.status})"
+    status = result.status + show_gap(result.cost, result.bound)
+    title = f"{result.instance.name or 'organization'}: cost {show(result.cost)} ({status})"
+    if any(branch.is_summary for branch in branches):
+        title += f"\n{HOW_TO_GET_ALL}"
     ax.set_title(title, loc="left", size=10, parse_math=False)
     key = [
         Line2D([], [], color=TARGET, marker="s", ls="", label="target"),

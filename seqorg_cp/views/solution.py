@@ -1,9 +1,9 @@
 """An instance, a result and a sweep as terminal text."""
 
-from ..formats.folding import Branch, fold
 from ..portfolio.sweep import Sweep
+from ..problem.folding import HOW_TO_GET_ALL, Branch, abridged, fold_to_fit
 from ..problem.instance import Instance
-from ..problem.numbers import Number, differ, show
+from ..problem.numbers import Number, differ, show, show_gap
 from ..problem.organization import Organization
 from ..solvers.result import Result
 from .layout import counted, table
@@ -23,8 +23,8 @@ def tree_text(organization: Organization) -> str:
     """Draw a line per chain: the elements that it adds, its cost, and the targets that it ends."""
     indent: dict[Branch, str] = {}
     lines = []
-    for branch in fold(organization):
-        built = f" = {', '.join(branch.targets)}" if branch.targets else ""
+    for branch in (branches := fold_to_fit(organization)):
+        built = f" = {abridged(branch.targets, 300)}" if branch.targets else ""
         if branch.parent is None:
             indent[branch] = ""
             lines.append(f"start{built}")
@@ -33,6 +33,8 @@ def tree_text(organization: Organization) -> str:
         indent[branch] = above + ("   " if is_last else "│  ")
         chain = f"{branch.label(56)} ({show(branch.cost)})"
         lines.append(f"{above}{'└─' if is_last else '├─'} {chain}{built}")
+    if any(branch.is_summary for branch in branches):
+        lines.append(HOW_TO_GET_ALL)
     return "\n".join(lines)
 
 
@@ -71,9 +73,10 @@ def _value(result: Result) -> str:
 def _status(result: Result) -> str:
     stop = "interrupted" if result.interrupted else "stopped"
     bound = "" if result.bound is None else f", bound {show(result.bound)}"
+    gap = show_gap(result.cost, result.bound)
     return {
         "optimal": f"optimal: {_value(result)}",
-        "feasible": f"feasible: {_value(result)}{bound} ({stop} without a proof)",
+        "feasible": f"feasible: {_value(result)}{bound}{gap} ({stop} without a proof)",
         "unknown": f"unknown: {stop} with no organization{bound}",
         "infeasible": "infeasible: no organization exists",
     }[result.status]

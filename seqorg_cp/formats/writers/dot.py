@@ -1,8 +1,8 @@
 """An organization for Graphviz, with chains folded."""
 
+from ...problem.folding import abridged, fold
 from ...problem.numbers import show
 from ...problem.organization import Organization
-from ..folding import abridged, fold
 
 _LONGEST = 1000  # characters in a label; Graphviz rejects 16 kB
 

@@ -2,8 +2,8 @@
 
 import re
 
+from ...problem.folding import Branch, fold
 from ...problem.organization import Organization
-from ..folding import Branch, fold
 
 
 def newick(organization: Organization) -> str:

@@ -1,84 +1,92 @@
-"""A quick organization by greedy sharing, and the counting bound. It ignores constraints."""
+"""A quick organization by joining nearest neighbours, and the counting bound.
 
-import heapq
-from collections import Counter, defaultdict, deque
-from collections.abc import Iterator
+It ignores constraints. Its work is counted, not timed, so the answer is the same on any machine.
+"""
+
+from collections import Counter
 from itertools import chain
 
 from ...problem.groups import Group, Order
 from ...problem.instance import Instance
-from ...problem.numbers import Number
 from ...problem.organization import collector_paused, untangle
 from ..contract import Options
 from ..result import Result
 from .counting import counting_bound
 
-# The work is counted, not timed, so that the answer is the same on any machine.
-_MAX_WORK = 400_000  # visits of an element in a target
-_PRICING_WORK = 3
+_MAX_PAIRS = 250_000  # of groups compared, roughly
+_MAX_PRICINGS = 50_000
 _LONGEST_PRICED_CHAIN = 30
 
 
 @collector_paused()
 def solve(instance: Instance, options: Options) -> Result:
     options.known.raise_bound(counting_bound(instance), "greedy")
-    options.known.suggest(instance.name_orders(untangle(_Sharing(instance).orders())), "greedy")
+    options.known.suggest(instance.name_orders(untangle(_orders(instance))), "greedy")
     return options.known.result()
 
 
-class _Sharing:
-    """From the root down, lets the targets that hold the most widely held element branch off."""
+def _orders(instance: Instance) -> list[Order]:
+    groups = list(instance.targets)
+    parent = _join_all(groups)
+    orders: dict[int, Order] = {}
+    cost, pricings = instance.cost, 0
+    for index in reversed(range(len(groups))):
+        order = orders[parent[index]] if index in parent else ()
+        left = cost.chain(groups[index].difference(order))
+        while (
+            not cost.chain_is_optimal
+            and 1 < len(left) <= _LONGEST_PRICED_CHAIN
+            and pricings < _MAX_PRICINGS
+        ):
+            pricings += len(left)
+            prices = [cost(order, name) for name in left]
+            order = (*order, left.pop(prices.index(min(prices))))
+        orders[index] = (*order, *left)
+    return [orders[index] for index in range(len(instance.targets))]
 
-    def __init__(self, instance: Instance) -> None:
-        self.instance, self.cost, self.work = instance, instance.cost, 0
-        weights = instance.weights
-        self.worth = weights if self.cost.by_element else dict.fromkeys(weights, 1)
-        holders = Counter(chain.from_iterable(instance.targets))
-        ranked = sorted(self.cost.chain(holders), key=holders.__getitem__, reverse=True)
-        self.rank = {name: place for place, name in enumerate(ranked)}
 
-    def orders(self) -> Iterator[Order]:
-        # An order so far, and what is left of each target that goes on from it.
-        pending: deque[tuple[Order, list[Group]]] = deque([((), list(self.instance.targets))])
-        while pending:
-            order, rests = pending.popleft()
-            self.work += sum(map(len, rests))
-            if self.work > _MAX_WORK and len(rests) > 1:  # one order for all still shares much
-                yield from ((*order, *sorted(rest, key=self.rank.__getitem__)) for rest in rests)
-                continue
-            for branch in [rests] if len(rests) == 1 else self._branches(rests):
-                common = frozenset.intersection(*branch)
-                longer = self._extended(order, common)
-                if common in branch:
-                    yield longer
-                if onward := [rest - common for rest in branch if rest != common]:
-                    pending.append((longer, onward))
+def _join_all(groups: list[Group]) -> dict[int, int]:
+    """Join groups under their intersections, which are appended. Return each one's parent.
 
-    def _branches(self, rests: list[Group]) -> Iterator[list[Group]]:
-        holders = defaultdict(list)
-        for rest in rests:
-            for name in rest:
-                holders[name].append(rest)
-        left = set(rests)
+    Many groups are joined in batches, which hold those that agree on the most widely held elements.
+    """
+    holders = Counter(chain.from_iterable(groups))
+    ranked = sorted(sorted(holders), key=holders.__getitem__)
+    bit = {
+        name: 1 << place for place, name in enumerate(each for each in ranked if holders[each] > 1)
+    }
+    masks = {index: sum([bit.get(name, 0) for name in group]) for index, group in enumerate(groups)}
+    parent: dict[int, int] = {}
+    while len(masks) > 1:
+        size, listed = (
+            max(_MAX_PAIRS // len(masks), 6),
+            sorted(masks.items(), key=lambda item: item[1]),
+        )
+        masks = {}
+        for start in range(0, len(listed), size):
+            masks |= _join_nearest(dict(listed[start : start + size]), groups, parent)
+    return parent
 
-        def entry(name: str) -> tuple[Number, int, str]:
-            return -(len(holders[name]) - 1) * self.worth[name], self.rank[name], name
 
-        heapq.heapify(heap := list(map(entry, holders)))
-        while left:
-            *_, name = stale = heapq.heappop(heap)
-            holders[name] = [rest for rest in holders[name] if rest in left]
-            if holders[name] and entry(name) != stale:
-                heapq.heappush(heap, entry(name))
-            elif holders[name]:
-                left.difference_update(holders[name])
-                yield holders[name]
-
-    def _extended(self, order: Order, elements: Group) -> Order:
-        left = self.cost.chain(elements)
-        if not self.cost.chain_is_optimal:
-            while 1 < len(left) <= _LONGEST_PRICED_CHAIN and self.work < _MAX_WORK:
-                self.work += len(left) * _PRICING_WORK
-                prices = [self.cost(order, name) for name in left]
-                order = (*order, left.pop(prices.index(min(prices))))
-        return (*order, *left)
+def _join_nearest(
+    masks: dict[int, int], groups: list[Group], parent: dict[int, int]
+) -> dict[int, int]:
+    """Join mutual nearest neighbours until one group is left (by the nearest-neighbour chain)."""
+    trail: list[int] = []
+    while len(masks) > 1:
+        trail = trail or [next(iter(masks))]
+        last, mask = trail[-1], masks[trail[-1]]
+        previous = trail[-2] if len(trail) > 1 else None
+        _, is_mutual, nearest = max(
+            ((mask & other).bit_count(), index == previous, index)
+            for index, other in masks.items()
+            if index != last
+        )
+        if not is_mutual:
+            trail.append(nearest)
+            continue
+        del trail[-2:]
+        parent[last] = parent[nearest] = len(groups)
+        masks[len(groups)] = masks.pop(last) & masks.pop(nearest)
+        groups.append(groups[last] & groups[nearest])
+    return masks

@@ -54,7 +54,8 @@ class Drawing:
                 yield (*order[:early], order[fork], *order[early:fork], *order[fork + 1 :])
 
     def alone(self, target: Group) -> Iterator[Order]:
-        return self._shared((), [target])
+        """Yield at most one order, which shares little and so breaks few constraints."""
+        return self._shared(self._extended((), target, [target], greed=0), [target])
 
     def _start(self, inside: Group, present: Sequence[Order]) -> Order:
         """Follow a present order as far as it stays inside, or up to a few steps less."""
@@ -88,12 +89,14 @@ class Drawing:
                     pending.append(((*order, name), branch))
                     family = [target for target in family if target not in branch]
 
-    def _extended(self, order: Order, goal: Group, family: list[Group]) -> Order:
+    def _extended(
+        self, order: Order, goal: Group, family: list[Group], greed: float = 0.8
+    ) -> Order:
         """Add the goal's elements in a promising order, all but those that are in the way."""
         rng, group = self.rng, frozenset(order)
         cost, left = rng.choice(self.costs), sorted(goal - group)
         rng.shuffle(left)
-        is_greedy = rng.random() < 0.8
+        is_greedy = rng.random() < greed
         if is_greedy and cost.uses_weights:
             rank = {cost.weights[name]: place for place, name in enumerate(cost.chain(left))}
             left.sort(key=lambda name: rank[cost.weights[name]])

@@ -15,7 +15,7 @@ from ortools.sat.python.cp_model import LinearExpr
 from ....problem.errors import InputError, InvalidOrganization, TooLarge
 from ....problem.groups import Group, Order
 from ....problem.instance import Instance
-from ....problem.organization import Organization
+from ....problem.organization import Organization, untangle
 from ...clock import Stopped
 from ...contract import Options
 from ...result import Result
@@ -30,6 +30,7 @@ from .graph import PoolGraph, StepCache
 _PATIENCE = 8  # rounds without an improvement
 _TRIES_PER_TARGET = 300
 _FEW_TARGETS = 20
+_MAX_SEED_STEPS = 30_000
 _MAX_FREE_FLOWS = 3000  # beyond this, only the chosen targets may move
 _MAX_CACHED_PRICES = 10**6
 _RESOLUTION = 10**10  # of the objective
@@ -75,13 +76,16 @@ class _Search:
         if len(self.instance.targets) <= _FEW_TARGETS:
             for orders in (list(draft.values()) for draft in list(self.known.drafts)):
                 seeds += chain.from_iterable(self.drawing.bypasses(each, orders) for each in orders)
+        apart = []
         for target in self.instance.targets:
             self.options.clock.check()
             tries = (self.drawing.alone(target) for _ in range(_TRIES_PER_TARGET))
             if not (order := next(chain.from_iterable(tries), None)):
                 raise Stopped
-            seeds.append(order)
-        return seeds
+            apart.append(order)
+        self.known.suggest(self.instance.name_orders(untangle(apart)), "pool")
+        is_too_large = sum(map(len, seeds)) > _MAX_SEED_STEPS
+        return seeds + apart if not (is_too_large and self.known.organization) else []
 
     def _adopt(self) -> None:
         self.adopted = self.known.organization

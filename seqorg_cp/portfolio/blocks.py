@@ -1,0 +1,151 @@
+"""A bound for large families, from blocks of elements.
+
+Strike all but one block's elements out of an organization. What is left builds the targets cut down
+to that block, from steps that add its elements. So the blocks' optima sum to a bound.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from contextlib import suppress
+from functools import lru_cache
+from itertools import count
+from random import Random
+from typing import NamedTuple
+
+from ..problem.costs import CostKind
+from ..problem.errors import TooLarge
+from ..problem.groups import Group
+from ..problem.instance import Instance
+from ..problem.numbers import Number, total
+from ..problem.organization import Organization
+from ..solvers.clock import Clock, Stopped
+from ..solvers.contract import Options
+from ..solvers.heuristic.counting import counting_bound
+from ..solvers.heuristic.twins import twin_classes
+from ..solvers.incumbent import Incumbent
+from ..solvers.result import Result
+from .running import run
+
+_BRIEF_SIZES = (200, 1500)  # the intersections that a block may have, round by round
+_SIZES_PER_SECOND = 300  # of the time that is left for a round
+_LARGEST_SIZE = 20_000
+_MISFITS = 30  # classes that a block turns down before it counts as full
+_MANY_TARGETS = 2000
+
+
+class _Class(NamedTuple):
+    """Twin elements, as one."""
+
+    names: list[str]
+    holders: int  # a bit per target
+
+
+@lru_cache(maxsize=1)
+def has_many_intersections(targets: tuple[Group, ...]) -> bool:
+    """Tell whether one block cannot hold all the elements."""
+    return len(targets) > _MANY_TARGETS or bool(
+        _filled(_classes(targets), _LARGEST_SIZE, 0, Clock())[1]
+    )
+
+
+def solve(instance: Instance, options: Options) -> Result:
+    known, clock, rng = options.known, options.clock, Random(0)
+    classes = _classes(instance.targets)
+    for round_number in count() if options.persist else range(len(_BRIEF_SIZES)):
+        if known.is_optimal or not any(map(instance.cost.least, instance.elements)):
+            break
+        size = _BRIEF_SIZES[round_number % len(_BRIEF_SIZES)]
+        if options.persist:
+            size = int(
+                min(
+                    _SIZES_PER_SECOND * min(clock.remaining, 25 * 2 ** min(round_number, 9)),
+                    _LARGEST_SIZE,
+                )
+            )
+        ranked = _ranked(
+            instance, classes, known.organization, rng if round_number and options.persist else None
+        )
+        with (
+            clock.part(most=math.inf if options.persist else size / 200) as part,
+            suppress(Stopped),
+        ):
+            known.raise_bound(
+                bound_from_blocks(instance, _blocks(ranked, size, part), part), "blocks"
+            )
+        clock.check()
+    return known.result()
+
+
+def bound_from_blocks(instance: Instance, blocks: Sequence[Group], clock: Clock) -> Number:
+    """Price each element at its least, which under unit and element costs is its price."""
+    cost = instance.cost
+    least = {name: cost.least(name) for name in instance.elements}
+    is_charged = all(cost((), name) >= price for name, price in least.items())
+    bounds = []
+    for place, block in reversed(list(enumerate(blocks, 1))):  # the hardest gets the time saved
+        weights = {name: least[name] for name in block}
+        if not clock.remaining:
+            bounds.append(total(weights.values()) if is_charged else 0)
+            continue
+        kind: CostKind = "unit" if set(weights.values()) == {1} else "element"
+        targets = {target & block for target in instance.targets}
+        cut = Instance(
+            sorted(map(sorted, targets)),
+            kind,
+            first="charged" if is_charged else "free",
+            weights=weights,
+        )
+        known = Incumbent(cut)
+        known.raise_bound(counting_bound(cut), "blocks")
+        with clock.part(0.9 / place) as part, suppress(TooLarge):
+            run("cpsat", Options(known, part))
+        bounds.append(known.bound)
+    return total(bounds)
+
+
+def _classes(targets: Sequence[Group]) -> list[_Class]:
+    twins = twin_classes(targets)
+    return [_Class(names, sum(1 << index for index in holders)) for holders, names in twins.items()]
+
+
+def _ranked(
+    instance: Instance, classes: list[_Class], best: Organization | None, rng: Random | None
+) -> list[_Class]:
+    """Put first what is heavy, widely held and often paid for: its conflicts cost most."""
+    paid = Counter(node.element for node in best.root.walk()) if best else Counter()
+
+    def importance(each: _Class) -> float:
+        weight = total(map(instance.cost.least, each.names))
+        spread = (each.holders.bit_count() - 1) ** 0.25 * max(paid[each.names[0]], 1) ** 0.5
+        return weight * spread * (rng.lognormvariate(0, 0.3) if rng else 1)
+
+    return sorted(classes, key=importance, reverse=True)
+
+
+def _blocks(classes: list[_Class], size: int, clock: Clock) -> list[Group]:
+    blocks = []
+    while classes:
+        block, classes = _filled(classes, max(size, 4), _MISFITS, clock)
+        blocks.append(frozenset(name for each in block for name in each.names))
+    return blocks
+
+
+def _filled(
+    classes: list[_Class], size: int, misfits: int, clock: Clock
+) -> tuple[list[_Class], list[_Class]]:
+    """Take classes in turn while the block has few intersections. Return it, and those left."""
+    block: list[_Class] = []
+    left: list[_Class] = []
+    extents = {-1}  # per intersection, the targets that hold it
+    for place, each in enumerate(classes):
+        clock.check()
+        if len(left) > misfits:
+            return block, left + classes[place:]
+        fresh = {other & each.holders for other in extents} - extents
+        if len(extents) + len(fresh) <= size:
+            extents |= fresh
+            block.append(each)
+        else:
+            left.append(each)
+    return block, left

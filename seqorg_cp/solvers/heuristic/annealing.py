@@ -1,0 +1,134 @@
+"""Simulated annealing over the ways to branch: from orders to a forest, and back."""
+
+import functools
+import math
+from itertools import count, takewhile
+
+import numpy as np
+
+from ...problem.folding import Branch, fold
+from ...problem.groups import Group, Order
+from ...problem.instance import Instance
+from ...problem.organization import Organization, untangle
+from ..clock import Clock
+from ..incumbent import Incumbent
+from .regrafting import NONE, Forest, Measure, anneal, weigh_all
+from .twins import twin_classes
+
+_MOVES_PER_TARGET = 6  # in the first cycle; each later one is twice as long
+_COOLING = 30
+_HEATS = (0.4, 0.15, 1.5)  # times the typical worth of a fork
+
+
+class Annealing:
+    """Exact for unit, size and element costs. For others a typical chain's prices stand in."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance, self.cost = instance, instance.cost
+        self.is_discounted = self.cost.by_element and self.cost.free_start
+        twins = twin_classes(instance.targets)
+        # A class of one target matters only where it may be the free first step.
+        self.classes = [
+            (names, holders)
+            for holders, names in twins.items()
+            if len(holders) > 1 or self.is_discounted
+        ]
+        weight = instance.weights.__getitem__
+        self.classes.sort(
+            key=lambda each: -max(map(weight, each[0])) if self.is_discounted else -len(each[1])
+        )
+        self.measure = self._measure()
+
+    def improve(self, known: Incumbent, clock: Clock, cycles: float) -> None:
+        """Descend, and then heat and cool the best forest in ever longer cycles."""
+        best = self._forest(known.organization)
+        saving, moves = -math.inf, _MOVES_PER_TARGET * len(self.instance.targets)
+        for cycle in takewhile(lambda cycle: cycle < cycles and not known.is_optimal, count()):
+            started, scale = clock.elapsed, self._typical_worth(best)
+            hot = scale * (_HEATS[cycle % len(_HEATS)] if cycle else 1e-6)
+            forest = Forest(*(array.copy() for array in best))
+            anneal(
+                tuple(forest), tuple(self.measure), moves, hot, hot / _COOLING, cycle, clock.flag
+            )
+            cold = scale * 1e-6
+            new = anneal(
+                tuple(forest), tuple(self.measure), moves // 8, cold, cold, cycle, clock.flag
+            )
+            searching = clock.elapsed - started
+            if new >= saving:
+                if new > saving:
+                    known.suggest(self._orders(forest), "local search")
+                best, saving = forest, new
+            clock.check()
+            # The last cycle must end in time to be of use.
+            room = clock.remaining - 1.5 * (clock.elapsed - started - searching)
+            growth = 2 if room > 5 * searching else 0.85 * room / max(searching, 1e-3)
+            moves = max(int(moves * growth), len(self.instance.targets))
+
+    def _measure(self) -> Measure:
+        weights = [[float(self.cost.weights[name]) for name in names] for names, _ in self.classes]
+        nothing = np.empty(0)
+        if self.cost.by_element:
+            free = np.array([*map(max, weights)]) if self.is_discounted else nothing
+            return Measure(np.array([sum(each) for each in weights]), nothing, free)
+        largest: Group = max(self.instance.targets, key=len)
+        prices = np.array(self.cost.along(self.cost.chain(largest)), float)
+        by_size = np.cumsum([0, *np.nan_to_num(prices, posinf=0)])
+        return Measure(np.array([*map(len, weights)], float), by_size, nothing)
+
+    def _typical_worth(self, forest: Forest) -> float:
+        forks = np.flatnonzero((forest.children[:, 0] != NONE) & (forest.parent != NONE))
+        gains = forest.worth[forks] - forest.worth[forest.parent[forks]]
+        gains = gains[gains > 0] if gains.any() else forest.worth[forest.worth > 0]
+        return float(np.median(gains)) if len(gains) else 1.0
+
+    def _forest(self, organization: Organization | None) -> Forest:
+        """Return the organization's branching, with each wide fork as a row of binary ones."""
+        targets = self.instance.targets
+        nodes, width = 2 * len(targets) - 1, len(self.classes) // 64 + 1
+        parent, children = np.full(nodes, NONE), np.full((nodes, 2), NONE)
+        common = np.zeros((nodes, width), np.uint64)
+        for bit, (_, holders) in enumerate(self.classes):
+            common[list(holders), bit // 64] |= np.uint64(1 << bit % 64)
+        union, spare = common.copy(), list(range(len(targets), nodes))
+
+        def joined(one: int, other: int) -> int:
+            fork = parent[one] = parent[other] = spare.pop()
+            children[fork] = one, other
+            common[fork], union[fork] = common[one] & common[other], union[one] | union[other]
+            return fork
+
+        tops = list(range(len(targets)))
+        if organization:
+            number = {target: index for index, target in enumerate(targets)}
+            below: dict[Branch, int] = {}
+            for branch in (branches := fold(organization))[:0:-1]:
+                ends = [number[self.instance.groups[name]] for name in branch.targets[:1]]
+                below[branch] = functools.reduce(joined, [*ends, *map(below.pop, branch.children)])
+            tops = [below[branch] for branch in branches[0].children]
+        slots = np.array(
+            [len(tops), *tops, *[NONE] * (nodes + 1 - len(tops) - len(spare)), *spare], np.int64
+        )
+        forest = Forest(parent, children, common, union, np.zeros(nodes), slots)
+        weigh_all(tuple(forest), tuple(self.measure))
+        return forest
+
+    def _orders(self, forest: Forest) -> dict[str, Order]:
+        targets, orders = self.instance.targets, []
+        bits = [int.from_bytes(row.astype("<u8").tobytes(), "little") for row in forest.common]
+        children = forest.children.tolist()
+        pending: list[tuple[int, int, Order]] = [
+            (top, 0, ()) for top in forest.tops[1 : forest.tops[0] + 1].tolist()
+        ]
+        while pending:
+            node, above, order = pending.pop()
+            if node < len(targets):
+                orders.append((*order, *self.cost.chain(targets[node].difference(order))))
+                continue
+            names, fresh = [], bits[node] & ~above
+            while fresh:
+                names += self.classes[bit := fresh.bit_length() - 1][0]
+                fresh ^= 1 << bit
+            order = (*order, *self.cost.chain(names))
+            pending += [(child, bits[node], order) for child in children[node]]
+        return self.instance.name_orders(untangle(orders))

@@ -1,0 +1,29 @@
+"""Improves the known organization, without regard to constraints."""
+
+import math
+from contextlib import suppress
+
+from ...problem.instance import Instance
+from ..clock import Stopped
+from ..contract import Options
+from ..result import Result
+from .annealing import Annealing
+from .rebuilding import Rebuilding
+
+_BRIEF_CYCLES = 3
+
+
+def solve(instance: Instance, options: Options) -> Result:
+    known, cycles = options.known, math.inf if options.persist else _BRIEF_CYCLES
+    if not instance.targets:
+        return known.result()
+    if instance.cost.branches_at_intersections:
+        Annealing(instance).improve(known, options.clock, cycles)
+        return known.result()
+    with options.clock.part(0.3) as part, suppress(Stopped):
+        Annealing(instance).improve(known, part, _BRIEF_CYCLES)
+    if known.organization:
+        Rebuilding(instance, known.organization).improve(
+            known, options.clock, cycles if options.persist else 1
+        )
+    return known.result()
