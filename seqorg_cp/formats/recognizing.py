@@ -40,6 +40,7 @@ _FOREIGN = {
 _MARKUP = re.compile(
     r"""^\s*([-*+•]\s|[\[{(].*[\]})],?\s*$)|\s(=|->|=>|\|)\s|\||=\s*[\[{(]|\s\d+:\d"""
 )
+_FEW_STATES = 12
 _SAMPLE = 20_000  # characters
 _AS_A_LIST = "If it is a target a line, give --format txt."
 
@@ -90,7 +91,7 @@ def _is_matrix(rows: list[Row], states: States) -> bool:
     is_binary = all(map(BINARY.fullmatch, inner)) and len(body[0]) > 2 and len(rows) > 1
     if is_binary or (are_codes and is_headed) or (are_marks and repeats):
         return True
-    return len(rows) > 1 and 2 * repeats > len(body)
+    return len(rows) > 1 and 2 * repeats > len(body) and len(set(inner)) <= _FEW_STATES
 
 
 def _is_phylip(text: str) -> bool:

@@ -8,6 +8,7 @@ from seqorg_cp import Instance, Rule, TooLarge, solve, sweep, verify
 from seqorg_cp.portfolio.running import run
 from seqorg_cp.problem.parsing.constraint_specs import KINDS
 from seqorg_cp.solvers.contract import Options
+from seqorg_cp.solvers.cpsat.pool.adding import added_one_by_one
 from seqorg_cp.solvers.cpsat.search.on_skeleton import bound_on_skeletons
 from seqorg_cp.solvers.incumbent import Incumbent
 from tests.support import EXAMPLE, constrained, instances, same_cost
@@ -168,3 +169,12 @@ def test_an_integer_limit_is_exact_beside_a_fraction():
     budget = {"kind": "budget", "cost": "element", "limit": 10**10}
     weights = {"a": 10**10 + 1, "b": 0.5}
     assert solve(Instance([["a", "b"]], cost, weights=weights, constraints=[budget])).cost == 2
+
+
+@pytest.mark.parametrize("kind", ["max_fanout", "max_branch_points"])
+def test_stepwise_addition_keeps_the_limits_on_forks(kind):
+    stars = [[f"core{k}" for k in range(9)] + [f"own{n}"] for n in range(30)]
+    before = {"kind": "before", "first": "own3", "then": "core4"}
+    instance = Instance(stars, constraints=[{"kind": kind, "limit": 2}, before])
+    orders = added_one_by_one(instance, list(map(tuple, stars)))
+    assert verify(instance, instance.name_orders(orders)).cost < 30 * 9

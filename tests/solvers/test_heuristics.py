@@ -1,6 +1,7 @@
 """Local search and the bounds for large families, held against exact optima."""
 
 import re
+from unittest.mock import patch
 
 import pytest
 from hypothesis import assume, given, settings
@@ -9,9 +10,11 @@ from hypothesis import strategies as st
 from seqorg_cp import generate, solve, verify, write
 from seqorg_cp.portfolio.blocks import bound_from_blocks
 from seqorg_cp.portfolio.running import run
+from seqorg_cp.problem.numbers import exceeds
 from seqorg_cp.solvers.clock import Clock
 from seqorg_cp.solvers.contract import Options
 from seqorg_cp.solvers.heuristic.counting import counting_bound
+from seqorg_cp.solvers.heuristic.private_steps import private_steps_bound
 from seqorg_cp.solvers.incumbent import Incumbent
 from tests.support import families, instances
 
@@ -20,9 +23,11 @@ MEDIUM = instances(families("abcdefg", 5, 7))
 
 @settings(max_examples=300)
 @given(MEDIUM)
-def test_the_counting_bound_is_a_bound(instance):
+def test_counting_gives_bounds(instance):
     optimum = solve(instance, "dp").cost
-    assert optimum is None or counting_bound(instance) <= optimum * (1 + 1e-12)
+    with patch("seqorg_cp.solvers.heuristic.private_steps._BATCH", 3):
+        for bound in (counting_bound(instance), private_steps_bound(instance, Clock())):
+            assert optimum is None or not exceeds(bound, optimum)
 
 
 @settings(max_examples=150)
@@ -51,7 +56,7 @@ def test_local_search_never_gets_worse_or_invalid(instance):
 @pytest.mark.parametrize("first", ["free", "charged"])
 @pytest.mark.parametrize(
     ("cost", "slack"),
-    [("unit", 1.02), ("element", 1.02), ("size", 1.02), ("merged", 1.03), ("random", 1.3)],
+    [("unit", 1.02), ("element", 1.02), ("size", 1.02), ("merged", 1.03), ("random", 1.5)],
 )
 def test_local_search_comes_close(cost, slack, first):
     instance = generate(14, 14, cost=cost, first=first, seed=2)

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 import numpy as np
-from numba import njit
 
+from ..compiling import compiled
 from .lattice import offsets
 
 Column = tuple[int, int]  # a block, and a bit mask over the block's targets
@@ -51,7 +51,7 @@ class Columns:
         return _within(*self._arrays, duals, budget, most)
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _dual_sums(duals: np.ndarray, members: np.ndarray, sums: np.ndarray) -> None:
     sums[0] = 0
     for bit, member in enumerate(members):
@@ -60,7 +60,7 @@ def _dual_sums(duals: np.ndarray, members: np.ndarray, sums: np.ndarray) -> None
             upper[family] = lower[family] + dual
 
 
-@njit(f"Tuple((i8[::1], f8[::1]))({_ARRAYS})", cache=True, nogil=True)
+@compiled(f"Tuple((i8[::1], f8[::1]))({_ARRAYS})")
 def _cheapest(
     costs: np.ndarray,
     start: np.ndarray,
@@ -82,7 +82,7 @@ def _cheapest(
     return places, reduced
 
 
-@njit(f"Tuple((i8[::1], f8[::1], u8[:, ::1]))({_ARRAYS}, f8, i8)", cache=True, nogil=True)
+@compiled(f"Tuple((i8[::1], f8[::1], u8[:, ::1]))({_ARRAYS}, f8, i8)")
 def _within(
     costs: np.ndarray,
     start: np.ndarray,

@@ -1,12 +1,13 @@
 """Depth-first search for the cheapest exact cover within a budget of reduced cost."""
 
 import numpy as np
-from numba import njit
+
+from ..compiling import compiled
 
 _MEMO_BITS = 20
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _pick_target(
     options: np.ndarray,
     members: np.ndarray,
@@ -31,7 +32,7 @@ def _pick_target(
     return pick, coverable, bound
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _seen_cheaper(keys: np.ndarray, costs: np.ndarray, covered: np.ndarray, cost: float) -> bool:
     """Look the covered set up in a table that forgets on collisions, and record it."""
     mixed = np.uint64(0)
@@ -49,11 +50,7 @@ def _seen_cheaper(keys: np.ndarray, costs: np.ndarray, covered: np.ndarray, cost
     return False
 
 
-@njit(
-    "i8[::1](u8[:, ::1], i4[::1], i8[::1], f8[::1], f8[::1], i8, f8, f8, f8, u1[::1])",
-    cache=True,
-    nogil=True,
-)
+@compiled("i8[::1](u8[:, ::1], i4[::1], i8[::1], f8[::1], f8[::1], i8, f8, f8, f8, u1[::1])")
 def search_covers(
     words: np.ndarray,
     members: np.ndarray,

@@ -8,13 +8,13 @@ from a lower number to a higher one.
 from collections.abc import Sequence
 
 import numpy as np
-from numba import njit
 
 from ...problem.constraints import Before, Connected, Constraint, Forbid
 from ...problem.groups import Group
 from ...problem.instance import Instance
 from ...problem.pricing import price_steps
 from ..clock import Clock
+from ..compiling import compiled
 
 
 class Lattice:
@@ -82,7 +82,7 @@ def _removed_by(
     return np.zeros(len(groups), bool)
 
 
-@njit("Tuple((i8[::1], i8[::1]))(i8[::1], i8)", cache=True, nogil=True)
+@compiled("Tuple((i8[::1], i8[::1]))(i8[::1], i8)")
 def _steps_into(heads: np.ndarray, size: int) -> tuple[np.ndarray, np.ndarray]:
     groups = np.empty(len(heads) * size + 1, np.int64)
     added = np.empty_like(groups)
@@ -94,7 +94,7 @@ def _steps_into(heads: np.ndarray, size: int) -> tuple[np.ndarray, np.ndarray]:
     return groups[:count], added[:count]
 
 
-@njit("Tuple((i4[::1], i8[::1]))(i8[::1], i8[::1], i8[::1])", cache=True, nogil=True)
+@compiled("Tuple((i4[::1], i8[::1]))(i8[::1], i8[::1], i8[::1])")
 def _number_vertices(
     ranks: np.ndarray, rank_start: np.ndarray, cube_start: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
@@ -125,7 +125,7 @@ def _number_vertices(
     return cubes, first_new
 
 
-@njit("i4[::1](i4[::1], i8[::1], i8[::1])", cache=True, nogil=True)
+@compiled("i4[::1](i4[::1], i8[::1], i8[::1])")
 def _list_holders(cubes: np.ndarray, cube_start: np.ndarray, start: np.ndarray) -> np.ndarray:
     holders = np.empty(len(cubes), np.int32)
     cursor = start.copy()

@@ -4,11 +4,11 @@ import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-from numba import njit
 
 from ...problem.groups import Group, Order
 from ...problem.instance import Instance
 from ..clock import Clock
+from ..compiling import compiled
 from .columns import Columns
 from .lattice import Lattice, offsets
 from .partition import cheapest_partition
@@ -115,11 +115,7 @@ class SubsetPlan:
             yield from self._read_back(vertex, order, family ^ part)
 
 
-@njit(
-    "void(f8[::1], i8[::1], i8[::1], i4[::1], f8[::1], i8[::1], i4[::1], u1[::1])",
-    cache=True,
-    nogil=True,
-)
+@compiled("void(f8[::1], i8[::1], i8[::1], i4[::1], f8[::1], i8[::1], i4[::1], u1[::1])")
 def _fill_tables(
     tables: np.ndarray,
     table_start: np.ndarray,

@@ -1,7 +1,8 @@
 """The inner loop of every table: the best split of each sub-family in two."""
 
 import numpy as np
-from numba import njit
+
+from ..compiling import compiled
 
 
 def split_count(size: int) -> int:
@@ -9,7 +10,7 @@ def split_count(size: int) -> int:
     return (3**size + 1) // 2 - 2**size
 
 
-@njit("Tuple((f8, i8))(f8[::1], i8)", cache=True, nogil=True)
+@compiled("Tuple((f8, i8))(f8[::1], i8)")
 def best_split(table: np.ndarray, family: int) -> tuple[float, int]:
     """Return the least table[s1] + table[s2] over the splits of the family, and its s1."""
     least, best = np.inf, 0
@@ -22,13 +23,13 @@ def best_split(table: np.ndarray, family: int) -> tuple[float, int]:
     return least, best
 
 
-@njit(inline="always")
+@compiled(inline="always")
 def _eight(table: np.ndarray, start: int) -> tuple[float, ...]:
     at, t = start & 0x7FFFFFF8, table  # the mask tells the compiler that no index is negative
     return t[at], t[at + 1], t[at + 2], t[at + 3], t[at + 4], t[at + 5], t[at + 6], t[at + 7]
 
 
-@njit(cache=True, nogil=True, fastmath={"nnan", "nsz"})
+@compiled(fastmath={"nnan", "nsz"})
 def _best_splits_of_block(table: np.ndarray, block: int) -> tuple[float, ...]:
     """Split the eight families block + 0..7 at once, where both parts hold some of `block`.
 
@@ -52,7 +53,7 @@ def _best_splits_of_block(table: np.ndarray, block: int) -> tuple[float, ...]:
     return c0, c1, c2, c3, c4, c5, c6, c7
 
 
-@njit("void(f8[::1], f8[::1], u1[::1])", cache=True, nogil=True)
+@compiled("void(f8[::1], f8[::1], u1[::1])")
 def close(table: np.ndarray, shared: np.ndarray, stop: np.ndarray) -> None:
     """Lower each table[s] to the least table[s1] + table[s2] − shared[s], in O(3^k).
 

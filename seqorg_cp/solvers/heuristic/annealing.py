@@ -9,6 +9,7 @@ import numpy as np
 from ...problem.folding import Branch, fold
 from ...problem.groups import Group, Order
 from ...problem.instance import Instance
+from ...problem.numbers import Number, total
 from ...problem.organization import Organization, untangle
 from ..clock import Clock
 from ..incumbent import Incumbent
@@ -21,9 +22,10 @@ _HEATS = (0.4, 0.15, 1.5)  # times the typical worth of a fork
 
 
 class Annealing:
-    """Exact for unit, size and element costs. For others a typical chain's prices stand in."""
+    """Exact for unit, size and element costs. For others, typical prices stand in."""
 
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, instance: Instance, by_element: bool) -> None:
+        """Take prices to depend on the element that is added, or else on the size of the group."""
         self.instance, self.cost = instance, instance.cost
         self.is_discounted = self.cost.by_element and self.cost.free_start
         twins = twin_classes(instance.targets)
@@ -37,7 +39,7 @@ class Annealing:
         self.classes.sort(
             key=lambda each: -max(map(weight, each[0])) if self.is_discounted else -len(each[1])
         )
-        self.measure = self._measure()
+        self.measure = self._by_element() if by_element else self._by_size()
 
     def improve(self, known: Incumbent, clock: Clock, cycles: float) -> None:
         """Descend, and then heat and cool the best forest in ever longer cycles."""
@@ -65,16 +67,22 @@ class Annealing:
             growth = 2 if room > 5 * searching else 0.85 * room / max(searching, 1e-3)
             moves = max(int(moves * growth), len(self.instance.targets))
 
-    def _measure(self) -> Measure:
-        weights = [[float(self.cost.weights[name]) for name in names] for names, _ in self.classes]
-        nothing = np.empty(0)
-        if self.cost.by_element:
-            free = np.array([*map(max, weights)]) if self.is_discounted else nothing
-            return Measure(np.array([sum(each) for each in weights]), nothing, free)
+    def _by_element(self) -> Measure:
+        cost, targets = self.cost, self.instance.targets
+
+        def price(name: str, holder: int) -> Number:
+            return cost.weights[name] if cost.by_element else cost(targets[holder] - {name}, name)
+
+        prices = [[price(name, holders[0]) for name in names] for names, holders in self.classes]
+        sums = np.nan_to_num(np.array([total(each) for each in prices], float), posinf=0)
+        free = np.array([max(each) for each in prices] if self.is_discounted else [], float)
+        return Measure(sums, np.empty(0), free)
+
+    def _by_size(self) -> Measure:
         largest: Group = max(self.instance.targets, key=len)
         prices = np.array(self.cost.along(self.cost.chain(largest)), float)
-        by_size = np.cumsum([0, *np.nan_to_num(prices, posinf=0)])
-        return Measure(np.array([*map(len, weights)], float), by_size, nothing)
+        sizes = np.array([len(names) for names, _ in self.classes], float)
+        return Measure(sizes, np.cumsum([0.0, *np.nan_to_num(prices, posinf=0)]), np.empty(0))
 
     def _typical_worth(self, forest: Forest) -> float:
         forks = np.flatnonzero((forest.children[:, 0] != NONE) & (forest.parent != NONE))

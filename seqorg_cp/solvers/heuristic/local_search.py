@@ -18,10 +18,11 @@ def solve(instance: Instance, options: Options) -> Result:
     if not instance.targets:
         return known.result()
     if instance.cost.branches_at_intersections:
-        Annealing(instance).improve(known, options.clock, cycles)
+        Annealing(instance, instance.cost.by_element).improve(known, options.clock, cycles)
         return known.result()
-    with options.clock.part(0.3) as part, suppress(Stopped):
-        Annealing(instance).improve(known, part, _BRIEF_CYCLES)
+    for by_element in (False, True):
+        with options.clock.part(0.15) as part, suppress(Stopped):
+            Annealing(instance, by_element).improve(known, part, _BRIEF_CYCLES)
     if known.organization:
         Rebuilding(instance, known.organization).improve(
             known, options.clock, cycles if options.persist else 1

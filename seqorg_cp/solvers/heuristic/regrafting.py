@@ -7,8 +7,9 @@ what they would alone, less the worth of each fork and the free first step of ea
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import njit
 from numba.cpython.unsafe import numbers
+
+from ..compiling import compiled
 
 NONE = -1
 _trailing_zeros: Any = numbers.trailing_zeros
@@ -32,7 +33,7 @@ class Measure(NamedTuple):
     free: np.ndarray  # per class: what a free first step saves, in descending order; or empty
 
 
-@njit(cache=True, nogil=True, inline="always")
+@compiled(inline="always")
 def _worth(measure: Any, one: np.ndarray, other: np.ndarray, words: np.ndarray) -> float:
     """Return the cost of forming the intersection of two sets, which lies within these words."""
     sizes, by_size, _ = measure
@@ -45,7 +46,7 @@ def _worth(measure: Any, one: np.ndarray, other: np.ndarray, words: np.ndarray) 
     return by_size[min(int(size), len(by_size) - 1)] if len(by_size) else size
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _free_step(measure: Any, one: np.ndarray, other: np.ndarray) -> float:
     free = measure[2]
     for at in range(len(one) if len(free) else 0):
@@ -55,7 +56,7 @@ def _free_step(measure: Any, one: np.ndarray, other: np.ndarray) -> float:
     return 0.0
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _update(forest: Any, measure: Any, node: int, words: np.ndarray) -> None:
     """Recompute a fork and its ancestors, as far up as anything changes."""
     parent, children, common, union, worth, _ = forest
@@ -75,7 +76,7 @@ def _update(forest: Any, measure: Any, node: int, words: np.ndarray) -> None:
         node, is_first = parent[node], False
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _put_in_place(forest: Any, old: int, new: int) -> None:
     parent, children, _, _, _, tops = forest
     above = parent[new] = parent[old]
@@ -88,7 +89,7 @@ def _put_in_place(forest: Any, old: int, new: int) -> None:
             return
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _prune(forest: Any, measure: Any, node: int, words: np.ndarray) -> int:
     """Take the subtree out, and return a fork that is now spare."""
     parent, children, _, _, _, tops = forest
@@ -103,7 +104,7 @@ def _prune(forest: Any, measure: Any, node: int, words: np.ndarray) -> int:
     return fork
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _best_place(
     forest: Any, measure: Any, node: int, temperature: float, stack: np.ndarray, losses: np.ndarray
 ) -> int:
@@ -138,7 +139,7 @@ def _best_place(
     return place
 
 
-@njit(f"f8({_FOREST}, {_MEASURE}, i8, f8, f8, i8, u1[::1])", cache=True, nogil=True)
+@compiled(f"f8({_FOREST}, {_MEASURE}, i8, f8, f8, i8, u1[::1])")
 def anneal(
     forest: Any, measure: Any, moves: int, hot: float, cold: float, seed: int, stop: np.ndarray
 ) -> float:
@@ -175,7 +176,7 @@ def anneal(
     return saving
 
 
-@njit(f"void({_FOREST}, {_MEASURE})", cache=True, nogil=True)
+@compiled(f"void({_FOREST}, {_MEASURE})")
 def weigh_all(forest: Any, measure: Any) -> None:
     _, _, common, _, worth, _ = forest
     words = np.arange(common.shape[1])

@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 import numpy as np
-from numba import njit
 
+from ...compiling import compiled
 from .dag import ROOT, Dag
 
 
@@ -53,7 +53,7 @@ def _without_parallels(dag: Dag) -> Dag:
 _NOWHERE, _SHARED = -1, -2
 
 
-@njit("(i8[::1], i8[::1], f8[::1], i8[::1], i8[::1])", cache=True, nogil=True)
+@compiled("(i8[::1], i8[::1], f8[::1], i8[::1], i8[::1])")
 def _private_paths(
     tail: np.ndarray, head: np.ndarray, cost: np.ndarray, terminals: np.ndarray, shared: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple, Protocol
 
 import numpy as np
-from numba import njit
 
 from ....problem.costs import Cost
 from ....problem.errors import TooLarge
@@ -13,6 +12,7 @@ from ....problem.groups import Group, Order
 from ....problem.instance import Instance
 from ....problem.numbers import Number
 from ...clock import Clock
+from ...compiling import compiled
 
 ROOT = 0
 MAX_FLOWS = 20_000_000
@@ -141,7 +141,7 @@ def too_large(limit: str) -> TooLarge:
     )
 
 
-@njit("(i8[::1], i8[::1], i8)", cache=True, nogil=True)
+@compiled("(i8[::1], i8[::1], i8)")
 def _usable_edges(tail: np.ndarray, head: np.ndarray, vertex_count: int) -> np.ndarray:
     reached = np.zeros(vertex_count, np.bool_)
     reached[ROOT] = True
@@ -152,7 +152,7 @@ def _usable_edges(tail: np.ndarray, head: np.ndarray, vertex_count: int) -> np.n
     return usable
 
 
-@njit("(i8, i8[::1], i8[::1], b1[::1])", cache=True, nogil=True)
+@compiled("(i8, i8[::1], i8[::1], b1[::1])")
 def _edges_toward(
     terminal: int, tail: np.ndarray, head: np.ndarray, usable: np.ndarray
 ) -> np.ndarray:

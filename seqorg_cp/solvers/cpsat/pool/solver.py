@@ -24,6 +24,7 @@ from ..model.encoders import encode_built_in
 from ..model.rules import apply_rules
 from ..model.softening import Breach, soften
 from ..model.tree import TreeModel
+from .adding import added_one_by_one
 from .drawing import Drawing
 from .graph import PoolGraph, StepCache
 
@@ -76,6 +77,10 @@ class _Search:
         if len(self.instance.targets) <= _FEW_TARGETS:
             for orders in (list(draft.values()) for draft in list(self.known.drafts)):
                 seeds += chain.from_iterable(self.drawing.bypasses(each, orders) for each in orders)
+        elif self.known.drafts:
+            draft = list(dict.fromkeys(filter(None, self.known.drafts[-1].values())))
+            seeds += (added := untangle(added_one_by_one(self.instance, draft)))
+            self.known.suggest(self.instance.name_orders(added), "pool")
         apart = []
         for target in self.instance.targets:
             self.options.clock.check()
@@ -83,7 +88,8 @@ class _Search:
             if not (order := next(chain.from_iterable(tries), None)):
                 raise Stopped
             apart.append(order)
-        self.known.suggest(self.instance.name_orders(untangle(apart)), "pool")
+        if self.known.organization is None:
+            self.known.suggest(self.instance.name_orders(untangle(apart)), "pool")
         is_too_large = sum(map(len, seeds)) > _MAX_SEED_STEPS
         return seeds + apart if not (is_too_large and self.known.organization) else []
 

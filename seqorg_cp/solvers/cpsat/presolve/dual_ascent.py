@@ -1,13 +1,13 @@
 """Good first shares for the Lagrangian bound, by dual ascent (Wong, 1984)."""
 
 import numpy as np
-from numba import njit
 
+from ...compiling import compiled
 from ..graph.dag import ROOT
 from .lagrange import NETWORK, Network
 
 
-@njit(f"({NETWORK}, f8[::1], f8, i8, u1[::1])", cache=True, nogil=True)
+@compiled(f"({NETWORK}, f8[::1], f8, i8, u1[::1])")
 def ascent_shares(
     network: Network, cost: np.ndarray, rise: float, rounds: int, stop: np.ndarray
 ) -> np.ndarray:

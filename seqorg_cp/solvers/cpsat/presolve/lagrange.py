@@ -5,8 +5,8 @@ own shares. The best shares give the bound of the flow LP; subgradient steps app
 """
 
 import numpy as np
-from numba import njit
 
+from ...compiling import compiled
 from ..graph.dag import ROOT
 
 # The arrays of a flow variable: where each target's begin, and their edges, tails and heads.
@@ -17,7 +17,7 @@ _MOMENTUM = 0.8
 _DECAY = 0.7
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def shortest_path(
     network: Network, target: int, lengths: np.ndarray, distance: np.ndarray, into: np.ndarray
 ) -> int:
@@ -36,7 +36,7 @@ def shortest_path(
     return vertex
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _share_out(shares: np.ndarray, sharers: np.ndarray, cost: float) -> None:
     """Move one edge's shares to the nearest that are not negative and sum to its cost."""
     level, count = -np.inf, len(sharers) + 1
@@ -53,11 +53,7 @@ def _share_out(shares: np.ndarray, sharers: np.ndarray, cost: float) -> None:
         shares[flow] = max(shares[flow] - level, 0.0)
 
 
-@njit(
-    f"({NETWORK}, f8[::1], i8[::1], i8[::1], f8[::1], f8[::1], f8, f8, f8, i8, i8, u1[::1])",
-    cache=True,
-    nogil=True,
-)
+@compiled(f"({NETWORK}, f8[::1], i8[::1], i8[::1], f8[::1], f8[::1], f8, f8, f8, i8, i8, u1[::1])")
 def ascend(
     network: Network,
     cost: np.ndarray,
@@ -131,7 +127,7 @@ def ascend(
     return pace
 
 
-@njit(f"({NETWORK}, f8[::1], i8)", cache=True, nogil=True)
+@compiled(f"({NETWORK}, f8[::1], i8)")
 def bounds_if_used(
     network: Network, shares: np.ndarray, edge_count: int
 ) -> tuple[float, np.ndarray]:
@@ -161,7 +157,7 @@ def bounds_if_used(
     return bound, detours
 
 
-@njit(f"({NETWORK}, b1[::1])", cache=True, nogil=True)
+@compiled(f"({NETWORK}, b1[::1])")
 def drop_dead_ends(network: Network, kept: np.ndarray) -> None:
     """Clear the kept flows that are no longer on a path from the root to their target."""
     start, _, tail, head = network

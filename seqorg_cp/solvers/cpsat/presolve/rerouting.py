@@ -1,13 +1,13 @@
 """A good subtree without a proof: shortest paths, improved by rerouting a few targets at a time."""
 
 import numpy as np
-from numba import njit
 
+from ...compiling import compiled
 from ..graph.dag import ROOT
 from .lagrange import NETWORK, Network, shortest_path
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _count_path(
     network: Network, cost: np.ndarray, path: np.ndarray, users: np.ndarray, change: int
 ) -> float:
@@ -23,7 +23,7 @@ def _count_path(
     return weight
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _choose(network: Network, paths: np.ndarray, order: np.ndarray) -> int:
     """Move whole branches to the front of the shuffled `order`, and return how many targets."""
     taken = 0
@@ -46,11 +46,7 @@ def _choose(network: Network, paths: np.ndarray, order: np.ndarray) -> int:
     return taken
 
 
-@njit(
-    f"({NETWORK}, f8[::1], f8[::1], i8[:, ::1], i8, i8, u1[::1])",
-    cache=True,
-    nogil=True,
-)
+@compiled(f"({NETWORK}, f8[::1], f8[::1], i8[:, ::1], i8, i8, u1[::1])")
 def reroute(
     network: Network,
     cost: np.ndarray,

@@ -1,0 +1,77 @@
+"""A first organization for many targets, by stepwise addition, where rounds would take long."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ....problem.constraints import Before, MaxBranchPoints, MaxFanout
+from ....problem.groups import Order
+from ....problem.instance import Instance
+from ....problem.numbers import Number
+from ....problem.organization import fingerprints
+from ..graph.filters import may_add
+
+
+@dataclass(slots=True)
+class _Prefix:
+    order: Order  # its first `size` elements
+    size: int
+    onward: dict[str, "_Prefix"]
+
+
+def added_one_by_one(instance: Instance, draft: Sequence[Order]) -> list[Order]:
+    """Keep to the draft's orders as far as the filters and the limits on forks allow.
+
+    Each target goes on from the dearest group inside it that may take one more step out.
+    """
+    limits = instance.constraints
+    fanout = min((each.limit for each in limits if isinstance(each, MaxFanout)), default=math.inf)
+    forks = min((c.limit for c in limits if isinstance(c, MaxBranchPoints)), default=math.inf)
+    worth = instance.weights if instance.cost.uses_weights else dict.fromkeys(instance.weights, 1)
+    root, orders = _Prefix((), 0, {}), []
+    formed: set[int] = set()  # as fingerprints
+    for wanted in sorted(draft, key=len):
+        target = frozenset(wanted)
+        inside: list[tuple[Number, _Prefix]] = [(0, root)]
+        for weight, prefix in inside:
+            inside += [
+                (weight + worth[a], longer) for a, longer in prefix.onward.items() if a in target
+            ]
+        for _, prefix in sorted(inside, key=lambda each: -each[0]):
+            ways = len(prefix.onward)
+            is_full = ways >= fanout or (ways == 1 and forks <= 0)
+            if (prefix.size < 2 or not is_full) and (
+                order := _completed(instance, prefix, wanted, formed)
+            ):
+                break
+        else:
+            order, prefix = wanted, root
+        forks -= prefix.size >= 2 and len(prefix.onward) == 1
+        for size in range(prefix.size, len(order)):
+            prefix = prefix.onward.setdefault(order[size], _Prefix(order, size + 1, {}))
+        formed.update(fingerprints(order))
+        orders.append(order)
+    return orders
+
+
+def _completed(
+    instance: Instance, prefix: _Prefix, wanted: Order, formed: set[int]
+) -> Order | None:
+    """Form only new groups, and put off each element for as long as it is in the way."""
+    order = list(prefix.order[: prefix.size])
+    target, group = frozenset(wanted), frozenset(order)
+    befores = (each for each in instance.constraints if isinstance(each, Before))
+    if any(b.then in group and b.first in target - group for b in befores):
+        return None
+    left = [name for name in wanted if name not in group]
+    mark = sum(map(hash, order))
+    while left:
+        allowed = (
+            a for a in left if mark + hash(a) not in formed and may_add(instance, group, a, target)
+        )
+        if (name := next(allowed, None)) is None:
+            return None
+        left.remove(name)
+        order.append(name)
+        group, mark = group | {name}, mark + hash(name)
+    return tuple(order)
