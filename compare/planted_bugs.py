@@ -1,53 +1,82 @@
-"""Does the default campaign catch bugs? Plant each in a DP or a CP-SAT model, and see."""
+"""Does the campaign catch bugs? Plant each in a toy program or in the shipped solvers, and see."""
 
 import argparse
+import contextlib
+import io
+import json
+import shutil
+import subprocess
 import sys
 import tempfile
 from functools import partial
+from pathlib import Path
 
 import planted_dp
 import planted_model
+import planted_solvers
+import planted_tables
+from tables import print_header, print_row
 
 from seqorg_cp import cross_validate, read
 
-PROGRAMS = {"DP": planted_dp, "CP-SAT": planted_model}
+ROOT = Path(__file__).parent.parent
+PROGRAMS = {"DP": planted_dp, "orders and table": planted_tables, "CP-SAT": planted_model}
 
 
-def stop_at_first_failure(summary) -> None:
-    if summary.disagreed:
-        raise KeyboardInterrupt
-
-
-def hunt(program, bug: str | None, seed: int) -> tuple[bool, str]:
-    """Return whether the campaign gave the right verdict, and the table's cells."""
-    with tempfile.TemporaryDirectory() as folder:
-        candidate = partial(program.solve, bug=bug)
-        summary = cross_validate(
-            candidate=candidate, seed=seed, out=folder, progress=stop_at_first_failure
-        )
-        if not summary.disagreed:
-            cells = f"no alarm: {summary.agreed} agreed, {summary.undecided} timed out | -"
-            return bug is None and summary.instances == summary.planned, cells
-        smallest = read(summary.failures[-1]["instance"])
-    size = f"{len(smallest.elements)} × {len(smallest.groups)}, {smallest.cost.kind}"
-    return bug is not None, f"{summary.instances} | {size}"
-
-
-def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seed", type=int, default=0)
-    args = parser.parse_args()
-    print("| program | bug | instances to catch it | shrunk to elements × targets |")
-    print("|---|---|---|---|")
+def in_toy_programs(seed: int) -> int:
+    print_header("program", "bug", "instances to catch it", "shrunk to elements × targets")
     wrong = 0
     for name, program in PROGRAMS.items():
         for bug, description in [*program.BUGS.items(), (None, "none")]:
-            is_right, cells = hunt(program, bug, args.seed)
-            wrong += not is_right
-            print(f"| {name} | {description} | {cells} |", flush=True)
-    print(f"\n{wrong} wrong verdicts")
-    return 1 if wrong else 0
+            with tempfile.TemporaryDirectory() as folder, contextlib.redirect_stderr(io.StringIO()):
+                candidate = partial(program.solve, bug=bug)
+                summary = cross_validate(candidate=candidate, seed=seed, out=folder, max_failures=1)
+                smallest = read(summary.failures[0]["instance"]) if summary.disagreed else None
+            wrong += bool(bug) != bool(smallest)
+            if smallest:
+                size = f"{len(smallest.elements)} × {len(smallest.groups)}, {smallest.cost.kind}"
+                print_row(name, description, summary.instances, size)
+            else:
+                print_row(name, description, f"no alarm: {summary.verdicts}", "-")
+    return wrong
 
+
+def hunt(bug: planted_solvers.Bug, folder: Path, seed: int) -> str | None:
+    """Return how soon the bug was caught, if it was."""
+    for part in ("seqorg_cp", "tests"):
+        shutil.copytree(ROOT / part, folder / part)
+    file = folder / "seqorg_cp" / bug.file
+    if file.read_text().count(bug.text) != 1:
+        raise SystemExit(f"{bug.file} no longer has this once: {bug.text}")
+    file.write_text(file.read_text().replace(bug.text, bug.wrong))
+    run = partial(subprocess.run, cwd=folder, capture_output=True)
+    if bug.hunter == "tests":
+        tests = run([sys.executable, "-m", "pytest", "-x", "tests/solvers/test_heuristics.py"])
+        return "its property test" if tests.returncode == 1 else None
+    words = ["crossval", "--seed", str(seed), "--max-failures", "1", "--json"]
+    if bug.hunter == "constraints":
+        words += ["--constraints", "--count", "2000"]
+    summary = json.loads(run([sys.executable, "-m", "seqorg_cp", *words]).stdout)
+    return f"{bug.hunter}, {summary['instances']}" if summary["disagreed"] else None
+
+
+def in_shipped_solvers(seed: int) -> int:
+    print_header("bug in the shipped solvers", "caught by, and after how many instances")
+    missed = 0
+    for bug in planted_solvers.BUGS:
+        with tempfile.TemporaryDirectory() as folder:
+            print_row(bug.description, (caught := hunt(bug, Path(folder), seed)) or "MISSED")
+        missed += not caught
+    return missed
+
+
+PARTS = {"toys": in_toy_programs, "shipped": in_shipped_solvers}
 
 if __name__ == "__main__":
-    sys.exit(main())
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--part", action="append", choices=PARTS)
+    args = parser.parse_args()
+    wrong_verdicts = sum(PARTS[part](args.seed) for part in args.part or PARTS)
+    print(f"\n{wrong_verdicts} wrong verdicts")
+    sys.exit(bool(wrong_verdicts))

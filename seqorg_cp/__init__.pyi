@@ -18,6 +18,6 @@ from .problem.verifier import verify as verify
 from .solvers.cpsat.model.rules import Model as Model
 from .solvers.normalized.solver import NormalizedDP as NormalizedDP
 from .solvers.result import Result as Result
-from .views.graph_plot import plot_graph as plot_graph
-from .views.organization_plot import plot_organization as plot_organization
-from .views.sweep_plot import plot_sweep as plot_sweep
+from .views.pictures.graph_plot import plot_graph as plot_graph
+from .views.pictures.organization_plot import plot_organization as plot_organization
+from .views.pictures.sweep_plot import plot_sweep as plot_sweep

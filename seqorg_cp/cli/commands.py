@@ -38,7 +38,7 @@ def solve(args: Namespace) -> Output:
     _check_pictures(args.plot, args.plot_graphs)
     instance = inputs.instance_of(args)
     if args.plot_graphs:
-        from ..views.graph_plot import drawable, plot_both_graphs
+        from ..views.pictures.graph_plot import drawable, plot_both_graphs
 
         drawable(instance)
     for path in [path for path in extensions if extensions[path] == ".stp"]:
@@ -159,6 +159,6 @@ def _check_pictures(*paths: str | None) -> None:
 
 
 def _draw(ax: Any, path: str) -> None:
-    from ..views.figures import render  # matplotlib is slow to import
+    from ..views.pictures.figures import render  # matplotlib is slow to import
 
     save(path, render(ax, Path(path).suffix.lower()))

@@ -52,13 +52,12 @@ def cost_option(text: str | None) -> Any:
 
 
 def _overridden_cost(instance: Instance, text: str | None) -> dict[str, Any]:
-    """A new kind keeps those of the file's fields that it takes, such as charged first steps."""
+    """A new kind keeps those of the file's fields that it takes, such as beta."""
     old, new = as_spec(instance.cost), cost_option(text)
     if not isinstance(new, str):
         return new or old
-    kept = {"first": "free" if instance.cost.free_start else "charged"} | old
     fields = COSTS[new].fields if new in COSTS else ()
-    return {key: value for key, value in kept.items() if key in fields} | {"kind": new}
+    return {key: value for key, value in old.items() if key in fields} | {"kind": new}
 
 
 def generator_options(args: Namespace) -> dict[str, Any]:

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from contextlib import redirect_stdout
 from typing import NoReturn
 
-from ..problem.errors import InputError, SolverError
+from ..problem.errors import InputError, SolverError, is_out_of_threads
 from .parser import build_parser
 
 _ASCII_TREE = str.maketrans("│├└─", "||`-")
@@ -43,15 +43,22 @@ def main(argv: Sequence[str] | None = None) -> int:
         with warnings.catch_warnings(), redirect_stdout(sys.stderr):
             warnings.showwarning = lambda message, *_, **__: _say("warning", message)
             output = getattr(commands, args.command)(args)
-    except (InputError, OSError) as error:
+    except (InputError, OSError, ImportError) as error:
         return _fail(2, error, words)
     except MemoryError:
         return _fail(2, "out of memory", words)
     except SolverError as error:
         return _fail(1, error, words)
+    except RuntimeError as error:
+        if not is_out_of_threads(error):
+            raise
+        return _fail(2, error, words)
     except KeyboardInterrupt:
         return _fail(3, "interrupted", words)
-    _print(json.dumps(output.content) if args.json else output.text)
+    try:
+        _print(json.dumps(output.content) if args.json else output.text)
+    except OSError as error:
+        return _fail(2, f"cannot write the output: {error.strerror}", [])
     return output.code
 
 
@@ -74,5 +81,7 @@ def _print(text: str) -> None:
         text = text.translate(_ASCII_TREE)
     try:
         print(text.encode(encoding, "backslashreplace").decode(encoding), flush=True)
-    except BrokenPipeError:  # the reader, such as head, has had enough
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or exiting fails again
+        if not isinstance(error, BrokenPipeError):  # the reader, such as head, has had enough
+            raise

@@ -255,6 +255,6 @@ def _run(
 
 
 def _write_report(folder: Folder, summary: Summary) -> None:
-    from ..views.report import report  # matplotlib is slow to import
+    from ..views.pictures.report import report  # matplotlib is slow to import
 
     save(folder.path / "report.html", report(folder.header(), summary.to_dict(), folder.records()))

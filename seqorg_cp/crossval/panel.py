@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ..portfolio.running import load, run
 from ..portfolio.supervision import Progress, supervise
-from ..problem.errors import InputError, SolverError, TooLarge
+from ..problem.errors import InputError, SolverError, TooLarge, is_out_of_threads
 from ..problem.groups import steps_at_most
 from ..problem.instance import Instance
 from ..solvers import brute
@@ -117,8 +117,8 @@ class Panel(NamedTuple):
         except SolverError as fault:
             return Hearing(name, None, fault=str(fault))
         except Exception as crash:
-            if "can't start new thread" in str(crash):
-                raise MemoryError from crash
+            if is_out_of_threads(crash):
+                raise
             return Hearing(name, None, fault=f"{name} crashed: {type(crash).__name__}: {crash}")
         finally:
             if clock.interrupted:

@@ -80,3 +80,7 @@ def users_code(source: object) -> Iterator[None]:
         yield
     except (Exception, SystemExit) as error:
         raise InputError(blame(error, source)) from error
+
+
+def is_out_of_threads(error: BaseException) -> bool:
+    return "can't start new thread" in str(error)

@@ -12,7 +12,7 @@ from .errors import InputError
 from .groups import Group, Order
 from .numbers import Number
 from .parsing.constraint_specs import constraint_spec, parse_constraint
-from .parsing.cost_specs import CostSource, as_spec, parse_cost, portable_spec
+from .parsing.cost_specs import CostSource, as_spec, parse_cost, portable_spec, with_first_of
 from .parsing.families import as_family
 from .parsing.fields import as_element, as_list, as_number, as_text, wrong
 
@@ -76,8 +76,13 @@ class Instance:
             raise InputError("only one rule may have an objective")
 
     def replace(self, **changes: Any) -> "Instance":
-        """Return a copy with some of the constructor's arguments changed."""
+        """Return a copy with some of the constructor's arguments changed.
+
+        A new cost keeps charged first steps, unless it says "first" itself or has no such field.
+        """
         arguments = self._arguments()
+        if "cost" in changes and not changes.get("first"):
+            changes["cost"] = with_first_of(self.cost, changes["cost"])
         if "groups" in changes:  # an element that leaves takes its weight along
             changes["groups"] = as_family(changes["groups"])
             left = set().union(*changes["groups"].values())

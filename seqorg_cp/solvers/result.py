@@ -107,6 +107,6 @@ class Result:
         )
 
     def _repr_html_(self) -> str:
-        from ..views.notebook import result_html
+        from ..views.pictures.notebook import result_html
 
         return result_html(self)

@@ -6,10 +6,10 @@ import pandas as pd
 import pytest
 from hypothesis import given
 
-from seqorg_cp import InputError, Instance
+from seqorg_cp import InputError, Instance, read, solve
 from seqorg_cp.problem.groups import steps_inside
 from seqorg_cp.problem.pricing import price_steps
-from tests.support import EXAMPLE, constrained, instances
+from tests.support import EXAMPLE, INSTANCES, constrained, instances
 
 MATRIX = [[1, 1, 1, 0], [0, 1, 1, 1]]
 
@@ -112,3 +112,11 @@ def test_pricing_on_arrays_matches_the_definition(instance):
 def test_bad_input_names_its_cause(arguments, message):
     with pytest.raises(InputError, match=message):
         EXAMPLE.replace(**arguments)
+
+
+@pytest.mark.parametrize(
+    ("cost", "optimum"),
+    [("unit", 29), ("element", 29), ({"kind": "unit", "first": "free"}, 28)],
+)
+def test_a_new_cost_keeps_first_unless_it_states_it(cost, optimum):
+    assert solve(read(INSTANCES / "fossil_horses.json").replace(cost=cost)).cost == optimum

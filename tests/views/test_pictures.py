@@ -17,7 +17,7 @@ from seqorg_cp import (
     sweep,
     write,
 )
-from seqorg_cp.views.figures import SHARED
+from seqorg_cp.views.pictures.figures import SHARED
 from tests.support import EXAMPLE, EXAMPLE_FILE, INSTANCES
 
 

@@ -28,6 +28,16 @@ def as_spec(source: object) -> dict[str, Any]:
     return {"kind": "unit", **source}
 
 
+def with_first_of(old: Cost, source: object) -> dict[str, Any]:
+    spec = as_spec(source)
+    kind = spec["kind"]
+    has_first = callable(kind) or (
+        isinstance(kind, str) and kind in COSTS and "first" in COSTS[kind].fields
+    )
+    first = old.first if "first" in old.fields else "free" if old.free_start else "charged"
+    return {"first": first} | spec if has_first else spec
+
+
 def parse_cost(source: object, weights: Mapping[str, Number], targets: Collection[Group]) -> Cost:
     spec = as_spec(source)
     kind = spec.pop("kind")

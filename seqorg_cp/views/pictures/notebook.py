@@ -2,7 +2,7 @@
 
 from html import escape
 
-from ..solvers.result import Result
+from ...solvers.result import Result
 from .figures import image_html, render
 from .organization_plot import plot_organization
 

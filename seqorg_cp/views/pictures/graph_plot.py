@@ -7,13 +7,13 @@ from typing import Any
 import networkx as nx
 from matplotlib.axes import Axes
 
-from ..problem.errors import TooLarge
-from ..problem.groups import steps_at_most
-from ..problem.instance import Instance
-from ..solvers.normalized.normalize import Auxiliary, Vertex
-from ..solvers.normalized.solver import NormalizedDP
-from ..solvers.result import Result
-from .figures import FAINT, PLAIN, SHARED, TARGET, new_axes
+from ...problem.errors import TooLarge
+from ...problem.groups import steps_at_most
+from ...problem.instance import Instance
+from ...solvers.normalized.normalize import Auxiliary, Vertex
+from ...solvers.normalized.solver import NormalizedDP
+from ...solvers.result import Result
+from .figures import FAINT, PLAIN, SHARED, TARGET, new_axes, plainly
 
 MAX_VERTICES = 100
 
@@ -26,6 +26,7 @@ def drawable(instance: Instance) -> NormalizedDP:
     raise TooLarge(f"H is drawn only up to {MAX_VERTICES} vertices", "Plot the organization.")
 
 
+@plainly()
 def plot_graph(result: Result, *, normalized: bool = False, ax: Axes | None = None) -> Axes:
     """Draw H, or the normalized graph, with the root at the bottom.
 
@@ -71,6 +72,7 @@ def plot_graph(result: Result, *, normalized: bool = False, ax: Axes | None = No
     return ax
 
 
+@plainly()
 def plot_both_graphs(result: Result) -> Axes:
     width, height = plot_graph(result, normalized=True).figure.bbox_inches.size  # type: ignore[union-attr]
     figure = new_axes(2 * width, height).figure

@@ -2,6 +2,8 @@
 
 import base64
 import io
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import matplotlib
 from matplotlib.axes import Axes
@@ -10,6 +12,13 @@ from matplotlib.figure import Figure
 TARGET, SHARED, PLAIN, FAINT = "#0072b2", "#d55e00", "#444444", "#c4c4c4"
 
 _MAX_PIXELS = 16_000
+
+
+@contextmanager
+def plainly() -> Iterator[None]:
+    """Draw so that text stays text, and names are never given to LaTeX."""
+    with matplotlib.rc_context({"svg.fonttype": "none", "pdf.fonttype": 42, "text.usetex": False}):
+        yield
 
 
 def new_axes(width: float, height: float) -> Axes:
@@ -21,7 +30,7 @@ def render(ax: Axes, extension: str) -> bytes:
     assert figure is not None
     out = io.BytesIO()
     dpi = min(150, _MAX_PIXELS / max(figure.get_size_inches()))
-    with matplotlib.rc_context({"svg.fonttype": "none", "pdf.fonttype": 42}):  # text stays text
+    with plainly():
         figure.savefig(out, format=extension[1:], dpi=dpi, bbox_inches="tight")
     return out.getvalue()
 

@@ -5,10 +5,11 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from ..portfolio.sweep import Sweep
-from .figures import PLAIN, SHARED, TARGET, new_axes
+from ...portfolio.sweep import Sweep
+from .figures import PLAIN, SHARED, TARGET, new_axes, plainly
 
 
+@plainly()
 def plot_sweep(sweep: Sweep, *, ax: Axes | None = None) -> Axes:
     """Draw the curve. Limits without an organization are marked along the top.
 

@@ -9,11 +9,11 @@ from typing import Any
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from ..problem.instance import Instance
-from ..problem.numbers import show
-from ..solvers.result import Result
-from .comparison import TALLIES, closing_lines, failure_text, tally
-from .figures import image_html, render
+from ...problem.instance import Instance
+from ...problem.numbers import show
+from ...solvers.result import Result
+from ..comparison import TALLIES, closing_lines, failure_text, tally
+from .figures import image_html, plainly, render
 from .organization_plot import plot_organization
 
 _SHOWN = 50
@@ -35,6 +35,7 @@ img { max-width: 100% }
 """
 
 
+@plainly()
 def report(header: dict[str, Any], summary: dict[str, Any], records: Iterable[Any]) -> str:
     *remarks, verdicts = closing_lines(summary)
     mood = "agreed" if summary["agreed"] == summary["planned"] else "undecided"

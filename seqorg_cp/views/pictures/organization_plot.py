@@ -7,16 +7,17 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
 from matplotlib.textpath import text_to_path
 
-from ..problem.folding import HOW_TO_GET_ALL, Branch, fold_to_fit
-from ..problem.numbers import show, show_gap
-from ..solvers.result import Result
-from .figures import PLAIN, SHARED, TARGET, new_axes
-from .layout import counted
+from ...problem.folding import HOW_TO_GET_ALL, Branch, fold_to_fit
+from ...problem.numbers import show, show_gap
+from ...solvers.result import Result
+from ..layout import counted
+from .figures import PLAIN, SHARED, TARGET, new_axes, plainly
 
 _FONT = 8  # lengths here are in points
 _ROW = 40
 
 
+@plainly()
 def plot_organization(result: Result, *, ax: Axes | None = None) -> Axes:
     """Draw the result's organization, with each unbranched chain as one labelled edge.
 
