@@ -1,11 +1,10 @@
 """Speed and memory of the solvers, beside HiGHS and PHYLIP, with a check that the optima match.
 
-Prints Markdown tables, and writes runs.json and two pictures. Needs Linux or macOS.
+Prints Markdown tables, and writes runs.json and three pictures. Needs Linux or macOS.
 """
 
 import argparse
 import json
-import resource
 import sys
 import time
 from collections import defaultdict
@@ -15,7 +14,10 @@ from pathlib import Path
 from statistics import median
 
 import charts
+import large_families
 import peers
+import start_up
+from large_families import peak_megabytes
 from tables import print_header, print_row
 
 from seqorg_cp import Instance, TooLarge, check, generate, read, solve
@@ -34,7 +36,7 @@ KNOWN_OPTIMA = {
 # Elements, targets, costs, and each solver's time limit.
 ROWS = [
     (12, 12, COSTS, {"dp": 60, "cpsat": 20}),
-    (15, 15, COSTS, {"dp": 60, "cpsat": 20, "highs": 30}),
+    (15, 15, COSTS, {"dp": 60, "cpsat": 20, "plain": 30, "highs": 30}),
     (15, 20, COSTS, {"dp": 60, "cpsat": 60}),
     (15, 40, COSTS, {"dp": 60, "cpsat": 5}),
     (20, 20, COSTS, {"dp": 60, "cpsat": 5}),
@@ -49,7 +51,10 @@ def timed(solver: str, instance: Instance, limit: float) -> tuple[float | None, 
     try:
         if solver in ("highs", "penny"):
             return getattr(peers, solver)(instance, limit)
-        result = solve(instance, solver, time_limit=limit)
+        is_plain = solver == "plain"
+        result = solve(
+            instance, "cpsat" if is_plain else solver, time_limit=limit, reduce=not is_plain
+        )
     except TooLarge:
         return None, limit
     return result.cost if result.proven else None, time.perf_counter() - started
@@ -70,13 +75,6 @@ def warm_up() -> None:
         solve(generate(8, 8, cost="merged"), solver)
 
 
-def peak_megabytes() -> float:
-    if sys.platform == "darwin":
-        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
-    # ru_maxrss would start from the parent's.
-    return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) / 2**10
-
-
 def measure_with_memory(*arguments) -> tuple[list[dict], float]:
     """Return the runs, and how far they raise the peak memory of a warm process."""
     warm_up()
@@ -94,8 +92,8 @@ def cell(runs: list[dict]) -> str:
 
 
 def random_families(args: argparse.Namespace) -> list[dict]:
-    solvers = ("dp", "cpsat", "highs")
-    print_header("n × m", "cost", *solvers, "highs ÷ dp", "highs ÷ cpsat", "dp MB")
+    solvers = ("dp", "cpsat", "plain", "highs")
+    print_header("n × m", "cost", "dp", "cpsat", "cpsat --no-reduce", "highs", "dp MB")
     everything = []
     for n, m, costs, limits in ROWS:
         for cost in costs:
@@ -104,15 +102,15 @@ def random_families(args: argparse.Namespace) -> list[dict]:
                 runs["dp"], memory = fresh.submit(
                     measure_with_memory, "dp", limits["dp"], *case
                 ).result()
-            runs |= {name: measure(name, limits[name], *case) for name in limits if name != "dp"}
-            middle = {name: median(run["seconds"] for run in own) for name, own in runs.items()}
-            ratios = [
-                f"{middle['highs'] / middle[s]:.0f}" if "highs" in middle else "-"
-                for s in solvers[:2]
-            ]
-            print_row(
-                f"{n} × {m}", cost, *(cell(runs[s]) for s in solvers), *ratios, f"{memory:.0f}"
-            )
+            runs["cpsat"] = measure("cpsat", limits["cpsat"], *case) if "cpsat" in limits else []
+            if "plain" in limits:  # each uses one core, and nothing else runs
+                with ProcessPoolExecutor(2, get_context("spawn"), warm_up) as pair:
+                    slow = {
+                        name: pair.submit(measure, name, limits[name], *case)
+                        for name in solvers[2:]
+                    }
+                    runs |= {name: future.result() for name, future in slow.items()}
+            print_row(f"{n} × {m}", cost, *(cell(runs[s]) for s in solvers), f"{memory:.0f}")
             everything += [run for own in runs.values() for run in own]
     charts.cactus(everything, args.out / "cactus.png")
     return everything
@@ -123,7 +121,7 @@ def growth(args: argparse.Namespace) -> list[dict]:
     sizes = {"n": [(n, 15) for n in range(6, 43, 3)], "m": [(15, m) for m in range(5, 71, 5)]}
     sweeps = {axis: [] for axis in sizes}
     print_header("solver", "largest n with m = 15", "largest m with n = 15")
-    for solver in charts.COLOURS:
+    for solver in ("dp", "cpsat", "normalized", "highs"):
         reached = dict.fromkeys(sizes, "-")
         for axis in sizes:
             for n, m in sizes[axis]:
@@ -171,7 +169,14 @@ def phylip(args: argparse.Namespace) -> list[dict]:
     return everything
 
 
-PARTS = {"random": random_families, "growth": growth, "real": real_files, "phylip": phylip}
+PARTS = {
+    "random": random_families,
+    "growth": growth,
+    "real": real_files,
+    "phylip": phylip,
+    "large": large_families.measure,
+    "start": start_up.measure,
+}
 
 
 def main() -> int:
@@ -179,6 +184,8 @@ def main() -> int:
     parser.add_argument("--part", action="append", choices=PARTS)
     parser.add_argument("--seeds", type=int, default=10)
     parser.add_argument("--data", action="append", type=Path, default=[], help="more instances")
+    parser.add_argument("--large", action="append", type=Path, default=[], help="a large family")
+    parser.add_argument("--baseline", type=Path, help="another checkout, to compare start-up with")
     parser.add_argument("--out", type=Path, default=Path("runs/benchmark"))
     args = parser.parse_args()
     args.out.mkdir(parents=True, exist_ok=True)

@@ -7,7 +7,13 @@ from statistics import median
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-COLOURS = {"dp": "#0072b2", "cpsat": "#d55e00", "normalized": "#009e73", "highs": "#666666"}
+COLOURS = {
+    "dp": "#0072b2",
+    "cpsat": "#d55e00",
+    "normalized": "#009e73",
+    "highs": "#666666",
+    "plain": "#cc79a7",
+}
 
 
 def _panels(count: int):
@@ -41,10 +47,25 @@ def growth(sweeps: dict[str, list[dict]], path: Path) -> None:
             times = defaultdict(list)
             for run in (run for run in runs if run["solver"] == solver):
                 times[run[axis]].append(float("inf") if run["optimum"] is None else run["seconds"])
-            ax.plot(
-                list(times), list(map(median, times.values())), ".-", color=colour, label=solver
-            )
+            if times:
+                medians = list(map(median, times.values()))
+                ax.plot(list(times), medians, ".-", color=colour, label=solver)
         ax.set_xlabel(labels[axis])
     axes[0].set_ylabel("median seconds to a proof")
     axes[1].legend(frameon=False, loc="lower right")
+    figure.savefig(path, dpi=110)
+
+
+def closing_gap(traces: dict[str, list[tuple]], path: Path) -> None:
+    figure = Figure(figsize=(9.2, 3.8), layout="constrained")
+    ax = figure.subplots()
+    for number, (name, trace) in enumerate(traces.items()):
+        for column, style in ((1, {"label": name}), (2, {"ls": "--"})):
+            points = [(now[0], 100 * now[column] / trace[-1][1]) for now in trace if now[column]]
+            ax.step(*zip(*points, strict=True), where="post", color=f"C{number}", **style)
+    ax.set(
+        xlabel="seconds", ylabel="cost, and bound (dashed), in % of the last cost", ylim=(40, 135)
+    )
+    ax.grid(alpha=0.25)
+    ax.legend(frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
     figure.savefig(path, dpi=110)

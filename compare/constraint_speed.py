@@ -1,16 +1,22 @@
 """How long does CP-SAT take to prove an optimum under each kind of constraint?
 
 Random 12 x 12 families get one constraint that their unconstrained optimum breaks. Each is solved
-with the project's parameters and, as the baseline, with CP-SAT's own defaults.
+with the project's parameters and, as the baseline, with CP-SAT's own defaults. With --cases, real
+families are solved by `auto` instead, beside the best costs known.
 """
 
 import argparse
+import json
 import random
+import runpy
 from collections import Counter
 from itertools import combinations
+from pathlib import Path
 from statistics import median
 
-from seqorg_cp import Instance, generate, solve, verify
+from tables import print_header, print_row
+
+from seqorg_cp import Instance, Rule, generate, read, solve, verify
 
 KINDS = [
     "forbid",
@@ -81,13 +87,72 @@ def cases(kind: str, count: int) -> list[Instance]:
     return found
 
 
+def few_groups(size: int, limit: int) -> Rule:
+    def encode(model):
+        model.cp.add(sum(model.formed(g) for g in model.graph if len(g) == size) <= limit)
+
+    return Rule(
+        "few groups", encode, lambda plan: sum(len(g) == size for g in plan.groups) <= limit
+    )
+
+
+def traced(instance: Instance, seconds: float):
+    """Return the result, and the time to its first organization."""
+    times = []
+    result = solve(
+        instance, time_limit=seconds, progress=lambda at, cost, _: cost and times.append(at)
+    )
+    return result, min([*times, result.seconds]) if result.orders else None
+
+
+def real_cases(path: Path) -> None:
+    """Give each case 10 s, and then 60 s for a proof. The files are beside the list."""
+    print_header(
+        "family", "constraint", "best known", "first s", "cost in 10 s", "status", "bound", "s"
+    )
+    for case in json.loads(path.read_text()):
+        fields = case["constraint"]
+        is_rule = fields["kind"] == "few_groups"
+        constraint = few_groups(fields["size"], fields["limit"]) if is_rule else fields
+        instance = read(path.parent / case["file"]).replace(constraints=[constraint])
+        early, first = traced(instance, 10)
+        late = early if early.proven else solve(instance, time_limit=60)
+        if case["proven"] and late.proven and late.cost != case["best_known"]:
+            raise SystemExit(f"{case}: {late}")
+        found = "-" if first is None else f"{first:.1f}"
+        print_row(
+            case["file"],
+            fields["kind"],
+            case["best_known"],
+            found,
+            early.cost,
+            late.status,
+            late.bound,
+            f"{late.seconds:.1f}",
+        )
+
+
+def template_rule(count: int) -> None:
+    rule = runpy.run_path(str(Path(__file__).parent.parent / "models" / "template.py"))["rule"]
+    print_header("seed", "cost", "first s", "status in 5 s", "bound")
+    for seed in range(count):
+        instance = generate(15, 15, cost=["unit", "merged", "random"][seed % 3], seed=seed)
+        result, first = traced(instance.replace(constraints=[rule]), 5)
+        print_row(seed, result.cost, first and f"{first:.1f}", result.status, result.bound)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--count", type=int, default=12, help="instances per kind")
     parser.add_argument("--time-limit", type=float, default=30)
     parser.add_argument("--kind", action="append", choices=KINDS)
     parser.add_argument("--setting", action="append", choices=SETTINGS)
+    parser.add_argument("--cases", type=Path, help="a JSON list of real cases")
     args = parser.parse_args()
+    if args.cases:
+        real_cases(args.cases)
+        template_rule(args.count)
+        return
     settings = args.setting or list(SETTINGS)
     print("| kind | optimum moved |", " | ".join(f"{s}: median s | proven" for s in settings), "|")
     print("|---" * (2 + 2 * len(settings)) + "|")

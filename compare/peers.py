@@ -49,22 +49,31 @@ def highs(instance: Instance, seconds: float) -> tuple[int | None, float]:
 
 def penny(instance: Instance, seconds: float) -> tuple[int | None, float]:
     """PHYLIP's branch and bound for Camin–Sokal parsimony: charged unit costs."""
+    # 10^6 groups of 1000 trees.
+    return _phylip("penny", "H\n1000000\nF\n1000\n", instance, seconds)
+
+
+def mix(instance: Instance, seconds: float) -> tuple[int | None, float]:
+    """PHYLIP's heuristic for the same. Its cost is no proven optimum."""
+    return _phylip("mix", "", instance, seconds)
+
+
+def _phylip(program: str, menu: str, instance: Instance, seconds: float):
     rows = [
         f"s{number:<9}" + "".join("01"[a in target] for a in instance.elements)
         for number, target in enumerate(instance.targets)
     ]
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        (folder / "infile").write_text(
-            "\n".join([f"{len(rows)} {len(instance.elements)}", *rows, ""])
-        )
+        size = f"{len(rows)} {len(instance.elements)}"
+        (folder / "infile").write_text("\n".join([size, *rows, ""]))
         (folder / "ancestors").write_text("0" * len(instance.elements) + "\n")
-        # Camin–Sokal, given ancestors, 10^6 groups of 1000 trees, no progress, no tree file.
-        menu = "P\nA\nH\n1000000\nF\n1000\n2\n6\nY\n"
+        # Camin–Sokal, given ancestors, no progress, no tree file.
+        keys = f"P\nA\n{menu}2\n6\nY\n"
         started = time.perf_counter()
         try:
             run = {"cwd": folder, "stdout": subprocess.DEVNULL, "timeout": seconds}
-            subprocess.run([PHYLIP, "penny"], input=menu.encode(), check=True, **run)
+            subprocess.run([PHYLIP, program], input=keys.encode(), check=True, **run)
         except subprocess.TimeoutExpired:
             return None, seconds
         elapsed, output = time.perf_counter() - started, (folder / "outfile").read_text()

@@ -51,8 +51,8 @@ BUGS = [
     Bug(
         "CP-SAT's cutoff is one too tight",
         "solvers/cpsat/model/weighing.py",
-        "unit)) - 1",
-        "unit)) - 2",
+        "self._cutoff])",
+        "self._cutoff - 1])",
     ),
     Bug(
         "contraction keeps the first path",
@@ -67,10 +67,10 @@ BUGS = [
         "lexsort((-dag.cost,",
     ),
     Bug(
-        "cheap first steps are skipped as free",
+        "a skipped first step is not put back",
         GRAPH + "contraction.py",
-        "(dag.cost == 0)",
-        "(dag.cost <= 3)",
+        "if before[edge] >= 0",
+        "if before[edge] > 0",
     ),
     Bug(
         "only a shared element can be the free one",

@@ -1,5 +1,6 @@
 """Runs the manual's examples. A Python block that opens with a file name is saved as that file."""
 
+import inspect
 import re
 import shlex
 import shutil
@@ -8,7 +9,8 @@ from pathlib import Path
 import pytest
 
 import seqorg_cp
-from tests.support import ROOT
+from seqorg_cp import NormalizedDP, Rule, check, solve, sweep
+from tests.support import EXAMPLE, ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"```(python|sh|json)\n(.*?)```", re.DOTALL)
@@ -44,8 +46,30 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", each).replace(" ", "-") for each in headings]
 
 
-def test_every_public_name_is_in_the_manual():
-    manual = "".join(page.read_text() for page in PAGES)
-    for name in seqorg_cp.__all__:
-        assert getattr(seqorg_cp, name).__doc__
-        assert re.search(rf"\b{name}\b", manual), name
+def test_the_reference_matches_the_code():
+    rows = re.findall(
+        r"^\| `(\w+)(?:\((.*?)\))?` \| (.*) \|",
+        (ROOT / "docs/reference.md").read_text(),
+        re.MULTILINE,
+    )
+    assert {name for name, _, _ in rows} == set(seqorg_cp.__all__)
+    models = []
+    result = solve(EXAMPLE.replace(constraints=[Rule("spy", models.append)]))
+    curve = sweep(EXAMPLE, "max_fanout", [2])
+    values = [
+        EXAMPLE,
+        result,
+        result.organization,
+        curve,
+        check(EXAMPLE),
+        NormalizedDP(EXAMPLE),
+        *models,
+    ]
+    examples = {type(value).__name__: value for value in values}
+    for name, parameters, text in rows:
+        if parameters:
+            assert parameters.split(", ") == list(
+                inspect.signature(getattr(seqorg_cp, name)).parameters
+            )
+        elif name in examples:
+            assert all(hasattr(examples[name], member) for member in re.findall(r"`(\w+)`", text))

@@ -1,0 +1,90 @@
+"""The benchmark's families that are too large to prove: cost and bound in 30 s, and growth."""
+
+import argparse
+import random
+import resource
+import sys
+import time
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from pathlib import Path
+
+import charts
+import peers
+from tables import print_header, print_row
+
+from seqorg_cp import Instance, generate, read, solve
+
+SECONDS = 30
+
+
+def peak_megabytes() -> float:
+    if sys.platform == "darwin":
+        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
+    # ru_maxrss would start from the parent's.
+    return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) / 2**10
+
+
+def closures(count: int) -> Instance:
+    """Return a made-up family like packages with their dependencies."""
+    rng, needs = random.Random(0), []
+    for package in range(2000):
+        direct = [needs[int(package * rng.random() ** 4)] for _ in range(min(package, 3))]
+        needs.append(frozenset([package]).union(*direct))
+    targets = [rng.choice(needs) | rng.choice(needs) for _ in range(count)]
+    weights = {
+        name: int(rng.lognormvariate(5, 1.5)) + 1 for name in sorted(frozenset().union(*targets))
+    }
+    return Instance(targets, "element", first="charged", weights=weights)
+
+
+def run(source: Path | int, seconds: float) -> dict:
+    """Solve in a warm process of its own. A file that is not JSON holds baskets."""
+    solve(generate(40, 40), time_limit=2)
+    before = peak_megabytes()
+    if isinstance(source, int):
+        instance = closures(source)
+    else:
+        instance = read(source, format=None if source.suffix == ".json" else "baskets")
+    trace, started = [], time.perf_counter()
+    result = solve(instance, time_limit=seconds, progress=lambda *now: trace.append(now))
+    elapsed = time.perf_counter() - started
+    trace.append((result.seconds, result.cost, result.bound))
+    first = next(at for at, cost, _ in trace if cost is not None)
+    return {
+        "result": result,
+        "trace": trace,
+        "first": first,
+        "elapsed": elapsed,
+        "memory": (before, peak_megabytes()),
+    }
+
+
+def measure(args: argparse.Namespace) -> list[dict]:
+    print_header(
+        "family", "targets", "cost", "bound", "gap", "first s", "ends s", "MB, and at rest", "`mix`"
+    )
+    traces = {}
+    for source in [*args.large, 1000, 10_000]:
+        with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
+            measured = fresh.submit(run, source, SECONDS).result()
+        name = "made-up closures" if isinstance(source, int) else source.stem
+        result, instance = measured["result"], measured["result"].instance
+        is_parsimony = (
+            peers.PHYLIP and instance.cost.kind == "unit" and not instance.cost.free_start
+        )
+        print_row(
+            name,
+            f"{len(instance.targets):,}",
+            f"{result.cost:,}",
+            f"{result.bound:,}",
+            f"{1 - result.bound / result.cost:.1%}",
+            f"{measured['first']:.1f}",
+            f"{measured['elapsed']:.1f}",
+            "{1:.0f}, {0:.0f}".format(*measured["memory"]),
+            (is_parsimony and peers.mix(instance, SECONDS)[0]) or "-",
+        )
+        if len(instance.targets) >= 300:
+            traces[f"{name} ({len(instance.targets):,})"] = measured["trace"]
+    charts.closing_gap(traces, args.out / "large.png")
+    return []
