@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+from ..problem.errors import TooLarge
 from ..problem.groups import steps_at_most
 from ..solvers.contract import Options
 from .blocks import has_many_intersections
@@ -16,7 +17,6 @@ _SPLITS_PER_SECOND = 2 * 10**9
 _WIDEST_EASY_PARTITION = 48
 _TINY_TARGETS, _TINY_EDGES = 6, 400
 _SMALL_MODEL = 3000  # flows
-_TOO_MANY_TO_ESTIMATE = 2000  # targets
 
 
 def has_limit(options: Options) -> bool:
@@ -47,19 +47,26 @@ def is_easy_for_dp(options: Options) -> bool:
 
 
 def dp_ends_in_time(options: Options) -> bool:
-    return has_limit(options) and _dp_takes_under(math.inf, options)
+    try:
+        return has_limit(options) and _dp_takes_under(math.inf, options)
+    except TooLarge:  # this is also asked for a stage of CP-SAT's, which has refused nothing
+        return False
 
 
-def _dp_takes_under(seconds: float, options: Options) -> bool:
-    instance = options.known.instance
-    if not suits_a_dp(options) or (
-        has_limit(options) and len(instance.targets) > _TOO_MANY_TO_ESTIMATE
-    ):
+def dp_may_end(options: Options) -> bool:
+    """Whether its tables fit the time. How long a wide partition takes is not known."""
+    return _dp_takes_under(math.inf, options, widest=math.inf)
+
+
+def _dp_takes_under(
+    seconds: float, options: Options, widest: float = _WIDEST_EASY_PARTITION
+) -> bool:
+    if not suits_a_dp(options):
         return False
     dp: Any = load("dp", options.clock)
-    work, widest = dp.estimate(instance, options)
+    work, width = dp.estimate(options.known.instance, options)
     seconds = min(seconds, options.clock.remaining * 0.7)
-    return work <= seconds * _SPLITS_PER_SECOND and widest <= _WIDEST_EASY_PARTITION
+    return work <= seconds * _SPLITS_PER_SECOND and width <= widest
 
 
 def can_relax(options: Options) -> bool:

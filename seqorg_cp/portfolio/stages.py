@@ -41,7 +41,7 @@ STAGES = (
     Stage("blocks", when.is_beyond_proof, share=0.5, is_helped=True),
     Stage("cpsat", when.is_beyond_proof, share=0.4, is_helped=True),
     Stage("cpsat", lambda options: not when.is_beyond_proof(options), is_helped=True),
-    Stage("dp", when.suits_a_dp, share=0.3),
+    Stage("dp", when.dp_may_end, share=0.7),
     Stage("normalized", when.suits_a_dp, share=0.3),  # for integers too large for the others
     Stage(
         "blocks",
@@ -79,7 +79,7 @@ def run_stages(options: Options) -> Result:
             return result
     limits = "; ".join(refusals[name] for name in ("dp", "cpsat", _IMPROVER) if name in refusals)
     if "cpsat" in refusals and not clock.interrupted:
-        if _IMPROVER in refusals:
+        if _IMPROVER in refusals and known.organization is None:
             raise TooLarge(f"no solver fits: {limits}", "Try fewer or smaller targets.")
         if not when.has_limit(options):
             raise TooLarge(f"no solver fits: {limits}", f"{NEEDS_LIMIT}: time_limit=60")

@@ -3,11 +3,11 @@
 import math
 import threading
 from collections import deque
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 
-from ..problem.constraints import plain_objective
+from ..problem.constraints import Rule, plain_objective
 from ..problem.errors import InvalidOrganization, SolverError
 from ..problem.groups import Order
 from ..problem.instance import Instance
@@ -77,6 +77,16 @@ class Incumbent:
                 self.bound, self.bounder = bound, solver
         if self._outer:
             self._outer.raise_bound(bound, solver)
+
+    @contextmanager
+    def noting_rejections(self) -> Iterator[None]:
+        """Tell the user, and go on, if a rule's check rejects what its encoding allowed."""
+        try:
+            yield
+        except InvalidOrganization as fault:
+            if fault.kind != Rule.kind:
+                raise
+            self.note(f"a rule's encoding allows what its check rejects ({fault})")
 
     def note(self, text: str) -> None:
         if text not in self.notes:

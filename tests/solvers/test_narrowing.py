@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 from seqorg_cp import check, generate, read, solve
 from seqorg_cp.portfolio.running import run
+from seqorg_cp.problem.parsing.constraint_specs import KINDS
 from seqorg_cp.solvers.clock import Clock
 from seqorg_cp.solvers.contract import Options
 from seqorg_cp.solvers.cpsat.graph.subsets import SubsetGraph
@@ -18,7 +19,7 @@ from seqorg_cp.solvers.cpsat.presolve import fixing
 from seqorg_cp.solvers.cpsat.presolve.fixing import Narrowing
 from seqorg_cp.solvers.cpsat.presolve.goal import Goal
 from seqorg_cp.solvers.incumbent import Incumbent
-from tests.support import EXAMPLE, INSTANCES, families, instances, same_cost
+from tests.support import EXAMPLE, INSTANCES, constrained, families, instances, same_cost
 
 
 @pytest.mark.parametrize("dual_ascent_from", [0, 10**9])
@@ -59,3 +60,12 @@ def test_near_ties_are_proven(instance):
 def test_the_summary_counts_what_the_plain_model_proved():
     assert check(EXAMPLE).to_dict()["plain_model"] == 1
     assert check(read(INSTANCES / "debian_images.json")).plain_model == 0
+
+
+@given(instances(families("abcdef", 5, 6)) | constrained(list(KINDS)))
+def test_a_start_from_an_earlier_stage_keeps_the_optimum(instance):
+    options = Options(Incumbent(instance))
+    run("greedy", options)
+    result = run("cpsat", options)
+    assert result.proven
+    assert same_cost(result.cost, solve(instance, "cpsat", reduce=False).cost)

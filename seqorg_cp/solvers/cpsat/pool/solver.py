@@ -12,7 +12,7 @@ from random import Random
 import numpy as np
 from ortools.sat.python.cp_model import LinearExpr
 
-from ....problem.errors import InputError, InvalidOrganization, TooLarge
+from ....problem.errors import InputError, TooLarge
 from ....problem.groups import Group, Order
 from ....problem.instance import Instance
 from ....problem.organization import Organization, untangle
@@ -169,9 +169,5 @@ class _Search:
         return np.ceil(shares * factors * resolution).astype(np.int64).tolist()
 
     def _offer(self, orders: list[Order], objective: int | None) -> None:
-        try:
+        with self.known.noting_rejections():
             self.known.offer(self.instance.name_orders(orders), "pool", objective)
-        except InvalidOrganization as fault:
-            if not self.instance.rules:
-                raise
-            self.known.note(f"on a part of H, an encoding allows what its check rejects ({fault})")

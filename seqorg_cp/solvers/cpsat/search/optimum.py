@@ -110,7 +110,7 @@ class Optimizer:
             orders = {frozenset(order): order for order in self.known.organization.orders.values()}
             edges = self.dag.subtree(graph.path(orders[each]) for each in self.instance.targets)
             if edges is not None and self.is_plain:
-                self.goal.keep(edges)
+                self._offer(edges)
             else:  # contraction may have made it lighter and broken a constraint: a mere hint
                 self.goal.edges = edges
 
@@ -218,10 +218,12 @@ class Optimizer:
             model.tree.cp,
             parameters,
             clock,
-            on_solution=lambda values: self._offer(model.tree.chosen(values)),
+            on_solution=self._forgiving(lambda values: self._offer(model.tree.chosen(values))),
             on_bound=lambda bound: self._raise_bound(model.as_cost(bound)),
         )
         if answer.proven:
+            if self._shown and answer.values is not None:
+                self._take(model.tree.chosen(answer.values))  # the optimum must pass the checks
             if self._shown and exceeds(model.proven_bound(answer), self.cost):
                 raise SolverError(_ENCODING_IS_TIGHTER)
             if answer.values is None and self.is_plain and not model.is_cut:
@@ -235,11 +237,13 @@ class Optimizer:
         """Search by a rule's objective, or for any organization at all."""
         cp, self.known.maximizes = tree.cp, engine.maximizes(tree.cp)
 
-        def offer(values: list[int]) -> None:
+        def take(values: list[int]) -> None:
             objective = engine.objective_value(cp, values) if cp.has_objective() else None
             self._take(tree.chosen(values), objective)
 
-        answer = engine.run(cp, parameters, clock, on_solution=offer)
+        answer = engine.run(cp, parameters, clock, on_solution=self._forgiving(take))
+        if answer.proven and answer.values is not None and cp.has_objective():
+            take(answer.values)
         if not answer.proven or (answer.values is not None and not cp.has_objective()):
             return False
         optimum = answer.values and engine.objective_value(cp, answer.values)
@@ -247,6 +251,15 @@ class Optimizer:
             raise SolverError(_ENCODING_IS_TIGHTER)
         self.is_finished = True
         return True
+
+    def _forgiving(self, offer: Callable[[list[int]], None]) -> Callable[[list[int]], None]:
+        """A check that rejects a solution on the way to the optimum does not end the solve."""
+
+        def attempt(values: list[int]) -> None:
+            with self.known.noting_rejections():
+                offer(values)
+
+        return attempt
 
     def _offer(self, edges: np.ndarray) -> None:
         edges = self.dag.pruned(edges)
