@@ -22,7 +22,6 @@ from ..problem.organization import Organization
 from ..solvers.clock import Clock, Stopped
 from ..solvers.contract import Options
 from ..solvers.heuristic.counting import counting_bound
-from ..solvers.heuristic.private_steps import private_steps_bound
 from ..solvers.heuristic.twins import twin_classes
 from ..solvers.incumbent import Incumbent
 from ..solvers.result import Result
@@ -51,6 +50,8 @@ def has_many_intersections(targets: tuple[Group, ...]) -> bool:
 
 
 def solve(instance: Instance, options: Options) -> Result:
+    from ..solvers.heuristic.private_steps import private_steps_bound  # scipy is slow to import
+
     known, clock, rng = options.known, options.clock, Random(0)
     with clock.part(0.5) as part:
         known.raise_bound(private_steps_bound(instance, part), "blocks")

@@ -3,6 +3,7 @@
 import importlib
 import math
 import sys
+import threading
 from contextlib import ExitStack
 from dataclasses import replace
 from typing import Any, cast
@@ -28,6 +29,8 @@ _MODULES = {
 _COMPILED = ("dp", "cpsat", "pool", "local search")
 _FREE_LOADING = 0.6  # seconds that a short limit does not have to pay for imports
 
+_loading = threading.Lock()
+
 
 def load(solver: str, clock: Clock) -> Solver:
     """Import a solver. The first import on a machine compiles it off the clock, and says so."""
@@ -36,6 +39,7 @@ def load(solver: str, clock: Clock) -> Solver:
         return cast(Solver, importlib.import_module(module))
     with ExitStack() as stack:
         stack.enter_context(clock.paused(0 if "numba" in sys.modules else _FREE_LOADING))
+        stack.enter_context(_loading)  # numba's own imports go wrong in two threads at once
         from numba.core import event
 
         class Announcer(event.Listener):

@@ -105,7 +105,7 @@ def test_a_model_file_that_prints_or_fails(seqorg):
         ("crossval --elements 5-2", "LO-HI"),
         ("crossval --count 0", "at least 1"),
         ("crossval --general", "only to a candidate"),
-        ("crossval --constraints --candidate-command true", "no constraints"),
+        ("crossval --max-failures 0", "at least 1"),
     ],
 )
 def test_bad_input_gets_one_message(seqorg, words, message):
