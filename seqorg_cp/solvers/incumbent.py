@@ -61,7 +61,7 @@ class Incumbent:
             plain = plain_objective(self.instance.constraints, organization)
         if objective is not None and plain not in (None, objective):
             raise SolverError(f"the rule's objective is {plain}, but {objective} in its encoding")
-        self._keep(organization, solver, objective)
+        self._keep(organization, solver, objective if plain is None else plain)
         return organization
 
     def suggest(self, orders: Orders, solver: str) -> None:

@@ -178,3 +178,13 @@ def test_stepwise_addition_keeps_the_limits_on_forks(kind):
     instance = Instance(stars, constraints=[{"kind": kind, "limit": 2}, before])
     orders = added_one_by_one(instance, list(map(tuple, stars)))
     assert verify(instance, instance.name_orders(orders)).cost < 30 * 9
+
+
+@pytest.mark.parametrize("plain", [None, lambda plan: 2**10 - 1 - len(plan.groups)])
+def test_an_objective_that_differs_on_a_part_is_proven_on_all_of_h(plain):
+    def unformed(model):
+        model.cp.minimize(sum(1 - model.formed(group) for group in model.graph))
+
+    rule = Rule("fewest unformed", unformed, lambda plan: True, plain)
+    result = solve(Instance([range(10)], constraints=[rule]))
+    assert (result.status, result.objective) == ("optimal", 2**10 - 11)

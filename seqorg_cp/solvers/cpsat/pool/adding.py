@@ -1,14 +1,16 @@
 """A first organization for many targets, by stepwise addition, where rounds would take long."""
 
+import heapq
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ....problem.constraints import Before, MaxBranchPoints, MaxFanout
-from ....problem.groups import Order
+from ....problem.folding import Branch, fold
+from ....problem.groups import Group, Order
 from ....problem.instance import Instance
 from ....problem.numbers import Number
-from ....problem.organization import fingerprints
+from ....problem.organization import Organization, fingerprints
 from ..graph.filters import may_add
 
 
@@ -26,7 +28,8 @@ def added_one_by_one(instance: Instance, draft: Sequence[Order]) -> list[Order]:
     """
     limits = instance.constraints
     fanout = min((each.limit for each in limits if isinstance(each, MaxFanout)), default=math.inf)
-    forks = min((c.limit for c in limits if isinstance(c, MaxBranchPoints)), default=math.inf)
+    most_forks = min((c.limit for c in limits if isinstance(c, MaxBranchPoints)), default=None)
+    forks = None if most_forks is None else _best_forks(instance, draft, most_forks)
     worth = instance.weights if instance.cost.uses_weights else dict.fromkeys(instance.weights, 1)
     root, orders = _Prefix((), 0, {}), []
     formed: set[int] = set()  # as fingerprints
@@ -39,19 +42,34 @@ def added_one_by_one(instance: Instance, draft: Sequence[Order]) -> list[Order]:
             ]
         for _, prefix in sorted(inside, key=lambda each: -each[0]):
             ways = len(prefix.onward)
-            is_full = ways >= fanout or (ways == 1 and forks <= 0)
+            may_fork = forks is None or frozenset(prefix.order[: prefix.size]) in forks
+            is_full = ways >= fanout or (ways == 1 and not may_fork)
             if (prefix.size < 2 or not is_full) and (
                 order := _completed(instance, prefix, wanted, formed)
             ):
                 break
         else:
             order, prefix = wanted, root
-        forks -= prefix.size >= 2 and len(prefix.onward) == 1
         for size in range(prefix.size, len(order)):
             prefix = prefix.onward.setdefault(order[size], _Prefix(order, size + 1, {}))
         formed.update(fingerprints(order))
         orders.append(order)
     return orders
+
+
+def _best_forks(instance: Instance, draft: Sequence[Order], count: int) -> set[Group]:
+    """Return the draft's branch points whose own steps serve most."""
+    branches = fold(Organization(instance.name_orders(draft), instance.cost))
+    groups = {branches[0]: frozenset[str]()}
+    for branch in branches[1:]:
+        groups[branch] = groups[branch.parent or branch].union(branch.elements)
+    users: dict[Branch, int] = {}
+    for branch in reversed(branches):
+        users[branch] = bool(branch.targets) + sum(map(users.__getitem__, branch.children))
+    forks = (each for each in branches if each.children and len(groups[each]) >= 2)
+    return {
+        groups[each] for each in heapq.nlargest(count, forks, lambda b: b.cost * (users[b] - 1))
+    }
 
 
 def _completed(

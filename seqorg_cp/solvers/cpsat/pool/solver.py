@@ -19,6 +19,7 @@ from ....problem.organization import Organization, untangle
 from ...clock import Stopped
 from ...contract import Options
 from ...result import Result
+from ..graph.filters import may_add
 from ..model import engine
 from ..model.encoders import encode_built_in
 from ..model.rules import apply_rules
@@ -31,11 +32,11 @@ from .graph import PoolGraph, StepCache
 _PATIENCE = 8  # rounds without an improvement
 _TRIES_PER_TARGET = 300
 _FEW_TARGETS = 20
-_MAX_SEED_STEPS = 30_000
+_MAX_SEED_STEPS = 10_000
 _MAX_FREE_FLOWS = 3000  # beyond this, only the chosen targets may move
 _MAX_CACHED_PRICES = 10**6
 _RESOLUTION = 10**10  # of the objective
-_ROUND = {"max_deterministic_time": 0.15}  # counted, not timed, so that a run can be repeated
+_EFFORT = 0.15  # of a round, in CP-SAT's deterministic time, so that a run can be repeated
 
 
 def solve(instance: Instance, options: Options) -> Result:
@@ -52,11 +53,11 @@ class _Search:
         self.drawing, self.steps = Drawing(instance, self.rng), StepCache(instance)
         self.present: dict[Group, Order] = {}
         self.breach = math.inf
-        self.idle = 0
+        self.idle, self.effort = 0, _EFFORT
         self.adopted: Organization | None = None
 
     def run(self) -> None:
-        seeds = self._seeds()
+        seeds = self._start()
         while not self.known.is_optimal:
             self.options.clock.check()
             if self.known.organization is not self.adopted:  # perhaps from another thread
@@ -69,29 +70,41 @@ class _Search:
                 return
             self.idle += 1
             self._round(seeds)
-            seeds = [] if self.present else seeds
+            seeds = [] if self.effort == _EFFORT else seeds
 
-    def _seeds(self) -> list[Order]:
-        """Return the drafts of earlier stages, and an allowed order for each target."""
-        seeds = [order for draft in list(self.known.drafts) for order in draft.values()]
-        if len(self.instance.targets) <= _FEW_TARGETS:
-            for orders in (list(draft.values()) for draft in list(self.known.drafts)):
-                seeds += chain.from_iterable(self.drawing.bypasses(each, orders) for each in orders)
-        elif self.known.drafts:
-            draft = list(dict.fromkeys(filter(None, self.known.drafts[-1].values())))
-            seeds += (added := untangle(added_one_by_one(self.instance, draft)))
-            self.known.suggest(self.instance.name_orders(added), "pool")
-        apart = []
-        for target in self.instance.targets:
+    def _start(self) -> list[Order]:
+        """Make `present` from the last draft, and return more orders for the first round."""
+        instance, known = self.instance, self.known
+        drafts = [list(dict.fromkeys(filter(None, each.values()))) for each in list(known.drafts)]
+        seeds = [order for draft in drafts[-2:] for order in draft]
+        if len(instance.targets) <= _FEW_TARGETS:
+            for draft in drafts[-2:]:
+                seeds += chain.from_iterable(self.drawing.bypasses(each, draft) for each in draft)
+        if drafts:
+            seeds += (added := untangle(added_one_by_one(instance, drafts[-1])))
+            known.suggest(instance.name_orders(added), "pool")
+        allowed = {frozenset(order): order for order in chain(*drafts) if self._is_allowed(order)}
+        orders = untangle(allowed.get(target) or self._drawn(target) for target in instance.targets)
+        self.present = dict(zip(instance.targets, orders, strict=True))
+        if sum(map(len, instance.targets)) <= _MAX_SEED_STEPS:
+            return seeds
+        if known.organization is None:  # orders that share nothing meet many constraints
+            known.suggest(
+                instance.name_orders(untangle(map(self._drawn, instance.targets))), "pool"
+            )
+        return []
+
+    def _is_allowed(self, order: Order) -> bool:
+        self.options.clock.check()
+        steps = ((frozenset(order[:size]), name) for size, name in enumerate(order))
+        return not self.drawing.is_filtered or all(may_add(self.instance, *step) for step in steps)
+
+    def _drawn(self, target: Group) -> Order:
+        for _ in range(_TRIES_PER_TARGET):
             self.options.clock.check()
-            tries = (self.drawing.alone(target) for _ in range(_TRIES_PER_TARGET))
-            if not (order := next(chain.from_iterable(tries), None)):
-                raise Stopped
-            apart.append(order)
-        if self.known.organization is None:
-            self.known.suggest(self.instance.name_orders(untangle(apart)), "pool")
-        is_too_large = sum(map(len, seeds)) > _MAX_SEED_STEPS
-        return seeds + apart if not (is_too_large and self.known.organization) else []
+            for order in self.drawing.alone(target):
+                return order
+        raise Stopped
 
     def _adopt(self) -> None:
         self.adopted = self.known.organization
@@ -108,7 +121,7 @@ class _Search:
         orders = [*seeds, *present]
         for _ in range(len(chosen) * (1 + growth // 2)):
             orders += self.drawing.orders(chosen, present)
-        if present and rng.random() < 0.5:
+        if rng.random() < 0.5:
             for target in chosen:
                 orders += self.drawing.bypasses(self.present[target], present)
         if len(self.steps.prices) > _MAX_CACHED_PRICES:
@@ -121,7 +134,9 @@ class _Search:
             tree.cp.minimize(10**3 * breach.price + costs)
         elif not has_objective:
             tree.minimize(self._weights(tree, _RESOLUTION))
-        if (values := engine.run(tree.cp, _ROUND, self.options.clock).values) is None:
+        answer = engine.run(tree.cp, {"max_deterministic_time": self.effort}, self.options.clock)
+        self.effort = 2 * self.effort if answer.values is None and not answer.proven else _EFFORT
+        if (values := answer.values) is None:
             return
         left = breach.value(values) if breach else 0
         if left > self.breach:
@@ -134,14 +149,15 @@ class _Search:
             self._offer(orders, None)
         elif has_objective and breach is None:
             self.known.maximizes = engine.maximizes(tree.cp)
-            self._offer(orders, engine.objective_value(tree.cp, values))
+            # On a part of H the encoding's value may be off, so a plain objective comes first.
+            has_plain = any(rule.objective for rule in self.instance.rules)
+            self._offer(orders, None if has_plain else engine.objective_value(tree.cp, values))
 
     def _model(
         self, pool: PoolGraph, movable: Collection[Group]
     ) -> tuple[TreeModel, Breach | None]:
         flows, targets = pool.dag.flows(self.options.clock), self.instance.targets
-        paths = [pool.path(self.present[target]) for target in targets if self.present]
-        edges = pool.dag.subtree(paths) if paths else None
+        edges = pool.dag.subtree(pool.path(self.present[target]) for target in targets)
         if edges is not None and len(flows.edge) > _MAX_FREE_FLOWS:
             may_move = np.array([target in movable for target in targets])
             flows = flows.keep(may_move[flows.targets()] | np.isin(flows.edge, edges))

@@ -45,7 +45,11 @@ _SMALL_PART = 1000
 
 
 class Optimizer:
-    """Offers what it finds to `options.known`. `excluded` lists edge sets to avoid."""
+    """Offers what it finds to `options.known`. `excluded` lists edge sets to avoid.
+
+    Invariant: each search covers every subtree that is cheaper than `cost`. So the lesser of `cost`
+    and a search's bound is a bound on all, and only `_conclude` turns that into a proof by cost.
+    """
 
     def __init__(
         self,
@@ -94,13 +98,10 @@ class Optimizer:
         heuristic = self._offer if self.is_plain and not options.poor_start else None
         for _ in root.rounds(options.clock, heuristic):
             self._raise_bound(self.goal.rounded(root.lower))
+        is_steered = options.parameters.keys() - {"log_search_progress"}  # by the user
         if not root.flows.reach_all():
             self._conclude(math.inf)
-        elif (
-            self.is_plain
-            and options.parameters.keys() <= {"log_search_progress"}
-            and not root.is_spent
-        ):
+        elif self.is_plain and not is_steered and not root.is_spent:
             self._solve_or_split(root, heuristic)
         else:
             self._solve_whole(root.flows)
@@ -243,6 +244,8 @@ class Optimizer:
 
         answer = engine.run(cp, parameters, clock, on_solution=self._forgiving(take))
         if answer.proven and answer.values is not None and cp.has_objective():
+            if not any(rule.objective for rule in self.instance.rules):
+                self.known.organization = None  # its objective was valued on a part of H
             take(answer.values)
         if not answer.proven or (answer.values is not None and not cp.has_objective()):
             return False
