@@ -20,7 +20,8 @@ BLOCK = re.compile(r"```(python|sh|json)\n(.*?)```", re.DOTALL)
     "page", [p for p in PAGES if BLOCK.search(p.read_text())], ids=lambda p: p.name
 )
 def test_examples(page, seqorg):
-    shutil.copytree(ROOT / "models", "models")
+    for folder in ("models", "compare"):
+        shutil.copytree(ROOT / folder, folder)
     names = {}
     for language, code in BLOCK.findall(page.read_text()):
         if language == "json":

@@ -1,7 +1,8 @@
 """An instance, a result and a sweep as terminal text."""
 
+from ..formats.abridging import HOW_TO_GET_ALL, abridged, fold_to_fit
 from ..portfolio.sweep import Sweep
-from ..problem.folding import HOW_TO_GET_ALL, Branch, abridged, fold_to_fit
+from ..problem.folding import Branch
 from ..problem.instance import Instance
 from ..problem.numbers import Number, differ, show, show_gap
 from ..problem.organization import Organization
@@ -31,7 +32,7 @@ def tree_text(organization: Organization) -> str:
             continue
         is_last, above = branch is branch.parent.children[-1], indent[branch.parent]
         indent[branch] = above + ("   " if is_last else "│  ")
-        chain = f"{branch.label(56)} ({show(branch.cost)})"
+        chain = f"{abridged(branch.elements, 56)} ({show(branch.cost)})"
         lines.append(f"{above}{'└─' if is_last else '├─'} {chain}{built}")
     if any(branch.is_summary for branch in branches):
         lines.append(HOW_TO_GET_ALL)

@@ -1,8 +1,9 @@
 """An organization for Graphviz, with chains folded."""
 
-from ...problem.folding import abridged, fold
+from ...problem.folding import fold
 from ...problem.numbers import show
 from ...problem.organization import Organization
+from ..abridging import abridged
 
 _LONGEST = 1000  # characters in a label; Graphviz rejects 16 kB
 
@@ -14,7 +15,7 @@ def dot(organization: Organization) -> str:
         shape = "box" if branch.targets else "point"
         lines.append(f"  {number} [shape={shape}, label={_quoted(abridged(branch.targets, 200))}];")
         if branch.parent:
-            label = _quoted(f"{branch.label(60)} ({show(branch.cost)})")
+            label = _quoted(f"{abridged(branch.elements, 60)} ({show(branch.cost)})")
             edge = f"{numbers[branch.parent]} -> {number}"
             lines.append(f'  {edge} [label={label}, cost="{branch.cost}"];')
     return "\n".join([*lines, "}\n"])

@@ -7,7 +7,8 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
 from matplotlib.textpath import text_to_path
 
-from ...problem.folding import HOW_TO_GET_ALL, Branch, fold_to_fit
+from ...formats.abridging import HOW_TO_GET_ALL, fold_to_fit
+from ...problem.folding import Branch
 from ...problem.numbers import show, show_gap
 from ...solvers.result import Result
 from ..layout import counted
