@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import partial
 from typing import Any, Literal, get_args
 
 from ..problem.errors import InputError, TooLarge, unknown
@@ -77,18 +76,21 @@ class _Solve:
         self.solver, self.options, self.baselines = solver, options, baselines
         self.known, self.clock = options.known, options.clock
         self.is_staged = solver == "auto" and not options.best and not options.parameters
-        self.needs_greedy = not options.best and not self.known.instance.constraints
-        self.is_large = len(self.known.instance.targets) > _QUICK_FOR_GREEDY
+        self.needs_greedy = not options.best
+        self.greedy_first = False
         self.answer: Result | None = None  # before it is explained
 
     def supervised(self, progress: Progress | None) -> Result:
-        greedy_first = self.is_large or progress is not None
-        result = supervise(partial(self._work, greedy_first), self.options, progress, self._so_far)
+        # Otherwise it runs at the end, perhaps in this thread, where no user's function may run.
+        instance = self.known.instance
+        is_large = len(instance.targets) > _QUICK_FOR_GREEDY
+        self.greedy_first = is_large or bool(progress or instance.cost.function)
+        result = supervise(self._work, self.options, progress, self._so_far)
         notes = (*result.notes, *self.known.notes)
         return replace(result, interrupted=self.clock.interrupted, notes=notes)
 
-    def _work(self, greedy_first: bool) -> Result:
-        result = run_stages(self.options) if self.is_staged else self._run_alone(greedy_first)
+    def _work(self) -> Result:
+        result = run_stages(self.options) if self.is_staged else self._run_alone()
         self.answer = result = self._finished(result)
         if result.status == "infeasible":
             self.answer = replace(
@@ -98,20 +100,21 @@ class _Solve:
             self.answer = result = replace(result, seconds=self.clock.elapsed)
         return with_baselines(result, self.options) if self.baselines else result
 
-    def _run_alone(self, greedy_first: bool) -> Result:
+    def _run_alone(self) -> Result:
         """Run one solver, which is handed nothing. The greedy start fills in if it is stopped."""
         solver = "cpsat" if self.solver == "auto" else self.solver
-        if greedy_first:
+        if self.greedy_first:
             self._fill_in()
         own = Incumbent(self.known.instance, self.known)
         try:
             result = run(solver, replace(self.options, known=own))
         except TooLarge as refusal:
-            if self.solver != "auto" or not self.needs_greedy or self.clock.limit == math.inf:
+            can_fill = not self.options.best and not own.instance.constraints
+            if self.solver != "auto" or not can_fill or self.clock.limit == math.inf:
                 raise
             result = Result(own.instance, "unknown", solver="greedy", notes=(refusal.limit,))
         result = replace(result, notes=(*result.notes, *own.notes))
-        if result.proven or self.known.instance.constraints or self.options.best:
+        if result.proven or self.options.best:
             return result
         self._fill_in()
         if self.known.finder == "greedy":
@@ -130,10 +133,10 @@ class _Solve:
         """Return the answer for a solver that is slow to stop, unless it is about to come."""
         if self.answer or self.options.best:
             return self.answer
-        if self.known.organization is None and not self.known.instance.constraints:
-            if self.is_large:
-                return None
+        if self.known.organization is None and not self.greedy_first:
             self._fill_in()
+        elif self.known.organization is None and not self.known.instance.constraints:
+            return None  # the greedy start is under way
         result = self.known.result()
         return self._finished(
             result if self.solver == "auto" else replace(result, solver=self.solver)

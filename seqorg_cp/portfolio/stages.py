@@ -15,6 +15,7 @@ from .running import load, run
 NEEDS_LIMIT = "Try a time limit, which gives a good organization and a bound in place of a proof"
 
 _IMPROVER = "improver"  # the local search, or under constraints the pool
+_EXACT = ("normalized", "dp", "cpsat")
 _HEAD_START = 0.3  # seconds: most proofs need no help
 
 
@@ -29,7 +30,7 @@ class Stage(NamedTuple):
 
 STAGES = (
     Stage("normalized", when.is_tiny),
-    Stage("greedy", lambda options: options.reduce or when.is_free(options)),
+    Stage("greedy", lambda options: True),
     Stage("dp", when.is_easy_for_dp, share=0.8),
     Stage("relaxation", when.can_relax, share=0.2, most=2),
     Stage(_IMPROVER, when.is_large, share=0.4, most=4),
@@ -75,7 +76,8 @@ def run_stages(options: Options) -> Result:
             continue
         except Stopped:
             break
-        if result and (result.proven or (options.any_will_do and known.organization)):
+        counts = options.reduce or stage.solver in _EXACT  # a bound of ours is a reduction too
+        if result and ((result.proven and counts) or (options.any_will_do and known.organization)):
             return result
     limits = "; ".join(refusals[name] for name in ("dp", "cpsat", _IMPROVER) if name in refusals)
     if "cpsat" in refusals and not clock.interrupted:
@@ -107,7 +109,9 @@ def _run_stage(stage: Stage, options: Options, can_improve: bool) -> Result:
 
         def assist(clock: Clock) -> bool:
             clock.wait(_HEAD_START)
-            return run(improver, replace(options, clock=clock, persist=True)).proven
+            return (
+                run(improver, replace(options, clock=clock, persist=True)).proven and options.reduce
+            )
 
         side_by_side(part, [lead, assist])
         return results[0] if results[0].proven else known.result()

@@ -13,6 +13,8 @@ def compiled(signature: str | None = None, **options: Any) -> Callable[[Any], An
 
     def decorate(function: Any) -> Any:
         dispatcher = numba.njit(nogil=True, **options)(function)
+        if dispatcher is function:  # NUMBA_DISABLE_JIT
+            return function
         try:
             dispatcher.enable_caching()
         except RuntimeError:  # numba finds no folder to write to

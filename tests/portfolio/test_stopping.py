@@ -50,8 +50,10 @@ def test_a_time_limit_gives_an_organization_where_no_solver_fits():
 
 
 def test_a_stop_under_constraints_is_not_infeasibility():
-    instance = generate(12, 12, constraints="budget")
-    assert solve(instance, "cpsat", time_limit=1e-6).status == "unknown"
+    instance = generate(12, 12, first="charged", constraints="budget")
+    result = solve(instance, "cpsat", time_limit=1e-6)
+    assert not result.proven
+    assert result.bound >= len(instance.elements)
 
 
 def test_a_limit_costs_no_proof_that_takes_a_moment():

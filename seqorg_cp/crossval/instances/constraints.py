@@ -11,7 +11,6 @@ from ...problem.organization import Organization
 from ...solvers import brute
 from ...solvers.contract import Options
 from ...solvers.incumbent import Incumbent
-from ...solvers.normalized import solver as normalized
 from .costs import random_cost
 from .dice import Dice
 
@@ -29,6 +28,8 @@ def random_constraints(
     dice: Dice, instance: Instance, kinds: Sequence[str]
 ) -> list[dict[str, Any]]:
     """Draw one to three. Where brute is too slow, prefer the kinds that a DP can confirm."""
+    from ...solvers.normalized import solver as normalized  # networkx is slow to import
+
     if len(instance.elements) < 2:
         return []
     if brute.choices(instance) > _QUICK_FOR_BRUTE:
