@@ -23,6 +23,7 @@ _STEPS = 400
 _PACE = 0.15
 _PATIENCE = 30
 _REROUTES = 10
+_DIVE_EVERY = 20
 _MAX_QUEUED_FLOWS = 2 * 10**7
 
 
@@ -48,7 +49,7 @@ class Splitting:
         self._queued = [(first.lower, -1, first)]
         self._queued_flows = len(renumbered)
         self._taken: dict[int, float] = {}  # bounds, by ticket
-        self._settled = math.inf
+        self._settled, self._taken_so_far = math.inf, count()
         self._lock = threading.Lock()
 
     @property
@@ -71,6 +72,10 @@ class Splitting:
                 clock.wait(0.002)
                 continue
             pending = self._divide(part, clock)
+            # Good subtrees lie deep, so now and then follow the formed halves to the end.
+            halves = pending if next(self._taken_so_far) % _DIVE_EVERY == 0 else []
+            while halves:
+                pending = pending[:-1] + (halves := self._divide(pending[-1], clock))
             while pending and self._queued_flows > _MAX_QUEUED_FLOWS:  # depth first saves memory
                 pending += self._divide(pending.pop(), clock)
             with self._lock:
