@@ -16,6 +16,7 @@ from .figures import PLAIN, SHARED, TARGET, new_axes, plainly
 
 _FONT = 8  # lengths here are in points
 _ROW = 40
+_KEY_WIDTH = 280  # a narrower axes would be squeezed by its own legend
 
 
 @plainly()
@@ -30,7 +31,7 @@ def plot_organization(result: Result, *, ax: Axes | None = None) -> Axes:
     labels = {branch: _label(branch) for branch in branches}
     x, y, name_rows = _positions(branches, labels)
     names = {b: textwrap.fill(", ".join(b.targets), 40, max_lines=3) for b in name_rows}
-    width = max([200, *(x[b] + 24 + 1.25 * _width(names[b]) for b in names)])
+    width = max([_KEY_WIDTH, *(x[b] + 24 + 1.25 * _width(names[b]) for b in names)])
     height = _ROW * max(len(name_rows), 1)
     ax = ax or new_axes(width / 72 + 0.3, height / 72 + 0.9)
     # Text shrinks with an axes that is smaller than the tree needs.
