@@ -24,6 +24,7 @@ _ASCENT_STEPS = 200
 _REROUTES = 60
 _DUAL_ASCENT_ROUNDS = 60
 _WORTH_DUAL_ASCENT = 20_000  # flows
+_TOO_LARGE_TO_SPLIT = 200_000
 
 
 class Narrowing:
@@ -65,7 +66,10 @@ class Narrowing:
         idle, patience = 0, min(max(2 * len(self.dag.terminals), 20), 100)
         for seed in count(1):
             # The larger the model, the longer it is worth trying to spare CP-SAT some of it.
-            if self.is_spent or idle > 3 + min(len(self.shares) // 2000, 6):
+            extra = len(self.shares) // 2000
+            if self.is_spent or idle > 3 + (
+                extra if len(self.shares) > _TOO_LARGE_TO_SPLIT else min(extra, 6)
+            ):
                 return
             clock.check()
             size, gap = len(self.shares), self.goal.upper - self.lower
