@@ -1,14 +1,18 @@
 """Files written by a release must open in every later one. Never rewrite them."""
 
+import hashlib
 import json
 import shutil
 import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 from seqorg_cp import cross_validate, generate
 
 STORED = Path(__file__).parent / "format_1"
+LATER = STORED.parent / "release_cd7572b"
 
 
 def test_an_instance_and_its_result(seqorg):
@@ -31,6 +35,31 @@ def test_a_seed_and_index_give_the_same_instance_as_ever():
     assert drawn == list(map(json.loads, stored))
 
 
-def test_a_program_of_the_first_release_still_runs():
-    program = STORED.parent / "release_0_1" / "program.py"
+@pytest.mark.parametrize("line", (LATER / "drawn.jsonl").read_text().splitlines(), ids=len)
+def test_whole_campaigns_are_drawn_as_ever(line):
+    stored = json.loads(line)
+    drawn = [generate(index=i, seed=5, **stored["options"]).to_dict() for i in range(56)]
+    digest = hashlib.sha256(json.dumps(drawn, sort_keys=True).encode()).hexdigest()
+    assert digest == stored["sha256"]
+
+
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        ("constraints", ["--constraints"]),
+        ("rule", ["--model", LATER / "few_pairs.py"]),
+        ("candidate", ["--candidate", f"{LATER / 'candidate.py'}:solve"]),
+    ],
+)
+def test_the_campaigns_of_a_later_release_resume(seqorg, name, options):
+    shutil.copytree(LATER / f"campaign_{name}", "campaign")
+    before = Path("campaign/results.jsonl").read_text()
+    code, summary, _ = seqorg("crossval", "--count", 14, "--out", "campaign", *options, "--json")
+    assert (code, summary["old"], summary["agreed"]) == (0, 8, 14)
+    assert Path("campaign/results.jsonl").read_text().startswith(before)
+
+
+@pytest.mark.parametrize("release", ["release_0_1", LATER.name])
+def test_the_program_of_a_release_still_runs(release):
+    program = STORED.parent / release / "program.py"
     assert b"ran to its end" in subprocess.check_output([sys.executable, program])
