@@ -78,7 +78,10 @@ def constrained(draw, kinds, **options):
         "before": pair.map(lambda p: {"first": p[0], "then": p[1]}),
         "connected": st.fixed_dictionaries({"links": st.lists(pair, min_size=3, max_size=12)}),
         "max_fanout": st.fixed_dictionaries({"limit": st.integers(0, 2)}),
-        "max_path_cost": st.fixed_dictionaries({"limit": limit}),
+        "max_layers": st.fixed_dictionaries({"limit": st.sampled_from([0, 1, 1, 2, 2, 3])}),
+        "max_path_cost": st.fixed_dictionaries(
+            {"limit": limit}, optional={"cost": costs(instance.targets)}
+        ),
         "budget": st.fixed_dictionaries({"cost": costs(instance.targets), "limit": limit}),
     }
     fields |= {"require": fields["forbid"], "max_branch_points": fields["max_fanout"]}

@@ -21,7 +21,7 @@ from ..solvers.result import FORMAT_VERSION, Result
 from .solve import solve, solve_from
 from .supervision import Progress
 
-LimitKind = Literal["max_fanout", "max_branch_points", "max_path_cost", "budget"]
+LimitKind = Literal["max_fanout", "max_branch_points", "max_layers", "max_path_cost", "budget"]
 KINDS = get_args(LimitKind)
 
 
@@ -69,7 +69,7 @@ def sweep(
         instance: its own constraint of that kind, if any, is the one that moves. The others stay.
         kind: the constraint to limit, or a function that makes a `Rule` from a limit.
         limits: the values to try.
-        budget_cost: the second cost of a "budget", unless the instance has one.
+        budget_cost: the second cost of a "budget" or "max_path_cost", in place of the instance's.
         time_limit: seconds per limit.
         progress: as for `solve`.
     """
@@ -139,7 +139,7 @@ def _constraint_maker(
         raise InputError(f"the instance has {len(own)} {kind} constraints, and only one can move")
     moving = constraint_spec(own[0]) if own else {"kind": kind}
     if budget_cost is not None:
-        if kind != "budget":
+        if kind not in ("budget", "max_path_cost"):
             raise InputError(f"a budget's cost does not apply to {kind}")
         moving["cost"] = budget_cost
     if kind == "budget" and "cost" not in moving:

@@ -136,12 +136,35 @@ class MaxBranchPoints(Constraint):
 class MaxPathCost(Constraint):
     kind = "max_path_cost"
     limit: Number
+    cost: Cost | None = None  # in place of the instance's
 
     def holds(self, organization: Organization) -> bool:
-        return all(is_within(organization.prices(name), self.limit) for name in organization.orders)
+        return all(
+            is_within(
+                self.cost.along(order) if self.cost else organization.prices(name), self.limit
+            )
+            for name, order in organization.orders.items()
+        )
 
     def __str__(self) -> str:
-        return f"each target's order costs at most {show(self.limit)}"
+        under = f" under the {self.cost.kind} cost" if self.cost else ""
+        return f"each target's order costs at most {show(self.limit)}{under}"
+
+
+@dataclass(frozen=True)
+class MaxLayers(Constraint):
+    kind = "max_layers"
+    limit: int
+
+    def holds(self, organization: Organization) -> bool:
+        layers = {organization.root: 0}
+        for parent in organization.root.walk():
+            for node in parent.children.values():
+                layers[node] = layers[parent] + bool(node.targets or len(node.children) >= 2)
+        return max(layers.values()) <= self.limit
+
+    def __str__(self) -> str:
+        return f"the number of layers in each order is at most {self.limit}"
 
 
 @dataclass(frozen=True)

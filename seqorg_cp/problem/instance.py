@@ -106,6 +106,11 @@ class Instance:
         return [each for each in self.constraints if isinstance(each, Rule)]
 
     @property
+    def costs(self) -> list[Cost]:
+        """The cost, and then the second costs of the constraints."""
+        return [self.cost, *filter(None, (vars(each).get("cost") for each in self.constraints))]
+
+    @property
     def step_filters(self) -> list[StepFilter]:
         return [each for each in self.constraints if isinstance(each, StepFilter)]
 

@@ -1,6 +1,6 @@
 import pytest
 
-from seqorg_cp import InvalidOrganization, verify
+from seqorg_cp import Instance, InvalidOrganization, verify
 from seqorg_cp.problem.organization import untangle
 from tests.support import EXAMPLE
 
@@ -55,3 +55,20 @@ def test_each_constraint_passes_one_organization_and_fails_another(constraint, h
 
 def test_untangling_forms_each_group_once():
     assert untangle(["abc", "bad"]) == [tuple("abc"), tuple("abd")]
+
+
+@pytest.mark.parametrize(
+    ("orders", "layers"),
+    [
+        (["abc"], 1),
+        (["abc", "ab", "a"], 3),
+        (["abc", "acd"], 2),  # a fork at one element ends a layer
+        (["abc", "ab", "abd"], 2),  # a target that forks ends only one
+        (["abc", "abc", "", "de"], 1),
+    ],
+)
+def test_layers_are_counted_along_each_order(orders, layers):
+    named = {f"f{number}": list(order) for number, order in enumerate(orders)}
+    assert verify(Instance(named, constraints=[{"kind": "max_layers", "limit": layers}]), named)
+    with pytest.raises(InvalidOrganization, match="layers"):
+        verify(Instance(named, constraints=[{"kind": "max_layers", "limit": layers - 1}]), named)

@@ -8,6 +8,7 @@ from ...problem.groups import steps_at_most
 from ...problem.instance import Instance
 from ...problem.numbers import Number
 from ...problem.organization import Organization
+from ...problem.parsing.constraint_specs import KINDS
 from ...solvers import brute
 from ...solvers.contract import Options
 from ...solvers.incumbent import Incumbent
@@ -15,6 +16,7 @@ from .costs import random_cost
 from .dice import Dice
 
 _STEP_FILTERS = ("forbid", "before", "connected")
+FIRST_KINDS = tuple(KINDS)[:8]
 _QUICK_FOR_BRUTE = 200_000
 _QUICK_FOR_NORMALIZED = 3000  # edges
 

@@ -7,10 +7,9 @@ from typing import Any, Literal
 from ...problem.costs import COSTS, CostKind, First
 from ...problem.errors import unknown
 from ...problem.instance import Instance
-from ...problem.parsing.constraint_specs import KINDS as CONSTRAINT_KINDS
 from ...problem.parsing.constraint_specs import ConstraintKind
 from ...problem.parsing.fields import as_list, as_whole, wrong
-from .constraints import can_confirm, random_constraints
+from .constraints import FIRST_KINDS, can_confirm, random_constraints
 from .costs import random_cost
 from .dice import Dice
 from .shapes import SHAPES
@@ -56,7 +55,7 @@ class Generator:
         kinds: tuple[str, ...] = ()
         if constraints:
             chosen = None if isinstance(constraints, bool) else constraints
-            kinds = _choice(chosen, CONSTRAINT_KINDS, "constraint kind")
+            kinds = _choice(chosen, FIRST_KINDS, "constraint kind")
         usual = ((4, 6), (2, 5)) if kinds else ((2, 9), (1, 9))
         spans = _span(elements, usual[0], "elements"), _span(groups, usual[1], "groups")
         if spans[0][1] * spans[1][1] > MAX_CELLS:

@@ -1,7 +1,7 @@
 """Constraints as users write them, in a file or in Python: read, checked and written back."""
 
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import fields
+from dataclasses import MISSING, fields
 from typing import Any, Literal
 
 from ..constraints import (
@@ -12,6 +12,7 @@ from ..constraints import (
     Forbid,
     MaxBranchPoints,
     MaxFanout,
+    MaxLayers,
     MaxPathCost,
     Require,
     Rule,
@@ -33,6 +34,7 @@ ConstraintKind = Literal[
     "max_branch_points",
     "max_path_cost",
     "budget",
+    "max_layers",
 ]
 
 KINDS: dict[str, Any] = {
@@ -46,8 +48,10 @@ KINDS: dict[str, Any] = {
         MaxBranchPoints,
         MaxPathCost,
         Budget,
+        MaxLayers,
     )
 }
+COUNTING_KINDS = ("max_fanout", "max_branch_points", "max_layers")  # their limits are whole
 
 
 def parse_constraint(
@@ -62,9 +66,10 @@ def parse_constraint(
     kind = spec["kind"]
     if not isinstance(kind, str) or kind not in KINDS:
         raise InputError(f"{what} has an {unknown('kind', kind, KINDS)}")
-    names = [field.name for field in fields(KINDS[kind])]
-    as_record(spec, what, ["kind", *names])
-    as_limit = as_whole if kind in ("max_fanout", "max_branch_points") else as_number
+    is_needed = {field.name: field.default is MISSING for field in fields(KINDS[kind])}
+    needed = [name for name in is_needed if is_needed[name]]
+    as_record(spec, what, ["kind", *needed], sorted(is_needed.keys() - needed))
+    as_limit = as_whole if kind in COUNTING_KINDS else as_number
 
     def second_cost(source: object) -> Cost:
         with located(what):
@@ -78,7 +83,7 @@ def parse_constraint(
         "limit": lambda limit: as_limit(limit, f"the limit of {what}"),
         "cost": second_cost,
     }
-    values = {name: readers[name](spec[name]) for name in names}
+    values = {name: readers[name](spec[name]) for name in is_needed if name in spec}
     if values.get("group") == frozenset():
         raise InputError(f"{what} names the empty group")
     if kind == "before" and values["first"] == values["then"]:
@@ -99,6 +104,7 @@ def constraint_spec(
     return {"kind": constraint.kind} | {
         name: writers[name](value) if name in writers else value
         for name, value in vars(constraint).items()
+        if value is not None
     }
 
 

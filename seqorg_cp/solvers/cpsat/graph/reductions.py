@@ -4,7 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....problem.constraints import Budget, Constraint, MaxFanout, MaxPathCost, Require, Rule
+from ....problem.constraints import (
+    Budget,
+    Constraint,
+    MaxFanout,
+    MaxLayers,
+    MaxPathCost,
+    Require,
+    Rule,
+)
 from ....problem.numbers import EXACT_LIMIT
 from ...result import INTERSECTIONS
 from .contraction import contract_private_vertices, skip_free_first_steps
@@ -31,7 +39,10 @@ def reduce_subsets(graph: SubsetGraph, allowed: np.ndarray, reduce: bool) -> Red
     required = [each.group for each in constraints if isinstance(each, Require)]
     pinned = [vertex for vertex in map(graph.vertex, required) if vertex is not None]
     dag = contract_private_vertices(dag, pinned)
-    if all(len(group) > 1 for group in required):
+    counts_layers = any(isinstance(each, MaxLayers) for each in constraints)
+    if (
+        all(len(group) > 1 for group in required) and not counts_layers
+    ):  # else single elements matter
         dag = skip_free_first_steps(dag)
     return Reduced(dag, graph, ("contraction",))
 
@@ -39,5 +50,7 @@ def reduce_subsets(graph: SubsetGraph, allowed: np.ndarray, reduce: bool) -> Red
 def _looks_inside_chains(constraint: Constraint, dag: Dag) -> bool:
     """A shortest path is best under one cost only, has a fanout of 1, and hides its steps."""
     if isinstance(constraint, MaxPathCost):  # rounding must not decide which path is shortest
-        return not are_integers(dag.cost) or constraint.limit >= EXACT_LIMIT
+        return (
+            bool(constraint.cost) or not are_integers(dag.cost) or constraint.limit >= EXACT_LIMIT
+        )
     return isinstance(constraint, Budget | Rule) or constraint == MaxFanout(0)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from functools import singledispatch
 
 import numpy as np
-from ortools.sat.python.cp_model import LinearExpr
+from ortools.sat.python.cp_model import IntVar, LinearExpr
 
 from ....problem.constraints import (
     Before,
@@ -15,6 +15,7 @@ from ....problem.constraints import (
     Forbid,
     MaxBranchPoints,
     MaxFanout,
+    MaxLayers,
     MaxPathCost,
     Require,
     Rule,
@@ -75,7 +76,7 @@ def require_vertex(tree: TreeModel, vertex: int | None) -> None:
 
 @encode.register
 def _max_fanout(constraint: MaxFanout, tree: TreeModel, graph: StepGraph) -> None:
-    for vertex, edges in _forks(tree, graph.sizes).items():
+    for vertex, edges in _ways_out(tree, graph.sizes >= 2).items():
         if len(edges) > constraint.limit:
             taken = LinearExpr.sum([tree.taken[edge] for edge in edges])
             tree.cp.add(taken <= constraint.limit * tree.formed[vertex])
@@ -87,34 +88,53 @@ def _max_branch_points(constraint: MaxBranchPoints, tree: TreeModel, graph: Step
 
 
 def limit_branch_points(tree: TreeModel, sizes: np.ndarray, limit: int) -> None:
-    """A formed vertex branches, or has a sole edge out that every target through it takes.
+    branching, _ = _forks(tree, sizes >= 2)
+    tree.cp.add(LinearExpr.sum(branching) <= min(limit, len(branching)))
 
-    Said per target, this gives a far better bound than a big M on the number of edges.
+
+@encode.register
+def _max_layers(constraint: MaxLayers, tree: TreeModel, graph: StepGraph) -> None:
+    """A layer ends where a path enters a target, or leaves a fork that is no target."""
+    is_target = np.zeros(len(graph.sizes), bool)
+    is_target[tree.dag.terminals] = True
+    _, forks_left = _forks(tree, (graph.sizes >= 1) & ~is_target)
+    for flow, left in zip(tree.flow, forks_left, strict=True):
+        ends = [*left, *(on_path for edge, on_path in flow.items() if is_target[tree.head[edge]])]
+        tree.cp.add(LinearExpr.sum(ends) <= min(constraint.limit, len(ends)))
+
+
+def _forks(tree: TreeModel, is_counted: np.ndarray) -> tuple[list[IntVar], list[list[IntVar]]]:
+    """Return a Boolean per counted vertex, true at least if it forks, and per target one for each
+    edge out of such a vertex, true at least if the target's path leaves a fork by it.
+
+    A formed vertex forks, or has a sole edge out that every target through it takes. Said per
+    target, this gives a far better bound than a big M on the number of edges.
     """
     cp, branching = tree.cp, []
-    for vertex, edges in _forks(tree, sizes).items():
+    forks_left: list[list[IntVar]] = [[] for _ in tree.flow]
+    for vertex, edges in _ways_out(tree, is_counted).items():
         tree.clock.check()
-        if len(edges) < 2:
-            continue
-        paths = [flow for flow in tree.flow if not flow.keys().isdisjoint(edges)]
-        if len(paths) < 2:
+        passing = [t for t, flow in enumerate(tree.flow) if not flow.keys().isdisjoint(edges)]
+        if len(edges) < 2 or len(passing) < 2:
             continue
         branching.append(branches := cp.new_bool_var(""))
         sole = {edge: cp.new_bool_var("") for edge in edges}
         cp.add_at_most_one(*sole.values(), branches, ~tree.formed[vertex]).with_name(DEFINITION)
         for edge in edges:
             cp.add_bool_or(~tree.taken[edge], sole[edge], branches).with_name(DEFINITION)
-        for flow in paths:
+        for target in passing:
+            flow = tree.flow[target]
             forks_off = {edge: cp.new_bool_var("") for edge in edges if edge in flow}
+            forks_left[target] += forks_off.values()
             cp.add_at_most_one(*forks_off.values(), ~branches)
             for edge, fork in forks_off.items():
                 cp.add_bool_or(~flow[edge], sole[edge], fork).with_name(DEFINITION)
-    tree.cp.add(LinearExpr.sum(branching) <= min(limit, len(branching)))
+    return branching, forks_left
 
 
 @encode.register
 def _max_path_cost(constraint: MaxPathCost, tree: TreeModel, graph: StepGraph) -> None:
-    prices = _prices(tree, graph, graph.instance.cost)
+    prices = _prices(tree, graph, constraint.cost or graph.instance.cost)
     for flow in tree.flow:
         tree.clock.check()
         add_limit(
@@ -138,10 +158,9 @@ def _prices(tree: TreeModel, graph: StepGraph, cost: Cost) -> dict[int, Sequence
     return prices
 
 
-def _forks(tree: TreeModel, sizes: np.ndarray) -> dict[int, list[int]]:
-    """Return the edges out of each group of two or more elements."""
-    forks = defaultdict(list)
+def _ways_out(tree: TreeModel, is_counted: np.ndarray) -> dict[int, list[int]]:
+    ways = defaultdict(list)
     for edge, tail in tree.tail.items():
-        if sizes[tail] >= 2:
-            forks[tail].append(edge)
-    return forks
+        if is_counted[tail]:
+            ways[tail].append(edge)
+    return ways

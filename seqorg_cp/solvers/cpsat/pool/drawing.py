@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from itertools import chain, takewhile
 from random import Random
 
-from ....problem.constraints import Budget, Require
+from ....problem.constraints import Require
 from ....problem.groups import Group, Order
 from ....problem.instance import Instance
 from ..graph.filters import may_add
@@ -21,7 +21,7 @@ class Drawing:
         self.instance, self.rng = instance, rng
         constraints = instance.constraints
         self.required = [each.group for each in constraints if isinstance(each, Require)]
-        self.costs = [instance.cost, *(c.cost for c in constraints if isinstance(c, Budget))]
+        self.costs = instance.costs
         self.is_filtered = bool(instance.step_filters) or not instance.cost.has_formula
 
     def similar_targets(self, count: int) -> list[Group]:
