@@ -4,18 +4,21 @@ import math
 import os
 import warnings
 from argparse import Namespace
+from dataclasses import fields
 from typing import Any
 
 from ..formats.json_file import parse_json
 from ..formats.python_file import read_rules
 from ..formats.reading import read
-from ..problem.constraints import Budget, Rule
+from ..problem.constraints import Constraint, Rule
 from ..problem.costs import COSTS
-from ..problem.errors import InputError, located
+from ..problem.errors import InputError, located, unknown
 from ..problem.instance import Instance
 from ..problem.numbers import Number
+from ..problem.parsing.constraint_specs import COUNTING_KINDS, KINDS, parse_constraint
 from ..problem.parsing.cost_specs import as_spec
 from ..problem.parsing.fields import as_number
+from .parser import number
 
 _MAX_LIMITS = 1000
 
@@ -31,11 +34,10 @@ def instance_of(args: Namespace) -> Instance:
     if args.cost is not None or overrides:
         with located("the cost options"):
             instance = instance.replace(cost=_overridden_cost(instance, args.cost) | overrides)
-    if args.model:
-        instance = instance.replace(constraints=[*instance.constraints, *rules_of(args)])
-    costs = [instance.cost, *(c.cost for c in instance.constraints if isinstance(c, Budget))]
+    if added := [*(_constraint(text, instance) for text in args.constraint), *rules_of(args)]:
+        instance = instance.replace(constraints=[*instance.constraints, *added])
     used = args.model or getattr(args, "budget_cost", None)
-    used = used or any(cost.uses_weights for cost in costs)
+    used = used or any(cost.uses_weights for cost in instance.costs)
     if not used and (args.weights or (not args.cost and set(instance.weights.values()) - {1})):
         advice = "--cost element, merged or smaller"
         warnings.warn(f"the {instance.cost.kind} cost uses no weights: try {advice}", stacklevel=1)
@@ -44,6 +46,25 @@ def instance_of(args: Namespace) -> Instance:
 
 def rules_of(args: Namespace) -> list[Rule]:
     return [rule for path in args.model for rule in read_rules(path)]
+
+
+def _constraint(text: str, instance: Instance) -> Constraint:
+    with located(f"--constraint {text}"):
+        spec = parse_json(text) if text.lstrip().startswith("{") else _limit_spec(text)
+        return parse_constraint(spec, "the constraint", instance.weights, instance.targets)
+
+
+def _limit_spec(text: str) -> dict[str, Any]:
+    kind, _, limit = (part.strip() for part in text.partition("="))
+    if kind not in KINDS:
+        raise unknown("kind", kind, KINDS)
+    if kind not in (*COUNTING_KINDS, "max_path_cost"):
+        keys = "".join(f', "{field.name}": ...' for field in fields(KINDS[kind]))
+        raise InputError(f'write {kind} as JSON: {{"kind": "{kind}"{keys}}}')
+    try:
+        return {"kind": kind, "limit": number(limit)}
+    except ValueError:
+        raise InputError(f"give a number as the limit, as in {kind}=3") from None
 
 
 def cost_option(text: str | None) -> Any:
@@ -56,8 +77,8 @@ def _overridden_cost(instance: Instance, text: str | None) -> dict[str, Any]:
     old, new = as_spec(instance.cost), cost_option(text)
     if not isinstance(new, str):
         return new or old
-    fields = COSTS[new].fields if new in COSTS else ()
-    return {key: value for key, value in old.items() if key in fields} | {"kind": new}
+    taken = COSTS[new].fields if new in COSTS else ()
+    return {key: value for key, value in old.items() if key in taken} | {"kind": new}
 
 
 def generator_options(args: Namespace) -> dict[str, Any]:
@@ -86,13 +107,13 @@ def sweep_limits(args: Namespace) -> list[Number]:
     step = args.step
     if step is None:
         whole = isinstance(low, int) and isinstance(high, int)
-        whole = whole and (high - low > 1 or args.kind in ("max_fanout", "max_branch_points"))
+        whole = whole and (high - low > 1 or args.kind in COUNTING_KINDS)
         step = (high - low) / 10 or 1
         step = step if not whole else 1 if high - low <= 50 else math.ceil(step)
     step = as_number(step, "--step")
     if not step or (high - low) / step > _MAX_LIMITS:
         raise InputError(f"--step must be above 0, and give at most {_MAX_LIMITS} limits")
-    limits = [low + number * step for number in range(math.ceil((high - low) / step - 1e-9))]
+    limits = [low + place * step for place in range(math.ceil((high - low) / step - 1e-9))]
     return [*(each if isinstance(each, int) else float(f"{each:.12g}") for each in limits), high]
 
 

@@ -119,14 +119,18 @@ def _sweep(command: argparse.ArgumentParser) -> None:
     """Find the optimum as a constraint's limit moves."""
     _instance(command)
     add = command.add_argument
-    add("kind", metavar="KIND", help="max_fanout, max_branch_points, max_path_cost or budget")
+    add(
+        "kind",
+        metavar="KIND",
+        help="max_fanout, max_branch_points, max_layers, max_path_cost or budget",
+    )
     add("limits", type=span, metavar="LO-HI", help="the range of the limit")
     add(
         "--step",
         type=number,
         help="default: 1 for up to 51 whole limits, else a tenth of the range",
     )
-    add("--budget-cost", metavar="KIND", help="a budget's second cost: a kind, or JSON")
+    add("--budget-cost", metavar="KIND", help="the limit's second cost: a kind, or JSON")
     _time_limit(command, "per limit")
     add("--plot", metavar="PICTURE", help="draw the curve as .png, .svg or .pdf")
 
@@ -137,6 +141,13 @@ def _instance(command: argparse.ArgumentParser) -> None:
     )
     _model(command)
     add = command.add_argument_group("the instance").add_argument
+    add(
+        "--constraint",
+        action="append",
+        default=[],
+        metavar="KIND=LIMIT",
+        help="add a constraint, such as max_layers=3, or any as JSON; repeatable",
+    )
     add("--cost", metavar="KIND", help=f"override the cost: {_COSTS}; or a cost as JSON")
     add("--beta", type=number, help="the exponent of a merged or smaller cost")
     add("--first", choices=["free", "charged"], help="whether first steps are paid for")

@@ -121,3 +121,36 @@ def test_help_has_an_example_and_imports_no_solver(command):
     done = subprocess.run(words, capture_output=True, text=True, check=True)
     assert f"example:\n  seqorg {command} " in done.stdout
     assert not any(name in done.stderr for name in ("numpy", "numba", "ortools", "solvers"))
+
+
+@pytest.mark.parametrize(
+    ("constraint", "cost"),
+    [
+        ("max_layers=1", 4),
+        ("max_layers = 2", 3),
+        ("max_path_cost=1.5", None),
+        ('{"kind": "forbid", "group": ["a2", "a3"]}', 4),
+        ('{"kind": "max_path_cost", "limit": 5, "cost": "merged"}', 3),
+        ('{"kind": "max_path_cost", "limit": 4, "cost": "merged"}', None),
+    ],
+)
+def test_a_constraint_on_the_command_line(seqorg, constraint, cost):
+    words = EXAMPLE_FILE, "--constraint", "max_fanout=5", "--constraint", constraint, "--json"
+    assert seqorg("solve", *words)[1]["cost"] == cost
+    assert seqorg("check", *words)[1]["answers"]["cpsat"]["cost"] == cost
+
+
+@pytest.mark.parametrize(
+    ("constraint", "advice"),
+    [
+        ("max_layer=2", 'Did you mean "max_layers"'),
+        ("max_layers", "max_layers=3"),
+        ("max_layers=1.5", "whole number"),
+        ("max_path_cost=nan", "finite"),
+        ("budget=7", '{"kind": "budget", "cost": ..., "limit": ...}'),
+        ('{"kind": "require", "group": ["a9"]}', "in no target"),
+    ],
+)
+def test_a_bad_constraint_on_the_command_line(seqorg, constraint, advice):
+    code, _, message = seqorg("solve", EXAMPLE_FILE, "--constraint", constraint)
+    assert (code, advice in message, "--constraint" in message) == (2, True, True)
