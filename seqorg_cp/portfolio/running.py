@@ -1,22 +1,21 @@
 """Runs one solver, and lets nothing out that the verifier has not passed."""
 
 import importlib
-import math
 import sys
-import threading
-from contextlib import ExitStack
 from dataclasses import replace
-from typing import Any, cast
+from typing import cast
 
 from ..problem.errors import InvalidOrganization, SolverError
 from ..problem.numbers import Number, differ, exceeds, show
 from ..solvers.clock import Clock, Stopped
 from ..solvers.contract import Options, Solver
 from ..solvers.incumbent import Incumbent
+from ..solvers.loading import off_the_clock
 from ..solvers.result import Result
 
 _MODULES = {
     "dp": "solvers.dp.solver",
+    "constrained dp": "solvers.dp.constrained.solver",
     "normalized": "solvers.normalized.solver",
     "cpsat": "solvers.cpsat.solver",
     "brute": "solvers.brute",
@@ -26,10 +25,7 @@ _MODULES = {
     "pool": "solvers.cpsat.pool.solver",
     "relaxation": "portfolio.relaxation",
 }
-_COMPILED = ("dp", "cpsat", "pool", "local search")
-_FREE_LOADING = 0.6  # seconds that a short limit does not have to pay for imports
-
-_loading = threading.Lock()
+_COMPILED = ("dp", "constrained dp", "cpsat", "pool", "local search")
 
 
 def load(solver: str, clock: Clock) -> Solver:
@@ -37,26 +33,8 @@ def load(solver: str, clock: Clock) -> Solver:
     module = f"seqorg_cp.{_MODULES[solver]}"
     if module in sys.modules or solver not in _COMPILED:
         return cast(Solver, importlib.import_module(module))
-    with ExitStack() as stack:
-        stack.enter_context(clock.paused(0 if "numba" in sys.modules else _FREE_LOADING))
-        stack.enter_context(_loading)  # numba's own imports go wrong in two threads at once
-        from numba.core import event
-
-        class Announcer(event.Listener):
-            announced = False
-
-            def on_start(self, event: Any) -> None:
-                if not self.announced:
-                    self.announced = True
-                    stack.enter_context(clock.paused(math.inf))
-                    message = f"compiling {solver} for this machine; later runs start at once"
-                    print(message, file=sys.stderr, flush=True)
-
-            def on_end(self, event: Any) -> None:
-                pass
-
-        with event.install_listener("numba:compile", Announcer()):
-            return cast(Solver, importlib.import_module(module))
+    with off_the_clock(solver, clock):
+        return cast(Solver, importlib.import_module(module))
 
 
 def run(solver: str, options: Options) -> Result:

@@ -129,7 +129,7 @@ class Instance:
             if not isinstance(each, StepFilter):
                 raise InputError(
                     f"{solver} honours only forbid, before and connected, not {each.kind} "
-                    f"({each}). Use the solver cpsat."
+                    f"({each}). Use the solver dp or cpsat."
                 )
 
     def name_orders(self, orders: Iterable[Order]) -> dict[str, Order]:

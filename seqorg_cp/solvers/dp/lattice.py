@@ -5,7 +5,7 @@ target's sorted elements. A vertex is numbered in the first cube that holds it, 
 from a lower number to a higher one.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -46,20 +46,30 @@ class Lattice:
         masks = map(self.own_masks, range(len(self.elements)))
         return np.concatenate([np.bitwise_count(each) for each in masks]).astype(np.int64)
 
-    def in_edges(self, instance: Instance, clock: Clock) -> tuple[np.ndarray, np.ndarray]:
-        """Return the tail and price of each edge, by head and then by the element added."""
-        tails, prices = [], []
-        chunk = 1 << (19 if instance.cost.has_formula else 10)
+    def steps(
+        self, chunk: int, clock: Clock
+    ) -> Iterator[tuple[int, list[str], np.ndarray, np.ndarray]]:
+        """Yield the edges by head and then by the element added, for `chunk` heads at a time.
+
+        Each lot has a target and its elements, and over those the tails' masks and what is added.
+        """
         for target, names in enumerate(self.elements):
             own = self.own_masks(target)
             for start in range(0, len(own), chunk):
                 clock.check()
                 groups, added = _steps_into(own[start : start + chunk], len(names))
-                price = price_steps(instance.cost, names, groups, added)
-                for constraint in instance.constraints:
-                    price[_removed_by(constraint, names, groups, added)] = np.inf
-                tails.append(self.cube(target)[groups])
-                prices.append(price)
+                yield target, names, groups, added
+
+    def in_edges(self, instance: Instance, clock: Clock) -> tuple[np.ndarray, np.ndarray]:
+        """Return the tail and price of each edge, in the order of `steps`."""
+        tails, prices = [], []
+        chunk = 1 << (19 if instance.cost.has_formula else 10)
+        for target, names, groups, added in self.steps(chunk, clock):
+            price = price_steps(instance.cost, names, groups, added)
+            for constraint in instance.step_filters:
+                price[_removed_by(constraint, names, groups, added)] = np.inf
+            tails.append(self.cube(target)[groups])
+            prices.append(price)
         return np.concatenate(tails), np.concatenate(prices)
 
 

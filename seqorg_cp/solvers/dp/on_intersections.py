@@ -14,6 +14,7 @@ from itertools import combinations
 
 import numpy as np
 
+from ...problem.costs import Cost
 from ...problem.errors import inexact_integers
 from ...problem.groups import Group, Order
 from ...problem.instance import Instance
@@ -77,14 +78,8 @@ class IntersectionPlan:
     def _tables(self, block: list[int], clock: Clock) -> tuple[np.ndarray, np.ndarray]:
         """Return T over a block's sub-families, and the cost of each as a branch from the root."""
         holders = self.inside[:, block] @ (1 << np.arange(len(block)))
-        if self.cost.by_element:
-            shared = _over_intersections(np.add, holders, self.weights, len(block))
-        else:
-            sizes = _over_intersections(np.add, holders, np.ones(len(holders)), len(block))
-            sizes[0] = 0
-            longest = max((self.targets[index] for index in block), key=len)
-            prices = self.cost.along(list(longest))
-            shared = np.cumsum([0.0, *map(float, prices)])[sizes.astype(np.int64)]
+        targets = [self.targets[index] for index in block]
+        shared = formed_alone(self.cost, targets, holders, self.weights)
         table = np.full(len(shared), np.inf)
         singles = 1 << np.arange(len(block))
         table[singles] = shared[singles]
@@ -94,7 +89,7 @@ class IntersectionPlan:
             raise inexact_integers("dp")
         if not self.discounted:
             return table, table
-        heaviest = _over_intersections(np.maximum, holders, self.weights, len(block))
+        heaviest = over_intersections(np.maximum, holders, self.weights, len(block))
         return table, np.maximum(table - heaviest, 0)
 
     def _read_back(
@@ -111,11 +106,23 @@ class IntersectionPlan:
         yield from self._read_back(block, table, family ^ part, order)
 
 
-def _over_intersections(
+def formed_alone(
+    cost: Cost, targets: Sequence[Group], holders: np.ndarray, weights: np.ndarray
+) -> np.ndarray:
+    """Return W(∩s) for each sub-family s, given the targets that hold each element as bits."""
+    if cost.by_element:
+        return over_intersections(np.add, holders, weights, len(targets))
+    sizes = over_intersections(np.add, holders, np.ones_like(holders), len(targets))
+    sizes[0] = 0
+    longest = max(targets, key=len)
+    return np.cumsum([0.0, *map(float, cost.along(list(longest)))])[sizes]
+
+
+def over_intersections(
     combine: np.ufunc, holders: np.ndarray, values: np.ndarray, width: int
 ) -> np.ndarray:
     """Combine, for each sub-family s, the values of the elements in ∩s."""
-    table = np.zeros(1 << width)
+    table = np.full(1 << width, combine.identity or 0, values.dtype)
     combine.at(table, holders, values)
     for bit in range(width):
         halves = table.reshape(-1, 2, 1 << bit)

@@ -15,12 +15,6 @@ from .partition import cheapest_partition
 from .plan import Size, Solved
 from .splits import best_split, close
 
-MAX_SUBSETS = 2**24
-
-
-def subset_count(targets: Sequence[Group]) -> int:
-    return sum(2 ** len(target) for target in targets)
-
 
 class SubsetPlan:
     """Solves targets of at least `depth` elements, whose branches first share that many."""

@@ -1,12 +1,17 @@
-"""What the two ways of solving a part have in common: a size, known before any table exists."""
+"""What the DP's ways of solving have in common: a size, known before any table exists."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
+from ...problem.errors import TooLarge
 from ...problem.groups import Group, Order
 from ..clock import Clock
 from .splits import split_count
+
+MAX_SPLITS = 10**12
+MAX_MEMORY = 4 * 2**30
+MAX_SUBSETS = 2**24
 
 
 @dataclass(frozen=True)
@@ -44,3 +49,26 @@ class Plan(Protocol):
     size: Size
 
     def run(self, clock: Clock) -> Solved: ...
+
+
+def check_subsets(targets: Sequence[Group]) -> None:
+    if sum(2 ** len(target) for target in targets) > MAX_SUBSETS:
+        raise TooLarge(
+            f"dp lists at most {MAX_SUBSETS:,} subsets of the targets, and here the largest target "
+            f"has {max(map(len, targets))} elements",
+            "Try unit, size or element costs without constraints, with the reductions on.",
+        )
+
+
+def check_size(size: Size) -> None:
+    if size.splits > MAX_SPLITS:
+        needed = f"about 10^{len(str(size.splits)) - 1}, as many targets share a group"
+        raise too_large("10^12 splits", needed)
+    if size.memory > MAX_MEMORY:
+        raise too_large(f"{MAX_MEMORY >> 30} GiB of tables", f"{size.memory / 2**30:.1f} GiB")
+
+
+def too_large(limit: str, needed: str) -> TooLarge:
+    return TooLarge(
+        f"dp handles at most {limit}, and this instance needs {needed}", "Try the solver cpsat."
+    )

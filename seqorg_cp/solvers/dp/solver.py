@@ -1,32 +1,36 @@
 """The compiled DP from end to end: plan each part, refuse what will not fit, solve."""
 
 import math
+from typing import Any
 
-from ...problem.errors import TooLarge, inexact_integers
+from ...problem.errors import InputError, inexact_integers
 from ...problem.groups import Group
 from ...problem.instance import Instance
 from ...problem.numbers import EXACT_LIMIT
 from ...problem.organization import Organization, untangle
 from ..contract import Options
+from ..loading import off_the_clock
 from ..result import INTERSECTIONS, Result
 from .on_intersections import IntersectionPlan
-from .on_subsets import MAX_SUBSETS, SubsetPlan, subset_count
+from .on_subsets import SubsetPlan
 from .parts import independent_parts
-from .plan import Plan
+from .plan import Plan, check_size, check_subsets, too_large
 
-MAX_SPLITS = 10**12
-MAX_MEMORY = 4 * 2**30
 MAX_TARGETS = 2000  # in one part
 
 
 def estimate(instance: Instance, options: Options) -> tuple[int, int]:
     """Return the work below the root, in splits, and the most targets in one root partition."""
+    if not instance.only_filters_steps:
+        return _constrained(options).estimate(instance, options), len(instance.targets)
     plans = _plans(instance, options)
     widest = max((len(plan.targets) for plan in plans), default=0)
     return sum(plan.size.work for plan in plans), widest
 
 
 def solve(instance: Instance, options: Options) -> Result:
+    if not instance.only_filters_steps:
+        return _constrained(options).solve(instance, options)
     plans = _plans(instance, options)
     reductions: tuple[str, ...] = ()
     if options.reduce and len(plans) > 1:
@@ -52,7 +56,6 @@ def solve(instance: Instance, options: Options) -> Result:
 
 
 def _plans(instance: Instance, options: Options) -> list[Plan]:
-    instance.require_only_step_filters("dp")
     depth = 2 if instance.cost.free_start else 1
     parts = [[target] for target in instance.targets if len(target) < depth]
     rest = [target for target in instance.targets if len(target) >= depth]
@@ -68,23 +71,18 @@ def _plans(instance: Instance, options: Options) -> list[Plan]:
 
 def _plan(instance: Instance, part: list[Group], depth: int, on_intersections: bool) -> Plan:
     if len(part) > MAX_TARGETS:
-        raise _too_large(f"{MAX_TARGETS:,} targets in one connected part", f"{len(part):,}")
-    if not on_intersections and subset_count(part) > MAX_SUBSETS:
-        raise TooLarge(
-            f"dp lists at most {MAX_SUBSETS:,} subsets of the targets, and here the largest target "
-            f"has {max(map(len, part))} elements",
-            "Try unit, size or element costs without constraints, with the reductions on.",
-        )
+        raise too_large(f"{MAX_TARGETS:,} targets in one connected part", f"{len(part):,}")
+    if not on_intersections:
+        check_subsets(part)
     plan: Plan = (IntersectionPlan if on_intersections else SubsetPlan)(instance, part, depth)
-    if plan.size.splits > MAX_SPLITS:
-        needed = f"about 10^{len(str(plan.size.splits)) - 1}, as many targets share a group"
-        raise _too_large("10^12 splits", needed)
-    if plan.size.memory > MAX_MEMORY:
-        raise _too_large("4 GiB of tables", f"{plan.size.memory / 2**30:.1f} GiB")
+    check_size(plan.size)
     return plan
 
 
-def _too_large(limit: str, needed: str) -> TooLarge:
-    return TooLarge(
-        f"dp handles at most {limit}, and this instance needs {needed}", "Try the solver cpsat."
-    )
+def _constrained(options: Options) -> Any:
+    """Only those who set a limit wait for its code to compile."""
+    for rule in options.known.instance.rules:
+        raise InputError(f'dp takes the built-in constraints, and no rule ("{rule}"). Use cpsat.')
+    with off_the_clock("constrained dp", options.clock):
+        from .constrained import solver
+    return solver

@@ -1,0 +1,75 @@
+"""Labels, and Pareto fronts of them as linked lists.
+
+A label stands for a subtree. It is a cost and a row of integers: the fields below, and then the
+amount that it uses of each limit.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ....problem.errors import TooLarge
+from ...compiling import compiled
+from ..plan import MAX_MEMORY
+
+NONE = -1
+NEXT = 0  # in its front
+FAMILY = 1  # the members that it forms, as bits
+REST = 2  # the label that it extends
+BRANCH = 3  # what it adds to that
+STEPS_OUT = 4  # of its top vertex, as far as a limit cares
+AMOUNTS = 5
+
+
+class Labels(NamedTuple):
+    cost: np.ndarray
+    rows: np.ndarray
+
+    @classmethod
+    def empty(cls, count: int, limits: int) -> "Labels":
+        """The tables, one vertex's work and the root each get a third of the memory."""
+        if count * 8 * (1 + AMOUNTS + limits) > MAX_MEMORY // 3:
+            raise TooLarge(
+                f"dp handles at most {MAX_MEMORY >> 30} GiB of tables, and the fronts of this "
+                "instance's limits outgrow that",
+                "Try the solver cpsat.",
+            )
+        return cls(np.empty(count), np.empty((count, AMOUNTS + limits), np.int64))
+
+    def grown(self, kept: int = 0) -> "Labels":
+        larger = Labels.empty(2 * len(self.cost), self.rows.shape[1] - AMOUNTS)
+        larger.cost[:kept], larger.rows[:kept] = self.cost[:kept], self.rows[:kept]
+        return larger
+
+    def at(self, places: np.ndarray) -> "Labels":
+        return Labels(self.cost[places], self.rows[places])
+
+
+LABELS = "f8[::1], i8[:, ::1]"  # in a compiled signature
+
+
+@compiled(inline="always")
+def _dominates(cost: np.ndarray, rows: np.ndarray, one: int, other: int) -> bool:
+    """Whatever completes the other label completes this one too, and at no more cost."""
+    is_no_worse = cost[one] <= cost[other]
+    for field in range(STEPS_OUT, rows.shape[1]):
+        is_no_worse &= rows[one, field] <= rows[other, field]
+    return is_no_worse
+
+
+@compiled(inline="always")
+def admit(cost: np.ndarray, rows: np.ndarray, first: int, new: int) -> bool:
+    """Unless the front from `first` dominates the new label, make that the head of what is left."""
+    label = first
+    while label != NONE and not _dominates(cost, rows, label, new):
+        label = rows[label, NEXT]
+    is_admitted = label == NONE
+    if is_admitted:
+        last, label = new, first
+        while label != NONE:
+            if not _dominates(cost, rows, new, label):
+                rows[last, NEXT] = label
+                last = label
+            label = rows[label, NEXT]
+        rows[last, NEXT] = NONE
+    return is_admitted

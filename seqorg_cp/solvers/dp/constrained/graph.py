@@ -1,0 +1,153 @@
+"""H with all that the labels need: edges by tail, and what each edge and vertex uses up."""
+
+from functools import cache
+from itertools import product
+
+import numpy as np
+
+from ....problem.constraints import Require
+from ....problem.costs import Cost
+from ....problem.groups import Group, Order
+from ....problem.instance import Instance
+from ....problem.numbers import EXACT_LIMIT, counted_price
+from ....problem.pricing import price_steps
+from ...clock import Clock
+from ...compiling import compiled
+from ..lattice import Lattice, offsets
+from ..plan import Size
+from .limits import Formed, Limit, limits_of
+
+ROOT = 0
+_WORK_PER_JOIN = 10  # in splits of the plain DP, where a front has one label
+_BYTES_PER_ENTRY = 40  # likewise
+_KINDS = list(product((False, True), repeat=2))  # of vertex: is_single, is_target
+
+
+def members_of(instance: Instance) -> list[Group]:
+    """Return the targets, and then the other groups that must be formed."""
+    required = (each.group for each in instance.constraints if isinstance(each, Require))
+    return list(dict.fromkeys([*instance.targets, *required]))
+
+
+class Graph:
+    """A table covers the *members* that contain its vertex. `build` adds the edges.
+
+    If nothing depends on first steps, the root's edges go straight to the pairs. That spares the
+    tables of the single elements, which are the widest.
+    """
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance, self.members = instance, members_of(instance)
+        self.limits, self.lattice = limits_of(instance), Lattice(self.members)
+        self.sizes = self.lattice.sizes()
+        self.own = np.full(len(self.sizes), -1, np.int64)  # the member that a vertex is
+        self.own[self.lattice.terminals] = np.arange(len(self.members))
+        self.kinds = 2 * (self.sizes == 1) + ((self.own >= 0) & (self.own < len(instance.targets)))
+        self.room = np.array([each.room for each in self.limits], np.int64)
+        self.per_order = np.array([each.per_order for each in self.limits], bool)
+        self.charges = self._charges()
+        self.starts_at_pairs = (
+            all(cost.free_start for cost in instance.costs)
+            and not self.charges[2:].any()
+            and all(len(each) > 1 for each in self.members[len(instance.targets) :])
+        )
+
+    @property
+    def size(self) -> Size:
+        """The least that the tables take. Fronts multiply it, by more for each limit."""
+        tabled = self.sizes >= 1 + self.starts_at_pairs
+        widths, edges = self.lattice.holder_count[tabled], int(self.sizes.sum())
+        plain = Size.of_tables(dict(enumerate(np.bincount(widths).tolist())), edges)
+        joins = plain.splits * _WORK_PER_JOIN * 5 ** min(len(self.limits), 3)
+        return Size(joins, plain.entries * _BYTES_PER_ENTRY // 16, edges * (2 + len(self.limits)))
+
+    def build(self, clock: Clock) -> None:
+        """List the allowed edges, sorted by tail and then by head."""
+        tail, price = self.lattice.in_edges(self.instance, clock)
+        head = np.repeat(np.arange(len(self.sizes), dtype=np.int32), self.sizes)
+        amounts = np.zeros((len(tail), len(self.limits)), np.int64)
+        for place, limit in enumerate(self.limits):
+            if limit.per_step:
+                amounts[:, place] = self._amounts(limit, limit.per_step, clock)
+        allowed = np.isfinite(price) & (amounts <= self.room).all(axis=1)
+        self.least_used = _least_used(tail, head, allowed, amounts, self.room)
+        allowed &= (self.least_used[tail] + amounts <= self.room).all(axis=1)
+        last_tail = tail
+        if self.starts_at_pairs:
+            can_start = np.zeros(len(self.sizes), bool)
+            can_start[head[allowed & (tail == ROOT)]] = True
+            is_second_step = self.sizes[tail] == 1
+            allowed &= can_start[tail] | ~is_second_step
+            tail = np.where(is_second_step, ROOT, tail)
+        edges = np.flatnonzero(allowed)
+        edges = edges[np.argsort(tail[edges], kind="stable")]
+        self.tail, self.head, self._last_tail = tail[edges], head[edges], last_tail[edges]
+        self.price, self.amounts = price[edges], amounts[edges]
+        self.edge_start = offsets(np.bincount(self.tail, minlength=len(self.sizes)))
+
+    def group(self, vertex: int) -> Group:
+        holder, mask = self._place(vertex)
+        names = self.lattice.elements[holder]
+        return frozenset(name for bit, name in enumerate(names) if mask >> bit & 1)
+
+    def adds(self, edge: int) -> Order:
+        """Return the elements that an edge adds: two, if it goes from the root to a pair."""
+        tail, last, head = (
+            self.group(end[edge]) for end in (self.tail, self._last_tail, self.head)
+        )
+        return *(last - tail), *(head - last)
+
+    def subsets(self, vertex: int) -> np.ndarray:
+        """Return the vertices whose tables can depend on this one's."""
+        holder, mask = self._place(vertex)
+        cube = self.lattice.cube(holder)
+        return cube[np.arange(len(cube)) & ~mask == 0]
+
+    def ways_into(self, vertex: int) -> list[int]:
+        return np.flatnonzero(self.head == vertex).tolist()
+
+    def _place(self, vertex: int) -> tuple[int, int]:
+        holder = self.lattice.holders_of(vertex)[0]
+        return holder, int((self.lattice.cube(holder) == vertex).argmax())
+
+    def _charges(self) -> np.ndarray:
+        """Return what a vertex uses, by its kind, its number of steps out and the limit."""
+        counts = range(len(self.instance.targets) + 1)
+        charges = [
+            limit.units(int(limit.per_group(Formed(is_single, is_target, count))))
+            for (is_single, is_target), count, limit in product(_KINDS, counts, self.limits)
+        ]
+        return np.array(charges, np.int64).reshape(len(_KINDS), len(counts), len(self.limits))
+
+    def _amounts(self, limit: Limit, cost: Cost, clock: Clock) -> np.ndarray:
+        """Price each step as the verifier does. Arrays can do that for small integers only."""
+        amounts, units = [], cache(limit.units)
+        is_integral = cost.has_formula and cost.is_integral
+        for _, names, groups, added in self.lattice.steps(1 << (19 if is_integral else 10), clock):
+            prices = price_steps(cost, names, groups, added) if is_integral else None
+            if prices is not None and prices.max(initial=0) < EXACT_LIMIT:
+                distinct, which = np.unique(prices.astype(np.int64), return_inverse=True)
+                amounts.append(np.array(list(map(units, distinct.tolist())), np.int64)[which])
+                continue
+            exact = (
+                cost([name for at, name in enumerate(names) if mask >> at & 1], names[bit])
+                for mask, bit in zip(groups.tolist(), added.tolist(), strict=True)
+            )
+            amounts.append(np.array([units(counted_price(each)) for each in exact], np.int64))
+        return np.concatenate(amounts)
+
+
+@compiled("i8[:, ::1](i4[::1], i4[::1], b1[::1], i8[:, ::1], i8[::1])")
+def _least_used(
+    tail: np.ndarray, head: np.ndarray, allowed: np.ndarray, amounts: np.ndarray, room: np.ndarray
+) -> np.ndarray:
+    """Return the least that the steps up to each vertex use. Edges come sorted by head."""
+    least = np.zeros((head[-1] + 1, len(room)), np.int64)
+    for limit in range(len(room)):
+        for vertex in range(1, len(least)):
+            least[vertex, limit] = room[limit] + 1
+        for edge in range(len(tail)):
+            used = least[tail[edge], limit] + amounts[edge, limit]
+            if allowed[edge] and used < least[head[edge], limit]:
+                least[head[edge], limit] = used
+    return least

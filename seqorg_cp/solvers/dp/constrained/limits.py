@@ -1,0 +1,71 @@
+"""Each constraint that limits a sum, in the one form that the labels carry."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+from ....problem.constraints import Budget, MaxBranchPoints, MaxFanout, MaxLayers, MaxPathCost
+from ....problem.costs import Cost
+from ....problem.instance import Instance
+from ....problem.numbers import Number, counted_limit
+
+_BITS = 60  # four amounts still sum within an int64
+
+
+class Formed(NamedTuple):
+    """What a limit may know of a formed group."""
+
+    is_single: bool  # it has one element
+    is_target: bool
+    steps_out: int
+
+
+class Limit(NamedTuple):
+    """Steps and formed groups each use an amount, and the sum may be `most` at most.
+
+    What a group uses must not fall as its steps out grow: dominance and pruning rest on that.
+    """
+
+    most: Number
+    per_order: bool = False  # the sum is along each order, and not over the whole organization
+    per_step: Cost | None = None
+    per_group: Callable[[Formed], int] = lambda group: 0
+
+    def units(self, amount: Number) -> int:
+        """Round an amount down to an integer, on a scale where the limit has about 60 bits.
+
+        So whatever keeps the limit keeps it in units too. Under 2^59, integers lose nothing.
+        """
+        if amount > (room := counted_limit(self.most)):
+            return self.units(room) + 1
+        if not room:
+            return 0
+        shift = _BITS - math.frexp(room)[1]
+        if isinstance(amount, int):
+            return amount << shift if shift >= 0 else amount >> -shift
+        return int(math.ldexp(amount, shift))
+
+    @property
+    def room(self) -> int:
+        return self.units(counted_limit(self.most))
+
+
+def limits_of(instance: Instance) -> list[Limit]:
+    return [limit for each in instance.constraints if (limit := _limit(each, instance.cost))]
+
+
+def _limit(constraint: object, own_cost: Cost) -> Limit | None:
+    match constraint:
+        case Budget(cost, most):
+            return Limit(most, per_step=cost)
+        case MaxPathCost(most, cost):
+            return Limit(most, per_order=True, per_step=cost or own_cost)
+        case MaxBranchPoints(most):
+            return Limit(most, per_group=lambda g: not g.is_single and g.steps_out >= 2)
+        case MaxLayers(most):
+            return Limit(most, per_order=True, per_group=lambda g: g.is_target or g.steps_out >= 2)
+        case MaxFanout(most):  # no order may pass a group with too many steps out
+            return Limit(
+                0, per_order=True, per_group=lambda g: not g.is_single and g.steps_out > most
+            )
+    return None
