@@ -36,7 +36,7 @@ def cases(per_size: int, large: int, constrained: int) -> list[tuple[int, int, i
 def draw(n: int, m: int, number: int) -> Instance:
     """Keep the kind of cost. Try the next shape, and more targets, until the size is reached."""
     if not n:
-        return generate(seed=1, index=number, constraints=True)
+        return generate(seed=1, index=number, constraints="all", shape="all")
     for attempt in count():
         index = number + 7 * (attempt // 2)
         drawn = generate(n, m * (1 + min(attempt, 3)), seed=1000 * number + attempt, index=index)

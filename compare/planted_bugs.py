@@ -56,6 +56,8 @@ def hunt(bug: planted_solvers.Bug, folder: Path, seed: int) -> str | None:
     words = ["crossval", "--seed", str(seed), "--max-failures", "1", "--json"]
     if bug.hunter == "constraints":
         words += ["--constraints", "--count", "2000"]
+    if bug.hunter == "all":
+        words += ["--constraints", "all", "--shape", "all", "--count", "2000"]
     summary = json.loads(run([sys.executable, "-m", "seqorg_cp", *words]).stdout)
     return f"{bug.hunter}, {summary['instances']}" if summary["disagreed"] else None
 

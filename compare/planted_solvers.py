@@ -16,6 +16,7 @@ class Bug(NamedTuple):
 
 
 PRESOLVE, GRAPH, SEARCH = (f"solvers/cpsat/{part}/" for part in ("presolve", "graph", "search"))
+LIMITED = "solvers/dp/constrained/"
 BUGS = [
     Bug(
         "fixing keeps only the known tree",
@@ -148,6 +149,55 @@ BUGS = [
         "carry <= most)",
         "carry < most)",
         "constraints",
+    ),
+    Bug(
+        "dp's branching loses its last part",
+        LIMITED + "branching.py",
+        "for edge in clash:",
+        "for edge in clash[:1]:",
+        "all",
+    ),
+    Bug(
+        "dp's branching loses its first part",
+        LIMITED + "branching.py",
+        "removed | {edge}))",
+        "removed | {edge, clash[-1]}))",
+        "all",
+    ),
+    Bug(
+        "dp's branching takes an untangled tree for the optimum",
+        LIMITED + "branching.py",
+        "(queue, (choice.cost,",
+        "(queue, (known.cost,",
+        "all",
+    ),
+    Bug(
+        "a label dominates whatever its steps out",
+        LIMITED + "fronts.py",
+        "range(STEPS_OUT, rows.shape[1])",
+        "range(AMOUNTS, rows.shape[1])",
+        "all",
+    ),
+    Bug(
+        "a label dominates by its first amount alone",
+        LIMITED + "fronts.py",
+        "range(STEPS_OUT, rows.shape[1])",
+        "range(STEPS_OUT, min(rows.shape[1], AMOUNTS + 1))",
+        "all",
+    ),
+    Bug(
+        "the read-back keeps only two branches of a fork",
+        LIMITED + "tables.py",
+        "rest, last, stored = rows[rest, REST],",
+        "rest, last, stored = 0,",
+        "all",
+    ),
+    Bug(
+        "the read-back turns a first pair round",
+        LIMITED + "graph.py",
+        "*(last - tail), *(head - last)",
+        "*(head - last), *(last - tail)",
+        "all",
     ),
     Bug(
         "blocks charge free first steps",

@@ -165,11 +165,16 @@ def _random_instances(command: argparse.ArgumentParser, index_help: str) -> None
     add = command.add_argument_group("random instances").add_argument
     add("--elements", type=span, metavar="LO-HI", help="a range, or one number")
     add("--groups", type=span, metavar="LO-HI", help="the number of targets, likewise")
-    add("--cost", action="append", metavar="KIND", help=f"{_COSTS}; repeatable")
-    shapes = "half, sparse, dense, nested, clusters, symmetric, singletons or fork"
+    add("--cost", action="append", metavar="KIND", help=f"{_COSTS}, or all; repeatable")
+    shapes = "half, sparse, dense, nested, clusters, symmetric, singletons, fork, hub or all"
     add("--shape", action="append", help=f"{shapes}; repeatable")
     add("--first", choices=["free", "charged"], help="whether first steps are paid for")
-    add("--constraints", nargs="*", metavar="KIND", help="add random ones (default: of all kinds)")
+    add(
+        "--constraints",
+        nargs="*",
+        metavar="KIND",
+        help="add random ones of these kinds, or all (default: all but max_layers, at small sizes)",
+    )
     add("--seed", type=int, default=0, metavar="S", help="default 0")
     add("--index", type=int, metavar="I", help=index_help)
 

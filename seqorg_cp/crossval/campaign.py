@@ -88,7 +88,7 @@ def cross_validate(
         seed: with the options and the index, it fixes an instance on any machine.
         shape: one or several shapes of family.
         first: whether first steps are paid for.
-        constraints: True adds random constraints of all kinds, and names add those kinds.
+        constraints: "all" or some kinds, to add at random. True is all but "max_layers".
         index: run only this instance of the campaign.
         rules: your own, added to every instance.
         candidate: your own solver, as a function or as "FILE.py:FUNCTION".
@@ -229,8 +229,8 @@ def _run(
 ) -> None:
     if not (left := indices[summary.instances :]) or summary.has_failed_enough:
         return
-    for solver in ("dp", "cpsat"):  # compile once, not in every worker
-        load(solver, Clock())
+    for solver in ("dp", "cpsat", *["constrained dp"] * bool(task.generator.constraints)):
+        load(solver, Clock())  # compile once, and not in every worker
     failure_folder = folder.path if folder else None
     bar = nullcontext(progress) if progress else progress_bar(summary)
     with bar as report, closing(spread(task, left)) as records:

@@ -61,7 +61,7 @@ class Panel(NamedTuple):
         for rule in instance.rules:
             if not rule.is_plain:
                 raise InputError(f'the rule "{rule}" needs a plain check to be cross-validated')
-        first = self.ask("dp" if instance.only_filters_steps else "brute", instance)
+        first = self.ask("brute" if instance.rules else "dp", instance)
         others = self._second_opinions(instance, first) if self.thorough else []
         # Where no solver can stand against it, there is no sense in waiting for ever.
         alone = self.time_limit is None and all(
@@ -83,7 +83,9 @@ class Panel(NamedTuple):
         if first.name == "brute":
             return []
         patient = self.is_campaign or bool(first.refusal)
-        heard = [self.ask("normalized", instance, brief=not patient)]
+        heard = []
+        if instance.only_filters_steps:
+            heard.append(self.ask("normalized", instance, brief=not patient))
         if first.on_intersections:
             heard.append(self.ask("dp", instance, brief=True, reduce=False))
         if brute.choices(instance) <= _QUICK_FOR_BRUTE:

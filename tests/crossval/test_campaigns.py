@@ -28,7 +28,9 @@ def expected():
 
 def test_every_shape_and_cost_kind_comes_up():
     instances = [generate(index=index) for index in range(56)]
-    assert len({(each.name.split()[0], each.cost.kind) for each in instances}) == len(SHAPES) * 7
+    assert len({(each.name.split()[0], each.cost.kind) for each in instances}) == 8 * 7
+    shapes = {generate(index=index, shape="all").name.split()[0] for index in range(63)}
+    assert shapes == set(SHAPES)
 
 
 def test_instances_do_not_depend_on_the_process():
@@ -48,6 +50,16 @@ def test_random_constraints_matter():
     assert summary["agreed"] == 56
     assert summary["effects"]["changed"] + summary["effects"]["infeasible"] > 56 / 3
     assert len(summary["constraints"]) == 8
+
+
+def test_all_draws_every_kind_at_any_size_and_the_folder_lists_them():
+    drawn = [generate(9, 9, constraints="all", index=index).to_dict() for index in range(70)]
+    specs = [spec for each in drawn for spec in each["constraints"]]
+    assert len({spec["kind"] for spec in specs}) == 9
+    assert {"cost" in spec for spec in specs if spec["kind"] == "max_path_cost"} == {True, False}
+    assert cross_validate(9, constraints="all", shape="all", out="run")
+    settings = json.loads(Path("run/settings.json").read_text())["settings"]
+    assert (len(settings["constraints"]), settings["shapes"]) == (9, list(SHAPES))
 
 
 def test_jobs_do_not_change_the_results(expected):

@@ -1,14 +1,15 @@
 """Random constraints, aimed at an unconstrained optimum so that they tend to bind."""
 
+from collections import Counter
 from collections.abc import Sequence
-from itertools import combinations
+from itertools import chain, combinations, count
 from typing import Any
 
+from ...problem.constraints import MaxLayers
 from ...problem.groups import steps_at_most
 from ...problem.instance import Instance
 from ...problem.numbers import Number
 from ...problem.organization import Organization
-from ...problem.parsing.constraint_specs import KINDS
 from ...solvers import brute
 from ...solvers.contract import Options
 from ...solvers.incumbent import Incumbent
@@ -16,36 +17,52 @@ from .costs import random_cost
 from .dice import Dice
 
 _STEP_FILTERS = ("forbid", "before", "connected")
-FIRST_KINDS = tuple(KINDS)[:8]
+_LIMITS_ON_FORKS = ("max_fanout", "max_branch_points")
 _QUICK_FOR_BRUTE = 200_000
 _QUICK_FOR_NORMALIZED = 3000  # edges
 
 
-def can_confirm(instance: Instance, kinds: Sequence[str]) -> bool:
-    """Tell whether a DP or brute can stand against CP-SAT for some of these kinds."""
-    return brute.choices(instance) <= _QUICK_FOR_BRUTE or any(k in _STEP_FILTERS for k in kinds)
+def suits_brute(instance: Instance, kinds: Sequence[str]) -> list[str]:
+    """Return the kinds that can be confirmed here without the constrained DP."""
+    is_small = brute.choices(instance) <= _QUICK_FOR_BRUTE
+    return [kind for kind in kinds if is_small or kind in _STEP_FILTERS]
 
 
 def random_constraints(
-    dice: Dice, instance: Instance, kinds: Sequence[str]
+    dice: Dice, instance: Instance, kinds: Sequence[str], is_classic: bool, at_hub: bool
 ) -> list[dict[str, Any]]:
-    """Draw one to three. Where brute is too slow, prefer the kinds that a DP can confirm."""
-    from ...solvers.normalized import solver as normalized  # networkx is slow to import
-
+    """Draw one to three. `at_hub`, the first is a limit on forks, if the kinds have one."""
     if len(instance.elements) < 2:
         return []
-    if brute.choices(instance) > _QUICK_FOR_BRUTE:
-        kinds = [kind for kind in kinds if kind in _STEP_FILTERS] or kinds
-    # The plain Python DP breaks ties alike on every machine; the faster solvers may not.
-    orders = {name: tuple(sorted(group)) for name, group in instance.groups.items()}
+    if is_classic:
+        kinds = suits_brute(instance, kinds) or kinds
+    aim = _aim(instance, is_classic)
+    drawn = [dice.pick(kinds) for _ in range(dice.pick((1, 1, 1, 2, 2, 3)))]
+    if at_hub:
+        drawn[0] = dice.pick([kind for kind in kinds if kind in _LIMITS_ON_FORKS] or drawn)
+    return [{"kind": kind} | _fields(dice, kind, instance, aim, is_classic) for kind in drawn]
+
+
+def _aim(instance: Instance, is_classic: bool) -> Organization:
+    """Return an optimum where that is quick, and else orders that share much.
+
+    The plain Python DP breaks ties alike on every machine; the faster solvers may not.
+    """
+    from ...solvers.normalized import solver as normalized  # networkx is slow to import
+
+    holders = Counter(() if is_classic else chain.from_iterable(instance.targets))
+    orders = {
+        name: tuple(sorted(group, key=lambda element: (-holders[element], element)))
+        for name, group in instance.groups.items()
+    }
     if steps_at_most(instance.targets) <= _QUICK_FOR_NORMALIZED and len(instance.targets) <= 10:
         orders = dict(normalized.solve(instance, Options(Incumbent(instance))).orders or orders)
-    aim = Organization(orders, instance.cost)
-    drawn = [dice.pick(kinds) for _ in range(dice.pick((1, 1, 1, 2, 2, 3)))]
-    return [{"kind": kind} | _fields(dice, kind, instance, aim) for kind in drawn]
+    return Organization(orders, instance.cost)
 
 
-def _fields(dice: Dice, kind: str, instance: Instance, aim: Organization) -> dict[str, Any]:
+def _fields(
+    dice: Dice, kind: str, instance: Instance, aim: Organization, is_classic: bool
+) -> dict[str, Any]:
     order = dice.pick(
         [each for each in aim.orders.values() if len(each) > 1] or [instance.elements]
     )
@@ -64,12 +81,20 @@ def _fields(dice: Dice, kind: str, instance: Instance, aim: Organization) -> dic
             return {"limit": max(max(fanouts, default=0) - 1, dice.pick((0, 1, 1, 1, 1, 1)))}
         case "max_branch_points":
             return {"limit": max(sum(fanout > 1 for fanout in fanouts) - 1, 0)}
-        case "max_path_cost":
+        case "max_layers":
+            layers = next(limit for limit in count() if MaxLayers(limit).holds(aim))
+            return {"limit": max(layers - dice.pick((1, 1, 2)), dice.pick((1, 1, 2)))}
+        case "max_path_cost" if is_classic or dice.chance(0.4):
             return {"limit": _near(dice, max(map(aim.path_cost, aim.orders)))}
     second_kind = dice.pick(("unit", "size", "element", "random", "table"))
+    if not is_classic:  # those under which one order of a target can be cheaper than another
+        second_kind = dice.pick((second_kind, "merged", "smaller", "random", "table"))
     first = dice.pick(("free", "charged"))
     cost, _ = random_cost(dice, second_kind, list(instance.targets), first, plain=False, holes=True)
-    spent = Organization(aim.orders, instance.replace(cost=cost).cost).cost
+    if second_kind in ("merged", "smaller"):
+        cost["beta"] = min(cost["beta"], 1)  # the weights were not drawn for a power
+    priced = Organization(aim.orders, instance.replace(cost=cost).cost)
+    spent = priced.cost if kind == "budget" else max(map(priced.path_cost, priced.orders))
     return {"cost": cost, "limit": _near(dice, spent)}
 
 

@@ -26,9 +26,19 @@ _VALUES: dict[str, Callable[[Dice], Number]] = {
 
 
 def random_cost(
-    dice: Dice, kind: str, targets: list[Group], first: str, *, plain: bool, holes: bool = False
+    dice: Dice,
+    kind: str,
+    targets: list[Group],
+    first: str,
+    *,
+    plain: bool,
+    holes: bool = False,
+    hub: Group = frozenset(),
 ) -> tuple[dict[str, Any], dict[str, Number]]:
-    """Return a cost and the weights for it. With `holes`, a table may disallow steps."""
+    """Return a cost and the weights for it. With `holes`, a table may disallow steps.
+
+    Where the kind allows, the cheap ways lead through the `hub`.
+    """
     style = "plain" if plain or dice.chance(0.2) else dice.pick(list(_VALUES))
     names = sorted(frozenset().union(*targets))
 
@@ -43,13 +53,25 @@ def random_cost(
         spans = [(1, 100), (0, 1), (0, 3), (0, 1000), (10**10, 10**10 + 9), (1, 10**12)]
         low, high = spans[0] if plain else dice.pick(spans)
         cost |= {"seed": dice.between(0, 10**6), "low": low, "high": high}
+    elif kind == "table" and hub:
+        ways = (s for s in steps_inside(t for t in targets if len(t) <= 8) if _passes(s, hub))
+        cost |= table_spec({step: value() for step in ways if step[0] or first == "charged"})
+        cost["default"] = sum(value() for _ in range(4))
     elif kind == "table":
         cost |= _table(dice, targets, first, value, holes)
     elif kind in ("merged", "smaller") and not plain:
         large = style in ("near ties", "skewed", "mixed")  # their powers would pass 2^53
         cost["beta"] = dice.pick((1, 0.5) if large else (1, 1, 2, 3, 0.5, 1.5))
     weighted = kind in ("element", "merged", "smaller")
-    return cost, {name: value() for name in names if weighted}
+    weights = [value() for _ in names if weighted]
+    if hub:
+        names.sort(key=lambda name: name not in hub)
+        weights.sort()
+    return cost, dict(zip(names, weights, strict=False))
+
+
+def _passes(step: Step, hub: Group) -> bool:
+    return step[0] | {step[1]} <= hub or hub <= step[0]
 
 
 def _table(

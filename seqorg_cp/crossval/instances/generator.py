@@ -7,20 +7,24 @@ from typing import Any, Literal
 from ...problem.costs import COSTS, CostKind, First
 from ...problem.errors import unknown
 from ...problem.instance import Instance
-from ...problem.parsing.constraint_specs import ConstraintKind
+from ...problem.parsing.constraint_specs import KINDS, ConstraintKind
 from ...problem.parsing.fields import as_list, as_whole, wrong
-from .constraints import FIRST_KINDS, can_confirm, random_constraints
+from .constraints import random_constraints, suits_brute
 from .costs import random_cost
 from .dice import Dice
 from .shapes import SHAPES
 
 Span = int | tuple[int, int]
 Names = str | Iterable[str] | None
-Shape = Literal["half", "sparse", "dense", "nested", "clusters", "symmetric", "singletons", "fork"]
-Costs = CostKind | Iterable[CostKind] | None
-Shapes = Shape | Iterable[Shape] | None
-Constraints = bool | ConstraintKind | Iterable[ConstraintKind] | None
+Shape = Literal[
+    "half", "sparse", "dense", "nested", "clusters", "symmetric", "singletons", "fork", "hub"
+]
+Costs = CostKind | Literal["all"] | Iterable[CostKind] | None
+Shapes = Shape | Literal["all"] | Iterable[Shape] | None
+Constraints = bool | ConstraintKind | Literal["all"] | Iterable[ConstraintKind] | None
 
+# What a seed draws must never change, so these are drawn only by name or by "all".
+_ON_REQUEST = frozenset({"max_layers", "hub"})
 MAX_CELLS = 10**7
 _REDRAWS = 20
 # Names that collide when joined, and whose order as text is not their order as numbers.
@@ -55,7 +59,7 @@ class Generator:
         kinds: tuple[str, ...] = ()
         if constraints:
             chosen = None if isinstance(constraints, bool) else constraints
-            kinds = _choice(chosen, FIRST_KINDS, "constraint kind")
+            kinds = _choice(chosen, KINDS, "constraint kind")
         usual = ((4, 6), (2, 5)) if kinds else ((2, 9), (1, 9))
         spans = _span(elements, usual[0], "elements"), _span(groups, usual[1], "groups")
         if spans[0][1] * spans[1][1] > MAX_CELLS:
@@ -69,14 +73,21 @@ class Generator:
         instance = self._unconstrained(dice, index, plain)
         if not self.constraints:
             return instance
-        for _ in range(_REDRAWS):
-            if not can_confirm(instance, self.constraints):
+        # Classic options name nothing that is drawn on request. They keep to what brute confirms.
+        is_classic = _ON_REQUEST.isdisjoint(self.costs + self.shapes + self.constraints)
+        for _ in range(_REDRAWS if is_classic else 0):
+            if not suits_brute(instance, self.constraints):
                 instance = self._unconstrained(dice, index, plain)
-        return instance.replace(constraints=random_constraints(dice, instance, self.constraints))
+        drawn = random_constraints(
+            dice, instance, self.constraints, is_classic, self._shape(index) == "hub"
+        )
+        return instance.replace(constraints=drawn)
+
+    def _shape(self, index: int) -> str:
+        return self.shapes[index // len(self.costs) % len(self.shapes)]
 
     def _unconstrained(self, dice: Dice, index: int, plain: bool) -> Instance:
-        kind = self.costs[index % len(self.costs)]
-        shape = self.shapes[index // len(self.costs) % len(self.shapes)]
+        kind, shape = self.costs[index % len(self.costs)], self._shape(index)
         n, m = _size(dice, self.elements), _size(dice, self.groups)
         names = [f"a{number}" for number in range(1, n + 1)]
         if not plain and n <= len(_AWKWARD_NAMES) and dice.chance(0.2):
@@ -85,7 +96,10 @@ class Generator:
         if not plain and not any(targets):
             targets[0] = frozenset(names)
         first: str = self.first or str(dice.pick(("free", "free", "charged")))
-        cost, weights = random_cost(dice, kind, targets, first, plain=plain, holes=not self.first)
+        hub = frozenset.intersection(*targets) if shape == "hub" else frozenset()
+        cost, weights = random_cost(
+            dice, kind, targets, first, plain=plain, holes=not self.first, hub=hub
+        )
         name = f"{shape} {n} x {m}, seed {self.seed}" + ("" if plain else f", index {index}")
         return Instance(targets, cost, weights=weights, name=name)
 
@@ -110,7 +124,7 @@ def generate(
         seed: with the options and the index, it fixes an instance on any machine.
         shape: a shape of family.
         first: whether first steps are paid for.
-        constraints: True adds random constraints of all kinds, and names add those kinds.
+        constraints: "all" or some kinds, to add at random. True is all but "max_layers".
         index: return this instance of the campaign with the same options.
     """
     if index is not None:
@@ -141,8 +155,9 @@ def _span(value: Any, default: tuple[int, int], what: str) -> tuple[int, int]:
 
 
 def _choice(chosen: Names, known: Iterable[str], what: str) -> tuple[str, ...]:
-    names = [chosen] if isinstance(chosen, str) else as_list(chosen or list(known), what)
+    usual = [name for name in known if name not in _ON_REQUEST]
+    names = [chosen] if isinstance(chosen, str) else as_list(chosen or usual, what)
     for name in names:
-        if not isinstance(name, str) or name not in known:
-            raise unknown(what, name, known)
-    return tuple(dict.fromkeys(names))
+        if not isinstance(name, str) or name not in [*known, "all"]:
+            raise unknown(what, name, [*known, "all"])
+    return tuple(known if "all" in names else dict.fromkeys(names))

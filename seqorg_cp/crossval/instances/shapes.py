@@ -64,11 +64,19 @@ def fork(dice: Dice, names: list[str], count: int) -> Family:
     return [stem + tip for tip in tips[:count]]
 
 
+def hub(dice: Dice, names: list[str], count: int) -> Family:
+    """Targets around one group that the costs favour. Under a limit on forks it would pay to form
+    that group twice, which the constrained DP has to rule out by branching."""
+    core, rest = _cut(dice.shuffled(names), min(dice.pick((3, 3, 4)), max(len(names) - 2, 1)))
+    tips = [[name] for name in rest] + sparse(dice, rest, count)
+    return [core + tip[:2] for tip in tips[:count]]
+
+
 def _cut(names: list[str], size: int) -> tuple[list[str], list[str]]:
     return names[:size], names[size:]
 
 
 SHAPES: dict[str, Callable[[Dice, list[str], int], Family]] = {
     shape.__name__: shape
-    for shape in (half, sparse, dense, nested, clusters, symmetric, singletons, fork)
+    for shape in (half, sparse, dense, nested, clusters, symmetric, singletons, fork, hub)
 }

@@ -1,0 +1,110 @@
+"""The DP under constraints, against brute force and known optima."""
+
+import json
+from itertools import combinations
+from unittest.mock import patch
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from seqorg_cp import Instance, TooLarge, generate, read, solve
+from seqorg_cp.problem.parsing.constraint_specs import KINDS
+from seqorg_cp.solvers.clock import Clock
+from seqorg_cp.solvers.dp.constrained import fronts, limits
+from seqorg_cp.solvers.dp.constrained.layers import LayerPlan
+from seqorg_cp.solvers.incumbent import Incumbent
+from tests.support import ROOT, constrained, families, instances, same_cost
+
+CASES = ROOT / "compare" / "limits" / "cases.json"
+
+
+def layers(limit):
+    return [{"kind": "max_layers", "limit": limit}]
+
+
+def assert_matches_brute(instance, **options):
+    result = solve(instance, "dp", **options)
+    assert result.proven
+    assert same_cost(result.cost, solve(instance, "brute").cost)
+    return result
+
+
+@pytest.mark.parametrize("kinds", [list(KINDS), *([kind] for kind in KINDS)], ids="+".join)
+@given(data=st.data())
+def test_every_constraint(kinds, data):
+    assert_matches_brute(data.draw(constrained(kinds)), reduce=data.draw(st.booleans()))
+
+
+@pytest.mark.parametrize(
+    "case", json.loads(CASES.read_text()), ids=lambda c: f"{c['file']} {c['constraint']['kind']}"
+)
+def test_known_optima(case):
+    result = solve(
+        read(CASES.parent / case["file"]).replace(constraints=[case["constraint"]]), "dp"
+    )
+    assert (result.proven, result.cost) == (True, case["optimum"])
+
+
+def test_the_branching_on_the_shape_that_needs_it():
+    options = {"shape": "hub", "cost": ["table", "merged"], "constraints": "all"}
+    results = [assert_matches_brute(generate(5, 3, index=i, **options)) for i in range(80)]
+    assert sum("branching" in result.reductions for result in results) > 80 / 4
+
+
+@settings(max_examples=150)
+@given(constrained(["budget", "max_path_cost"]))
+def test_a_limit_stays_exact_however_coarse_the_units(instance):
+    with patch.object(limits, "_BITS", 2):
+        assert_matches_brute(instance)
+
+
+@pytest.mark.parametrize("kind", ["budget", "max_path_cost"])
+@pytest.mark.parametrize(("tiny", "cost"), [(0, 1), (1e-30, 5)])
+def test_a_tiny_price_on_top_of_an_exact_limit_breaks_it(kind, tiny, cost):
+    def table(first, second, default):
+        steps = [
+            {"from": [], "add": "a", "cost": first},
+            {"from": ["a"], "add": "b", "cost": second},
+        ]
+        return {"kind": "table", "steps": steps, "default": default}
+
+    limit = {"kind": kind, "cost": table(10**10, tiny, 0), "limit": 10**10}
+    assert solve(Instance([["a", "b"]], table(0, 1, 5), constraints=[limit]), "dp").cost == cost
+
+
+@given(instances(families("abcde", 4, 4), kinds=["unit", "size", "element"]), st.integers(1, 3))
+def test_layers_on_the_intersections(instance, limit):
+    assert_matches_brute(instance.replace(constraints=layers(limit)))
+
+
+@pytest.mark.parametrize(
+    ("targets", "limit", "bound", "optimum"),
+    [("b bc bd abc bcd abcd", 2, 8, 9), ("ab ac bc abc", 1, 9, None)],
+)
+def test_a_bound_that_no_layout_reaches(targets, limit, bound, optimum):
+    instance = Instance(map(list, targets.split()), first="charged", constraints=layers(limit))
+    assert LayerPlan(instance).run(Incumbent(instance), Clock()) == bound
+    assert assert_matches_brute(instance).cost == optimum
+
+    wide = instance.replace(groups=[*instance.targets, range(40)])
+    result = solve(wide, "dp")
+    assert (result.proven, result.bound) == (False, bound + 40)
+    assert "no layout reaches" in result.notes[0]
+
+
+def test_a_stop_leaves_a_true_bound():
+    # No two targets can share a paid step, and the arcs of a cycle give each its own groups.
+    no_sharing = [{"kind": "max_fanout", "limit": 1}]
+    instance = Instance(combinations(range(16), 15), constraints=no_sharing)
+    result = solve(instance, "dp", time_limit=0.2)
+    assert result.status == "unknown"
+    assert 0 < result.bound <= 16 * 14
+
+
+def test_what_will_not_fit_is_refused():
+    limit = [{"kind": "max_branch_points", "limit": 3}]
+    with pytest.raises(TooLarge, match="splits"):
+        solve(Instance([["x", "y", k] for k in range(40)], constraints=limit), "dp")
+    with patch.object(fronts, "MAX_MEMORY", 2**21), pytest.raises(TooLarge, match="fronts"):
+        solve(generate(9, 14, shape="dense", cost="random").replace(constraints=limit), "dp")
