@@ -17,7 +17,7 @@ EXPECTED = {
     "few_branch_points": "5 optimal 44 100%",
     "slowest_target": "any faster: infeasible",
     "rows_against_joins": "20 optimal 88453680",
-    "debian_layers": "1576823",
+    "debian_layers": "3 optimal 1713716",
     "template": "3 optimal 88453680",
 }
 

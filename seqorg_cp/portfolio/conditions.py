@@ -32,6 +32,11 @@ def suits_a_dp(options: Options) -> bool:
     return options.known.instance.only_filters_steps
 
 
+def is_limited(options: Options) -> bool:
+    """Whether the constraints are built in, and do more than remove edges."""
+    return not suits_a_dp(options) and not options.known.instance.rules
+
+
 def is_tiny(options: Options) -> bool:
     """Plain Python is done before a compiled solver has loaded."""
     targets = options.known.instance.targets
@@ -48,7 +53,7 @@ def is_easy_for_dp(options: Options) -> bool:
 
 def dp_ends_in_time(options: Options) -> bool:
     try:
-        return has_limit(options) and _dp_takes_under(math.inf, options)
+        return has_limit(options) and suits_a_dp(options) and _dp_takes_under(math.inf, options)
     except TooLarge:  # this is also asked for a stage of CP-SAT's, which has refused nothing
         return False
 
@@ -61,7 +66,7 @@ def dp_may_end(options: Options) -> bool:
 def _dp_takes_under(
     seconds: float, options: Options, widest: float = _WIDEST_EASY_PARTITION
 ) -> bool:
-    if not suits_a_dp(options):
+    if options.known.instance.rules:
         return False
     dp: Any = load("dp", options.clock)
     work, width = dp.estimate(options.known.instance, options)

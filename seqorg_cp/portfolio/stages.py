@@ -31,7 +31,8 @@ class Stage(NamedTuple):
 STAGES = (
     Stage("normalized", when.is_tiny),
     Stage("greedy", lambda options: True),
-    Stage("dp", when.is_easy_for_dp, share=0.8),
+    Stage("dp", lambda options: when.suits_a_dp(options) and when.is_easy_for_dp(options), 0.8),
+    Stage("dp", lambda options: when.is_limited(options) and when.is_easy_for_dp(options), 0.5, 10),
     Stage("relaxation", when.can_relax, share=0.2, most=2),
     Stage(_IMPROVER, when.is_large, share=0.4, most=4),
     Stage(
