@@ -1,90 +1,165 @@
-"""How long does CP-SAT take to prove an optimum under each kind of constraint?
-
-Random 12 x 12 families get one constraint that their unconstrained optimum breaks. Each is solved
-with the project's parameters and, as the baseline, with CP-SAT's own defaults. With --cases, real
-families are solved by `auto` instead, beside the best costs known.
-"""
+"""How long do proofs take under constraints, and how good is the answer where there is none?"""
 
 import argparse
 import json
 import random
 import runpy
-from collections import Counter
-from itertools import combinations
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+from itertools import combinations, islice
+from multiprocessing import get_context
 from pathlib import Path
 from statistics import median
 
+from large_families import peak_megabytes
 from tables import print_header, print_row
 
-from seqorg_cp import Instance, Rule, generate, read, solve, verify
+from seqorg_cp import Instance, Result, Rule, TooLarge, check, generate, read, solve, verify
 
-KINDS = [
-    "forbid",
-    "require",
-    "before",
-    "connected",
-    "max_fanout",
-    "max_branch_points",
-    "max_path_cost",
-    "budget",
+HERE = Path(__file__).parent
+MODELS = HERE.parent / "models"
+FILTERS = ["forbid", "before", "connected"]
+LIMITS = ["require", "max_fanout", "max_branch_points", "max_layers", "max_path_cost", "budget"]
+TRIPLES = [
+    ("forbid", "max_branch_points", "budget"),
+    ("require", "max_fanout", "max_path_cost"),
+    ("before", "connected", "max_layers"),
 ]
-SETTINGS = {
-    "ours": {},
-    "defaults": {
-        "num_workers": 0,
-        "linearization_level": 1,
-        "add_lp_constraints_lazily": True,
-        "root_lp_iterations": 2000,
-        "cp_model_presolve": True,
-        "cp_model_probing_level": 2,
-        "symmetry_level": 2,
-        "cut_level": 1,
-    },
-}
+SIZES = [(15, 18, "half"), (18, 20, "half"), (12, 12, "dense"), (15, 15, "dense")]
 
 
-def binding(kind: str, instance: Instance, rng: random.Random) -> dict | None:
-    """Return the fields of a constraint that the optimum breaks, if this instance allows one."""
-    best = solve(instance).organization
-    fanouts = Counter(group for group, _ in best.steps if len(group) >= 2)
-    fork = sorted(max(sorted(fanouts, key=sorted), key=fanouts.get))
-    longest = max(best.orders.values(), key=len)
-    match kind:
-        case "forbid":
-            return {"group": fork}
-        case "require":
-            triples = combinations(sorted(longest), 3)
-            return {"group": rng.choice([t for t in triples if frozenset(t) not in best.groups])}
-        case "before":
-            return {"first": longest[-1], "then": longest[0]}
-        case "connected":
-            links = [pair for pair in combinations(instance.elements, 2) if rng.random() < 0.7]
-            return {"links": [pair for pair in links if set(pair) != set(longest[:2])]}
-        case "max_fanout":
-            return {"limit": max(fanouts.values()) - 1}
-        case "max_branch_points":
-            return {"limit": sum(fanout > 1 for fanout in fanouts.values()) // 2}
-        case "max_path_cost":
-            least = max(solve(instance.replace(groups=[each])).cost for each in instance.targets)
-            most = max(map(best.path_cost, best.orders))
-            return {"limit": (least + most) // 2} if least < most else None
-    second = instance.replace(cost={"kind": "random", "seed": rng.randrange(10**6)})
-    limit = (solve(second).cost + verify(second, best.orders).cost) // 2
-    return {"cost": second.cost, "limit": limit}
+def tighter_and_tighter(kind: str, instance: Instance, rng: random.Random) -> Iterator[dict]:
+    """Yield the fields of constraints of one kind, aimed at the instance's optimum."""
+    best = solve(instance, "dp").organization
+    groups = sorted(
+        (sorted(each) for each in best.groups if len(each) > 1), key=lambda g: (len(g), g)
+    )
+    pairs = list(combinations(instance.elements, 2))
+    second = {"kind": "random", "seed": rng.randrange(10**6)}
+    priced = verify(instance.replace(cost=second), best.orders)
+    for step in range(1, 40):
+        order = rng.choice([each for each in best.orders.values() if len(each) > 2])
+        share = 0.8**step
+        yield {
+            "forbid": {"group": groups[step % len(groups)]},
+            "before": {"first": order[-1], "then": order[0]},
+            "connected": {"links": [pair for pair in pairs if rng.random() < 0.8]},
+            "require": {"group": rng.sample(order, min(len(order) - 1, 3))},
+            "max_fanout": {"limit": max(4 - step, 1)},
+            "max_layers": {"limit": max(5 - step, 1)},
+            "max_branch_points": {"limit": int(len(instance.targets) / 3 * share)},
+            "max_path_cost": {
+                "cost": second,
+                "limit": int(max(map(priced.path_cost, priced.orders)) * 0.9**step),
+            },
+            "budget": {"cost": second, "limit": int(priced.cost * share)},
+        }[kind]
 
 
-def cases(kind: str, count: int) -> list[Instance]:
-    """Return the first instances, over the seeds, where the constraint can be made to bind."""
-    found, seed = [], 0
-    while len(found) < count:
-        instance = generate(12, 12, cost=["unit", "merged", "random"][seed % 3], seed=seed)
-        if fields := binding(kind, instance, random.Random(seed)):
-            limited = instance.replace(constraints=[{"kind": kind, **fields}])
-            # Links that leave a target disconnected are refuted at once, and would measure nothing.
-            if kind != "connected" or solve(limited, "dp").status == "optimal":
-                found.append(limited)
-        seed += 1
-    return found
+def raised(instance: Instance, *kinds: str) -> Instance | None:
+    """Add a constraint of each kind that raises the optimum further, if one is found."""
+    for kind in kinds:
+        before = solve(instance, "dp").cost
+        for fields in tighter_and_tighter(kind, instance, random.Random(0)):
+            limited = instance.replace(constraints=[*instance.constraints, {"kind": kind} | fields])
+            if (solve(limited, "dp").cost or 0) > before:
+                instance = limited
+                break
+        else:
+            return None
+    return instance
+
+
+def timing(results: list[Result | None]) -> list[str]:
+    """Return how many are proven, the median time, and the slowest proof."""
+    proofs = [each.seconds for each in results if each and each.proven]
+    middle = median([*proofs, *[float("inf")] * (len(results) - len(proofs))])
+    return [f"{len(proofs)}/{len(results)}", f"{middle:.2f}", f"{max(proofs, default=0):.2f}"]
+
+
+def attempt(instance: Instance, solver: str, seconds: float) -> Result | None:
+    try:
+        return solve(instance, solver, time_limit=seconds)
+    except TooLarge:
+        return None
+
+
+def in_one_process(instances: list[Instance], solver: str, seconds: float) -> tuple[list, float]:
+    solve(generate(6, 5, constraints="max_layers"), solver)  # loads the compiled code
+    return [attempt(each, solver, seconds) for each in instances], peak_megabytes()
+
+
+def side_by_side(rows: dict[str, list[Instance]], seconds: float) -> dict[str, list]:
+    """Print dp beside cpsat, each in a fresh process, and return dp's results."""
+    print_header(
+        "cases", *(f"{s}: proven | median s | slowest proof | MB" for s in ("dp", "cpsat"))
+    )
+    answers = {}
+    for name, instances in rows.items():
+        cells, both = [], []
+        for solver in ("dp", "cpsat"):
+            with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
+                results, memory = fresh.submit(in_one_process, instances, solver, seconds).result()
+            cells += [*timing(results), f"{memory:.0f}"]
+            both.append(results)
+        for one, other in zip(*both, strict=True):
+            if one and other and one.proven and other.proven and one.cost != other.cost:
+                raise SystemExit(f"two optima for {one.instance.name}: {one} and {other}")
+        print_row(name, *cells)
+        answers[name] = both[0]
+    return answers
+
+
+def known_optima(args: argparse.Namespace) -> None:
+    """dp beside cpsat on the cases in limits/, 20 s each."""
+    path = HERE / "limits" / "cases.json"
+    cases: dict[str, list[dict]] = {}
+    for case in json.loads(path.read_text()):
+        is_real = "instances" in case["file"]
+        cases.setdefault(case["constraint"]["kind"] + ", real families" * is_real, []).append(case)
+    rows = {
+        name: [read(path.parent / c["file"]).replace(constraints=[c["constraint"]]) for c in listed]
+        for name, listed in cases.items()
+    }
+    answers = side_by_side(rows, 20)
+    for name, results in answers.items():
+        for case, result in zip(cases[name], results, strict=True):
+            if result.proven and result.cost != case["optimum"]:
+                raise SystemExit(f"{case}: {result}")
+    others = [each for name in answers if "layers" not in name for each in answers[name]]
+    print_row("all but max_layers", *timing(others))
+
+
+def reach(args: argparse.Namespace) -> None:
+    """dp beside cpsat on larger and denser families, 10 s each."""
+    rows = {}
+    for n, m, shape in SIZES:
+        costs = ["unit", "merged", "smaller"]
+        families = [
+            generate(n, m, cost=costs[s % 3], shape=shape, seed=s) for s in range(args.count)
+        ]
+        for kind in args.kind or ["max_branch_points", "budget"]:
+            rows[f"{shape} {n} × {m}, {kind}"] = [
+                each.replace(constraints=[{"kind": kind} | fields])
+                for each in families
+                for fields in islice(tighter_and_tighter(kind, each, random.Random(0)), 1, 2)
+            ]
+    side_by_side(rows, 10)
+
+
+def checks(args: argparse.Namespace) -> None:
+    """`check` on two real families, at limits that raise the optimum, with 60 s a solver."""
+    print_header("family", "constraints", "optimum", "verdict", "dp s", "cpsat s")
+    for name in ("davis_events", "tpch"):
+        for kinds in [*zip([*FILTERS, *LIMITS]), *TRIPLES]:
+            if not (instance := raised(read(MODELS / "instances" / f"{name}.json"), *kinds)):
+                print_row(name, ", ".join(kinds), "-", "no limit raises the optimum", "-", "-")
+                continue
+            summary = check(instance, time_limit=60)
+            dp, cpsat = (summary.to_dict()["answers"][each] for each in ("dp", "cpsat"))
+            verdict = "agreed" if summary else "DISAGREED" if summary.disagreed else "undecided"
+            times = (f"{each['seconds']:.2f}" for each in (dp, cpsat))
+            print_row(name, ", ".join(kinds), dp["cost"], verdict, *times)
 
 
 def few_groups(size: int, limit: int) -> Rule:
@@ -96,80 +171,45 @@ def few_groups(size: int, limit: int) -> Rule:
     )
 
 
-def traced(instance: Instance, seconds: float):
+def traced(instance: Instance, seconds: float) -> tuple[Result, str]:
     """Return the result, and the time to its first organization."""
     times = []
     result = solve(
         instance, time_limit=seconds, progress=lambda at, cost, _: cost and times.append(at)
     )
-    return result, min([*times, result.seconds]) if result.orders else None
+    return result, f"{min([*times, result.seconds]):.1f}" if result.orders else "-"
 
 
-def real_cases(path: Path) -> None:
-    """Give each case 10 s, and then 60 s for a proof. The files are beside the list."""
-    print_header(
-        "family", "constraint", "best known", "first s", "cost in 10 s", "status", "bound", "s"
-    )
-    for case in json.loads(path.read_text()):
+def real_cases(args: argparse.Namespace) -> None:
+    """`auto` on the real families in --cases, with 10 s each, and on the template's rule."""
+    print_header("family", "constraint", "best known", "first s", "cost", "status", "bound", "s")
+    for case in json.loads(args.cases.read_text()) if args.cases else []:
         fields = case["constraint"]
         is_rule = fields["kind"] == "few_groups"
         constraint = few_groups(fields["size"], fields["limit"]) if is_rule else fields
-        instance = read(path.parent / case["file"]).replace(constraints=[constraint])
-        early, first = traced(instance, 10)
-        late = early if early.proven else solve(instance, time_limit=60)
-        if case["proven"] and late.proven and late.cost != case["best_known"]:
-            raise SystemExit(f"{case}: {late}")
-        found = "-" if first is None else f"{first:.1f}"
-        print_row(
-            case["file"],
-            fields["kind"],
-            case["best_known"],
-            found,
-            early.cost,
-            late.status,
-            late.bound,
-            f"{late.seconds:.1f}",
-        )
-
-
-def template_rule(count: int) -> None:
-    rule = runpy.run_path(str(Path(__file__).parent.parent / "models" / "template.py"))["rule"]
-    print_header("seed", "cost", "first s", "status in 5 s", "bound")
-    for seed in range(count):
+        family = read(args.cases.parent / case["file"])
+        result, first = traced(family.replace(constraints=[constraint]), 10)
+        if case["proven"] and result.proven and result.cost != case["best_known"]:
+            raise SystemExit(f"{case}: {result}")
+        figures = result.cost, result.status, result.bound, f"{result.seconds:.1f}"
+        print_row(case["file"], fields["kind"], case["best_known"], first, *figures)
+    rule = runpy.run_path(str(MODELS / "template.py"))["rule"]
+    for seed in range(args.count):
         instance = generate(15, 15, cost=["unit", "merged", "random"][seed % 3], seed=seed)
         result, first = traced(instance.replace(constraints=[rule]), 5)
-        print_row(seed, result.cost, first and f"{first:.1f}", result.status, result.bound)
+        figures = result.cost, result.status, result.bound, f"{result.seconds:.1f}"
+        print_row(instance.name, "the template", "-", first, *figures)
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--count", type=int, default=12, help="instances per kind")
-    parser.add_argument("--time-limit", type=float, default=30)
-    parser.add_argument("--kind", action="append", choices=KINDS)
-    parser.add_argument("--setting", action="append", choices=SETTINGS)
-    parser.add_argument("--cases", type=Path, help="a JSON list of real cases")
-    args = parser.parse_args()
-    if args.cases:
-        real_cases(args.cases)
-        template_rule(args.count)
-        return
-    settings = args.setting or list(SETTINGS)
-    print("| kind | optimum moved |", " | ".join(f"{s}: median s | proven" for s in settings), "|")
-    print("|---" * (2 + 2 * len(settings)) + "|")
-    for kind in args.kind or KINDS:
-        instances, cells, optima = cases(kind, args.count), [], {}
-        for setting in settings:
-            options = {"time_limit": args.time_limit, "parameters": SETTINGS[setting]}
-            results = [solve(instance, "cpsat", **options) for instance in instances]
-            for index, result in enumerate(results):
-                if result.proven and optima.setdefault(index, result.cost) != result.cost:
-                    raise SystemExit(f"two optima for {result.instance.name} under {kind}")
-            seconds = median(each.seconds for each in results)
-            cells += [f"{seconds:.2f}", f"{sum(each.proven for each in results)}/{args.count}"]
-        free = [solve(instance.replace(constraints=[])).cost for instance in instances]
-        moved = sum(cost != free[index] for index, cost in optima.items())
-        print(f"| `{kind}` | {moved}/{len(optima)} |", " | ".join(cells), "|", flush=True)
-
+PARTS = {"optima": known_optima, "reach": reach, "check": checks, "real": real_cases}
 
 if __name__ == "__main__":
-    main()
+    parser = argparse.ArgumentParser(description=__doc__)
+    parts = "; ".join(f"{name}: {part.__doc__}" for name, part in PARTS.items())
+    parser.add_argument("--part", action="append", choices=PARTS, help=parts)
+    parser.add_argument("--count", type=int, default=6, help="random families per row")
+    parser.add_argument("--kind", action="append", choices=LIMITS, help="for reach")
+    parser.add_argument("--cases", type=Path, help="a JSON list of real cases, beside their files")
+    arguments = parser.parse_args()
+    for part in arguments.part or PARTS:
+        PARTS[part](arguments)

@@ -2,7 +2,7 @@
 
 
 def print_header(*columns: str) -> None:
-    print(f"\n| {' | '.join(columns)} |\n" + "|---" * len(columns) + "|")
+    print(f"\n| {' | '.join(columns)} |\n" + "|---" * (" | ".join(columns).count("|") + 1) + "|")
 
 
 def print_row(*cells: object) -> None:
