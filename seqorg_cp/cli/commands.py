@@ -15,7 +15,7 @@ from ..formats.json_file import dumps
 from ..formats.reading import read_result
 from ..formats.saving import check_output, save
 from ..formats.writing import RESULT_EXTENSIONS, TREE_WRITERS
-from ..problem.errors import InvalidOrganization, TooLarge, located
+from ..problem.errors import InvalidOrganization, NeedsTimeLimit, TooLarge, located
 from ..problem.numbers import differ, show
 from ..problem.parsing.fields import as_number
 from ..problem.verifier import unchecked_rules
@@ -142,11 +142,9 @@ def sweep(args: Namespace) -> Output:
 def _naming_the_command(words: list[str]) -> Iterator[None]:
     try:
         yield
-    except TooLarge as refusal:
-        if not str(refusal).endswith("time_limit=60"):
-            raise
+    except NeedsTimeLimit as refusal:
         command = shlex.join(["seqorg", *words, "--time-limit", "60"])
-        raise TooLarge(str(refusal).removesuffix("time_limit=60") + command) from None
+        raise TooLarge(refusal.limit, f"{refusal.ADVICE}: {command}") from None
 
 
 def _compared(summary: "api.Summary", text: str) -> Output:

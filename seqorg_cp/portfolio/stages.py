@@ -5,14 +5,12 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
-from ..problem.errors import TooLarge
+from ..problem.errors import NeedsTimeLimit, TooLarge
 from ..solvers.clock import Clock, Stopped, side_by_side
 from ..solvers.contract import Options
 from ..solvers.result import Result
 from . import conditions as when
 from .running import load, run
-
-NEEDS_LIMIT = "Try a time limit, which gives a good organization and a bound in place of a proof"
 
 _IMPROVER = "improver"  # the local search, or under constraints the pool
 _EXACT = ("normalized", "dp", "cpsat")
@@ -85,7 +83,9 @@ def run_stages(options: Options) -> Result:
         if _IMPROVER in refusals and known.organization is None:
             raise TooLarge(f"no solver fits: {limits}", "Try fewer or smaller targets.")
         if not when.has_limit(options):
-            raise TooLarge(f"no solver fits: {limits}", f"{NEEDS_LIMIT}: time_limit=60")
+            raise NeedsTimeLimit(
+                f"no solver fits: {limits}", f"{NeedsTimeLimit.ADVICE}: time_limit=60"
+            )
         known.note(f"no exact solver fits: {limits}")
     return known.result()
 

@@ -18,8 +18,18 @@ class TooLarge(InputError):
         self.limit = limit
 
 
+class InexactIntegers(TooLarge):
+    """The costs are integers, and too large for the solver to sum exactly."""
+
+
+class NeedsTimeLimit(TooLarge):
+    """No exact solver fits, but with a time limit there would be an answer."""
+
+    ADVICE = "Try a time limit, which gives a good organization and a bound in place of a proof"
+
+
 def inexact_integers(solver: str) -> TooLarge:
-    return TooLarge(
+    return InexactIntegers(
         f"{solver} cannot sum these integer costs exactly: its limit is 2^53 for one sum, and 2^62 "
         "for all steps together",
         "Try the solver normalized, or scale the costs down.",

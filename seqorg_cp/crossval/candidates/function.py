@@ -22,7 +22,7 @@ import cloudpickle
 
 from ...problem.errors import InputError
 from ...problem.instance import Instance
-from .processes import end, in_background, start
+from .processes import end, in_background, read_pickles, start
 from .reply import Reply, died, hung
 
 _START_SECONDS = 60
@@ -43,7 +43,7 @@ class _Server:
             env=os.environ | {"PYTHONHASHSEED": "0"},  # so that a bug in set order replays
         )
         self.close = weakref.finalize(self, _shut, self.process)
-        in_background(partial(_listen, self.process.stdout, self._inbox))
+        in_background(partial(read_pickles, self.process.stdout, self._inbox))
         loaded = self.call((sys.path, candidate.source), _START_SECONDS)
         if not isinstance(loaded, bool):
             fault = (
@@ -66,12 +66,6 @@ class _Server:
             if code is not None or time.monotonic() > deadline:
                 self.close()
                 return hung(seconds) if code is None else died(code)
-
-
-def _listen(replies: Any, inbox: queue.Queue[Any]) -> None:
-    with replies, suppress(EOFError, OSError, pickle.UnpicklingError):
-        while True:
-            inbox.put(pickle.load(replies))
 
 
 def _shut(process: Any) -> None:

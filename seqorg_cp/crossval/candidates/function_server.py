@@ -13,7 +13,7 @@ from typing import Any
 
 from ...formats.python_file import load_module
 from ...problem.errors import InputError, blame, suggestion
-from .processes import end_with_children, in_background
+from .processes import end_with_children, in_background, read_pickles
 from .question import Question
 from .reply import Reply, reply_of
 
@@ -25,9 +25,7 @@ def serve() -> None:
     inbox: queue.Queue[bytes] = queue.Queue()
 
     def listen() -> None:
-        with suppress(EOFError, OSError, pickle.UnpicklingError):
-            while True:
-                inbox.put(pickle.load(requests))
+        read_pickles(requests, inbox)
         end_with_children(os.getpid())  # the campaign is gone, even if a call still runs
 
     def send(message: object) -> None:

@@ -1,6 +1,8 @@
 """Starting a candidate's process, and ending all that it has started."""
 
 import os
+import pickle
+import queue
 import signal
 import subprocess
 import sys
@@ -35,3 +37,10 @@ def end(process: subprocess.Popen[bytes]) -> None:
 def in_background(task: Callable[[], object]) -> threading.Thread:
     (thread := threading.Thread(target=task, daemon=True)).start()
     return thread
+
+
+def read_pickles(stream: Any, inbox: queue.Queue[Any]) -> None:
+    """Queue what the other process sends, until it is gone."""
+    with stream, suppress(EOFError, OSError, pickle.UnpicklingError):
+        while True:
+            inbox.put(pickle.load(stream))

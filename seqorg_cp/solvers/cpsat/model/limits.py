@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
 
-from ....problem.numbers import Number, counted_limit, counted_price
+from ....problem.numbers import Number, counted_limit, counted_sum
 
 DEFINITION = "definition"  # names a constraint that only gives other variables their meaning
 
@@ -18,13 +18,11 @@ def add_limit(cp: CpModel, terms: Iterable[tuple[IntVar, Iterable[Number]]], lim
     room = Fraction(counted_limit(limit))
     variables, amounts = [], []
     for variable, prices in terms:
-        counted = [counted_price(price) for price in prices]
-        exact = (each if isinstance(each, int) else Fraction(each) for each in counted)
-        if math.inf in counted or (amount := sum(exact)) > room:
+        if (amount := counted_sum(prices)) > room:
             cp.add_bool_or(~variable)
         elif amount:
             variables.append(variable)
-            amounts.append(amount)
+            amounts.append(Fraction(amount))
     if sum(amounts) > room:
         denominator = max(each.denominator for each in amounts)  # all are powers of two
         weights = [int(each * denominator) for each in amounts]
