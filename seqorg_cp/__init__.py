@@ -6,4 +6,8 @@ a command pays only for the solvers and libraries that it needs.
 
 import lazy_loader
 
+from .views import notebook as _notebook
+
+_notebook.install()
+
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -105,8 +105,3 @@ class Result:
         return (
             f"<Result: {', '.join([self.status, *facts])}{show_gap(self.cost, self.bound)}, {how}>"
         )
-
-    def _repr_html_(self) -> str:
-        from ..views.pictures.notebook import result_html
-
-        return result_html(self)
