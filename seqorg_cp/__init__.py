@@ -6,8 +6,10 @@ a command pays only for the solvers and libraries that it needs.
 
 import lazy_loader
 
-from .views import notebook as _notebook
+_load, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
 
-_notebook.install()
 
-__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+def __getattr__(name):
+    if name in __all__:
+        from .views import notebook  # noqa: F401 - it gives the values their pictures
+    return _load(name)

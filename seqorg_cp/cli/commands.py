@@ -37,6 +37,7 @@ def solve(args: Namespace) -> Output:
     inputs.refuse_overwriting(args, args.out)
     _check_pictures(args.plot, args.plot_graphs)
     instance = inputs.instance_of(args)
+    start = None if args.start is None else read_result(args.start)["orders"]
     if args.plot_graphs:
         from ..views.pictures.graph_plot import drawable, plot_both_graphs
 
@@ -53,6 +54,7 @@ def solve(args: Namespace) -> Output:
             best=args.best,
             parameters=inputs.cpsat_parameters(args),
             baselines=True,
+            start=start,
             progress=None if args.log else line.solving,
         )
     for path in filter(None, [*extensions, args.plot, args.plot_graphs]):

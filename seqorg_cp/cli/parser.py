@@ -94,6 +94,7 @@ def _solve(command: argparse.ArgumentParser) -> None:
     add("--no-reduce", action="store_true", help="solve on all of H, with no reductions")
     _time_limit(command, "then give the best organization so far")
     add("--best", type=int, metavar="K", help="list K distinct organizations, cheapest first")
+    add("--start", metavar="RESULT", help='start from the "orders" in this JSON file')
     formats = ".json, .csv, .dot, .graphml or .nwk, or H as .stp or .sap.stp; repeatable"
     add("--out", action="append", default=[], metavar="FILE", help=f"write the result as {formats}")
     add("--plot", metavar="PICTURE", help="draw the organization as .png, .svg or .pdf")
@@ -165,7 +166,12 @@ def _random_instances(command: argparse.ArgumentParser, index_help: str) -> None
     add = command.add_argument_group("random instances").add_argument
     add("--elements", type=span, metavar="LO-HI", help="a range, or one number")
     add("--groups", type=span, metavar="LO-HI", help="the number of targets, likewise")
-    add("--cost", action="append", metavar="KIND", help=f"{_COSTS}, or all; repeatable")
+    add(
+        "--cost",
+        action="append",
+        metavar="KIND",
+        help=f"{_COSTS}; huge_unit, near_2_53 or all; repeatable",
+    )
     shapes = "half, sparse, dense, nested, clusters, symmetric, singletons, fork, hub or all"
     add("--shape", action="append", help=f"{shapes}; repeatable")
     add("--first", choices=["free", "charged"], help="whether first steps are paid for")

@@ -6,10 +6,8 @@ to that block, from steps that add its elements. So the blocks' optima sum to a 
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from functools import lru_cache
-from itertools import count
 from random import Random
 from typing import NamedTuple
 
@@ -19,7 +17,7 @@ from ..problem.groups import Group
 from ..problem.instance import Instance
 from ..problem.numbers import Number, total
 from ..problem.organization import Organization
-from ..solvers.clock import Clock, Stopped
+from ..solvers.clock import Clock
 from ..solvers.contract import Options
 from ..solvers.heuristic.counting import counting_bound
 from ..solvers.heuristic.twins import twin_classes
@@ -27,11 +25,18 @@ from ..solvers.incumbent import Incumbent
 from ..solvers.result import Result
 from .running import run
 
-_BRIEF_SIZES = (200, 1500)  # the intersections that a block may have, round by round
-_SIZES_PER_SECOND = 300  # of the time that is left for a round
-_LARGEST_SIZE = 20_000
-_MISFITS = 30  # classes that a block turns down before it counts as full
-_MANY_TARGETS = 2000
+
+class _Tuning(NamedTuple):
+    """A block's size is its number of intersections. Larger ones give more, if they are solved."""
+
+    size_per_second: int = 300  # of a round
+    largest_size: int = 20_000  # what CP-SAT's narrowing can still take
+    first_round: float = 25  # seconds; each later one is twice as long
+    misfits: int = 30  # classes that a block turns down before it counts as full
+    many_targets: int = 2000  # these alone make too many flows for one block
+
+
+_TUNING = _Tuning()
 
 
 class _Class(NamedTuple):
@@ -41,44 +46,40 @@ class _Class(NamedTuple):
     holders: int  # a bit per target
 
 
-@lru_cache(maxsize=1)
 def has_many_intersections(targets: tuple[Group, ...]) -> bool:
     """Tell whether one block cannot hold all the elements."""
-    return len(targets) > _MANY_TARGETS or bool(
-        _filled(_classes(targets), _LARGEST_SIZE, 0, Clock())[1]
+    return len(targets) > _TUNING.many_targets or bool(
+        _filled(_classes(targets), _TUNING.largest_size, 0, Clock())[1]
     )
 
 
 def solve(instance: Instance, options: Options) -> Result:
     from ..solvers.heuristic.private_steps import private_steps_bound  # scipy is slow to import
 
-    known, clock, rng = options.known, options.clock, Random(0)
+    known, clock = options.known, options.clock
     with clock.part(0.5) as part:
         known.raise_bound(private_steps_bound(instance, part), "blocks")
-    classes = _classes(instance.targets)
-    for round_number in count() if options.persist else range(len(_BRIEF_SIZES)):
+    classes, rng = _classes(instance.targets), None
+    for size, seconds in _rounds(options):
         if known.is_optimal or not any(map(instance.cost.least, instance.elements)):
             break
-        size = _BRIEF_SIZES[round_number % len(_BRIEF_SIZES)]
-        if options.persist:
-            size = int(
-                min(
-                    _SIZES_PER_SECOND * min(clock.remaining, 25 * 2 ** min(round_number, 9)),
-                    _LARGEST_SIZE,
-                )
-            )
-        ranked = _ranked(
-            instance, classes, known.organization, rng if round_number and options.persist else None
-        )
-        with (
-            clock.part(most=math.inf if options.persist else size / 200) as part,
-            suppress(Stopped),
-        ):
-            known.raise_bound(
-                bound_from_blocks(instance, _blocks(ranked, size, part), part), "blocks"
-            )
-        clock.check()
+        blocks = _blocks(_ranked(instance, classes, known.organization, rng), size, clock)
+        with clock.part(most=seconds) as part:
+            known.raise_bound(bound_from_blocks(instance, blocks, part), "blocks")
+        rng = rng or Random(0)
     return known.result()
+
+
+def _rounds(options: Options) -> Iterator[tuple[int, float]]:
+    """Yield the size of the blocks, and the seconds for them all."""
+    if options.rehearsal:
+        yield from ((size, math.inf) for size in (6, _TUNING.largest_size))
+        return
+    seconds = _TUNING.first_round
+    while left := options.clock.remaining:
+        seconds = left if left < 1.5 * seconds else seconds
+        yield int(min(_TUNING.size_per_second * seconds, _TUNING.largest_size)), seconds
+        seconds *= 2
 
 
 def bound_from_blocks(instance: Instance, blocks: Sequence[Group], clock: Clock) -> Number:
@@ -130,7 +131,7 @@ def _ranked(
 def _blocks(classes: list[_Class], size: int, clock: Clock) -> list[Group]:
     blocks = []
     while classes:
-        block, classes = _filled(classes, max(size, 4), _MISFITS, clock)
+        block, classes = _filled(classes, max(size, 4), _TUNING.misfits, clock)
         blocks.append(frozenset(name for each in block for name in each.names))
     return blocks
 

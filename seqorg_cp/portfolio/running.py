@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import cast
 
 from ..problem.errors import InvalidOrganization, SolverError
-from ..problem.numbers import Number, differ, exceeds, show
+from ..problem.numbers import EXACT_LIMIT, Number, differ, exceeds, show
 from ..solvers.clock import Clock, Stopped
 from ..solvers.contract import Options, Solver
 from ..solvers.incumbent import Incumbent
@@ -21,6 +21,8 @@ _MODULES = {
     "brute": "solvers.brute",
     "greedy": "solvers.heuristic.greedy",
     "local search": "solvers.heuristic.local_search",
+    "check search": "solvers.heuristic.check_search",
+    "improver": "portfolio.improver",
     "blocks": "portfolio.blocks",
     "pool": "solvers.cpsat.pool.solver",
     "relaxation": "portfolio.relaxation",
@@ -62,7 +64,8 @@ def _verified(result: Result, solver: str, known: Incumbent) -> Result:
     if result.orders is None or result.cost is None:
         if result.status in ("optimal", "feasible"):
             raise SolverError(f"{solver} says {result.status} but gives no organization")
-        if result.status == "infeasible" and known.organization is not None:
+        is_sure = known.organization and (known.is_confirmed or not known.instance.rules)
+        if result.status == "infeasible" and is_sure:
             raise SolverError(f"{solver} says infeasible, but {known.finder} has an organization")
         return replace(result, solver=solver)
     organization = known.offer(result.orders, solver, result.objective)
@@ -78,5 +81,5 @@ def _verified(result: Result, solver: str, known: Incumbent) -> Result:
 
 
 def _like(cost: Number, value: Number) -> Number:
-    """Return the value as an int if it is one and so is the cost, for an exact comparison."""
-    return int(value) if isinstance(cost, int) and value % 1 == 0 else value
+    """Return the value as an int if it surely is one and so is the cost, to compare exactly."""
+    return int(value) if isinstance(cost, int) and value % 1 == 0 and value < EXACT_LIMIT else value

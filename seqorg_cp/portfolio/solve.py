@@ -1,13 +1,15 @@
 """solve(): one instance, one verified result."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any, Literal, get_args
 
-from ..problem.errors import InputError, TooLarge, unknown
+from ..problem.errors import InputError, InvalidOrganization, TooLarge, located, unknown
 from ..problem.instance import Instance
+from ..problem.organization import Organization
 from ..problem.parsing.fields import as_seconds, as_whole, wrong
+from ..problem.verifier import clean_orders
 from ..solvers.clock import Clock
 from ..solvers.contract import Options
 from ..solvers.incumbent import Incumbent
@@ -33,6 +35,7 @@ def solve(
     parameters: Mapping[str, Any] | None = None,
     baselines: bool = False,
     progress: Progress | None = None,
+    start: Result | Organization | Mapping[Any, Iterable[Any]] | None = None,
 ) -> Result:
     """Return a cheapest organization, checked and re-priced by the verifier.
 
@@ -48,6 +51,7 @@ def solve(
         parameters: CP-SAT's parameters, by name.
         baselines: add `cost_alone` and `cost_unconstrained` to the result.
         progress: called ten times a second with the seconds, the best cost and the bound.
+        start: an organization to start from, or its orders. The answer is never worse.
     """
     if not isinstance(instance, Instance):
         raise wrong("the first argument", "an Instance", instance)
@@ -61,7 +65,22 @@ def solve(
         raise InputError(f"CP-SAT's parameters and log do not apply to the solver {solver}")
     clock = Clock(as_seconds(time_limit))
     options = Options(Incumbent(instance), clock, reduce, best, parameters=parameters or {})
+    if start is not None:
+        if best:
+            raise InputError("a start does not apply to a list of the best organizations")
+        _start_from(start, options.known)
     return _Solve(solver, options, baselines).supervised(progress)
+
+
+def _start_from(start: Any, known: Incumbent) -> None:
+    orders = start.orders if isinstance(start, Result | Organization) else start
+    with located("the start"):
+        if orders is None:
+            raise InputError("it holds no organization")
+        try:
+            known.offer(clean_orders(known.instance, orders), "start")
+        except InvalidOrganization as fault:
+            raise InputError(str(fault)) from None
 
 
 def solve_from(known: Incumbent, time_limit: float | None, progress: Progress | None) -> Result:
@@ -83,10 +102,11 @@ class _Solve:
     def supervised(self, progress: Progress | None) -> Result:
         # Otherwise it runs at the end, perhaps in this thread, where no user's function may run.
         instance = self.known.instance
+        calls_users_code = instance.rules or any(cost.function for cost in instance.costs)
         is_large = len(instance.targets) > _QUICK_FOR_GREEDY
-        self.greedy_first = is_large or bool(progress or instance.cost.function)
+        self.greedy_first = is_large or bool(progress or calls_users_code)
         result = supervise(self._work, self.options, progress, self._so_far)
-        notes = (*result.notes, *self.known.notes)
+        notes = tuple(dict.fromkeys([*result.notes, *self.known.notes]))
         return replace(result, interrupted=self.clock.interrupted, notes=notes)
 
     def _work(self) -> Result:
@@ -101,11 +121,13 @@ class _Solve:
         return with_baselines(result, self.options) if self.baselines else result
 
     def _run_alone(self) -> Result:
-        """Run one solver, which is handed nothing. The greedy start fills in if it is stopped."""
+        """Run one solver, which is handed only the start. Greedy fills in if it is stopped."""
         solver = "cpsat" if self.solver == "auto" else self.solver
+        own, start = Incumbent(self.known.instance, self.known), self.known.organization
+        if start:
+            own.offer(start.orders, self.known.finder)
         if self.greedy_first:
             self._fill_in()
-        own = Incumbent(self.known.instance, self.known)
         try:
             result = run(solver, replace(self.options, known=own))
         except TooLarge as refusal:
@@ -113,16 +135,19 @@ class _Solve:
             if self.solver != "auto" or not can_fill or self.clock.limit == math.inf:
                 raise
             result = Result(own.instance, "unknown", solver="greedy", notes=(refusal.limit,))
-        result = replace(result, notes=(*result.notes, *own.notes))
+        if (
+            start and result.status == "optimal" and own.finder == "start"
+        ):  # as good, or by rounding better
+            cost, bound = own.cost, result.bound and min(result.bound, own.cost)
+            result = replace(result, orders=start.orders, cost=cost, bound=bound)
         if result.proven or self.options.best:
             return result
         self._fill_in()
         if self.known.finder == "greedy":
             self.known.note("the organization comes from a greedy heuristic")
         merged = self.known.result()
-        return replace(
-            merged, solver=result.solver, reductions=result.reductions, notes=result.notes
-        )
+        notes = (*result.notes, *merged.notes)
+        return replace(merged, solver=result.solver, reductions=result.reductions, notes=notes)
 
     def _fill_in(self) -> None:
         if self.needs_greedy:

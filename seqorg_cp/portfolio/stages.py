@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -9,67 +10,51 @@ from ..problem.errors import NeedsTimeLimit, TooLarge
 from ..solvers.clock import Clock, Stopped, side_by_side
 from ..solvers.contract import Options
 from ..solvers.result import Result
-from . import conditions as when
 from .running import load, run
+from .situation import Situation
 
-_IMPROVER = "improver"  # the local search, or under constraints the pool
 _EXACT = ("normalized", "dp", "cpsat")
-_HEAD_START = 0.3  # seconds: most proofs need no help
+_HEAD_START = 0.3  # seconds before the help begins: most proofs need none
+_DP_HEAD_START = 1.5  # likewise, as the DP has no use for an organization unless it is stopped
 
 
 class Stage(NamedTuple):
     solver: str
-    applies: Callable[[Options], bool]
+    applies: Callable[[Situation], bool]
     share: float = 1  # of the time that is left
-    most: float = math.inf  # seconds, also without a time limit
-    is_helped: bool = False  # by the improver, on the second core
-    persists: bool = False  # until the time limit
+    most: float = math.inf  # seconds
+    is_helped: bool = False  # on the second core
 
 
 STAGES = (
-    Stage("normalized", when.is_tiny),
-    Stage("greedy", lambda options: True),
-    Stage("dp", lambda options: when.suits_a_dp(options) and when.is_easy_for_dp(options), 0.8),
-    Stage("dp", lambda options: when.is_limited(options) and when.is_easy_for_dp(options), 0.5, 10),
-    Stage("relaxation", when.can_relax, share=0.2, most=2),
-    Stage(_IMPROVER, when.is_large, share=0.4, most=4),
-    Stage(
-        "relaxation", lambda options: when.has_limit(options) and when.can_relax(options), share=0.4
-    ),
-    Stage("cpsat", when.dp_ends_in_time, share=0.15),
-    Stage("dp", when.dp_ends_in_time, share=0.9),
-    Stage("blocks", when.is_beyond_proof, share=0.5, is_helped=True),
-    Stage("cpsat", when.is_beyond_proof, share=0.4, is_helped=True),
-    Stage("cpsat", lambda options: not when.is_beyond_proof(options), is_helped=True),
-    Stage("dp", when.dp_may_end, share=0.7),
-    Stage("normalized", when.suits_a_dp, share=0.3),  # for integers too large for the others
-    Stage(
-        "blocks",
-        lambda options: when.has_limit(options) and when.is_free(options),
-        is_helped=True,
-        persists=True,
-    ),
-    Stage(
-        _IMPROVER,
-        lambda options: when.has_limit(options) or not when.is_free(options),
-        persists=True,
-    ),
+    # A quick proof, if there is one.
+    Stage("normalized", lambda s: s.is_tiny and s.only_filters),
+    Stage("greedy", lambda s: True),
+    Stage("dp", lambda s: s.only_filters and s.dp_is_likely, share=0.9, is_helped=True),
+    Stage("dp", lambda s: not s.only_filters and s.dp_is_likely, share=0.3, most=5),  # may branch
+    # Under constraints: an organization and a bound, for CP-SAT to start from.
+    Stage("check search", lambda s: s.lacks_a_start, share=0.2, most=2),
+    Stage("relaxation", lambda s: s.can_relax, share=0.3),
+    Stage("improver", lambda s: s.is_large and not s.is_free, share=0.4, most=4),
+    # A proof by any solver that fits.
+    Stage("cpsat", lambda s: not s.is_beyond_proof, is_helped=True),
+    Stage("dp", lambda s: s.dp_fits, share=0.5, is_helped=True),
+    Stage("normalized", lambda s: s.only_filters, share=0.3),  # for integers past 2^53
+    # No proof: a better bound and a better organization, until the time is up.
+    Stage("blocks", lambda s: s.has_limit and s.is_free, is_helped=True),
+    Stage("improver", lambda s: s.has_limit),
 )
 
 
 def run_stages(options: Options) -> Result:
     """Return the first proof, or else the best organization and bound of all the stages."""
-    known, clock = options.known, options.clock
+    known, clock, situation = options.known, options.clock, Situation(options)
     refusals: dict[str, str] = {}
     for stage in STAGES:
         if stage.solver in refusals or not (clock.remaining or stage.solver == "greedy"):
             continue
         try:
-            result = (
-                _run_stage(stage, options, _IMPROVER not in refusals)
-                if stage.applies(options)
-                else None
-            )
+            result = _run_stage(stage, situation) if stage.applies(situation) else None
         except TooLarge as refusal:
             refusals[stage.solver] = refusal.limit
             continue
@@ -78,44 +63,53 @@ def run_stages(options: Options) -> Result:
         counts = options.reduce or stage.solver in _EXACT  # a bound of ours is a reduction too
         if result and ((result.proven and counts) or (options.any_will_do and known.organization)):
             return result
-    limits = "; ".join(refusals[name] for name in ("dp", "cpsat", _IMPROVER) if name in refusals)
     if "cpsat" in refusals and not clock.interrupted:
-        if _IMPROVER in refusals and known.organization is None:
+        limits = "; ".join(
+            refusals[name] for name in ("dp", "cpsat", "improver") if name in refusals
+        )
+        if "improver" in refusals and known.organization is None:
             raise TooLarge(f"no solver fits: {limits}", "Try fewer or smaller targets.")
-        if not when.has_limit(options):
-            raise NeedsTimeLimit(
-                f"no solver fits: {limits}", f"{NeedsTimeLimit.ADVICE}: time_limit=60"
-            )
+        if not clock.has_limit and not known.meets_bound:
+            advice = f"{NeedsTimeLimit.ADVICE}: time_limit=60"
+            raise NeedsTimeLimit(f"no solver fits: {limits}", advice)
         known.note(f"no exact solver fits: {limits}")
     return known.result()
 
 
-def _run_stage(stage: Stage, options: Options, can_improve: bool) -> Result:
-    known, instance = options.known, options.known.instance
-    improver = "local search" if when.is_free(options) else "pool"
-    solver = improver if stage.solver == _IMPROVER else stage.solver
-    options = replace(options, persist=stage.persists and when.has_limit(options))
-    is_helped = stage.is_helped and can_improve and when.is_large(options)
-    # A user's code is never called from two threads, so then the two take turns.
-    takes_turns = is_helped and bool(instance.rules or instance.cost.function)
-    with options.clock.part(stage.share * (0.7 if takes_turns else 1), stage.most) as part:
-        if not is_helped or takes_turns:
-            return run(solver, replace(options, clock=part))
-        load("cpsat", part)
-        results = []
+def _run_stage(stage: Stage, situation: Situation) -> Result:
+    """The last stages get all the time that is left, and so go on until they are stopped."""
+    persists = stage.share == 1 and not situation.options.rehearsal
+    options = replace(situation.options, persist=persists)
+    with options.clock.part(stage.share, stage.most) as part:
+        if stage.is_helped and situation.is_large:
+            return _with_help(stage.solver, replace(options, clock=part), situation)
+        result = run(stage.solver, replace(options, clock=part))
+    return replace(result, solver=options.known.finder) if stage.solver == "improver" else result
 
-        def lead(clock: Clock) -> bool:
-            results.append(run(solver, replace(options, clock=clock)))
-            return True
 
-        def assist(clock: Clock) -> bool:
-            clock.wait(_HEAD_START)
-            return (
-                run(improver, replace(options, clock=clock, persist=True)).proven and options.reduce
-            )
+def _with_help(solver: str, options: Options, situation: Situation) -> Result:
+    """Run the improver beside the solver. Under limits the DP, if it fits, is the better help."""
+    proofs: list[Result] = []
 
-        side_by_side(part, [lead, assist])
-        return results[0] if results[0].proven else known.result()
+    def attempt(name: str, clock: Clock) -> bool:
+        result = run(name, replace(options, clock=clock, persist=not options.rehearsal))
+        if result.proven and (options.reduce or name in _EXACT):
+            proofs.append(result if name in _EXACT else options.known.result())
+        return bool(proofs)
+
+    def assist(clock: Clock) -> bool:
+        clock.wait(0 if options.rehearsal else _DP_HEAD_START if solver == "dp" else _HEAD_START)
+        with suppress(TooLarge):
+            is_race = solver == "cpsat" and not situation.only_filters and situation.dp_fits
+            if is_race and options.known.organization and attempt("dp", clock):
+                return True
+        with suppress(TooLarge):
+            attempt("improver", clock)
+        return bool(proofs)
+
+    load(solver, options.clock)
+    side_by_side(options.clock, [lambda clock: attempt(solver, clock) or True, assist])
+    return proofs[0] if proofs else options.known.result()
 
 
 def run_solver(solver: str, options: Options) -> Result:

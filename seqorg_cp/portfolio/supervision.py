@@ -3,11 +3,13 @@
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
+from typing import TypeVar
 
+from ..problem.errors import taking_turns
 from ..problem.numbers import Number
 from ..solvers.contract import Options
-from ..solvers.result import Result
 
+T = TypeVar("T")
 Progress = Callable[[float, Number | None, Number | None], object]  # seconds, best cost, bound
 
 _TICK = 0.02
@@ -16,16 +18,16 @@ _PATIENCE = 0.3  # how long a stopped solver may take to return
 
 
 def supervise(
-    work: Callable[[], Result],
+    work: Callable[[], T],
     options: Options,
     progress: Progress | None = None,
-    so_far: Callable[[], Result | None] | None = None,
-) -> Result:
+    so_far: Callable[[], T | None] | None = None,
+) -> T:
     """Return work(), or `so_far` if it is slow to stop. A second Ctrl-C does not wait at all."""
     clock, known = options.clock, options.known
     # Not a daemon: an interpreter that exits under a running CP-SAT aborts.
     worker = ThreadPoolExecutor(1, "seqorg")
-    future = worker.submit(work)
+    future = worker.submit(taking_turns(work))
     worker.shutdown(wait=False)
     reported = running = time.monotonic()
     while True:
@@ -49,3 +51,12 @@ def supervise(
             if clock.interrupted or not isinstance(error, KeyboardInterrupt):
                 raise
             clock.interrupted = True
+
+
+def to_its_end(work: Callable[[], T], options: Options, progress: Progress | None = None) -> T:
+    """Supervise work whose answer is of no use if Ctrl-C has cut it short."""
+    try:
+        return supervise(work, options, progress)
+    finally:
+        if options.clock.interrupted:
+            raise KeyboardInterrupt

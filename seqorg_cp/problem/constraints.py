@@ -1,5 +1,6 @@
 """The extra constraints, each as a plain statement about an organization."""
 
+import numbers
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
@@ -227,5 +228,8 @@ def plain_objective(constraints: Collection[Constraint], organization: Organizat
     for rule in constraints:
         if isinstance(rule, Rule) and rule.objective:
             with users_code(rule.objective):
-                return rule.objective(organization)
+                value = rule.objective(organization)
+            if not isinstance(value, numbers.Real) or value % 1 != 0:
+                raise wrong(f'the objective of "{rule}"', "an integer", value)
+            return int(value)  # as from numpy
     return None

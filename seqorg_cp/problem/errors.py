@@ -1,9 +1,16 @@
 """The errors that a user can meet, and helpers that word them."""
 
 import difflib
+import threading
 import traceback
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, nullcontext
+from contextvars import ContextVar, copy_context
+from typing import Any, TypeVar
+
+T = TypeVar("T")
+_FIRST_TURN = threading.Lock()
+_turn: ContextVar[Any] = ContextVar("turn", default=None)  # the lock, in the threads of a solve
 
 
 class InputError(ValueError):
@@ -85,11 +92,22 @@ def blame(error: BaseException, source: object) -> str:
 
 @contextmanager
 def users_code(source: object) -> Iterator[None]:
-    """Turn whatever a user's code raises into an input error at their file and line."""
-    try:
-        yield
-    except (Exception, SystemExit) as error:
-        raise InputError(blame(error, source)) from error
+    """Call a user's code: never from two threads at once, and with errors at their own line."""
+    with _turn.get() or nullcontext():
+        within = _turn.set(threading.Lock())  # their code may start a solve of its own
+        try:
+            yield
+        except (Exception, SystemExit) as error:
+            raise InputError(blame(error, source)) from error
+        finally:
+            _turn.reset(within)
+
+
+def taking_turns(task: Callable[..., T]) -> Callable[..., T]:
+    """Prepare a task for any thread of ours, so that its calls of a user's code wait their turn."""
+    context = copy_context()
+    context.run(_turn.set, _turn.get() or _FIRST_TURN)
+    return lambda *arguments: context.copy().run(task, *arguments)
 
 
 def is_out_of_threads(error: BaseException) -> bool:

@@ -22,20 +22,23 @@ def verify(instance: Instance, orders: Mapping[Any, Iterable[Any]]) -> Organizat
         instance: the targets, cost and constraints to judge by.
         orders: each target's order of elements, by the target's name.
     """
+    organization = verified(instance, clean_orders(instance, orders))
+    for label in unchecked_rules(instance):
+        warnings.warn(f'the rule "{label}" has no check, so it was not checked', stacklevel=2)
+    return organization
+
+
+def clean_orders(instance: Instance, orders: Mapping[Any, Iterable[Any]]) -> dict[str, Order]:
     if not isinstance(orders, Mapping):
         raise wrong('"orders"', "an object with an order per target", orders)
     known = instance.weights
-    clean = {
+    return {
         as_name(name, "a target's name"): tuple(
             element if type(element) is str and element in known else as_name(element, "an element")
             for element in as_list(order, f'the order of "{name}"')
         )
         for name, order in orders.items()
     }
-    organization = verified(instance, clean)
-    for label in unchecked_rules(instance):
-        warnings.warn(f'the rule "{label}" has no check, so it was not checked', stacklevel=2)
-    return organization
 
 
 def unchecked_rules(instance: Instance) -> list[str]:

@@ -47,8 +47,8 @@ def solve(instance: Instance, options: Options) -> Result:
     return replace(enumeration.kept[0], alternatives=alternatives)
 
 
-def _value(result: Result) -> Number:
-    return (result.cost or 0) if result.objective is None else result.objective
+def _value(result: Result) -> tuple[int, Number]:
+    return result.objective or 0, result.cost or 0
 
 
 class _Enumeration:
@@ -63,7 +63,7 @@ class _Enumeration:
     def extend(self, orders: dict[str, Order], formed: dict[Group, Order], cost: Number) -> None:
         self.options.clock.check()
         full = len(self.kept) == self.wanted
-        if cost == math.inf or (full and self.by_cost and cost >= _value(self.kept[-1])):
+        if cost == math.inf or (full and self.by_cost and cost >= _value(self.kept[-1])[1]):
             return
         if self.lasting:
             partial = Organization(orders, self.instance.cost)

@@ -7,6 +7,8 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from typing import Any
 
+from ..problem.errors import taking_turns
+
 
 class Stopped(Exception):
     """Raised inside a solver whose time is up."""
@@ -39,6 +41,16 @@ class Clock:
             return 0.0
         own = max(0.0, self.limit - self.elapsed)
         return min(own, self._parent.remaining) if self._parent else own
+
+    @property
+    def has_limit(self) -> bool:
+        """Whether the user gave a time limit."""
+        return self.whole.limit < math.inf
+
+    @property
+    def whole(self) -> "Clock":
+        """The clock of the whole solve."""
+        return self._parent.whole if self._parent else self
 
     @property
     def flag(self) -> Any:
@@ -113,4 +125,4 @@ def side_by_side(clock: Clock, tasks: Sequence[Callable[[Clock], object]]) -> No
                 shared.stop()
                 raise
 
-        list(threads.map(attempt, tasks))
+        list(threads.map(taking_turns(attempt), tasks))

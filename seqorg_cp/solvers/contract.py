@@ -21,6 +21,7 @@ class Options:
     any_will_do: bool = False  # only feasibility matters
     persist: bool = False  # a heuristic goes on until it is stopped
     poor_start: bool = False  # test the reductions and the splitting, by giving them no heuristic
+    rehearsal: bool = False  # test the stages for large families, by running them on a small one
     parameters: Mapping[str, Any] = field(default_factory=dict)  # CP-SAT's
 
     def afresh(self, instance: Instance) -> "Options":

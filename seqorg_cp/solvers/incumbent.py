@@ -3,28 +3,44 @@
 import math
 import threading
 from collections import deque
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import replace
+from typing import NamedTuple
 
 from ..problem.constraints import Rule, plain_objective
 from ..problem.errors import InvalidOrganization, SolverError
 from ..problem.groups import Order
 from ..problem.instance import Instance
-from ..problem.numbers import TOLERANCE, Number, exceeds, show
+from ..problem.numbers import TOLERANCE, Number, exceeds, past_rounding, show
 from ..problem.organization import Organization
-from ..problem.verifier import verified
+from ..problem.verifier import unchecked_rules, verified
+from .clock import Stopped
 from .result import Result, Status
 
 Orders = Mapping[str, Order]
 
 _DRAFTS = 4
+_MAY_HAVE_AN_OBJECTIVE = (
+    "no organization costs less, but the rules were not encoded on all of H, where one might set "
+    "another objective"
+)
+
+
+class Judgement(NamedTuple):
+    """What the rules' encodings, on all of H, say of one organization."""
+
+    accepts: bool
+    objective: int | None = None
 
 
 class Incumbent:
     """The best verified organization and the best bound. Threads may share it.
 
     What is offered here also reaches `outer`, but nothing comes back from there.
+
+    Only on all of H does a rule show what it demands and what it optimizes. So under rules an
+    organization is never optimal until it is *confirmed*: accepted by their encodings there.
     """
 
     def __init__(self, instance: Instance, outer: "Incumbent | None" = None) -> None:
@@ -33,48 +49,64 @@ class Incumbent:
         self.bound: Number = 0
         self.finder = self.bounder = ""  # the solvers that gave the two
         self.objective: int | None = None  # of a rule, which then takes the place of the cost
-        self.maximizes = False
+        self.maximizes = self.is_confirmed = False
         self.unconstrained: Number | None = None  # the optimum without the constraints
         self.drafts: deque[Orders] = deque(maxlen=_DRAFTS)  # worth a look, but not verified
         self.notes: list[str] = []
-        self._lock = threading.Lock()
-        self._verifying = threading.Lock()  # a user's code is never called from two threads
+        self._judge: Callable[[Organization], Judgement] | None = None
+        self._lock = threading.RLock()
 
     @property
     def cost(self) -> Number:
         return math.inf if self.organization is None else self.organization.cost
 
     @property
-    def is_optimal(self) -> bool:
-        """Whether the cost meets the bound: exactly if it is an integer."""
+    def meets_bound(self) -> bool:
+        """Whether the cost is what counts, and nothing costs less: exactly, if it is an integer."""
         cost = self.cost
-        slack = 0 if isinstance(cost, int) else cost * TOLERANCE / 2
-        return self.objective is None and cost < math.inf and cost - self.bound <= slack
+        least = cost if isinstance(cost, int) else cost * (1 - TOLERANCE / 2)
+        return self.objective is None and least <= self.bound < math.inf
 
-    def offer(self, orders: Orders, solver: str, objective: int | None = None) -> Organization:
-        """Verify the orders, and keep them if they are the best so far."""
-        organization = self.organization
-        if organization is None or orders is not organization.orders:
-            with self._verifying:
-                organization = verified(self.instance, orders)
-        with self._verifying:
-            plain = plain_objective(self.instance.constraints, organization)
-        if objective is not None and plain not in (None, objective):
-            raise SolverError(f"the rule's objective is {plain}, but {objective} in its encoding")
-        self._keep(organization, solver, objective if plain is None else plain)
+    @property
+    def is_optimal(self) -> bool:
+        return self.meets_bound and (self.is_confirmed or not self.instance.rules)
+
+    def offer(
+        self, orders: Orders, solver: str, objective: int | None = None, confirmed: bool = False
+    ) -> Organization:
+        """Verify the orders, and keep them if they are the best so far.
+
+        A plain objective overrides the given one, which may be off by a solution's slack.
+        """
+        if (best := self.organization) and orders is best.orders and not confirmed:
+            return best
+        organization = verified(self.instance, orders)
+        plain = plain_objective(self.instance.constraints, organization)
+        self._keep(organization, solver, objective if plain is None else plain, confirmed)
         return organization
 
     def suggest(self, orders: Orders, solver: str) -> None:
         """Offer orders that were found without regard to the constraints, if they meet them."""
         self.drafts.append(orders)
-        if not self.instance.rules:  # a check may say less than its rule's encoding
+        if not unchecked_rules(self.instance):
             with suppress(InvalidOrganization):
                 self.offer(orders, solver)
 
-    def raise_bound(self, bound: Number, solver: str) -> None:
+    def insist_on(self, judge: Callable[[Organization], Judgement]) -> None:
+        """From now on keep only what is confirmed, as the plain checks do not tell enough."""
         with self._lock:
-            if bound > self.bound:
-                self.bound, self.bounder = bound, solver
+            self._judge = judge
+            if not self.is_confirmed:
+                self.organization = self.objective = None
+        if self._outer and self._outer.instance is self.instance:
+            self._outer.insist_on(judge)
+
+    def raise_bound(self, bound: Number, solver: str) -> None:
+        """An int is taken to be exact, and a float to be rounded."""
+        safe = bound if isinstance(bound, int) else past_rounding(bound)
+        with self._lock:
+            if safe > self.bound:
+                self.bound, self.bounder = safe, solver
         if self._outer:
             self._outer.raise_bound(bound, solver)
 
@@ -91,31 +123,55 @@ class Incumbent:
     def note(self, text: str) -> None:
         if text not in self.notes:
             self.notes.append(text)
+        if self._outer and self._outer.instance is self.instance:
+            self._outer.note(text)
 
     def result(self) -> Result:
         with self._lock:
-            best, bound, is_optimal = self.organization, self.bound, self.is_optimal
-        if best is None:
-            return Result(self.instance, "unknown", bound=bound, solver=self.bounder)
-        if self.objective is not None:
-            found = Result(self.instance, "feasible", best.cost, None, best.orders, self.finder)
-            return replace(found, objective=self.objective)
+            best, bound = self.organization, self.bound
+            if best is None:
+                return Result(self.instance, "unknown", bound=bound, solver=self.bounder)
+            status: Status = "optimal" if self.is_optimal else "feasible"
+            found = Result(self.instance, status, best.cost, None, best.orders, self.finder)
+            found = replace(found, objective=self.objective, notes=self._doubts())
+        if found.objective is not None:
+            return found
         if exceeds(bound, best.cost):
             claim = f"the bound {show(bound)} for the cost {show(best.cost)}"
             raise SolverError(f"{self.bounder} gives {claim}")
-        status: Status = "optimal" if is_optimal else "feasible"
-        bound = best.cost if bound >= best.cost else bound
-        return Result(self.instance, status, best.cost, bound, best.orders, self.finder)
+        return replace(found, bound=min(best.cost, bound))
 
-    def _keep(self, organization: Organization, solver: str, objective: int | None) -> None:
+    def _doubts(self) -> tuple[str, ...]:
+        if self.is_confirmed or not self.instance.rules:
+            return ()
+        unchecked = (
+            f'the rule "{label}" is unchecked: it has no check, and this organization was not held '
+            "against its encoding on all of H"
+            for label in unchecked_rules(self.instance)
+        )
+        return *unchecked, *[_MAY_HAVE_AN_OBJECTIVE] * self.meets_bound
+
+    def _rank(self, cost: Number, objective: int | None, confirmed: bool) -> tuple[Number, ...]:
+        sign = -1 if self.maximizes else 1
+        return objective is None, sign * (objective or 0), cost, not confirmed
+
+    def _keep(
+        self, organization: Organization, solver: str, objective: int | None, confirmed: bool
+    ) -> None:
+        def is_better() -> bool:
+            best = self._rank(self.cost, self.objective, self.is_confirmed)
+            return self._rank(organization.cost, objective, confirmed) < best
+
+        if self._judge and not confirmed and is_better():
+            with suppress(Stopped):
+                confirmed, objective = self._judge(organization)
         with self._lock:
-            sign = -1 if self.maximizes else 1
-            score = sign * (objective or 0), organization.cost
-            if self.organization and score >= (sign * (self.objective or 0), self.cost):
+            if not is_better() or (self._judge and not confirmed):
                 return
-            self.organization, self.finder, self.objective = organization, solver, objective
+            self.organization, self.finder = organization, solver
+            self.objective, self.is_confirmed = objective, confirmed
         if self._outer and self._outer.instance is self.instance:
             self._outer.maximizes = self.maximizes
-            self._outer._keep(organization, solver, objective)
+            self._outer._keep(organization, solver, objective, confirmed)
         elif self._outer:
             self._outer.suggest(organization.orders, solver)

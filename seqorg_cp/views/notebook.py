@@ -15,5 +15,4 @@ def result_html(result: Result) -> str:
     return summary + image_html(render(plot_organization(result), ".svg"), "The organization")
 
 
-def install() -> None:
-    Result._repr_html_ = result_html  # type: ignore[attr-defined]
+Result._repr_html_ = result_html  # type: ignore[attr-defined]

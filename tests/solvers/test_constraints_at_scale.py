@@ -1,5 +1,7 @@
 """The pool, the skeleton and fixing under constraints, on instances that brute can check."""
 
+from contextlib import suppress
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -7,7 +9,9 @@ from hypothesis import strategies as st
 from seqorg_cp import Instance, Rule, TooLarge, solve, sweep, verify
 from seqorg_cp.portfolio.running import run
 from seqorg_cp.problem.parsing.constraint_specs import KINDS
+from seqorg_cp.solvers.clock import Stopped
 from seqorg_cp.solvers.contract import Options
+from seqorg_cp.solvers.cpsat.pool import solver as pool
 from seqorg_cp.solvers.cpsat.pool.adding import added_one_by_one
 from seqorg_cp.solvers.cpsat.search.on_skeleton import bound_on_skeletons
 from seqorg_cp.solvers.incumbent import Incumbent
@@ -68,7 +72,10 @@ def test_fixing_from_any_organization_keeps_the_optimum(instance):
 @settings(max_examples=40)
 @given(constrained(list(KINDS)))
 def test_the_pool_finds_an_organization_where_one_exists_and_proves_nothing(instance):
-    result, optimum = run("pool", Options(Incumbent(instance))), solve(instance, "brute").cost
+    options, optimum = Options(Incumbent(instance)), solve(instance, "brute").cost
+    with suppress(Stopped):
+        list(pool.rounds(options))
+    result = options.known.result()
     assert (result.cost is None) == (optimum is None)
     assert not result.proven or result.cost == 0
 

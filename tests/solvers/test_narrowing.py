@@ -31,7 +31,7 @@ def test_the_flows_that_survive_hold_every_step_of_an_optimum(dual_ascent_from, 
     dag = graph.dag.select(np.flatnonzero(allowed_edges(graph)))
     goal = Goal(dag, lambda: best.cost + excess)
     narrowing = Narrowing.of(dag, dag.flows(clock), goal)
-    with patch.object(fixing, "_WORTH_DUAL_ASCENT", dual_ascent_from):
+    with patch.object(fixing, "EFFORT", fixing.Effort(dual_ascent_from=dual_ascent_from)):
         list(narrowing.rounds(clock, None))
     assert narrowing.lower <= best.cost * (1 + 1e-11)
     edges = narrowing.flows.edge

@@ -9,17 +9,23 @@ from ...problem.groups import steps_at_most
 from ...problem.instance import Instance
 from ..clock import Stopped
 from ..contract import Options
+from ..incumbent import Incumbent
 from ..result import INTERSECTIONS, Result
 from .graph.intersections import intersection_graph
-from .graph.reductions import reduce_intersections, reduce_subsets
+from .graph.reductions import reduce_intersections
 from .graph.subsets import SubsetGraph
 from .model.encoders import allowed_edges
 from .model.parameters import configured, doubtful
+from .pool import solver as pool
 from .search.alternatives import by_exclusion, by_partition
+from .search.by_cost import prove
 from .search.on_skeleton import bound_on_skeletons
-from .search.optimum import Optimizer
+from .search.on_subsets import solve_on_subsets
+from .search.proof import Proof
 
 _WORTH_TRYING_H = 100_000  # steps
+_NEEDS_A_START = 5000  # steps: a smaller model is solved sooner than the pool stalls
+_START_SECONDS = 10
 
 
 def solve(instance: Instance, options: Options) -> Result:
@@ -30,7 +36,8 @@ def solve(instance: Instance, options: Options) -> Result:
         return _list_best(instance, options)
     if options.reduce and instance.intersections_apply:
         graph = intersection_graph(instance, options.clock)
-        return Optimizer(instance, reduce_intersections(graph), options).solve()
+        prove(proof := Proof(reduce_intersections(graph), options.known), options)
+        return proof.result()
     if (
         options.reduce
         and instance.cost.branches_at_intersections
@@ -38,14 +45,33 @@ def solve(instance: Instance, options: Options) -> Result:
     ):
         return result
     subsets = SubsetGraph(instance, options.clock)
-    reduced = reduce_subsets(subsets, allowed_edges(subsets), options.reduce)
-    return Optimizer(instance, reduced, options).solve()
+    is_slow = not instance.only_filters_steps and len(subsets.tail) > _NEEDS_A_START
+    if is_slow and options.reduce and not options.parameters and options.known.organization is None:
+        _start_from_the_pool(instance, options)
+    return solve_on_subsets(subsets, allowed_edges(subsets), options)
+
+
+def _start_from_the_pool(instance: Instance, options: Options) -> None:
+    """Find a cost to beat, without which the reduced costs can fix nothing."""
+    draft = Incumbent(instance.replace(constraints=()))
+    with options.clock.part(0.1, _START_SECONDS) as clock, suppress(Stopped, TooLarge):
+        solve(draft.instance, Options(draft, clock))
+    if draft.organization:
+        options.known.suggest(draft.organization.orders, "cpsat")
+    with options.clock.part(0.25, _START_SECONDS) as clock, suppress(Stopped, TooLarge):
+        for _ in pool.rounds(replace(options, clock=clock, persist=False)):
+            if options.known.cost == draft.cost or (
+                options.any_will_do and options.known.organization
+            ):
+                return
 
 
 def _by_skeleton(instance: Instance, options: Options) -> Result | None:
     """Return a proof, or else leave what was found to the search on H."""
-    if instance.rules and options.known.organization is None:
-        return None  # a rule may set an objective, and the skeleton bounds only the cost
+    if instance.rules and (
+        options.known.organization is None or options.known.objective is not None
+    ):
+        return None  # the skeleton bounds only the cost
     share = 0.5 if steps_at_most(instance.targets) <= _WORTH_TRYING_H else 1
     with options.clock.part(share) as clock, suppress(Stopped, TooLarge):
         if not bound_on_skeletons(instance, replace(options, clock=clock, any_will_do=False)):

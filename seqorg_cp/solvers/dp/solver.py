@@ -2,6 +2,7 @@
 
 import math
 from typing import Any
+from weakref import WeakKeyDictionary
 
 from ...problem.errors import InputError, inexact_integers
 from ...problem.groups import Group
@@ -9,6 +10,7 @@ from ...problem.instance import Instance
 from ...problem.numbers import EXACT_LIMIT
 from ...problem.organization import Organization, untangle
 from ..contract import Options
+from ..incumbent import Incumbent
 from ..loading import off_the_clock
 from ..result import INTERSECTIONS, Result
 from .on_intersections import IntersectionPlan
@@ -18,12 +20,14 @@ from .plan import Plan, check_size, check_subsets, too_large
 
 MAX_TARGETS = 2000  # in one part
 
+_estimated: WeakKeyDictionary[Incumbent, list[Plan]] = WeakKeyDictionary()  # kept for the solve
+
 
 def estimate(instance: Instance, options: Options) -> tuple[int, int]:
     """Return the work below the root, in splits, and the most targets in one root partition."""
     if not instance.only_filters_steps:
         return _constrained(options).estimate(instance, options), len(instance.targets)
-    plans = _plans(instance, options)
+    plans = _estimated[options.known] = _plans(instance, options)
     widest = max((len(plan.targets) for plan in plans), default=0)
     return sum(plan.size.work for plan in plans), widest
 
@@ -31,7 +35,7 @@ def estimate(instance: Instance, options: Options) -> tuple[int, int]:
 def solve(instance: Instance, options: Options) -> Result:
     if not instance.only_filters_steps:
         return _constrained(options).solve(instance, options)
-    plans = _plans(instance, options)
+    plans = _estimated.pop(options.known, None) or _plans(instance, options)
     reductions: tuple[str, ...] = ()
     if options.reduce and len(plans) > 1:
         reductions += ("independent parts",)

@@ -3,6 +3,7 @@
 import functools
 import math
 from itertools import count, takewhile
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,9 +17,14 @@ from ..incumbent import Incumbent
 from .regrafting import NONE, Forest, Measure, anneal, weigh_all
 from .twins import twin_classes
 
-_MOVES_PER_TARGET = 6  # in the first cycle; each later one is twice as long
-_COOLING = 30
-_HEATS = (0.4, 0.15, 1.5)  # times the typical worth of a fork
+
+class _Schedule(NamedTuple):
+    moves_per_target: int = 6  # in the first cycle, which is quick; each later one is twice as long
+    heats: tuple[float, ...] = (0.4, 0.15, 1.5)  # in turn, times the typical worth of a fork
+    cooling: float = 30  # the first temperature over the last; a colder end would waste moves
+
+
+_SCHEDULE = _Schedule()
 
 
 class Annealing:
@@ -44,13 +50,19 @@ class Annealing:
     def improve(self, known: Incumbent, clock: Clock, cycles: float) -> None:
         """Descend, and then heat and cool the best forest in ever longer cycles."""
         best = self._forest(known.organization)
-        saving, moves = -math.inf, _MOVES_PER_TARGET * len(self.instance.targets)
+        saving, moves = -math.inf, _SCHEDULE.moves_per_target * len(self.instance.targets)
         for cycle in takewhile(lambda cycle: cycle < cycles and not known.is_optimal, count()):
             started, scale = clock.elapsed, self._typical_worth(best)
-            hot = scale * (_HEATS[cycle % len(_HEATS)] if cycle else 1e-6)
+            hot = scale * (_SCHEDULE.heats[cycle % len(_SCHEDULE.heats)] if cycle else 1e-6)
             forest = Forest(*(array.copy() for array in best))
             anneal(
-                tuple(forest), tuple(self.measure), moves, hot, hot / _COOLING, cycle, clock.flag
+                tuple(forest),
+                tuple(self.measure),
+                moves,
+                hot,
+                hot / _SCHEDULE.cooling,
+                cycle,
+                clock.flag,
             )
             cold = scale * 1e-6
             new = anneal(

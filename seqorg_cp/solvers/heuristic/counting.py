@@ -8,8 +8,8 @@ from itertools import chain
 from ...problem.instance import Instance
 from ...problem.numbers import Number, total
 
-_LARGEST_LOOKED_AT = 50
-_MAX_PRICED_CELLS = 10**6
+_LARGEST_LOOKED_AT = 50  # targets; smaller ones seldom raise the bound
+_MAX_PRICED_CELLS = 10**6  # past this a last step counts at its least, to keep the start quick
 _ROUNDING = 1e-12  # relative; far above the error of the sums
 
 

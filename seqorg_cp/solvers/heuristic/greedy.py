@@ -5,6 +5,7 @@ It ignores constraints. Its work is counted, not timed, so the answer is the sam
 
 from collections import Counter
 from itertools import chain
+from typing import NamedTuple
 
 from ...problem.groups import Group, Order
 from ...problem.instance import Instance
@@ -13,9 +14,16 @@ from ..contract import Options
 from ..result import Result
 from .counting import counting_bound
 
-_MAX_PAIRS = 250_000  # of groups compared, roughly
-_MAX_PRICINGS = 50_000
-_LONGEST_PRICED_CHAIN = 30
+
+class _Work(NamedTuple):
+    """These keep the start under a second or so. More would give a better one."""
+
+    pairs: int = 250_000  # of groups compared, roughly
+    pricings: int = 50_000
+    priced_chain: int = 30  # a longer chain would use up the pricings
+
+
+_WORK = _Work()
 
 
 @collector_paused()
@@ -35,8 +43,8 @@ def _orders(instance: Instance) -> list[Order]:
         left = cost.chain(groups[index].difference(order))
         while (
             not cost.chain_is_optimal
-            and 1 < len(left) <= _LONGEST_PRICED_CHAIN
-            and pricings < _MAX_PRICINGS
+            and 1 < len(left) <= _WORK.priced_chain
+            and pricings < _WORK.pricings
         ):
             pricings += len(left)
             prices = [cost(order, name) for name in left]
@@ -59,7 +67,7 @@ def _join_all(groups: list[Group]) -> dict[int, int]:
     parent: dict[int, int] = {}
     while len(masks) > 1:
         size, listed = (
-            max(_MAX_PAIRS // len(masks), 6),
+            max(_WORK.pairs // len(masks), 6),
             sorted(masks.items(), key=lambda item: item[1]),
         )
         masks = {}

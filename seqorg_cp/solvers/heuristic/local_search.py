@@ -10,7 +10,7 @@ from ..result import Result
 from .annealing import Annealing
 from .rebuilding import Rebuilding
 
-_BRIEF_CYCLES = 3
+_BRIEF_CYCLES = 3  # a descent, and two of heating
 
 
 def solve(instance: Instance, options: Options) -> Result:
@@ -24,7 +24,6 @@ def solve(instance: Instance, options: Options) -> Result:
         with options.clock.part(0.15) as part, suppress(Stopped):
             Annealing(instance, by_element).improve(known, part, _BRIEF_CYCLES)
     if known.organization:
-        Rebuilding(instance, known.organization).improve(
-            known, options.clock, cycles if options.persist else 1
-        )
+        rounds = cycles if options.persist else 1
+        Rebuilding(instance, known.organization).improve(known, options.clock, rounds)
     return known.result()

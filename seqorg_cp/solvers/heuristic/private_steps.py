@@ -15,7 +15,7 @@ from ...problem.instance import Instance
 from ...problem.numbers import EXACT_LIMIT, Number, total
 from ..clock import Clock
 
-_BATCH = 256
+_BATCH = 256  # targets in one product of matrices, which trades memory for speed
 _ROUNDING = 1e-12  # relative; far above the error of the sums
 
 

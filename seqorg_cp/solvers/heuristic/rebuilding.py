@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import accumulate, chain, count, takewhile
 from random import Random
+from typing import NamedTuple
 
 from ...problem.groups import Group, Order
 from ...problem.instance import Instance
@@ -14,10 +15,17 @@ from ...problem.organization import Organization
 from ..clock import Clock
 from ..incumbent import Incumbent
 
-_MOST_TAKEN = 8
-_STARTS_TRIED = 3
-_PRICED_CHOICES = 40  # at each step of a greedy chain
-_MOVES_PER_OFFER = 20  # for each target
+
+class _Tuning(NamedTuple):
+    """Each of these buys a better move at the price of fewer moves."""
+
+    most_taken: int = 8  # targets in one move
+    starts_tried: int = 3  # formed groups to go on from
+    priced_choices: int = 40  # at each step of a greedy chain
+    moves_per_offer: int = 20  # for each target, as an offer verifies the whole organization
+
+
+_TUNING = _Tuning()
 
 
 @dataclass(slots=True)
@@ -43,7 +51,7 @@ class Rebuilding:
         for _ in takewhile(lambda done: done < rounds and not known.is_optimal, count()):
             until = clock.elapsed + min(clock.remaining * 0.6, 1 + len(self.formed) / 20_000)
             saving: Number = 0
-            for _ in range(_MOVES_PER_OFFER * len(self.orders)):
+            for _ in range(_TUNING.moves_per_offer * len(self.orders)):
                 if clock.elapsed > until or not clock.remaining:
                     break
                 saving += self._move()
@@ -72,7 +80,7 @@ class Rebuilding:
         """Return the targets of a small branch, and perhaps one more that is like them."""
         rng, targets = self.rng, self.instance.targets
         taken = {first := rng.choice(targets)}
-        most = rng.randint(1, _MOST_TAKEN)
+        most = rng.randint(1, _TUNING.most_taken)
         for mask in self._masks(self.orders[first]):
             if len(users := self.formed[mask].users) <= most:
                 taken |= users
@@ -87,7 +95,7 @@ class Rebuilding:
         inside, shared = [0], Counter(chain.from_iterable(partners))
         for mask in inside:
             inside += [mask | self.bit[name] for name in sorted(self.formed[mask].onward & target)]
-        masks = heapq.nlargest(_STARTS_TRIED, inside, int.bit_count)
+        masks = heapq.nlargest(_TUNING.starts_tried, inside, int.bit_count)
         starts = [self.formed[mask].order[: mask.bit_count()] for mask in masks]
         if partners and self.rng.random() < 0.5:  # stay where the partners can follow
             starts = [tuple(takewhile(shared.__contains__, start)) for start in starts[:1]]
@@ -102,7 +110,9 @@ class Rebuilding:
             return (*order, *left)
         noise = self.rng.choice((0, 0.5, 2))
         while left:
-            choices = [name for name in left[:_PRICED_CHOICES] if shared[name] == shared[left[0]]]
+            choices = [
+                name for name in left[: _TUNING.priced_choices] if shared[name] == shared[left[0]]
+            ]
             prices = [self.cost(order, name) * (1 + noise * self.rng.random()) for name in choices]
             left.remove(name := choices[prices.index(min(prices))])
             order = (*order, name)

@@ -11,7 +11,6 @@ from ....problem.constraints import (
     MaxLayers,
     MaxPathCost,
     Require,
-    Rule,
 )
 from ....problem.numbers import EXACT_LIMIT
 from ...result import INTERSECTIONS
@@ -23,19 +22,18 @@ from .subsets import SubsetGraph
 
 class Reduced(NamedTuple):
     dag: Dag
-    subsets: SubsetGraph | None  # the H that the vertices are numbered in
     reductions: tuple[str, ...] = ()
 
 
 def reduce_intersections(dag: Dag) -> Reduced:
-    return Reduced(contract_private_vertices(dag, []), None, (INTERSECTIONS, "contraction"))
+    return Reduced(contract_private_vertices(dag, []), (INTERSECTIONS, "contraction"))
 
 
 def reduce_subsets(graph: SubsetGraph, allowed: np.ndarray, reduce: bool) -> Reduced:
     dag = graph.dag.select(np.flatnonzero(allowed))
     constraints = graph.instance.constraints
     if not reduce or any(_looks_inside_chains(each, dag) for each in constraints):
-        return Reduced(dag, graph)
+        return Reduced(dag)
     required = [each.group for each in constraints if isinstance(each, Require)]
     pinned = [vertex for vertex in map(graph.vertex, required) if vertex is not None]
     dag = contract_private_vertices(dag, pinned)
@@ -44,7 +42,7 @@ def reduce_subsets(graph: SubsetGraph, allowed: np.ndarray, reduce: bool) -> Red
         all(len(group) > 1 for group in required) and not counts_layers
     ):  # else single elements matter
         dag = skip_free_first_steps(dag)
-    return Reduced(dag, graph, ("contraction",))
+    return Reduced(dag, ("contraction",))
 
 
 def _looks_inside_chains(constraint: Constraint, dag: Dag) -> bool:
@@ -53,4 +51,4 @@ def _looks_inside_chains(constraint: Constraint, dag: Dag) -> bool:
         return (
             bool(constraint.cost) or not are_integers(dag.cost) or constraint.limit >= EXACT_LIMIT
         )
-    return isinstance(constraint, Budget | Rule) or constraint == MaxFanout(0)
+    return isinstance(constraint, Budget) or constraint == MaxFanout(0)

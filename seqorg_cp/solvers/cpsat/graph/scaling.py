@@ -48,4 +48,5 @@ def scale(costs: np.ndarray, typical_total: float, terms: int) -> Scaled:
         return Scaled(weights, unit if exact else unit * (1 - 2 * _NOISE), exact)
     fine = typical_total * TOLERANCE / (8 * max(terms, 1))
     unit = max(fine, costs.sum() / _SUM_LIMIT, costs.max() * terms / EXACT_LIMIT, math.ulp(0))
-    return Scaled(np.floor(costs / unit).astype(np.int64).tolist(), float(unit), False)
+    weights = np.floor(costs / unit).astype(np.int64).tolist()
+    return Scaled(weights, float(unit) * (1 - _NOISE), False)

@@ -10,6 +10,7 @@ import numpy as np
 from ....problem.costs import Cost
 from ....problem.groups import Group, Order
 from ....problem.instance import Instance
+from ....problem.organization import Organization
 from ....problem.pricing import price_steps
 from ...clock import Clock
 from .dag import Dag, too_large
@@ -105,6 +106,11 @@ class SubsetGraph:
         """Return the vertices that an order inside a target forms."""
         masks = np.array(list(accumulate(map(self.bit.__getitem__, order))), self._mask_type)
         return np.searchsorted(self.masks, masks).tolist()
+
+    def paths(self, organization: Organization) -> list[list[int]]:
+        """Return the vertices on the way to each distinct target."""
+        orders = {frozenset(order): order for order in organization.orders.values()}
+        return [self.path(orders[target]) for target in self.instance.targets]
 
     def group(self, vertex: int) -> Group:
         mask = int(self.masks[vertex])

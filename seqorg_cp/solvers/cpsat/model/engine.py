@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from ortools.sat.python import cp_model
 
-from ....problem.errors import InputError
+from ....problem.errors import InputError, taking_turns
 from ....problem.numbers import EXACT_LIMIT
 from ...clock import Clock
 from .parameters import configured, doubtful
@@ -30,7 +30,9 @@ def run(
     limit = min(solver.parameters.max_time_in_seconds, clock.remaining)
     solver.parameters.max_time_in_seconds = limit
     is_trusted = not doubtful(parameters)
-    watcher = _Watcher(clock, on_solution, on_bound if is_trusted else None)
+    watcher = _Watcher(
+        clock, on_solution and taking_turns(on_solution), on_bound if is_trusted else None
+    )
     solver.best_bound_callback = watcher.raise_bound
     clock.on_stop = solver.stop_search
     try:

@@ -1,7 +1,9 @@
 """The model as a user's rule sees it: variables by the names of elements and targets."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
+from itertools import chain
+from typing import TypeVar
 
 import networkx as nx
 import numpy as np
@@ -13,9 +15,12 @@ from ....problem.groups import Group, Step
 from ....problem.instance import Instance
 from ....problem.numbers import EXACT_LIMIT, Number
 from ....problem.parsing.fields import as_element, as_group, as_number
+from ...clock import Clock
 from ..graph.dag import StepGraph
-from .limits import add_limit
+from .limits import DEFINITION, add_limit
 from .tree import TreeModel
+
+T = TypeVar("T")
 
 
 class Model:
@@ -31,12 +36,12 @@ class Model:
         self.instance: Instance = graph.instance
         self.cp: CpModel = tree.cp
         self._tree, self._never = tree, tree.cp.new_constant(0)
-        dag = tree.dag
-        groups = {
-            vertex: graph.group(vertex) for vertex in [0, *np.unique(dag.head[edges]).tolist()]
-        }
+        self._clock, dag = tree.clock, tree.dag
+        heads = self._in_time(np.unique(dag.head[edges]).tolist())
+        groups = {vertex: graph.group(vertex) for vertex in chain([0], heads)}
         self._vertices = {group: vertex for vertex, group in groups.items()}
-        tails = dag.tail[edges].tolist()
+        self._defined: dict[object, IntVar] = {}
+        tails = self._in_time(dag.tail[edges].tolist())
         self._edges = {(groups[t], dag.adds(e)[0]): e for e, t in zip(edges, tails, strict=True)}
 
     @cached_property
@@ -44,7 +49,7 @@ class Model:
         """H on frozensets. An edge has its `element`, its `weight` and its variable `taken`."""
         graph = nx.DiGraph()
         graph.add_nodes_from(self._vertices)
-        for (group, element), taken in self.steps.items():
+        for (group, element), taken in self._in_time(self.steps.items()):
             weight = self.instance.cost(group, element)
             graph.add_edge(group, group | {element}, element=element, weight=weight, taken=taken)
         return graph
@@ -60,10 +65,34 @@ class Model:
 
     def formed(self, group: Iterable[str]) -> IntVar:
         """Return the variable for "the group is formed"."""
-        members = as_group(group, "formed()", self.instance.weights)
-        if not members:
+        vertex = self._vertex(group, "formed()")
+        return self._tree.formed.get(vertex, self._never) if vertex else self.cp.new_constant(1)
+
+    def is_fork(self, group: Iterable[str]) -> IntVar:
+        """Return the variable for "the group is formed, and has two or more steps out"."""
+        ways = self._tree.out_of.get(vertex := self._vertex(group, "is_fork()"), [])
+        if len(ways) < 2:
+            return self._never
+        if vertex not in self._defined:
+            fork = self._defined[vertex] = self.cp.new_bool_var("")
+            most = min(len(ways), len(self.instance.targets))
+            self.cp.add(LinearExpr.sum(ways) >= 2 * fork).with_name(DEFINITION)
+            self.cp.add(LinearExpr.sum(ways) <= 1 + (most - 1) * fork).with_name(DEFINITION)
+        return self._defined[vertex]
+
+    def passes(self, target: str, group: Iterable[str]) -> IntVar:
+        """Return the variable for "the group is a prefix of that target's order"."""
+        flow, vertex = self._flow(target), self._vertex(group, "passes()")
+        if not vertex:
             return self.cp.new_constant(1)
-        return self._tree.formed.get(self._vertices.get(members, -1), self._never)
+        edges = range(*np.searchsorted(self._tree.dag.head, [vertex, vertex + 1]).tolist())
+        ways = [flow[edge] for edge in edges if edge in flow]
+        if len(ways) < 2:
+            return ways[0] if ways else self._never
+        if (target, vertex) not in self._defined:
+            passing = self._defined[target, vertex] = self.cp.new_bool_var("")
+            self.cp.add_exactly_one(*ways, ~passing).with_name(DEFINITION)
+        return self._defined[target, vertex]
 
     def on_path(self, target: str, group: Iterable[str], element: str) -> IntVar:
         """Return the variable for "this step is in the order of that target"."""
@@ -83,6 +112,17 @@ class Model:
         """Limit a sum of (Boolean, price) terms whose prices need not be integers."""
         priced = ((variable, [as_number(price, "a price")]) for variable, price in terms)
         add_limit(self.cp, priced, as_number(limit, "the limit"))
+
+    def _in_time(self, items: Iterable[T]) -> Iterator[T]:
+        for item in items:
+            self._clock.check()
+            yield item
+
+    def _vertex(self, group: Iterable[str], what: str) -> int:
+        """Return -1 for a group that no organization can form."""
+        if isinstance(group, frozenset) and group in self._vertices:  # checking names takes time
+            return self._vertices[group]
+        return self._vertices.get(as_group(group, what, self.instance.weights), -1)
 
     def _step(self, group: Iterable[str], element: str) -> tuple[Group, str]:
         known = self.instance.weights
@@ -105,11 +145,18 @@ def apply_rules(tree: TreeModel, graph: StepGraph, edges: Sequence[int]) -> list
     """Encode the rules over these edges. Return those that added more than an objective."""
     if not graph.instance.rules:
         return []
-    model, constraining = Model(tree, graph, edges), []
+    model, constraining, proto = Model(tree, graph, edges), [], tree.cp.proto
+    our_hints = _take_hints(tree.cp)
     for rule in graph.instance.rules:
         earlier, constraints = _objective(tree.cp), len(tree.cp.proto.constraints)
-        with users_code(rule.encode):
-            returned = rule.encode(model)
+        try:
+            with users_code(rule.encode):
+                returned = rule.encode(model)
+        finally:
+            tree.clock.check()  # a stop inside the rule's code is no error of the rule's
+        if proto.assumptions:  # they hold like constraints, and only those can be made soft
+            proto.constraints.add().bool_and.literals.extend(proto.assumptions)
+            tree.cp.clear_assumptions()
         sets_objective = _objective(tree.cp) != earlier
         fault = ""
         if type(returned).__name__ == "BoundedLinearExpression":
@@ -124,9 +171,21 @@ def apply_rules(tree: TreeModel, graph: StepGraph, edges: Sequence[int]) -> list
             fault = "adds 2^53 or more to its objective, which CP-SAT would round: leave that out"
         if fault:
             raise InputError(f'the rule "{rule}" {fault}')
-        if len(tree.cp.proto.constraints) > constraints:
+        added = range(constraints, len(proto.constraints))
+        if any(proto.constraints[index].name != DEFINITION for index in added):
             constraining.append(rule)
+    model._clock = Clock()  # a rule may keep the model, to look at it after the solve
+    hints = _take_hints(tree.cp) | our_hints  # CP-SAT takes one a variable, and ours fit together
+    if hints:
+        proto.solution_hint.vars.extend(list(hints))
+        proto.solution_hint.values.extend(list(hints.values()))
     return constraining
+
+
+def _take_hints(cp: CpModel) -> dict[int, int]:
+    hints = dict(zip(cp.proto.solution_hint.vars, cp.proto.solution_hint.values, strict=True))
+    cp.clear_hints()
+    return hints
 
 
 def _objective(cp: CpModel) -> str:

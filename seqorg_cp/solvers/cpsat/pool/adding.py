@@ -11,7 +11,7 @@ from ....problem.groups import Group, Order
 from ....problem.instance import Instance
 from ....problem.numbers import Number
 from ....problem.organization import Organization, fingerprints
-from ..graph.filters import may_add
+from ...filters import may_add
 
 
 @dataclass(slots=True)

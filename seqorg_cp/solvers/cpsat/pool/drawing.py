@@ -9,9 +9,9 @@ from random import Random
 from ....problem.constraints import Require
 from ....problem.groups import Group, Order
 from ....problem.instance import Instance
-from ..graph.filters import may_add
+from ...filters import may_add
 
-_LONGEST_PRICED_CHAIN = 16
+_LONGEST_PRICED_CHAIN = 16  # a greedy chain takes a quadratic number of prices
 
 
 class Drawing:

@@ -9,10 +9,10 @@ import numpy as np
 from ....problem.groups import Group, Order
 from ....problem.instance import Instance
 from ....problem.numbers import Number
+from ...filters import may_add
 from ..graph.dag import Dag
-from ..graph.filters import may_add
 
-_MAX_LEVEL_PAIRS = 20_000
+_MAX_LEVEL_PAIRS = 20_000  # looking through more for crossings would slow the round down
 
 
 class PoolGraph:

@@ -5,21 +5,20 @@ Until the constraints are met they are soft, and the round lessens their breach.
 """
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from itertools import chain
 from random import Random
+from typing import NamedTuple
 
 import numpy as np
 from ortools.sat.python.cp_model import LinearExpr
 
 from ....problem.errors import InputError, TooLarge
 from ....problem.groups import Group, Order
-from ....problem.instance import Instance
 from ....problem.organization import Organization, untangle
 from ...clock import Stopped
 from ...contract import Options
-from ...result import Result
-from ..graph.filters import may_add
+from ...filters import may_add
 from ..model import engine
 from ..model.encoders import encode_built_in
 from ..model.rules import apply_rules
@@ -29,55 +28,57 @@ from .adding import added_one_by_one
 from .drawing import Drawing
 from .graph import PoolGraph, StepCache
 
-_PATIENCE = 8  # rounds without an improvement
-_TRIES_PER_TARGET = 300
-_FEW_TARGETS = 20
-_MAX_SEED_STEPS = 10_000
-_MAX_FREE_FLOWS = 3000  # beyond this, only the chosen targets may move
-_MAX_CACHED_PRICES = 10**6
+
+class _Tuning(NamedTuple):
+    patience: int = 8  # idle rounds until a brief run ends; ten times as many with no organization
+    effort: float = 0.15  # of a round, in CP-SAT's deterministic time, so that it can be repeated
+    free_flows: int = 3000  # in a larger pool only the chosen targets move, to keep rounds short
+    seed_steps: int = 10_000  # in a larger family, the drafts would make the first pool too slow
+    few_targets: int = 20  # up to here, the first pool also gets ways round the drafts' forks
+    tries: int = 300  # to draw an allowed order for one target, before giving up
+    cached_prices: int = 10**6  # trades memory for calls of the cost
+
+
+_USUAL, _REHEARSAL = _Tuning(), _Tuning(patience=0, free_flows=20)
 _RESOLUTION = 10**10  # of the objective
-_EFFORT = 0.15  # of a round, in CP-SAT's deterministic time, so that a run can be repeated
 
 
-def solve(instance: Instance, options: Options) -> Result:
-    _Search(instance, options).run()
-    return options.known.result()
+def rounds(options: Options) -> Iterator[None]:
+    """Yield after each round. Unless it must persist, end when it stalls."""
+    return _Search(options).rounds()
 
 
 class _Search:
     """`present` is a tree of allowed steps, though it may breach the other constraints."""
 
-    def __init__(self, instance: Instance, options: Options) -> None:
-        self.instance, self.options, self.known = instance, options, options.known
+    def __init__(self, options: Options) -> None:
+        instance = self.instance = options.known.instance
+        self.options, self.known = options, options.known
+        self.tuning = _REHEARSAL if options.rehearsal else _USUAL
         self.rng = Random(len(self.known.drafts) + 10 * options.persist)
         self.drawing, self.steps = Drawing(instance, self.rng), StepCache(instance)
         self.present: dict[Group, Order] = {}
         self.breach = math.inf
-        self.idle, self.effort = 0, _EFFORT
+        self.idle, self.effort = 0, self.tuning.effort
         self.adopted: Organization | None = None
 
-    def run(self) -> None:
-        seeds = self._start()
-        while not self.known.is_optimal:
-            self.options.clock.check()
-            if self.known.organization is not self.adopted:  # perhaps from another thread
-                self._adopt()
-            has_stalled = self.idle > (_PATIENCE if self.adopted else 10 * _PATIENCE)
-            if (has_stalled and not self.options.persist) or (
-                self.adopted and self.options.any_will_do
-            ):
-                self.known.drafts.append(self.instance.name_orders(self.present.values()))
-                return
+    def rounds(self) -> Iterator[None]:
+        seeds, patience = self._start(), self.tuning.patience
+        while self.options.persist or self.idle <= patience * (1 if self.adopted else 10):
             self.idle += 1
+            self._adopt()  # perhaps another search's
             self._round(seeds)
-            seeds = [] if self.effort == _EFFORT else seeds
+            self._adopt()
+            seeds = [] if self.effort == self.tuning.effort else seeds
+            yield
+        self.known.drafts.append(self.instance.name_orders(self.present.values()))
 
     def _start(self) -> list[Order]:
         """Make `present` from the last draft, and return more orders for the first round."""
         instance, known = self.instance, self.known
         drafts = [list(dict.fromkeys(filter(None, each.values()))) for each in list(known.drafts)]
         seeds = [order for draft in drafts[-2:] for order in draft]
-        if len(instance.targets) <= _FEW_TARGETS:
+        if len(instance.targets) <= self.tuning.few_targets:
             for draft in drafts[-2:]:
                 seeds += chain.from_iterable(self.drawing.bypasses(each, draft) for each in draft)
         if drafts:
@@ -86,7 +87,7 @@ class _Search:
         allowed = {frozenset(order): order for order in chain(*drafts) if self._is_allowed(order)}
         orders = untangle(allowed.get(target) or self._drawn(target) for target in instance.targets)
         self.present = dict(zip(instance.targets, orders, strict=True))
-        if sum(map(len, instance.targets)) <= _MAX_SEED_STEPS:
+        if sum(map(len, instance.targets)) <= self.tuning.seed_steps:
             return seeds
         if known.organization is None:  # orders that share nothing meet many constraints
             known.suggest(
@@ -100,15 +101,15 @@ class _Search:
         return not self.drawing.is_filtered or all(may_add(self.instance, *step) for step in steps)
 
     def _drawn(self, target: Group) -> Order:
-        for _ in range(_TRIES_PER_TARGET):
+        for _ in range(self.tuning.tries):
             self.options.clock.check()
             for order in self.drawing.alone(target):
                 return order
         raise Stopped
 
     def _adopt(self) -> None:
-        self.adopted = self.known.organization
-        if self.adopted:
+        if (best := self.known.organization) and best is not self.adopted:
+            self.adopted = best
             self.present = {
                 frozenset(order): order for order in self.adopted.orders.values() if order
             }
@@ -124,7 +125,7 @@ class _Search:
         if rng.random() < 0.5:
             for target in chosen:
                 orders += self.drawing.bypasses(self.present[target], present)
-        if len(self.steps.prices) > _MAX_CACHED_PRICES:
+        if len(self.steps.prices) > self.tuning.cached_prices:
             self.steps.prices.clear()
         pool = PoolGraph(self.instance, orders, self.steps)
         tree, breach = self._model(pool, self.instance.targets if seeds else chosen)
@@ -135,8 +136,13 @@ class _Search:
         elif not has_objective:
             tree.minimize(self._weights(tree, _RESOLUTION))
         answer = engine.run(tree.cp, {"max_deterministic_time": self.effort}, self.options.clock)
-        self.effort = 2 * self.effort if answer.values is None and not answer.proven else _EFFORT
+        self.effort = (
+            2 * self.effort if answer.values is None and not answer.proven else self.tuning.effort
+        )
         if (values := answer.values) is None:
+            is_rejected = answer.proven and breach is None  # though the pool holds `present`
+            if is_rejected and self.options.persist and not self.known.is_confirmed:
+                self.known.note("on a part of H a rule's encoding rejects what its check accepts")
             return
         left = breach.value(values) if breach else 0
         if left > self.breach:
@@ -149,16 +155,14 @@ class _Search:
             self._offer(orders, None)
         elif has_objective and breach is None:
             self.known.maximizes = engine.maximizes(tree.cp)
-            # On a part of H the encoding's value may be off, so a plain objective comes first.
-            has_plain = any(rule.objective for rule in self.instance.rules)
-            self._offer(orders, None if has_plain else engine.objective_value(tree.cp, values))
+            self._offer(orders, engine.objective_value(tree.cp, values))
 
     def _model(
         self, pool: PoolGraph, movable: Collection[Group]
     ) -> tuple[TreeModel, Breach | None]:
         flows, targets = pool.dag.flows(self.options.clock), self.instance.targets
         edges = pool.dag.subtree(pool.path(self.present[target]) for target in targets)
-        if edges is not None and len(flows.edge) > _MAX_FREE_FLOWS:
+        if edges is not None and len(flows.edge) > self.tuning.free_flows:
             may_move = np.array([target in movable for target in targets])
             flows = flows.keep(may_move[flows.targets()] | np.isin(flows.edge, edges))
         tree = TreeModel(pool.dag, flows, self.options.clock)

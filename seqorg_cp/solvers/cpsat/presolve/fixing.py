@@ -8,6 +8,7 @@ import math
 from collections.abc import Callable, Iterator
 from functools import cached_property
 from itertools import count, pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,11 +21,21 @@ from .rerouting import reroute
 
 Offer = Callable[[np.ndarray], None]  # takes the edges of a subtree
 
-_ASCENT_STEPS = 200
-_REROUTES = 60
-_DUAL_ASCENT_ROUNDS = 60
-_WORTH_DUAL_ASCENT = 20_000  # flows
-_TOO_LARGE_TO_SPLIT = 200_000
+
+class Effort(NamedTuple):
+    """How hard the first narrowing tries. More leaves a smaller model, and takes longer."""
+
+    steps: int = 200  # of the subgradient ascent, between two fixings
+    reroutes: int = 60  # tries for a lighter subtree, likewise
+    dual_ascent_from: int = 20_000  # flows: with fewer, the steps get as far in less time
+    dual_ascent_rounds: int = 60  # more share the costs out more evenly
+    idle_rounds: int = 3  # that may fail to pay, and one more for each...
+    flows_per_idle_round: int = 2000  # ...so many flows, as a large model is slow in CP-SAT
+    most_idle_rounds: int = 9  # where splitting can take over
+    too_large_to_split: int = 200_000  # flows
+
+
+EFFORT = Effort()
 
 
 class Narrowing:
@@ -58,27 +69,26 @@ class Narrowing:
     def rounds(self, clock: Clock, offer: Offer | None) -> Iterator[None]:
         """Alternate bound, heuristic and fixing for as long as they pay. Yield after each round."""
         self.reroute(self.shares, None, 5, 0, clock, offer)
-        if len(self.shares) > _WORTH_DUAL_ASCENT:
-            rise = self.aim / len(self.dag.terminals) / _DUAL_ASCENT_ROUNDS
-            rounds = 4 * _DUAL_ASCENT_ROUNDS
+        if len(self.shares) > EFFORT.dual_ascent_from:
+            rise = self.aim / len(self.dag.terminals) / EFFORT.dual_ascent_rounds
+            rounds = 4 * EFFORT.dual_ascent_rounds
             self.shares = ascent_shares(self._network(), self.dag.cost, rise, rounds, clock.flag)
             self.pace = 0.1
         idle, patience = 0, min(max(2 * len(self.dag.terminals), 20), 100)
         for seed in count(1):
-            # The larger the model, the longer it is worth trying to spare CP-SAT some of it.
-            extra = len(self.shares) // 2000
-            if self.is_spent or idle > 3 + (
-                extra if len(self.shares) > _TOO_LARGE_TO_SPLIT else min(extra, 6)
-            ):
+            allowed = EFFORT.idle_rounds + len(self.shares) // EFFORT.flows_per_idle_round
+            if len(self.shares) <= EFFORT.too_large_to_split:
+                allowed = min(allowed, EFFORT.most_idle_rounds)
+            if self.is_spent or idle > allowed:
                 return
             clock.check()
             size, gap = len(self.shares), self.goal.upper - self.lower
-            if_used = self.raise_bound(_ASCENT_STEPS, patience, clock)
+            if_used = self.raise_bound(EFFORT.steps, patience, clock)
             if not self.is_spent:
                 guide = self.unused_costs() if seed % 2 else self.shares
-                self.reroute(guide, None, _REROUTES, seed, clock, offer)
+                self.reroute(guide, None, EFFORT.reroutes, seed, clock, offer)
                 if offer:
-                    self.reroute(guide, self.goal.edges, _REROUTES, seed, clock, offer)
+                    self.reroute(guide, self.goal.edges, EFFORT.reroutes, seed, clock, offer)
             self.fix(if_used, spared=self.goal.edges)
             has_paid = len(self.shares) < 0.9 * size or self.goal.upper - self.lower < 0.9 * gap
             idle = 0 if has_paid else idle + 1

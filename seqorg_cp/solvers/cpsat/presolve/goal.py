@@ -35,13 +35,11 @@ class Goal:
     @property
     def worth_finding(self) -> float:
         """The most that a subtree can weigh and still be an improvement."""
-        upper = self.upper
+        cost = self._ceiling()  # from elsewhere, perhaps, and then no multiple of the unit
         if not self.unit:
-            return upper * (1 - ROUNDING)
-        units = upper / self.unit
-        if units * ROUNDING < 0.25:  # an organization from elsewhere need not weigh a multiple
-            units = math.ceil(units * (1 - ROUNDING))
-        return (units - 1) * self.unit + upper * ROUNDING
+            return cost * (1 - ROUNDING)
+        units = -(-(cost if isinstance(self.unit, int) else cost * (1 - ROUNDING)) // self.unit)
+        return (units - 1) * self.unit + cost * ROUNDING
 
     def is_out_of_reach(self, lower: float) -> bool:
         """Tell whether subtrees that weigh at least `lower` hold no improvement."""

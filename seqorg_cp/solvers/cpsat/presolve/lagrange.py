@@ -13,8 +13,8 @@ from ..graph.dag import ROOT
 NETWORK = "Tuple((i8[::1], i8[::1], i4[::1], i4[::1]))"
 Network = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]
 
-_MOMENTUM = 0.8
-_DECAY = 0.7
+_MOMENTUM = 0.8  # of the last direction, against zigzags
+_DECAY = 0.7  # of the pace, when the bound stalls
 
 
 @compiled()

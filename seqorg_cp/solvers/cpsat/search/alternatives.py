@@ -6,19 +6,18 @@ from itertools import count
 
 import numpy as np
 
+from ...clock import Stopped
 from ...contract import Options
 from ...result import Result
-from ..graph.reductions import reduce_subsets
 from ..graph.subsets import SubsetGraph
-from .optimum import Optimizer
+from .on_subsets import solve_on_subsets
 
 
 def by_exclusion(graph: SubsetGraph, allowed: np.ndarray, options: Options) -> Iterator[Result]:
     """Solve again and again, each time without the organizations so far. Holds for any model."""
-    whole = reduce_subsets(graph, allowed, reduce=False)
     excluded: list[list[int]] = []
     while True:
-        result = Optimizer(graph.instance, whole, options.afresh(graph.instance), excluded).solve()
+        result = _optimum(graph, allowed, options, excluded)
         if result.status != "infeasible":
             yield result
         if result.status != "optimal":
@@ -38,11 +37,7 @@ def by_partition(graph: SubsetGraph, allowed: np.ndarray, options: Options) -> I
         if result is None:
             remaining = allowed.copy()
             remaining[removed] = False
-            result = Optimizer(
-                graph.instance,
-                reduce_subsets(graph, remaining, True),
-                options.afresh(graph.instance),
-            ).solve()
+            result = _optimum(graph, remaining, options, [])
             if not result.proven:
                 yield result
                 return
@@ -54,6 +49,15 @@ def by_partition(graph: SubsetGraph, allowed: np.ndarray, options: Options) -> I
             heapq.heappush(queue, (result.cost or 0, True, next(ticket), [*removed, edge], None))
             rivals = range(*np.searchsorted(graph.head, graph.head[edge] + np.arange(2)))
             removed = [*removed, *(rival for rival in rivals if rival != edge)]
+
+
+def _optimum(
+    graph: SubsetGraph, allowed: np.ndarray, options: Options, excluded: list[list[int]]
+) -> Result:
+    try:
+        return solve_on_subsets(graph, allowed, options.afresh(graph.instance), excluded)
+    except Stopped:
+        return Result(graph.instance, "unknown")
 
 
 def _telling_edges(graph: SubsetGraph, result: Result) -> list[int]:

@@ -16,16 +16,18 @@ from ....problem.instance import Instance
 from ....problem.numbers import Number, exceeds, total
 from ....problem.organization import untangle
 from ...contract import Options
+from ...filters import may_add
+from ...incumbent import Incumbent
 from ..graph.dag import step_prices
-from ..graph.filters import may_add
 from ..graph.reductions import Reduced
 from ..graph.skeleton import Skeleton, branch_point_limit
 from ..model.encoders import limit_branch_points, require_vertex
 from ..model.tree import TreeModel
-from .optimum import Optimizer
+from .by_cost import prove
+from .proof import Proof
 
-_MAX_FORBIDDEN = 3
-_LAYOUTS = 8
+_MAX_FORBIDDEN = 3  # each takes a skeleton of its own
+_LAYOUTS = 8  # where so many fail, the edges seldom can be laid out at all
 
 
 def bound_on_skeletons(instance: Instance, options: Options) -> bool:
@@ -42,15 +44,16 @@ def bound_on_skeletons(instance: Instance, options: Options) -> bool:
     if counts_forks or any(isinstance(each, Require | Before) for each in constraints):
         choices.insert(0, None)
     for group in choices:
-        if not options.known.is_optimal:
-            relaxation = _Relaxation(Skeleton(instance, group, options.clock), group, options)
-            if relaxation.is_infeasible():
+        if not options.known.meets_bound:
+            proof = _Relaxation(Skeleton(instance, group, options.clock), group, options.known)
+            prove(proof, options)
+            if proof.is_finished and proof.cost == math.inf:
                 return False
     return True
 
 
-class _Relaxation(Optimizer):
-    def __init__(self, skeleton: Skeleton, forbidden: Group | None, options: Options) -> None:
+class _Relaxation(Proof):
+    def __init__(self, skeleton: Skeleton, forbidden: Group | None, known: Incumbent) -> None:
         instance, dag = skeleton.instance, skeleton.dag
         self.skeleton, self.limit = skeleton, branch_point_limit(instance)
         required = list(dict.fromkeys(map(skeleton.vertex, skeleton.required)))
@@ -58,7 +61,7 @@ class _Relaxation(Optimizer):
         self.goes_on = required[:1] if forbidden is None else []
         formed = [each for each in required if each not in [*self.goes_on, *dag.terminals]]
         dag = replace(dag, terminals=np.array([*dag.terminals, *formed], np.int64))
-        super().__init__(instance, Reduced(dag, None), options)
+        super().__init__(Reduced(dag), known)
         self.is_plain = self.limit is None and not self.goes_on
         self.own_cost: Number = math.inf
 
@@ -66,17 +69,13 @@ class _Relaxation(Optimizer):
     def cost(self) -> Number:
         return min(self.own_cost, self.known.cost)
 
-    def is_infeasible(self) -> bool:
-        self._search()
-        return self.is_finished and self.cost == math.inf
-
-    def _constrain(self, tree: TreeModel) -> None:
+    def constrain(self, tree: TreeModel) -> None:
         for vertex in self.goes_on:
             require_vertex(tree, vertex)
         if self.limit is not None:
             limit_branch_points(tree, self.skeleton.sizes, self.limit)
 
-    def _take(self, edges: np.ndarray, objective: int | None = None) -> None:
+    def take(self, edges: np.ndarray) -> None:
         prices = (
             step_prices(self.dag, self.skeleton, self.instance.cost, e) for e in edges.tolist()
         )

@@ -16,15 +16,9 @@ import numpy as np
 from ...clock import Clock, Stopped
 from ..graph.dag import Dag, Flows
 from ..presolve.fixing import Narrowing, Offer
+from .tactics import Tactics
 
 SolvePart = Callable[[Dag, Flows, Clock], float | None]  # a bound that closes the part, or None
-
-_STEPS = 400
-_PACE = 0.15
-_PATIENCE = 30
-_REROUTES = 10
-_DIVE_EVERY = 20
-_MAX_QUEUED_FLOWS = 2 * 10**7
 
 
 class Splitting:
@@ -34,12 +28,13 @@ class Splitting:
     """
 
     def __init__(
-        self, root: Narrowing, offer: Offer | None, solve_part: SolvePart, small: int
+        self, root: Narrowing, offer: Offer | None, solve_part: SolvePart, tactics: Tactics
     ) -> None:
         used, renumbered = np.unique(root.flows.edge, return_inverse=True)
         flows = Flows(root.flows.start, renumbered)
         first = Narrowing(root.dag.select(used), flows, root.goal, root.shares, root.lower)
-        self.goal, self._small, self._tickets = root.goal, small, count()
+        self.goal, self._tactics, self._tickets = root.goal, tactics, count()
+        self._small = max(tactics.small_part, 3 * len(root.dag.terminals))  # a few flows a target
         self._offer = offer and (lambda edges: offer(used[edges]))
         self._solve_part = lambda part, clock: solve_part(
             replace(root.dag, terminals=part.dag.terminals),
@@ -58,12 +53,12 @@ class Splitting:
             queued = self._queued[0][0] if self._queued else math.inf
             return min([self._settled, queued, *self._taken.values()])
 
-    def work(self, clock: Clock, report: Callable[[], object]) -> bool:
+    def work(self, clock: Clock, report: Callable[[], object]) -> None:
         """Take parts, lowest bound first, until all are settled. Raise Stopped before that."""
         while True:
             with self._lock:
                 if not self._queued and not self._taken:
-                    return True
+                    return
                 if part := self._queued and self._queued[0][2]:
                     lower, ticket, _ = heapq.heappop(self._queued)
                     self._taken[ticket] = lower
@@ -73,10 +68,10 @@ class Splitting:
                 continue
             pending = self._divide(part, clock)
             # Good subtrees lie deep, so now and then follow the formed halves to the end.
-            halves = pending if next(self._taken_so_far) % _DIVE_EVERY == 0 else []
+            halves = pending if next(self._taken_so_far) % self._tactics.dive_every == 0 else []
             while halves:
                 pending = pending[:-1] + (halves := self._divide(pending[-1], clock))
-            while pending and self._queued_flows > _MAX_QUEUED_FLOWS:  # depth first saves memory
+            while pending and self._queued_flows > self._tactics.queued_flows:
                 pending += self._divide(pending.pop(), clock)
             with self._lock:
                 for half in pending:
@@ -92,7 +87,8 @@ class Splitting:
             return []
         vertex = None if part.is_spent else _most_doubtful(part)
         if vertex is None or len(part.shares) <= self._small:
-            with clock.part(most=math.inf if vertex is None else 0.2) as brief, suppress(Stopped):
+            seconds = math.inf if vertex is None else self._tactics.part_seconds
+            with clock.part(most=seconds) as brief, suppress(Stopped):
                 if (bound := self._solve_part(part, brief)) is not None:
                     with self._lock:
                         self._settled = min(self._settled, bound)
@@ -104,16 +100,18 @@ class Splitting:
         ]
 
     def _narrow(self, part: Narrowing, clock: Clock) -> None:
-        part.pace = _PACE
+        part.pace = self._tactics.pace
         while not part.is_spent:
             clock.check()
             size, gap = len(part.shares), self.goal.upper - part.lower
-            part.fix(part.raise_bound(_STEPS, _PATIENCE, clock))
+            part.fix(part.raise_bound(self._tactics.steps, self._tactics.patience, clock))
             if len(part.shares) > 0.8 * size and self.goal.upper - part.lower >= 0.8 * gap:
                 break
         if self._offer and not part.is_closed:
             seed = next(self._tickets)
-            part.reroute(part.unused_costs(), None, _REROUTES, seed, clock, self._offer)
+            part.reroute(
+                part.unused_costs(), None, self._tactics.reroutes, seed, clock, self._offer
+            )
             part.aim = math.inf
 
 

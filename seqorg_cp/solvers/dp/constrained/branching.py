@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from ....problem.errors import SolverError
 from ....problem.groups import Order
-from ....problem.numbers import EXACT_LIMIT, differ, is_within, show
+from ....problem.numbers import EXACT_LIMIT, differ, is_within, past_rounding, show
 from ....problem.organization import untangle
 from ...incumbent import Incumbent
 from .graph import Graph
@@ -42,8 +42,8 @@ def search(tables: Tables, known: Incumbent) -> int:
     queue: list[tuple[float, int, frozenset[int]]] = [(0, 0, frozenset())]
 
     def report(bound: float) -> None:
-        bound = min(bound, known.cost, *(each[0] for each in queue[:1]))
-        known.raise_bound(bound if bound < EXACT_LIMIT else bound * (1 - _ROUNDING), "dp")
+        least = min(bound, known.cost, *(each[0] for each in queue[:1]))
+        known.raise_bound(past_rounding(least), "dp")
 
     while queue and queue[0][0] < _to_beat(known):
         report(queue[0][0])

@@ -3,9 +3,9 @@
 import math
 from collections.abc import Collection
 
-from ....problem.constraints import Before, StepFilter
-from ....problem.groups import Group
-from ....problem.instance import Instance
+from ..problem.constraints import Before, StepFilter
+from ..problem.groups import Group
+from ..problem.instance import Instance
 
 
 def may_add(instance: Instance, group: Group, element: str, to_come: Collection[str] = ()) -> bool:

@@ -1,0 +1,150 @@
+"""The search under a user's rules. All that it proves rests on their encodings on all of H."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+from ortools.sat.python.cp_model import INT_MIN
+
+from ....problem.errors import InputError, SolverError, TooLarge
+from ....problem.instance import Instance
+from ....problem.numbers import Number, exceeds
+from ....problem.verifier import unchecked_rules
+from ...clock import Clock, Stopped
+from ...contract import Options
+from ...incumbent import Incumbent
+from ...result import Result
+from ..graph.reductions import Reduced
+from ..graph.subsets import SubsetGraph
+from ..model import engine
+from ..model.tree import TreeModel
+from .by_cost import prove
+from .judging import Encoding
+from .proof import OnSubsets
+from .racing import race
+
+_LEAST_SECOND_PHASE = 3  # seconds, without a time limit
+_ENCODING_IS_TIGHTER = (
+    "on all of H a rule's encoding rejects an organization that its check accepts"
+)
+
+
+def solve_under_rules(
+    subsets: SubsetGraph, allowed: np.ndarray, options: Options, excluded: Sequence[list[int]] = ()
+) -> Result:
+    """The search has an incumbent of its own, which holds only what the encodings accept."""
+    known, clock = options.known, options.clock
+    encoding = Encoding(subsets, allowed, clock)
+    if not encoding.flows.reach_all():
+        return Result(known.instance, "infeasible", reductions=("reachability",))
+    own = Incumbent(known.instance, known)
+    own.raise_bound(known.bound, known.bounder)
+    _take_over(known, own, encoding, clock)
+    proof = _UnderRules(encoding, own, excluded)
+    if own.is_optimal:
+        return own.result()
+    if encoding.sets_objective and not options.any_will_do:
+        _by_objective(proof, options)
+    else:
+        prove(proof, options)
+    is_overtaken = known.organization not in (None, own.organization)  # by another thread
+    if is_overtaken and (proof.is_finished or exceeds(own.bound, known.cost)):
+        with suppress(Stopped):
+            _take_over(known, own, encoding, clock)
+    return proof.result()
+
+
+def _take_over(known: Incumbent, own: Incumbent, encoding: Encoding, clock: Clock) -> None:
+    """Confirm what was found without the encodings, or drop it."""
+    instance, start, finder = known.instance, known.organization, known.finder
+    if start is None:
+        encoding.try_out(clock)
+    judgement = None if start is None else encoding.judge(start, clock)
+    own.maximizes = encoding.maximizes
+    is_rejected = judgement is not None and not judgement.accepts
+    if is_rejected and finder == "start":
+        raise InputError("the start: a rule's encoding rejects it")
+    if is_rejected and not unchecked_rules(instance):
+        known.note(_ENCODING_IS_TIGHTER)
+    is_by_objective = encoding.sets_objective or known.objective is not None
+    if is_rejected or unchecked_rules(instance) or (is_by_objective and not _is_plain(instance)):
+        known.insist_on(partial(encoding.judge, clock=clock.whole))
+    if start and judgement and judgement.accepts:
+        own.offer(start.orders, finder, judgement.objective, confirmed=True)
+
+
+def _is_plain(instance: Instance) -> bool:
+    """Whether the objective can be told without CP-SAT."""
+    return any(rule.objective for rule in instance.rules)
+
+
+class _UnderRules(OnSubsets):
+    def __init__(self, encoding: Encoding, known: Incumbent, excluded: Sequence[list[int]]) -> None:
+        super().__init__(encoding.subsets, Reduced(encoding.dag), known, excluded)
+        self.encoding = encoding
+
+    def constrain(self, tree: TreeModel) -> None:
+        super().constrain(tree)
+        self.encoding.apply(tree)
+
+    def take(self, edges: np.ndarray, objective: int | None = None) -> None:
+        orders = self.instance.name_orders(self.dag.orders(edges))
+        self.known.offer(orders, "cpsat", objective, confirmed=True)
+
+
+def _by_objective(proof: _UnderRules, options: Options) -> None:
+    known, clock, flows = proof.known, options.clock, proof.encoding.flows
+    started = clock.elapsed
+
+    def take(values: list[int]) -> None:
+        proof.take(tree.chosen(values), engine.objective_value(tree.cp, values))
+
+    def on_the_way(values: list[int]) -> None:
+        with known.noting_rejections():
+            take(values)
+
+    def search(parameters: Mapping[str, Any], clock: Clock) -> bool:
+        values, proven, _ = engine.run(tree.cp, parameters, clock, on_the_way)
+        if proven and values is not None:
+            take(values)  # the optimum must pass the checks, and has no slack
+            if (optimum := engine.objective_value(tree.cp, values)) != known.objective:
+                raise SolverError(
+                    f"the rule's objective is {known.objective}, but {optimum} in its encoding"
+                )
+        return proven
+
+    with suppress(Stopped):
+        tree = proof.model(flows, clock)
+        proof.is_finished = race(search, len(flows.edge), options)
+    if proof.is_finished and known.organization:
+        seconds = max(clock.elapsed - started, _LEAST_SECOND_PHASE)
+        with (
+            clock.part(most=clock.limit if clock.has_limit else seconds) as part,
+            suppress(TooLarge),
+        ):
+            prove(
+                _AmongTheBest(proof.encoding, known, proof.excluded), replace(options, clock=part)
+            )
+
+
+class _AmongTheBest(_UnderRules):
+    """The second phase: the cheapest of the organizations that have the optimal objective."""
+
+    def constrain(self, tree: TreeModel) -> None:
+        super().constrain(tree)
+        objective, best = tree.cp.proto.objective, self.known.objective or 0
+        cap = tree.cp.proto.constraints.add().linear
+        cap.vars.extend(objective.vars)
+        cap.coeffs.extend(objective.coeffs)
+        most = (-best if self.encoding.maximizes else best) - int(objective.offset)
+        cap.domain.extend([INT_MIN, most])
+        tree.cp.clear_objective()
+
+    def take(self, edges: np.ndarray, objective: int | None = None) -> None:
+        super().take(edges, self.known.objective)
+
+    def raise_bound(self, lower: Number) -> None:
+        """It would hold for these organizations alone."""

@@ -1,0 +1,177 @@
+"""Annealing over plans, with the verifier as the only judge of the constraints.
+
+A plan is priced first, and is laid out and verified only if its price is acceptable. So the search
+needs no encoding, and a user's check is called seldom.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from itertools import chain, count
+from random import Random
+from typing import NamedTuple
+
+from ...problem.constraints import Budget, Require, plain_objective
+from ...problem.errors import InvalidOrganization, TooLarge
+from ...problem.groups import Order
+from ...problem.instance import Instance
+from ...problem.numbers import Number
+from ...problem.organization import Organization
+from ...problem.verifier import unchecked_rules
+from ..contract import Options
+from ..incumbent import Incumbent
+from ..result import Result
+from . import greedy
+from .layout import Chains, lay_out, plan_of
+from .plans import Plan, Planner
+
+_NAME = "check search"
+
+
+class _Tuning(NamedTuple):
+    first_tries: int = 100  # layouts, until a brief run gives up on a first organization
+    patience: int = 20  # idle rounds per target, until a brief run ends
+    moves: int = 100  # that may be priced for one layout
+    heat: float = 0.3  # the first temperature, times the present price per target
+    cooling: float = 300  # that over the last temperature
+    cycle: int = 20  # rounds per target, from hot to cold; each cycle is half as long again
+
+
+_USUAL, _REHEARSAL = _Tuning(), _Tuning(first_tries=6, patience=1)
+
+
+def solve(instance: Instance, options: Options) -> Result:
+    """Look for a first organization only."""
+    for _ in _Search(options).starts():
+        options.clock.check()
+    return options.known.result()
+
+
+def rounds(options: Options) -> Iterator[None]:
+    """Yield after each layout. Unless it must persist, end when it stalls."""
+    search = _Search(options)
+    return chain(search.starts(), search.improvements())
+
+
+class _Search:
+    def __init__(self, options: Options) -> None:
+        self.options, self.known, self.instance = options, options.known, options.known.instance
+        for label in unchecked_rules(self.instance):
+            raise TooLarge(f'the rule "{label}" needs all of H, a limit that a check would lift')
+        self.tuning, self.rng = _REHEARSAL if options.rehearsal else _USUAL, Random(options.persist)
+        self.planner = Planner(self.instance, self.instance.cost, self.rng)
+        constraints = self.instance.constraints
+        self.required = [self.planner.mask(c.group) for c in constraints if isinstance(c, Require)]
+        self.budgets = [each.cost for each in constraints if isinstance(each, Budget)]
+
+    def starts(self) -> Iterator[None]:
+        """Try the simple organizations, and then ever more distant relatives of them."""
+        instance, known = self.instance, self.known
+        simple = self._simple()
+        drafts: list[tuple[Planner, Plan, Chains]] = []
+        for attempt in count():
+            is_late = attempt >= self.tuning.first_tries and not self.options.persist
+            if known.organization or is_late or not instance.targets:
+                return
+            if fresh := next(simple, None):
+                drafts.append(fresh)
+            planner, plan, chains = fresh or self._relative(drafts, attempt)
+            plan = self._with_required(plan, planner)
+            shuffles = attempt % 2 == 1
+            self._judged(lay_out(plan, chains, planner, instance, shuffles)[0])
+            yield
+
+    def _simple(self) -> Iterator[tuple[Planner, Plan, Chains]]:
+        """Share much, by the cost or by a budget's; share nothing; or keep to one ranking."""
+        instance, planner = self.instance, self.planner
+
+        def drafted(orders: Mapping[str, Order], planner: Planner) -> tuple[Planner, Plan, Chains]:
+            return planner, *plan_of(Organization(orders, instance.cost), planner)
+
+        for orders in list(self.known.drafts)[-1:]:
+            yield drafted(orders, planner)
+        for cost in self.budgets:
+            frugal = Incumbent(instance.replace(cost=cost, constraints=()))
+            greedy.solve(frugal.instance, Options(frugal))
+            yield drafted(frugal.drafts[-1], Planner(instance, cost, self.rng))
+        apart = (planner.node([], planner.mask(target)) for target in instance.targets)
+        yield planner, planner.node(apart, 0), {}
+        holders = Counter(chain.from_iterable(instance.targets))
+        for key in (lambda name: (-holders[name], name), lambda name: (0, name)):
+            ranked = instance.name_orders(tuple(sorted(t, key=key)) for t in instance.targets)
+            yield drafted(ranked, planner)
+
+    def _relative(
+        self, drafts: list[tuple[Planner, Plan, Chains]], attempt: int
+    ) -> tuple[Planner, Plan, Chains]:
+        """Lay a draft out anew, after a few moves. One for a budget goes downhill, and stays so."""
+        planner, plan, chains = drafts[place := attempt % len(drafts)]
+        if planner is not self.planner:
+            for _ in range(self.tuning.moves * len(self.instance.targets)):
+                self.options.clock.check()
+                plan = min(planner.moved(plan), plan, key=lambda each: each.price)
+            drafts[place] = planner, plan, chains
+        for _ in range(self.rng.choice((0, self.rng.randint(0, attempt // len(drafts))))):
+            plan = moved if (moved := planner.moved(plan)).price < math.inf else plan
+        return planner, plan, chains if self.rng.random() < 0.3 else {}
+
+    def _with_required(self, plan: Plan, planner: Planner) -> Plan:
+        for group in sorted(self.required, key=int.bit_count, reverse=True):
+            plan = planner.through(plan, group)
+        return plan
+
+    def improvements(self) -> Iterator[None]:
+        """Cool in cycles, each from the best organization. Moves that pass are taken in batches."""
+        known, tuning, targets = self.known, self.tuning, len(self.instance.targets)
+        length, idle, batch = tuning.cycle * targets, 0, 1
+        while targets and (best := known.organization):
+            plan, chains = plan_of(best, self.planner)
+            plan, value = self._with_required(plan, self.planner), self._value(best)
+            for done in range(length := length * 3 // 2):
+                if known.organization is not best and known.finder != _NAME:
+                    break
+                idle = idle + 1 if known.organization is best else 0
+                if idle > tuning.patience * targets and not self.options.persist:
+                    return
+                best = known.organization
+                heat = tuning.heat / tuning.cooling ** (done / length) / targets * (batch == 1)
+                allowance = heat * self.rng.expovariate(1) * self.rng.random() ** 2
+                trial = self._proposal(plan, batch, allowance * plan.price)
+                kept = chains if trial is not plan else self._without_one(chains)
+                shuffles = self.rng.random() < 0.5
+                orders, laid = lay_out(trial, kept, self.planner, self.instance, shuffles)
+                judged = self._judged(orders)
+                if judged and (new := self._value(judged)) <= (
+                    value[0],
+                    value[1] * (1 + allowance),
+                ):
+                    plan, chains, value, batch = trial, laid, new, min(2 * batch, 1 + targets // 20)
+                else:
+                    batch = max(batch // 2, 1)
+                yield
+
+    def _proposal(self, plan: Plan, batch: int, allowance: float) -> Plan:
+        """Return the plan after `batch` acceptable moves, or as many as are found."""
+        if self.known.objective is not None:  # the price says nothing about that
+            allowance = self.rng.choice((allowance, plan.price))
+        for _ in range(self.tuning.moves * batch):
+            self.options.clock.check()
+            moved = self.planner.moved(plan)
+            if moved.price != plan.price and moved.price <= plan.price + allowance:
+                plan, batch = moved, batch - 1
+                if not batch:
+                    break
+        return plan
+
+    def _without_one(self, chains: Chains) -> Chains:
+        dropped = self.rng.choice(list(chains))
+        return {edge: each for edge, each in chains.items() if edge != dropped}
+
+    def _value(self, organization: Organization) -> tuple[int, Number]:
+        return plain_objective(self.instance.constraints, organization) or 0, organization.cost
+
+    def _judged(self, orders: dict[str, Order]) -> Organization | None:
+        with suppress(InvalidOrganization):
+            return self.known.offer(orders, _NAME)
+        return None

@@ -1,0 +1,120 @@
+"""Plans: trees that say where the targets part, and leave the order of the steps open.
+
+A plan never changes. A move copies the nodes on its way, so it is undone by dropping the copy.
+"""
+
+import math
+from collections.abc import Iterable, Iterator
+from functools import lru_cache, reduce
+from operator import and_
+from random import Random
+from typing import NamedTuple
+
+from ...problem.costs import Cost
+from ...problem.instance import Instance
+
+
+class Plan(NamedTuple):
+    group: int  # a bit per element
+    is_pinned: bool  # the root, a target or a required group; any other moves with its children
+    children: tuple["Plan", ...]
+    price: float  # of forming the group and all below it, roughly
+
+    def edges(self) -> Iterator[tuple[int, int]]:
+        """Yield the groups at both ends of each edge, parents first."""
+        pending = [self]
+        for plan in pending:
+            pending += plan.children
+            yield from ((plan.group, child.group) for child in plan.children)
+
+
+Path = list[Plan]  # from the root down
+
+
+class Planner:
+    """Makes plans, and prices them as if the order of the steps made no difference."""
+
+    def __init__(self, instance: Instance, cost: Cost, rng: Random) -> None:
+        self.cost, self.rng, self.names = cost, rng, instance.elements
+        self.bit = {name: 1 << place for place, name in enumerate(self.names)}
+        self.worth = lru_cache(2**16)(self._worth)
+
+    def mask(self, group: Iterable[str]) -> int:
+        return sum(map(self.bit.__getitem__, group))
+
+    def members(self, mask: int) -> list[str]:
+        names = []
+        while mask:
+            names.append(self.names[place := mask.bit_length() - 1])
+            mask ^= 1 << place
+        return names
+
+    def node(self, children: Iterable[Plan], pin: int | None = None) -> Plan:
+        """Put a fork at the children's intersection, or else a pinned group above them."""
+        below = tuple(children)
+        if pin is None and len(below) == 1:
+            return below[0]
+        group = reduce(and_, (child.group for child in below)) if pin is None else pin
+        price = sum(child.price for child in below) - (len(below) - 1) * self.worth(group)
+        fits = all(not group & ~child.group for child in below)
+        return Plan(group, pin is not None, below, price if fits else math.inf)
+
+    def through(self, root: Plan, group: int) -> Plan:
+        """Let some targets that hold the group pass it."""
+        paths = (path for path in _paths(root) if not group & ~path[-1].group)
+        tops = [path for path in paths if group & ~path[-2].group]
+        if not tops:
+            return root
+        inside = [path for path in tops if not path[-2].group & ~group]
+        path = self.rng.choice(inside or tops)
+        pinned = self.node([path[-1]], group)
+        if inside:
+            return self._replaced(path, [pinned])
+        root = self._replaced(path, [])
+        return self.node([*root.children, pinned], 0)
+
+    def moved(self, root: Plan) -> Plan:
+        """Dissolve a fork, or move a subtree under or beside another node."""
+        path = self._descent(root)
+        if (taken := path[-1]).children and not taken.is_pinned and self.rng.random() < 0.3:
+            return self._replaced(path, taken.children)
+        if len(path) > 2 and len(path[-2].children) == 1:
+            return root  # a required group would lead nowhere
+        root = self._replaced(path, [])
+        path = self._descent(root, toward=taken.group) if root.children else [root, root]
+        if path[-1] is root or self.rng.random() < 0.1:
+            return self.node([*root.children, taken], 0)
+        if self.rng.random() < 0.5:
+            return self._replaced(path, [path[-1], taken])
+        return self._replaced(path, [self.node([path[-1], taken])])
+
+    def _descent(self, root: Plan, toward: int = 0) -> Path:
+        """Go down at random, leaning to the children that share most with a group."""
+        path, rng = [root], self.rng
+        while (children := path[-1].children) and (len(path) == 1 or rng.random() < 0.75):
+            some = rng.choices(children, k=rng.choice((1, 3, 20)) if toward else 1)
+            path.append(max(some, key=lambda child: (child.group & toward).bit_count()))
+        return path
+
+    def _replaced(self, path: Path, new: Iterable[Plan]) -> Plan:
+        """Return the root with these in place of the last node of the path."""
+        for parent, old in zip(path[-2::-1], path[:0:-1], strict=True):
+            children = [*(child for child in parent.children if child is not old), *new]
+            new = (
+                [self.node(children, parent.group if parent.is_pinned else None)]
+                if children
+                else []
+            )
+        return next(iter(new), self.node([], 0))
+
+    def _worth(self, mask: int) -> float:
+        if not self.cost.has_formula:
+            return mask.bit_count()
+        return float(sum(self.cost.along(self.cost.chain(self.members(mask)))))
+
+
+def _paths(root: Plan) -> list[Path]:
+    paths = [[root]]
+    for path in paths:
+        paths += [[*path, child] for child in path[-1].children]
+    return paths[1:]
