@@ -4,7 +4,8 @@ BIN := .venv/bin
 .PHONY: run test lint
 
 run: .venv/installed
-	$(BIN)/seqorg crossval
+	$(BIN)/seqorg crossval --jobs 2
+	$(BIN)/seqorg crossval --jobs 2 --constraints all --shape all --cost all --count 81
 
 test: .venv/installed-dev
 	$(BIN)/pytest -q -n auto

@@ -50,7 +50,7 @@ def examine(case: tuple[int, int, int], seconds: float) -> dict:
     panel = Panel(seconds, thorough=False)
     heard = panel.hear(instance)
     if steps_at_most(instance.targets) <= SMALL:
-        heard.append(Panel(1).ask("cpsat", instance, reduce=False))
+        heard.append(panel.ask("cpsat", instance, 1, reduce=False))
         if instance.only_filters_steps and len(instance.targets) <= 8:
             heard.append(panel.ask("normalized", instance))
     verdict = judge(heard)

@@ -20,6 +20,12 @@ from tables import print_header, print_row
 from seqorg_cp import cross_validate, read
 
 ROOT = Path(__file__).parent.parent
+EVERYTHING = "--constraints all --shape all --cost all"
+CAMPAIGNS = {
+    "make run, constrained": f"{EVERYTHING} --count 81",
+    "make run, plain": "",
+    "longer": f"{EVERYTHING} --count 1500",
+}
 PROGRAMS = {"DP": planted_dp, "orders and table": planted_tables, "CP-SAT": planted_model}
 
 
@@ -43,23 +49,20 @@ def in_toy_programs(seed: int) -> int:
 
 def hunt(bug: planted_solvers.Bug, folder: Path, seed: int) -> str | None:
     """Return how soon the bug was caught, if it was."""
-    for part in ("seqorg_cp", "tests"):
-        shutil.copytree(ROOT / part, folder / part)
+    shutil.copytree(ROOT / "seqorg_cp", folder / "seqorg_cp")
     file = folder / "seqorg_cp" / bug.file
     if file.read_text().count(bug.text) != 1:
         raise SystemExit(f"{bug.file} no longer has this once: {bug.text}")
     file.write_text(file.read_text().replace(bug.text, bug.wrong))
-    run = partial(subprocess.run, cwd=folder, capture_output=True)
-    if bug.hunter == "tests":
-        tests = run([sys.executable, "-m", "pytest", "-x", "tests/solvers/test_heuristics.py"])
-        return "its property test" if tests.returncode == 1 else None
-    words = ["crossval", "--seed", str(seed), "--max-failures", "1", "--json"]
-    if bug.hunter == "constraints":
-        words += ["--constraints", "--count", "2000"]
-    if bug.hunter == "all":
-        words += ["--constraints", "all", "--shape", "all", "--count", "2000"]
-    summary = json.loads(run([sys.executable, "-m", "seqorg_cp", *words]).stdout)
-    return f"{bug.hunter}, {summary['instances']}" if summary["disagreed"] else None
+    words = [sys.executable, "-m", "seqorg_cp", "crossval", "--seed", str(seed), "--json"]
+    for name, options in CAMPAIGNS.items():
+        options = [*options.split(), "--max-failures", "1", "--jobs", "2"]
+        summary = json.loads(
+            subprocess.run([*words, *options], cwd=folder, capture_output=True).stdout
+        )
+        if summary["disagreed"]:
+            return f"{name}, {summary['instances']}"
+    return None
 
 
 def in_shipped_solvers(seed: int) -> int:

@@ -1,7 +1,6 @@
 """Bugs to plant in a copy of the shipped solvers: a file, a text in it, and what replaces that.
 
-Each is hunted by the default campaign, by the one with constraints, or, for the stages that only
-`auto` runs on large families, by their property tests.
+Each is hunted by the two campaigns of `make run`, and then by a longer one like the second.
 """
 
 from typing import NamedTuple
@@ -12,7 +11,6 @@ class Bug(NamedTuple):
     file: str
     text: str
     wrong: str
-    hunter: str = "campaign"
 
 
 PRESOLVE, GRAPH, SEARCH = (f"solvers/cpsat/{part}/" for part in ("presolve", "graph", "search"))
@@ -127,97 +125,143 @@ BUGS = [
         GRAPH + "skeleton.py",
         "masks |= self._stand_ins(",
         "self._stand_ins(",
-        "constraints",
     ),
     Bug(
         "the skeleton cannot fork just ahead of `then`",
         GRAPH + "skeleton.py",
         "target - {before.then}",
         "target",
-        "constraints",
     ),
     Bug(
         "the skeleton shares no first step",
         GRAPH + "skeleton.py",
         "masks |= self._first_steps",
         "self._first_steps",
-        "constraints",
     ),
     Bug(
         "a limit is met only from below",
         "solvers/cpsat/model/limits.py",
         "carry <= most)",
         "carry < most)",
-        "constraints",
     ),
     Bug(
         "dp's branching loses its last part",
         LIMITED + "branching.py",
         "for edge in clash:",
         "for edge in clash[:1]:",
-        "all",
     ),
     Bug(
         "dp's branching loses its first part",
         LIMITED + "branching.py",
         "removed | {edge}))",
         "removed | {edge, clash[-1]}))",
-        "all",
     ),
     Bug(
         "dp's branching takes an untangled tree for the optimum",
         LIMITED + "branching.py",
         "(queue, (choice.cost,",
         "(queue, (known.cost,",
-        "all",
     ),
     Bug(
         "a label dominates whatever its steps out",
         LIMITED + "fronts.py",
         "range(STEPS_OUT, rows.shape[1])",
         "range(AMOUNTS, rows.shape[1])",
-        "all",
     ),
     Bug(
         "a label dominates by its first amount alone",
         LIMITED + "fronts.py",
         "range(STEPS_OUT, rows.shape[1])",
         "range(STEPS_OUT, min(rows.shape[1], AMOUNTS + 1))",
-        "all",
     ),
     Bug(
         "the read-back keeps only two branches of a fork",
         LIMITED + "tables.py",
         "rest, last, stored = rows[rest, REST],",
         "rest, last, stored = 0,",
-        "all",
     ),
     Bug(
         "the read-back turns a first pair round",
         LIMITED + "graph.py",
         "*(last - tail), *(head - last)",
         "*(head - last), *(last - tail)",
-        "all",
     ),
     Bug(
         "blocks charge free first steps",
         "portfolio/blocks.py",
         "is_charged = all(",
         "is_charged = True or all(",
-        "tests",
     ),
     Bug(
         "private steps begin one too early",
         "solvers/heuristic/private_steps.py",
         "(target), int(shared))",
         "(target), max(int(shared) - 1, 0))",
-        "tests",
     ),
     Bug(
         "local search forms a group twice",
         "solvers/heuristic/rebuilding.py",
         "if mask in self.formed)",
         "if not mask)",
-        "tests",
+    ),
+    Bug(
+        "a start is taken for a multiple of the unit",
+        PRESOLVE + "goal.py",
+        "cost if isinstance(self.unit, int) else cost * (1 - ROUNDING)",
+        "cost * (1 - ROUNDING)",
+    ),
+    Bug(
+        "a bound past 2^53 keeps its rounding",
+        "problem/numbers.py",
+        "bound * (1 - 1e-12)",
+        "bound",
+    ),
+    Bug(
+        "a cost one above the bound is optimal",
+        "solvers/incumbent.py",
+        "least = cost if isinstance",
+        "least = cost - 1 if isinstance",
+    ),
+    Bug(
+        "the relaxation's optimum is handed on as a proof",
+        "portfolio/relaxation.py",
+        "options.known.unconstrained = result.cost",
+        "options.known.raise_bound(options.known.cost if options.known.organization else 0, '')",
+    ),
+    Bug(
+        "the cutoff below a start is one too tight",
+        "solvers/cpsat/model/weighing.py",
+        "// unit)) - 1",
+        "// unit)) - 2",
+    ),
+    Bug(
+        "dp drops what is one below a start",
+        LIMITED + "branching.py",
+        "return known.cost if is_exact",
+        "return known.cost - 1 if is_exact",
+    ),
+    Bug(
+        "a stopped partition claims its cost as the bound",
+        "solvers/dp/partition.py",
+        "min(cost, max(0.0, floor + searched - margin))",
+        "cost",
+    ),
+    Bug(
+        "a rule is taken to loosen with its number",
+        "portfolio/sweep.py",
+        "if neighbour is unlimited or not callable(kind):",
+        "if True:",
+    ),
+    Bug(
+        "a conflict keeps every constraint",
+        "portfolio/explaining.py",
+        "            conflict = rest",
+        "            pass",
+    ),
+    Bug(
+        "the list of the best loses a part",
+        SEARCH + "alternatives.py",
+        "        for edge in _telling_edges(graph, result):",
+        "        for edge in _telling_edges(graph, result)[1:]:",
     ),
 ]

@@ -4,7 +4,7 @@ import math
 import sys
 from collections.abc import Callable, Iterable
 from contextlib import ExitStack, closing, nullcontext
-from dataclasses import asdict, dataclass
+from dataclasses import asdict
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -27,31 +27,14 @@ from .folder import Folder, new_run_folder
 from .instances.generator import Constraints, Costs, Generator, Shapes, Span
 from .panel import Panel
 from .progress_bar import progress_bar
-from .record import Record
 from .resuming import replay_some, stored_summary
 from .summary import History, Summary
+from .task import Task
 from .workers import in_order
 
 _SHRUNK_FAILURES = 3
 _SOLVER_SECONDS = 60.0
 _CANDIDATE_SECONDS = 10.0
-
-
-@dataclass(frozen=True)
-class _Task:
-    """All that a worker needs to examine an instance from its index."""
-
-    generator: Generator
-    rules: tuple[Rule, ...]
-    examiner: Examiner
-
-    def instance(self, index: int) -> Instance:
-        drawn = self.generator.instance(index)
-        return drawn.replace(constraints=drawn.constraints + self.rules) if self.rules else drawn
-
-    def __call__(self, index: int) -> Record:
-        instance = self.instance(index)
-        return self.examiner.record(instance, index)
 
 
 def cross_validate(
@@ -84,7 +67,7 @@ def cross_validate(
         count: how many instances: by default 224, or 560 with a candidate.
         elements: how many, as a number or as (low, high).
         groups: how many targets, likewise.
-        cost: one or several kinds of cost.
+        cost: one or several kinds of cost, "huge_unit", "near_2_53", or "all".
         seed: with the options and the index, it fixes an instance on any machine.
         shape: one or several shapes of family.
         first: whether first steps are paid for.
@@ -106,6 +89,10 @@ def cross_validate(
     if not all(isinstance(rule, Rule) for rule in own_rules):
         raise wrong("the rules", "Rule objects", own_rules)
     contender = make_candidate(candidate, candidate_command, general, echo=index is not None)
+    larger = None
+    if own_rules and (elements is None or groups is None):
+        sizes = elements or (5, 7), groups or (4, 12)
+        larger = Generator.checked(seed, *sizes, cost, shape, first, False)
     if own_rules or (contender and not constraints):
         small = ((1, 7), (1, 6)) if contender else ((3, 5), (2, 3))
         elements = small[0] if elements is None else elements
@@ -116,9 +103,11 @@ def cross_validate(
     indices = _indices(count, index, default=560 if contender else 224)
     if as_whole(jobs, "the number of jobs", least=1) > 1 and scheduler is not None:
         raise InputError("give either jobs or a scheduler: a cluster has its own workers")
-    panel = Panel(as_seconds(time_limit) or _SOLVER_SECONDS, is_campaign=True)
+    panel = Panel(
+        as_seconds(time_limit) or _SOLVER_SECONDS, is_campaign=True, rehearses=not contender
+    )
     seconds = as_seconds(time_limit) or _CANDIDATE_SECONDS
-    task = _Task(generator, own_rules, examiner := Examiner(panel, contender, seconds))
+    task = Task(generator, larger, own_rules, examiner := Examiner(panel, contender, seconds))
     most_failures = (
         math.inf if max_failures is None else as_whole(max_failures, "the most failures", 1)
     )
@@ -183,7 +172,8 @@ def check(
     try:
         record = examiner.record(instance, 0)
         if record["symptom"]:
-            record["failure"] = save_failure(examiner, instance, record, new_run_folder(), False)
+            shrinks = "orders" in record  # other failures are slow to shrink at a real size
+            record["failure"] = save_failure(examiner, instance, record, new_run_folder(), shrinks)
         summary.add(record)
     except KeyboardInterrupt:
         pass
@@ -203,7 +193,7 @@ def _indices(count: int | None, index: int | None, default: int) -> range:
     return range(as_whole(index, "the index"), index + 1)
 
 
-def _settings(task: _Task, indices: range) -> dict[str, Any]:
+def _settings(task: Task, indices: range) -> dict[str, Any]:
     """Return all that decides the results. How the work is spread does not."""
     candidate = task.examiner.candidate
     is_command = isinstance(candidate, CommandCandidate)
@@ -220,16 +210,20 @@ def _settings(task: _Task, indices: range) -> dict[str, Any]:
 
 
 def _run(
-    task: _Task,
+    task: Task,
     indices: range,
     summary: Summary,
     folder: Folder | None,
-    spread: Callable[[_Task, range], Any],
+    spread: Callable[[Task, range], Any],
     progress: Callable[[Summary], object] | None,
 ) -> None:
     if not (left := indices[summary.instances :]) or summary.has_failed_enough:
         return
-    for solver in ("dp", "cpsat", *["constrained dp"] * bool(task.generator.constraints)):
+    for solver in (
+        "dp",
+        "cpsat",
+        "constrained dp" if task.generator.constraints else "local search",
+    ):
         load(solver, Clock())  # compile once, and not in every worker
     failure_folder = folder.path if folder else None
     bar = nullcontext(progress) if progress else progress_bar(summary)
@@ -238,7 +232,7 @@ def _run(
             if record["symptom"]:
                 failure_folder = failure_folder or new_run_folder()
                 instance, shrinks = (
-                    task.instance(record["index"]),
+                    task.instance(record["index"], record.get("is_on_larger", False)),
                     summary.failed < _SHRUNK_FAILURES,
                 )
                 record["failure"] = save_failure(

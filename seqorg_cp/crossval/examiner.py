@@ -1,33 +1,48 @@
 """One instance before the panel and the candidate, and the record of how it went."""
 
+import math
 import time
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from ..problem.errors import InputError
+from ..problem.groups import steps_inside
 from ..problem.instance import Instance
 from ..problem.numbers import differ
 from .candidates.choice import Candidate
 from .candidates.question import Question
 from .candidates.reply import Reply
-from .panel import Hearing, Panel
+from .hearing import Hearing
+from .panel import Panel
 from .record import Answer, Effect, Record
 from .reply_check import judge_reply
+from .rule_check import RuleReport, compare_rules
 from .verdict import Verdict, judge, leans_on_intersections
 
 _FROM_STATE = ". It is right on a first call, so it keeps state between calls"
+_NEEDS_INTEGERS = "a rule was skipped, as it fails on costs that are not modest integers"
+_MODEST = 2**48  # times a rule's own factors, that may still fit CP-SAT's 63 bits
+_EFFORT_IN_A_CHECK = 5  # times that for one instance of a campaign
+
+
+def _has_modest_integers(instance: Instance) -> bool:
+    prices = (instance.cost(*step) for step in steps_inside(instance.targets))
+    return all(
+        price == math.inf or (isinstance(price, int) and price < _MODEST) for price in prices
+    )
 
 
 class Examination(NamedTuple):
     instance: Instance
     verdict: Verdict
     heard: list[Hearing]
-    reply: Reply | None
-    reply_seconds: float
+    reply: Reply | None = None
+    reply_seconds: float = 0.0
+    rules: RuleReport | None = None
 
     def answers(self) -> dict[str, Answer]:
         answers: dict[str, Answer] = {}
-        for name, result, fault, _ in self.heard:
+        for name, result, fault, *_ in self.heard:
             if result is None:
                 answers[name] = {"status": "failed" if fault else "too large"}
                 continue
@@ -68,10 +83,12 @@ class Examiner:
     def examine(self, instance: Instance, afresh: bool = False) -> Examination:
         """With `afresh`, the candidate starts anew, and a stale cache is named as the cause."""
         self.admit(bool(instance.constraints), bool(instance.rules))
+        if instance.rules:
+            return self._under_rules(instance)
         heard = self.panel.hear(instance)
         ours = judge(heard)
         if self.candidate is None:
-            return Examination(instance, ours, heard, None, 0.0)
+            return Examination(instance, ours, heard)
         if afresh:
             self.candidate.close()
         question, started = Question(instance, self.candidate.general), time.monotonic()
@@ -85,6 +102,22 @@ class Examiner:
                 theirs = Verdict("disagreed", theirs.reason + _FROM_STATE, "remembers")
         return Examination(instance, theirs or ours, heard, reply, seconds)
 
+    def compare_rules(self, instance: Instance) -> RuleReport:
+        effort = 1 if self.panel.is_campaign else _EFFORT_IN_A_CHECK
+        return compare_rules(instance, self.panel.time_limit, RuleReport(), effort)
+
+    def _under_rules(self, instance: Instance) -> Examination:
+        try:
+            if (report := self.compare_rules(instance)).difference:
+                return Examination(instance, report.difference, [], rules=report)
+            heard = self.panel.hear(instance)
+        except InputError as error:
+            is_plain = all(rule.is_plain for rule in instance.rules)
+            if not (self.panel.is_campaign and is_plain) or _has_modest_integers(instance):
+                raise
+            return Examination(instance, Verdict("apart", f"{_NEEDS_INTEGERS} ({error})"), [])
+        return Examination(instance, judge(heard), heard, rules=report)
+
     def hasty(self) -> "Examiner":
         return replace(self, panel=self.panel._replace(thorough=False))
 
@@ -92,6 +125,8 @@ class Examiner:
         """Return the instance's line of the campaign's log."""
         examination = self.examine(instance)
         verdict = examination.verdict
+        if verdict.word == "apart" and not self.panel.is_campaign:  # a check has nothing else
+            verdict = verdict._replace(word="undecided")
         record: Record = {
             "index": index,
             "name": instance.name,
@@ -108,6 +143,12 @@ class Examiner:
         }
         if verdict.entry:
             record["entry"] = verdict.entry
+        if verdict.orders:
+            record["orders"] = verdict.orders
+        if report := examination.rules:
+            record["rules"] = report.counts
+            if report.obstacle:
+                record["rules_obstacle"] = report.obstacle
         if instance.constraints:
             record["constraints"] = sorted({each.kind for each in instance.constraints})
             record["effect"] = self._effect(examination)
@@ -115,9 +156,11 @@ class Examiner:
 
     def _effect(self, examination: Examination) -> Effect:
         """Say what the constraints did to the optimum."""
-        limited = examination.heard[0].result
+        if examination.verdict.word != "agreed":
+            return "unknown"
+        limited = next(each.result for each in examination.heard if each.proven)
         free = self.panel.ask("dp", examination.instance.replace(constraints=())).result
-        if examination.verdict.word != "agreed" or not (limited and free and free.proven):
+        if not (limited and free and free.proven):
             return "unknown"
         if limited.cost is None or free.cost is None:
             return "unchanged" if free.cost is None else "infeasible"

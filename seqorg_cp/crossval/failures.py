@@ -4,13 +4,14 @@ import shlex
 from pathlib import Path
 from typing import Any
 
+from ..formats.python_file import files_of
 from ..formats.writing import write
 from ..problem.errors import InputError
 from ..problem.instance import Instance
-from .candidates.choice import origin
 from .candidates.question import Question
 from .examiner import Examination, Examiner
 from .record import Record
+from .rule_check import ENCODING
 from .shrinking import shrink, without_rules
 
 _NOT_REPEATED = ". It does not fail in a fresh process, so it keeps state or depends on chance"
@@ -24,8 +25,7 @@ def save_failure(
     path = folder / f"failure-{record['index']}.json"
     failure: dict[str, Any] = {"instance": str(path), "reason": record["reason"]}
     failure |= {"index": record["index"], "answers": record["answers"]}
-    if "entry" in record:
-        failure["entry"] = record["entry"]
+    failure |= {key: value for key, value in record.items() if key in ("entry", "orders")}
     if shrinks:
         failure["original"] = str(path.with_stem(f"{path.stem}-original"))
         write(without_rules(instance), failure["original"])
@@ -41,7 +41,7 @@ def save_failure(
 
 def _smallest(examiner: Examiner, instance: Instance, symptom: str) -> Examination | None:
     """Return a small instance on which the failure shows in a fresh process, if there is one."""
-    if symptom not in ("solver", "hangs"):
+    if symptom not in ("solver", "hangs") and not symptom.startswith(ENCODING):
         symptom = examiner.hasty().examine(instance, afresh=True).verdict.symptom
     if symptom:
         for trial in (_shrunk(examiner, instance, symptom), instance):
@@ -51,14 +51,14 @@ def _smallest(examiner: Examiner, instance: Instance, symptom: str) -> Examinati
 
 
 def _details(examination: Examination, examiner: Examiner) -> dict[str, Any]:
-    instance, verdict, heard, reply, _ = examination
+    instance, verdict, heard, reply, *_ = examination
     results = [each.result for each in heard if each.result and each.result.orders]
     best = min(results, key=lambda result: result.cost or 0, default=None)
     details: dict[str, Any] = {
         "reason": verdict.reason,
         "answers": examination.answers(),
         "shrunk": without_rules(instance).to_dict(),
-        "orders": best and best.to_dict()["orders"],
+        "orders": verdict.orders or (best and best.to_dict()["orders"]),
     }
     if verdict.entry:
         details["entry"] = verdict.entry
@@ -77,6 +77,9 @@ def _shrunk(examiner: Examiner, instance: Instance, symptom: str) -> Instance:
         if hangs >= _MAX_HANGS:
             return False
         try:
+            if symptom.startswith(ENCODING):
+                difference = examiner.compare_rules(trial).difference
+                return difference is not None and difference.symptom == symptom
             found = examiner.examine(trial, afresh=symptom == "remembers").verdict.symptom
         except InputError:  # a rule names what the trial has dropped
             return False
@@ -92,7 +95,7 @@ def _replay(examiner: Examiner, instance: Instance, path: Path, symptom: str) ->
         words += candidate.options
         if candidate.general:
             words.append("--general")
-    for file in dict.fromkeys(origin(rule.encode)[0] for rule in instance.rules):
+    for file in files_of(instance.rules, path.with_name(f"{path.stem}-rules.py")):
         words += ["--model", file]
     if symptom == "hangs":
         words += ["--time-limit", f"{examiner.candidate_seconds:g}"]

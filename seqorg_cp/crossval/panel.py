@@ -1,52 +1,38 @@
-"""Which solvers are heard on an instance, and what each of them says."""
+"""Which solvers are heard on an instance, and for how long."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from ..portfolio.running import load, run
-from ..portfolio.supervision import Progress, supervise
-from ..problem.errors import InputError, SolverError, TooLarge, is_out_of_threads
+from ..portfolio.solve import solve
+from ..portfolio.supervision import Progress, to_its_end
+from ..problem.errors import InputError
 from ..problem.groups import steps_at_most
 from ..problem.instance import Instance
 from ..solvers import brute
 from ..solvers.clock import Clock
 from ..solvers.contract import Options
 from ..solvers.incumbent import Incumbent
-from ..solvers.result import INTERSECTIONS, Result
-
-_QUICK_FOR_BRUTE = 5000  # choices of orders
-_QUICK_FOR_PLAIN_MODEL = 1000  # edges of H
-_QUICK_FOR_POOR_START = 500
-_WORTH_PLAIN_MODEL = 20_000  # in a single check
-_SECOND_OPINION_SECONDS = 3.0
-_POOR_START_SECONDS = 0.5
+from .hearing import Hearing, hear
+from .questions import ask_questions
+from .rehearsal import rehearse
 
 
-class Hearing(NamedTuple):
-    """A solver's result, or else why it has none: a fault of its own, or its limit."""
+class _Quick(NamedTuple):
+    """Where a further opinion is worth its time."""
 
-    name: str
-    result: Result | None
-    fault: str = ""
-    refusal: str = ""
+    brute: int = 5000  # choices of orders
+    brute_as_last_resort: int = 10**6  # where the integers are too large for dp
+    plain_model: int = 1000  # steps of H, in a campaign
+    plain_model_once: int = 20_000  # in a single check
+    poor_start: int = 500
+    rehearsal: int = 1000
+    seconds: float = 3
+    poor_start_seconds: float = 0.5
+    unprovable_seconds: float = 0.1  # for auto, which would use up any time that it is given
 
-    @property
-    def proven(self) -> bool:
-        return self.result is not None and self.result.proven
 
-    @property
-    def side(self) -> str | None:
-        """Agreement takes a proof from each side. A heuristic can only contradict."""
-        return None if self.name == "greedy" else "cpsat" if self.name.startswith("cpsat") else "dp"
-
-    @property
-    def is_plain_model(self) -> bool:
-        """Whether CP-SAT proved it on all of H, with no reduction of ours."""
-        return self.side == "cpsat" and self.proven and not (self.result and self.result.reductions)
-
-    @property
-    def on_intersections(self) -> bool:
-        return self.result is not None and INTERSECTIONS in self.result.reductions
+_QUICK = _Quick()
 
 
 class Panel(NamedTuple):
@@ -56,73 +42,73 @@ class Panel(NamedTuple):
     thorough: bool = True
     is_campaign: bool = False
     progress: Progress | None = None
+    rehearses: bool = True  # test all that auto may do, on a small instance
 
     def hear(self, instance: Instance) -> list[Hearing]:
         for rule in instance.rules:
             if not rule.is_plain:
                 raise InputError(f'the rule "{rule}" needs a plain check to be cross-validated')
         first = self.ask("brute" if instance.rules else "dp", instance)
-        others = self._second_opinions(instance, first) if self.thorough else []
+        if not self.thorough:
+            return [first, self.ask("cpsat", instance)]
+        others = list(self._second_opinions(instance, first))
         # Where no solver can stand against it, there is no sense in waiting for ever.
-        alone = self.time_limit is None and all(
-            each.refusal for each in [first, *others] if each.side
-        )
-        cpsat = self.ask("cpsat", instance, brief=alone)
-        if self.thorough and cpsat.result and cpsat.result.reductions:
+        is_alone = self.time_limit is None and all(each.refusal for each in [first, *others])
+        cpsat = self.ask("cpsat", instance, _QUICK.seconds if is_alone else None)
+        if cpsat.result and cpsat.result.reductions:
             others += self._other_ways_of_cpsat(instance)
-        return [first, cpsat, *others]
+        heard = [first, cpsat, *others]
+        return [*heard, *self._of_no_side(instance, heard)]
+
+    def _second_opinions(self, instance: Instance, first: Hearing) -> Iterator[Hearing]:
+        if first.name == "brute":
+            return
+        if instance.only_filters_steps:
+            is_patient = self.is_campaign or first.refusal
+            yield self.ask("normalized", instance, None if is_patient else _QUICK.seconds)
+        if first.on_intersections:
+            yield self.ask("dp", instance, _QUICK.seconds, reduce=False)
+        is_needed = first.is_inexact and not instance.only_filters_steps
+        if brute.choices(instance) <= (_QUICK.brute_as_last_resort if is_needed else _QUICK.brute):
+            yield self.ask("brute", instance, _QUICK.seconds)
 
     def _other_ways_of_cpsat(self, instance: Instance) -> Iterator[Hearing]:
         steps = steps_at_most(instance.targets)
-        if steps <= (_QUICK_FOR_PLAIN_MODEL if self.is_campaign else _WORTH_PLAIN_MODEL):
-            yield self.ask("cpsat", instance, brief=True, reduce=False)
-        if steps <= _QUICK_FOR_POOR_START and not instance.rules:
-            yield self.ask("cpsat", instance, brief=True, poor_start=True)
+        if steps <= (_QUICK.plain_model if self.is_campaign else _QUICK.plain_model_once):
+            yield self.ask("cpsat", instance, _QUICK.seconds, reduce=False)
+        if steps <= _QUICK.poor_start and not instance.rules:
+            yield self.ask("cpsat", instance, _QUICK.poor_start_seconds, poor_start=True)
 
-    def _second_opinions(self, instance: Instance, first: Hearing) -> list[Hearing]:
-        if first.name == "brute":
-            return []
-        patient = self.is_campaign or bool(first.refusal)
-        heard = []
-        if instance.only_filters_steps:
-            heard.append(self.ask("normalized", instance, brief=not patient))
-        if first.on_intersections:
-            heard.append(self.ask("dp", instance, brief=True, reduce=False))
-        if brute.choices(instance) <= _QUICK_FOR_BRUTE:
-            heard.append(self.ask("brute", instance, brief=True))
-        if not instance.constraints:
-            heard.append(self.ask("greedy", instance))
-        return heard
+    def _of_no_side(self, instance: Instance, heard: list[Hearing]) -> Iterator[Hearing]:
+        proofs = [each.result for each in heard if each.result and each.proven]
+        seconds = _QUICK.seconds + 2 * min((each.seconds for each in proofs), default=0)
+        is_inexact = any(each.is_inexact for each in heard)
+        seconds = self._within(_QUICK.unprovable_seconds if is_inexact else seconds)
+        yield (
+            auto := hear(
+                "auto", lambda: solve(instance, time_limit=seconds, progress=self.progress)
+            )
+        )
+        yield self.ask("greedy", instance)
+        if self.rehearses and proofs and steps_at_most(instance.targets) <= _QUICK.rehearsal:
+            yield from rehearse(proofs[0], self._within(_QUICK.poor_start_seconds))
+            if auto.result and not is_inexact and not instance.rules:
+                yield from ask_questions(auto.result, self._within(_QUICK.seconds))
+
+    def _within(self, most: float) -> float:
+        return min(self.time_limit or most, most)
 
     def ask(
         self,
         solver: str,
         instance: Instance,
-        brief: bool = False,
+        most: float | None = None,
         reduce: bool = True,
         poor_start: bool = False,
     ) -> Hearing:
-        seconds = self.time_limit
-        if brief:
-            most = _POOR_START_SECONDS if poor_start else _SECOND_OPINION_SECONDS
-            seconds = min(seconds or most, most)
+        """The solver is handed nothing."""
         name = solver + (" from a poor start" if poor_start else "" if reduce else " --no-reduce")
-        clock = Clock(seconds)
+        clock = Clock(self._within(most) if most else self.time_limit)
         options = Options(Incumbent(instance), clock, reduce, poor_start=poor_start)
         load(solver, Clock())
-        try:
-            result = supervise(lambda: run(solver, options), options, self.progress)
-        except TooLarge as refusal:
-            return Hearing(name, None, refusal=refusal.limit)
-        except (InputError, MemoryError, OSError, ImportError):  # no fault of a solver
-            raise
-        except SolverError as fault:
-            return Hearing(name, None, fault=str(fault))
-        except Exception as crash:
-            if is_out_of_threads(crash):
-                raise
-            return Hearing(name, None, fault=f"{name} crashed: {type(crash).__name__}: {crash}")
-        finally:
-            if clock.interrupted:
-                raise KeyboardInterrupt
-        return Hearing(name, result)
+        return hear(name, lambda: to_its_end(lambda: run(solver, options), options, self.progress))

@@ -4,7 +4,7 @@ from typing import Any, Literal, NotRequired, TypedDict
 
 from ..problem.numbers import Number
 
-Word = Literal["agreed", "disagreed", "undecided"]
+Word = Literal["agreed", "disagreed", "undecided", "apart"]
 Effect = Literal["changed", "infeasible", "unchanged", "unknown"]  # of constraints on the optimum
 
 
@@ -30,5 +30,9 @@ class Record(TypedDict):
     plain_model: NotRequired[bool]  # CP-SAT proved it on all of H
     constraints: NotRequired[list[str]]
     effect: NotRequired[Effect]
+    rules: NotRequired[dict[str, dict[str, int]]]  # how many organizations each accepted, rejected
+    rules_obstacle: NotRequired[str]  # why they were not compared in full
+    orders: NotRequired[dict[str, list[str]]]  # on which a rule's encoding and check differ
+    is_on_larger: NotRequired[bool]  # that is in the larger family that goes with this instance
     entry: NotRequired[dict[str, Any]]  # of the candidate's table, if one is to blame
     failure: NotRequired[dict[str, Any]]  # as in the summary's JSON

@@ -5,7 +5,8 @@ from ..problem.numbers import show
 from ..problem.verifier import verified
 from .candidates.question import Question
 from .candidates.reply import Reply
-from .panel import Hearing, Panel
+from .hearing import Hearing
+from .panel import Panel
 from .record import Word
 from .table_check import Unchecked, first_wrong_entry
 from .verdict import Verdict, contradiction, matches

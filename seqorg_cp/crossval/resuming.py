@@ -45,8 +45,8 @@ def replay_some(folder: Folder, stored: int, examine: Callable[[int], Record]) -
 
 
 def _optimum_moved(old: Record, new: Record) -> bool:
-    before, now = old["answers"]["cpsat"], new["answers"]["cpsat"]
-    if not {before["status"], now["status"]} <= {"optimal", "infeasible"}:
+    before, now = old["answers"].get("cpsat"), new["answers"].get("cpsat")
+    if not before or not now or not {before["status"], now["status"]} <= {"optimal", "infeasible"}:
         return False
     values = [each.get("objective", each.get("cost")) for each in (before, now)]
     return differ(*(math.inf if value is None else value for value in values))

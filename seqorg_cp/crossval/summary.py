@@ -7,6 +7,7 @@ from typing import Any
 
 from ..solvers.result import FORMAT_VERSION
 from ..views.comparison import comparison_text
+from ..views.layout import counted
 from .record import Record
 
 MAX_LISTED = 1000
@@ -25,9 +26,10 @@ class History:
 
 
 class Summary:
-    """True only if every planned instance was run and agreed. str() gives the readable report.
+    """True only if all planned instances were run and agreed. str() gives the readable report.
 
-    It counts `instances`, `agreed`, `disagreed` and `undecided`, and lists the `failures`.
+    It counts `instances`, `agreed`, `disagreed` and `undecided`, and lists the `failures`. Those
+    counted `apart` have costs that one side or a rule cannot take, and count for nothing.
     `plain_model` counts the agreed instances that CP-SAT proved on all of H, with no reduction.
 
     Args:
@@ -37,7 +39,7 @@ class Summary:
     def __init__(self, planned: int) -> None:
         self.planned = planned
         self.instances = self.agreed = self.disagreed = self.undecided = self.failed = 0
-        self.plain_model = 0
+        self.plain_model = self.apart = 0
         self.history = History()
         self.failures: list[dict[str, Any]] = []
         self._open: list[dict[str, Any]] = []
@@ -46,6 +48,8 @@ class Summary:
         self._by_cost: dict[str, Counter[str]] = defaultdict(Counter)
         self._by_constraint: dict[str, Counter[str]] = defaultdict(Counter)
         self._by_solver: dict[str, Any] = defaultdict(Counter)
+        self._by_rule: dict[str, Counter[str]] = defaultdict(Counter)
+        self._remarks: dict[str, tuple[int, str]] = {}  # by kind: how often, and the first in full
         self._last_answers: dict[str, Any] = {}
 
     def add(self, record: Record) -> None:
@@ -59,6 +63,12 @@ class Summary:
         is_plain = record.get("plain_model", bool(unreduced and unreduced["status"] == "optimal"))
         self.plain_model += is_plain and verdict == "agreed"
         self._last_answers = record["answers"]
+        for label, counts in record.get("rules", {}).items():
+            self._by_rule[label].update(counts)
+        if verdict == "apart":
+            self._remark(f"counted apart: {record['reason']}")
+        if obstacle := record.get("rules_obstacle"):
+            self._remark(f"not held against a rule's check in full ({obstacle})")
         if "effect" in record:
             self._effects[record["effect"]] += 1
             for kind in record["constraints"]:
@@ -78,8 +88,16 @@ class Summary:
 
     @property
     def verdicts(self) -> str:
-        """The three counts, in words."""
-        return ", ".join(f"{getattr(self, each)} {each}" for each in _VERDICTS)
+        """The counts, in words."""
+        return ", ".join(f"{getattr(self, each)} {each}" for each in self._words)
+
+    @property
+    def _words(self) -> tuple[str, ...]:
+        return (*_VERDICTS, "apart") if self.apart else _VERDICTS
+
+    def _remark(self, text: str) -> None:
+        count, first = self._remarks.get(kind := text.partition("(")[0], (0, text))
+        self._remarks[kind] = count + 1, first
 
     @property
     def has_failed_enough(self) -> bool:
@@ -97,18 +115,21 @@ class Summary:
         content: dict[str, Any] = {"instances": self.instances}
         content |= {verdict: getattr(self, verdict) for verdict in _VERDICTS}
         content |= {
+            "apart": self.apart,
             "plain_model": self.plain_model,
             "failures": self.failures,
             "old": self.history.old,
             "planned": self.planned,
             "open": self._open,
-            "costs": _table(self._by_cost, _VERDICTS),
+            "costs": _table(self._by_cost, self._words),
             "solvers": _table(self._by_solver, ("ran", "finished", "seconds")),
             "notes": self._notes(),
         }
         if self._effects:
             content["effects"] = {effect: self._effects[effect] for effect in _EFFECTS}
             content["constraints"] = _table(self._by_constraint, _VERDICTS + _EFFECTS)
+        if self._by_rule:
+            content["rules"] = _table(self._by_rule, ("accepted", "rejected"))
         if self.planned == 1:
             content["answers"] = self._last_answers
         return content | {"format": FORMAT_VERSION}
@@ -125,14 +146,19 @@ class Summary:
             where = "" if self.planned == 1 else f"on {self._leaning} instances "
             notes.append(f"{where}both sides rest on the intersection theorem, so it is not tested")
         mattered = self._effects["changed"] + self._effects["infeasible"]
-        if self._effects and self.instances > max(3 * mattered, 1):
-            notes.append("the constraints mattered in under a third, so this run tests little")
+        if self._effects and self.instances - self.apart > max(3 * mattered, 1):
+            little = "the optima test little" if self._by_rule else "this run tests little"
+            notes.append(f"the constraints mattered in under a third, so {little}")
+        notes += [f"{counted(n, 'instance')} {text}" for n, text in self._remarks.values()]
+        for label, counts in self._by_rule.items() if not self.failed else ():
+            if never := " or ".join(each for each in ("accepted", "rejected") if not counts[each]):
+                notes.append(f'"{label}" never {never} an organization, so its test proved little')
         if self.failed > len(self.failures):
             notes.append(f"{self.failed} failures are saved, and the first {MAX_LISTED} are listed")
         return notes
 
     def __bool__(self) -> bool:
-        return self.agreed == self.planned
+        return self.agreed > 0 and self.agreed + self.apart == self.planned
 
     def __str__(self) -> str:
         return comparison_text(self.to_dict())

@@ -5,8 +5,8 @@ from itertools import permutations
 from typing import Any, NamedTuple
 
 from ..problem.errors import InputError
-from ..problem.numbers import Number, differ, exceeds, show
-from .panel import Hearing
+from ..problem.numbers import EXACT_LIMIT, Number, differ, exceeds, show
+from .hearing import Hearing
 from .record import Word
 
 _FLOAT_NOISE = 1e-3
@@ -19,6 +19,7 @@ class Verdict(NamedTuple):
     reason: str = ""
     symptom: str = ""
     entry: dict[str, Any] | None = None  # of the candidate's table, if one is to blame
+    orders: dict[str, list[str]] | None = None  # on which a rule's encoding and check differ
 
 
 class _Claim(NamedTuple):
@@ -27,6 +28,7 @@ class _Claim(NamedTuple):
     name: str
     low: Number
     high: Number
+    is_exact: bool  # all prices are integers, so a bound has no tolerance, even as a float
 
 
 def judge(heard: list[Hearing]) -> Verdict:
@@ -36,7 +38,7 @@ def judge(heard: list[Hearing]) -> Verdict:
             return Verdict("disagreed", hearing.fault, "solver")
     claims = _claims(heard)
     for one, other in permutations(claims, 2):
-        if exceeds(one.low, other.high):
+        if one.low > other.high if other.is_exact else exceeds(one.low, other.high):
             return Verdict("disagreed", f"{_says(one)}, but {_says(other)}", "solver")
     unproven = [
         hearing.refusal or f"{hearing.name} stopped without a proof"
@@ -45,7 +47,14 @@ def judge(heard: list[Hearing]) -> Verdict:
         for hearing in heard
         if hearing.side == side
     ]
-    return Verdict("undecided", "; ".join(unproven)) if unproven else Verdict("agreed")
+    if not unproven:
+        return Verdict("agreed")
+    is_huge = all(claim.high >= EXACT_LIMIT // 2 for claim in claims)  # else a refusal is a fault
+    if is_huge and any(each.is_inexact for each in heard if each.name in ("dp", "cpsat")):
+        has_judge = any(each.proven for each in heard if each.side)
+        held = "the other solvers agree" if has_judge else "brute cannot stand in"
+        return Verdict("apart", f"the integers are too large for one side, and {held}")
+    return Verdict("undecided", "; ".join(unproven))
 
 
 def leans_on_intersections(heard: list[Hearing]) -> bool:
@@ -61,11 +70,16 @@ def _claims(heard: list[Hearing]) -> list[_Claim]:
     for name, result in results.items():
         value = result.cost if result.objective is None else result.objective
         high = math.inf if value is None else value
-        low = -math.inf if result.bound is None else result.bound
-        rounded = result.bound is not None and result.bound != result.cost
+        instance = result.instance
+        by_objective = any(rule.objective for rule in instance.rules)
+        low = -math.inf if result.bound is None or by_objective else result.bound
+        is_exact = (
+            isinstance(high, int) and not instance.cost.function and instance.cost.is_integral
+        )
+        rounded = result.bound is not None and result.bound != result.cost and not is_exact
         if result.proven:  # where rounding is counted into the bound, so is the tolerance
             low = float(high) if rounded else high
-        claims.append(_Claim(name, low, high))
+        claims.append(_Claim(name, low, high, is_exact))
     return claims
 
 

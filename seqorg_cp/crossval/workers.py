@@ -1,15 +1,17 @@
 """Runs tasks here, in local processes or on a Dask cluster, and yields their results in order."""
 
 import os
+import pickle
 import signal
 import threading
 import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
-from functools import partial
+from functools import lru_cache, partial
 from itertools import islice
 from typing import Any, TypeVar
 
+from ..formats.pickling import pickled
 from ..problem.errors import InputError
 
 T = TypeVar("T")
@@ -20,6 +22,8 @@ _AHEAD_PER_WORKER = 64  # bounds the memory, and lets the others pass a slow ins
 def in_order(
     task: Callable[[int], T], indices: Iterable[int], jobs: int, scheduler: str | None
 ) -> Generator[T, None, None]:
+    if scheduler is not None or jobs > 1:
+        task = partial(_thawed, pickled(task))
     if scheduler is not None:
         from .cluster import on_cluster
 
@@ -37,6 +41,13 @@ def in_order(
             raise InputError("a worker process died, perhaps for lack of memory") from None
         finally:
             pool.shutdown(kill_workers=True)
+
+
+def _thawed(task: bytes, index: int) -> Any:
+    return _thaw(task)(index)
+
+
+_thaw = lru_cache(maxsize=1)(pickle.loads)
 
 
 def _windowed(

@@ -1,13 +1,24 @@
 """A user's Python file: their rules, or their own solver."""
 
 import sys
+from collections.abc import Sequence
 from importlib.util import spec_from_file_location
 from pathlib import Path
 from types import ModuleType
+from weakref import WeakKeyDictionary
 
 from ..problem.constraints import Rule
 from ..problem.errors import InputError, users_code
+from .pickling import pickled
+from .saving import save
 
+_FROZEN = '''"""The rules of a failure, as they were then."""
+
+import pickle
+
+rules = pickle.loads({!r})
+'''
+_FILES: WeakKeyDictionary[Rule, str] = WeakKeyDictionary()  # that a rule was read from
 _loaded: set[str] = set()  # the names of the users' modules
 
 
@@ -52,4 +63,18 @@ def read_rules(path: str | Path) -> list[Rule]:
         raise InputError(
             f'{path}: defines no rule. Add a line such as: rule = Rule("my label", encode, check)'
         )
+    _FILES.update(dict.fromkeys(rules.values(), str(path)))
     return list(rules.values())
+
+
+def files_of(rules: Sequence[Rule], spare: Path) -> list[str]:
+    """Return files that give these rules. Those that came from none are frozen in the spare one."""
+    files = list(dict.fromkeys(_FILES[rule] for rule in rules if rule in _FILES))
+    if loose := [rule for rule in rules if rule not in _FILES]:
+        try:
+            frozen = pickled(loose, even_if_importable=True)
+        except InputError:
+            return [*files, "FILE.py"]
+        save(spare, _FROZEN.format(frozen))
+        files.append(str(spare))
+    return files

@@ -10,7 +10,12 @@ from .layout import counted, table
 from .solution import tree_text
 
 _SHOWN = 5
-TALLIES = {"costs": "cost", "constraints": "constraint", "solvers": "solver"}
+TALLIES = {
+    "costs": "cost",
+    "constraints": "constraint",
+    "solvers": "solver",
+    "rules": "organizations, by rule",
+}
 
 
 def comparison_text(summary: dict[str, Any]) -> str:
@@ -19,8 +24,8 @@ def comparison_text(summary: dict[str, Any]) -> str:
         blocks.append("More failures are saved beside these.")
     if summary.get("answers"):
         blocks.append(_answers(summary["answers"]))
-    elif summary["instances"]:
-        blocks += [table(*tally(summary, key)) for key in TALLIES if key in summary]
+    shown = ["rules"] if summary["planned"] == 1 else TALLIES
+    blocks += [table(*tally(summary, key)) for key in shown if summary.get(key)]
     lines = [f"undecided (index {o['index']}): {o['reason']}" for o in summary["open"][:_SHOWN]]
     if summary["planned"] == 1:
         lines = [f"undecided: {each['reason']}" for each in summary["open"]]
@@ -50,17 +55,19 @@ def closing_lines(summary: dict[str, Any]) -> list[str]:
             "agreed, on all of H and with no reduction of ours"
         )
     verdicts = ", ".join(f"{summary[key]} {key}" for key in ("agreed", "disagreed", "undecided"))
-    return [*lines, f"{counted(summary['instances'], 'instance')}: {verdicts}"]
+    apart = f", {summary['apart']} apart" if summary["apart"] else ""
+    return [*lines, f"{counted(summary['instances'], 'instance')}: {verdicts}{apart}"]
 
 
 def failure_text(failure: dict[str, Any]) -> str:
     lines = [f"FAILURE at index {failure['index']}: {failure['reason']}"]
     if content := failure.get("shrunk"):
         lines += ["shrunk to:", dumps({key: v for key, v in content.items() if key != "name"})]
-        lines.append(_answers(failure["answers"]))
+        lines += [_answers(failure["answers"])] if failure["answers"] else []
         if failure["orders"]:
             best = Organization(failure["orders"], Instance(**content).cost)
-            lines += [f"the best verified organization costs {show(best.cost)}:", tree_text(best)]
+            which = "the best verified" if failure["answers"] else "that"
+            lines += [f"{which} organization costs {show(best.cost)}:", tree_text(best)]
         if orders := failure.get("candidate_orders"):
             lines.append("the candidate's orders:")
             lines += [f"  {name}: {', '.join(order)}" for name, order in orders.items()]

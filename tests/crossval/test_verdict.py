@@ -2,8 +2,8 @@ from dataclasses import replace
 
 import pytest
 
-from seqorg_cp import Result, check, read, solve
-from seqorg_cp.crossval.panel import Hearing
+from seqorg_cp import Result, check, cross_validate, read, solve
+from seqorg_cp.crossval.hearing import Hearing
 from seqorg_cp.crossval.verdict import judge
 from seqorg_cp.solvers.dp import solver as dp
 from tests.support import EXAMPLE, INSTANCES
@@ -67,3 +67,35 @@ def test_a_wrong_solver_makes_crossval_exit_1(seqorg, monkeypatch, wrong_solver)
     assert len(summary["failures"]) == summary["disagreed"] > 0
     saved = summary["failures"][-1]["instance"]
     assert seqorg("check", saved)[0] == 1
+
+
+def test_auto_can_contradict_but_is_no_side():
+    dp = says("dp", "optimal", 3, 3)
+    for name in ("auto", "cpsat from a start"):
+        stopped = says("cpsat", "unknown", None, 0)
+        assert judge([dp, stopped, says(name, "optimal", 3, 3)]).word == "undecided"
+        heard = [dp, says("cpsat", "optimal", 3, 3), says(name, "optimal", 4, 4)]
+        assert judge(heard).word == "disagreed"
+    assert check(EXAMPLE).to_dict()["solvers"]["auto"]["finished"] == 1
+
+
+def test_a_float_bound_has_no_tolerance_under_integer_costs():
+    heard = [says("dp", "optimal", 10**12, 10**12), says("cpsat", "unknown", None, 1e12 + 1)]
+    assert judge(heard).word == "disagreed"
+
+
+@pytest.mark.parametrize(
+    ("name", "constraints"),
+    [
+        ("portfolio.blocks.bound_from_blocks", False),
+        ("solvers.heuristic.private_steps.private_steps_bound", False),
+        ("solvers.heuristic.greedy.counting_bound", "all"),
+    ],
+)
+def test_the_campaign_hears_the_bounds_for_large_families(monkeypatch, name, constraints):
+    monkeypatch.setattr(
+        f"seqorg_cp.{name}", lambda instance, *_: (solve(instance, "brute").cost or 0) + 1
+    )
+    assert cross_validate(
+        5, elements=4, groups=3, constraints=constraints, max_failures=1
+    ).disagreed

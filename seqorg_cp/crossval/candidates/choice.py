@@ -1,19 +1,15 @@
 """From the user's options to a candidate."""
 
-import contextlib
 import hashlib
 import inspect
 import os
 import re
-import sys
 from collections.abc import Callable
 from functools import partial
-from importlib.machinery import PathFinder
 from pathlib import Path
 from typing import Any
 
-import cloudpickle
-
+from ...formats.pickling import pickled
 from ...problem.errors import InputError
 from ...problem.parsing.fields import wrong
 from .command import CommandCandidate
@@ -40,7 +36,7 @@ def make_candidate(
         file, name = origin(function)
         nameable = Path(file).is_file() and name.isidentifier()
         options = "--candidate", f"{file}:{name}" if nameable else "FILE.py:FUNCTION"
-        return FunctionCandidate(_pickled(function), options, digest(file, name), general, echo)
+        return FunctionCandidate(pickled(function), options, digest(file, name), general, echo)
     if not isinstance(function, str) or not all(function.rpartition(":")):
         raise wrong("the candidate", "FILE.py:FUNCTION", function)
     file, _, name = function.rpartition(":")
@@ -77,21 +73,3 @@ def program_digests(command: str) -> dict[str, str]:
             path.suffix.lower() in _SCRIPTS or (os.access(path, os.X_OK) and not path.is_absolute())
         )
     }
-
-
-def _pickled(function: Callable[..., Any]) -> bytes:
-    """Pickle by value where another process could not import the module, as under pytest."""
-    module = sys.modules.get(getattr(function, "__module__", None) or "")
-    with contextlib.ExitStack() as undo:
-        is_registered = module and module.__name__ in cloudpickle.list_registry_pickle_by_value()
-        if (
-            module
-            and not is_registered
-            and not PathFinder.find_spec(module.__name__.partition(".")[0])
-        ):
-            cloudpickle.register_pickle_by_value(module)
-            undo.callback(cloudpickle.unregister_pickle_by_value, module)
-        try:
-            return cloudpickle.dumps(function)
-        except Exception as error:
-            raise InputError(f"the candidate cannot be sent to its own process: {error}") from error

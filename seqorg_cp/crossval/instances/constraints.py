@@ -5,19 +5,21 @@ from collections.abc import Sequence
 from itertools import chain, combinations, count
 from typing import Any
 
-from ...problem.constraints import MaxLayers
 from ...problem.groups import steps_at_most
 from ...problem.instance import Instance
 from ...problem.numbers import Number
 from ...problem.organization import Organization
+from ...problem.parsing.constraint_specs import COUNTING_KINDS, KINDS
 from ...solvers import brute
 from ...solvers.contract import Options
 from ...solvers.incumbent import Incumbent
 from .costs import random_cost
 from .dice import Dice
+from .organizations import random_organization
 
 _STEP_FILTERS = ("forbid", "before", "connected")
 _LIMITS_ON_FORKS = ("max_fanout", "max_branch_points")
+_LIMITS = (*_LIMITS_ON_FORKS, "max_layers", "max_path_cost", "budget")
 _QUICK_FOR_BRUTE = 200_000
 _QUICK_FOR_NORMALIZED = 3000  # edges
 
@@ -36,6 +38,9 @@ def random_constraints(
         return []
     if is_classic:
         kinds = suits_brute(instance, kinds) or kinds
+    elif not at_hub and len(limits := [k for k in kinds if k in _LIMITS]) > 1 and dice.chance(0.35):
+        around = random_organization(dice, instance)
+        return [_tight(dice, kind, instance, around) for kind in dice.shuffled(limits)[:3]]
     aim = _aim(instance, is_classic)
     drawn = [dice.pick(kinds) for _ in range(dice.pick((1, 1, 1, 2, 2, 3)))]
     if at_hub:
@@ -82,10 +87,32 @@ def _fields(
         case "max_branch_points":
             return {"limit": max(sum(fanout > 1 for fanout in fanouts) - 1, 0)}
         case "max_layers":
-            layers = next(limit for limit in count() if MaxLayers(limit).holds(aim))
-            return {"limit": max(layers - dice.pick((1, 1, 2)), dice.pick((1, 1, 2)))}
+            return {
+                "limit": max(_least_limit(kind, aim) - dice.pick((1, 1, 2)), dice.pick((1, 1, 2)))
+            }
         case "max_path_cost" if is_classic or dice.chance(0.4):
             return {"limit": _near(dice, max(map(aim.path_cost, aim.orders)))}
+    cost, spent = _second_cost(dice, kind, instance, aim, is_classic)
+    return {"cost": cost, "limit": _near(dice, spent)}
+
+
+def _tight(dice: Dice, kind: str, instance: Instance, around: Organization) -> dict[str, Any]:
+    """Return a limit that the organization only just keeps, so that several can bind at once."""
+    if kind in COUNTING_KINDS:
+        return {"kind": kind, "limit": _least_limit(kind, around)}
+    cost, spent = _second_cost(dice, kind, instance, around, False)
+    limit = spent if isinstance(spent, int) else _near(dice, spent * 1.001)
+    return {"kind": kind, "cost": cost, "limit": limit}
+
+
+def _least_limit(kind: str, organization: Organization) -> int:
+    return next(limit for limit in count() if KINDS[kind](limit).holds(organization))
+
+
+def _second_cost(
+    dice: Dice, kind: str, instance: Instance, aim: Organization, is_classic: bool
+) -> tuple[dict[str, Any], Number]:
+    """Return a cost, and what the organization uses of a limit on it."""
     second_kind = dice.pick(("unit", "size", "element", "random", "table"))
     if not is_classic:  # those under which one order of a target can be cheaper than another
         second_kind = dice.pick((second_kind, "merged", "smaller", "random", "table"))
@@ -95,7 +122,7 @@ def _fields(
         cost["beta"] = min(cost["beta"], 1)  # the weights were not drawn for a power
     priced = Organization(aim.orders, instance.replace(cost=cost).cost)
     spent = priced.cost if kind == "budget" else max(map(priced.path_cost, priced.orders))
-    return {"cost": cost, "limit": _near(dice, spent)}
+    return cost, spent
 
 
 def _near(dice: Dice, value: Number) -> Number:

@@ -9,6 +9,7 @@ from ...problem.numbers import Number
 from ...problem.parsing.cost_specs import table_spec
 from .dice import Dice
 
+LARGE_INTEGERS = ("huge_unit", "near_2_53")
 _LISTED_STEPS = 300
 
 # Floats come from decimal text or one division, so that they are the same on any machine.
@@ -68,6 +69,31 @@ def random_cost(
         names.sort(key=lambda name: name not in hub)
         weights.sort()
     return cost, dict(zip(names, weights, strict=False))
+
+
+def large_integers(
+    dice: Dice, name: str, targets: list[Group], first: str
+) -> tuple[dict[str, Any], dict[str, Number]]:
+    """Return integer costs whose last digits decide, though a float may not hold them."""
+    names, steps = sorted(frozenset().union(*targets)), sum(map(len, targets)) or 1
+    unit = dice.pick((10**12, 10**13, 2**44))
+    if name == "near_2_53":  # the optimum lies a little below, a little above, or far above
+        unit = dice.pick((2**52 // steps, 2**53 // steps, 2**54 // steps, 2**53 - 4, 10**18))
+
+    def value() -> Number:
+        return unit * dice.pick((0, 1, 1, 1, 2)) + dice.pick((0, dice.between(0, 9)))
+
+    kind = dice.pick(("element", "element", "element", "size", "smaller", "table"))
+    if kind == "size":
+        prices = [0 if first == "free" else value(), *(value() for _ in names[1:])]
+        return {"kind": kind, "prices": prices}, {}
+    if kind == "table":
+        return _table(dice, targets, first, value, False) | {"first": first}, {}
+    weights, core = {each: value() for each in names}, frozenset.intersection(*targets)
+    if name == "huge_unit" and core and dice.chance(0.6):  # all intersections share a huge divisor
+        paid = sorted(map(weights.__getitem__, core))[: len(core) - (first == "free")]
+        weights |= {each: sum(paid) * dice.pick((0, 0, 1)) for each in names if each not in core}
+    return {"kind": kind, "first": first}, weights
 
 
 def _passes(step: Step, hub: Group) -> bool:

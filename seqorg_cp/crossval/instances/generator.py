@@ -10,7 +10,7 @@ from ...problem.instance import Instance
 from ...problem.parsing.constraint_specs import KINDS, ConstraintKind
 from ...problem.parsing.fields import as_list, as_whole, wrong
 from .constraints import random_constraints, suits_brute
-from .costs import random_cost
+from .costs import LARGE_INTEGERS, large_integers, random_cost
 from .dice import Dice
 from .shapes import SHAPES
 
@@ -19,12 +19,13 @@ Names = str | Iterable[str] | None
 Shape = Literal[
     "half", "sparse", "dense", "nested", "clusters", "symmetric", "singletons", "fork", "hub"
 ]
-Costs = CostKind | Literal["all"] | Iterable[CostKind] | None
+DrawnCost = CostKind | Literal["huge_unit", "near_2_53"]
+Costs = DrawnCost | Literal["all"] | Iterable[DrawnCost] | None
 Shapes = Shape | Literal["all"] | Iterable[Shape] | None
 Constraints = bool | ConstraintKind | Literal["all"] | Iterable[ConstraintKind] | None
 
 # What a seed draws must never change, so these are drawn only by name or by "all".
-_ON_REQUEST = frozenset({"max_layers", "hub"})
+_ON_REQUEST = frozenset({"max_layers", "hub", *LARGE_INTEGERS})
 MAX_CELLS = 10**7
 _REDRAWS = 20
 # Names that collide when joined, and whose order as text is not their order as numbers.
@@ -61,10 +62,15 @@ class Generator:
             chosen = None if isinstance(constraints, bool) else constraints
             kinds = _choice(chosen, KINDS, "constraint kind")
         usual = ((4, 6), (2, 5)) if kinds else ((2, 9), (1, 9))
+        if "max_layers" in kinds:  # labels compete only where several targets share a group
+            usual = (4, 7), (3, 6)
         spans = _span(elements, usual[0], "elements"), _span(groups, usual[1], "groups")
         if spans[0][1] * spans[1][1] > MAX_CELLS:
             raise wrong("elements × groups", f"at most {MAX_CELLS:,}", spans[0][1] * spans[1][1])
-        choices = _choice(cost, COSTS, "cost kind"), _choice(shape, SHAPES, "shape")
+        choices = (
+            _choice(cost, [*COSTS, *LARGE_INTEGERS], "cost kind"),
+            _choice(shape, SHAPES, "shape"),
+        )
         return cls(as_whole(seed, "the seed"), *spans, *choices, first, kinds)
 
     def instance(self, index: int, plain: bool = False) -> Instance:
@@ -97,9 +103,12 @@ class Generator:
             targets[0] = frozenset(names)
         first: str = self.first or str(dice.pick(("free", "free", "charged")))
         hub = frozenset.intersection(*targets) if shape == "hub" else frozenset()
-        cost, weights = random_cost(
-            dice, kind, targets, first, plain=plain, holes=not self.first, hub=hub
-        )
+        if kind in LARGE_INTEGERS:
+            cost, weights = large_integers(dice, kind, targets, first)
+        else:
+            cost, weights = random_cost(
+                dice, kind, targets, first, plain=plain, holes=not self.first, hub=hub
+            )
         name = f"{shape} {n} x {m}, seed {self.seed}" + ("" if plain else f", index {index}")
         return Instance(targets, cost, weights=weights, name=name)
 

@@ -18,6 +18,7 @@ from .organization_plot import plot_organization
 
 _SHOWN = 50
 _BINS_PER_DECADE = 20
+_TIMED = ("auto", "brute", "candidate", "cpsat", "dp", "normalized")  # the others only test a part
 
 _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; max-width: 60rem; margin: 2rem auto; padding: 0 1rem;
@@ -38,7 +39,9 @@ img { max-width: 100% }
 @plainly()
 def report(header: dict[str, Any], summary: dict[str, Any], records: Iterable[Any]) -> str:
     *remarks, verdicts = closing_lines(summary)
-    mood = "agreed" if summary["agreed"] == summary["planned"] else "undecided"
+    mood = (
+        "agreed" if 0 < summary["agreed"] == summary["planned"] - summary["apart"] else "undecided"
+    )
     parts = [
         '<!doctype html><html lang="en"><meta charset="utf-8">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
@@ -55,7 +58,7 @@ def report(header: dict[str, Any], summary: dict[str, Any], records: Iterable[An
             parts.append("<p>The rest are in results.jsonl.</p>")
     if summary["instances"]:
         parts.append("<h2>Counts and timings</h2>")
-        parts.append(_tables(tally(summary, key) for key in TALLIES if key in summary))
+        parts.append(_tables(tally(summary, key) for key in TALLIES if summary.get(key)))
         parts.append(image_html(_time_chart(records), "Seconds per solve"))
     settings = [(key, _words(value)) for key, value in header["settings"].items()]
     versions = [(["library", "version"], list(each.items())) for each in header["versions"]]
@@ -68,9 +71,9 @@ def _text_html(text: str) -> str:
 
 
 def _failure_html(failure: dict[str, Any]) -> str:
-    pictures = []
-    for key, title in (("orders", "optimal"), ("candidate_orders", "the candidate's")):
-        if orders := failure.get(key):
+    pictures, ours = [], "optimal" if failure["answers"] else "disputed"
+    for key, title in (("orders", ours), ("candidate_orders", "the candidate's")):
+        if "shrunk" in failure and (orders := failure.get(key)):
             instance = Instance(**failure["shrunk"])
             # Orders that leave the targets have no price, and no picture.
             if all(
@@ -102,7 +105,7 @@ def _time_chart(records: Iterable[Any]) -> bytes:
     times: Any = defaultdict(lambda: defaultdict(lambda: defaultdict(Counter)))
     for record in records:
         for solver, answer in record["answers"].items():
-            if "seconds" in answer:
+            if "seconds" in answer and (solver in _TIMED or "--no-reduce" in solver):
                 step = round(_BINS_PER_DECADE * math.log10(max(answer["seconds"], 1e-5)))
                 for size in ("elements", "targets"):
                     times[solver][size][record[size]][step] += 1

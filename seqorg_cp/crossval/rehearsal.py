@@ -1,0 +1,83 @@
+"""The stages that `auto` keeps for large families, run on a small one whose optimum is known.
+
+A wrong bound or cut hides behind an organization that is optimal already. So the stages start from
+one that is only a little worse, and they would call that optimal.
+"""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import partial
+
+from ..portfolio.running import load
+from ..portfolio.stages import run_solver
+from ..portfolio.supervision import to_its_end
+from ..problem.errors import InvalidOrganization
+from ..problem.instance import Instance
+from ..problem.numbers import exceeds
+from ..problem.organization import Organization
+from ..problem.verifier import verified
+from ..solvers.clock import Clock
+from ..solvers.contract import Options
+from ..solvers.incumbent import Incumbent
+from ..solvers.result import Result
+from .hearing import Hearing, hear
+from .instances.dice import Dice
+from .instances.organizations import neighbour
+
+_NEIGHBOURS = 12
+
+
+class _Countdown(Clock):
+    """Runs out after so many looks at it, and so stops a quick solver in the middle of its work."""
+
+    def __init__(self, seconds: float, looks: int) -> None:
+        super().__init__(seconds)
+        self._looks = looks
+
+    @property
+    def remaining(self) -> float:
+        self._looks -= 1
+        return super().remaining if self._looks > 0 else 0.0
+
+
+def dice_for(instance: Instance) -> Dice:
+    """Return the same draws wherever the instance comes from, so that a failure replays."""
+    return Dice(repr([sorted(target) for target in instance.targets]))
+
+
+def rehearse(proof: Result, seconds: float) -> Iterator[Hearing]:
+    instance = proof.instance
+    dice = dice_for(instance)
+    start = _runner_up(dice, proof)
+    stages = ["cpsat", "improver"]
+    if not instance.constraints:
+        stages.append("blocks")
+    elif not instance.only_filters_steps and not instance.rules:
+        stages.append("dp")
+    for name in ("cpsat", "pool" if instance.constraints else "local search"):
+        load(name, Clock())
+    yield hear("auto, as if large", partial(_run, "auto", instance, None, Clock(seconds)))
+    for stage in stages if start else ():
+        yield hear(f"{stage} from a start", partial(_run, stage, instance, start, Clock(seconds)))
+    if not instance.rules:
+        clock = _Countdown(seconds, int(2 ** (1 + 6 * dice.fraction())))
+        yield hear("dp, stopped early", partial(_run, "dp", instance, None, clock))
+
+
+def _run(solver: str, instance: Instance, start: Organization | None, clock: Clock) -> Result:
+    options = Options(Incumbent(instance), clock, rehearsal=True)
+    if start:
+        options.known.offer(start.orders, "a neighbour of the optimum")
+    return to_its_end(partial(run_solver, solver, options), options)
+
+
+def _runner_up(dice: Dice, proof: Result) -> Organization | None:
+    """Return the best neighbour that is worse than the optimum, or else the optimum itself."""
+    if proof.orders is None:
+        return None
+    best, worse = proof.organization, []
+    for _ in range(_NEIGHBOURS):
+        if exceeds((other := neighbour(dice, proof.instance, best)).cost, best.cost):
+            with suppress(InvalidOrganization):
+                worse.append(verified(proof.instance, other.orders))
+    return min(worse, key=lambda each: each.cost, default=best)

@@ -1,0 +1,112 @@
+"""Holds a rule's encoding against its check, on whole organizations that need not be optimal."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import partial
+
+from ..portfolio.running import load
+from ..portfolio.supervision import to_its_end
+from ..problem.constraints import Rule, plain_objective
+from ..problem.errors import TooLarge
+from ..problem.instance import Instance
+from ..problem.organization import Organization
+from ..solvers.clock import Clock, Stopped
+from ..solvers.contract import Options
+from ..solvers.incumbent import Incumbent, Judgement
+from .instances.dice import Dice
+from .instances.organizations import random_organization
+from .rehearsal import dice_for
+from .verdict import Verdict
+
+ENCODING = "encoding"  # the symptom
+
+_DRAWN = 30
+_ASKED = 4  # of those that the check accepts, and as many that it rejects
+_BORDERS = 4  # pairs of neighbours, of which the check accepts one
+
+
+@dataclass
+class RuleReport:
+    counts: dict[str, dict[str, int]] = field(default_factory=dict)  # by label and answer
+    difference: Verdict | None = None
+    obstacle: str = ""  # why the comparison is not complete
+
+
+def compare_rules(
+    instance: Instance, seconds: float | None, report: RuleReport, effort: int = 1
+) -> RuleReport:
+    """Add to the report. Each rule is judged alone, so that no other constraint hides its fault."""
+    load("cpsat", Clock())
+    for rule in instance.rules:
+        if report.difference or not rule.is_plain:
+            continue
+        options = Options(Incumbent(instance.replace(constraints=[rule])), Clock(seconds))
+        try:
+            to_its_end(partial(_compare, rule, options, report, effort), options)
+        except TooLarge as refusal:
+            report.obstacle = refusal.limit
+        except Stopped:
+            report.obstacle = "the time was up"
+    return report
+
+
+def _compare(rule: Rule, options: Options, report: RuleReport, effort: int) -> None:
+    from ..solvers.cpsat.graph.subsets import SubsetGraph  # OR-Tools is slow to import
+    from ..solvers.cpsat.model.encoders import allowed_edges
+    from ..solvers.cpsat.search.judging import Encoding
+
+    instance, clock = options.known.instance, options.clock
+    counts = report.counts.setdefault(rule.label, {"accepted": 0, "rejected": 0})
+    subsets, dice = SubsetGraph(instance, clock), dice_for(instance)
+    drawn = (each for _ in range(effort) for each in _telling(dice, rule, instance, clock))
+    if not (asked := list({each.steps: each for each in drawn}.values())):
+        return
+    judgements = Encoding(subsets, allowed_edges(subsets), clock).judge_each(asked, clock)
+    for organization, judgement in zip(asked, judgements, strict=True):
+        if reason := _difference(rule, organization, judgement):
+            side = f"{ENCODING}: {reason.split()[0]} {judgement.accepts}"
+            orders = {name: list(order) for name, order in organization.orders.items()}
+            report.difference = Verdict("disagreed", f'"{rule}": {reason}', side, orders=orders)
+            return
+        counts["accepted" if judgement.accepts else "rejected"] += 1
+
+
+def _difference(rule: Rule, organization: Organization, judgement: Judgement) -> str:
+    if rule.check and judgement.accepts != rule.holds(organization):
+        if judgement.accepts:
+            return "its encoding accepts an organization that its check rejects: it is too loose"
+        return "its check accepts an organization that its encoding rejects: that is too tight"
+    plain = plain_objective([rule], organization) if judgement.accepts else None
+    if plain not in (None, judgement.objective):
+        values = f"{plain} by its plain objective, and {judgement.objective} by its encoding"
+        return f"an organization has the value {values}"
+    return ""
+
+
+def _telling(dice: Dice, rule: Rule, instance: Instance, clock: Clock) -> Iterator[Organization]:
+    """Yield some of each answer, and some from both sides of the border, where mistakes show."""
+    by_answer: dict[bool, list[Organization]] = {True: [], False: []}
+    for _ in range(_DRAWN):
+        clock.check()
+        if (drawn := random_organization(dice, instance)).cost < math.inf:
+            by_answer[rule.holds(drawn)].append(drawn)
+    accepted, rejected = by_answer.values()
+    share = _ASKED if accepted and rejected else 2 * _ASKED
+    yield from accepted[:share] + rejected[:share]
+    for _ in range(_BORDERS if accepted and rejected else 0):
+        clock.check()
+        yield from _crossing(dice, rule, instance, dice.pick(accepted), dice.pick(rejected))
+
+
+def _crossing(
+    dice: Dice, rule: Rule, instance: Instance, inside: Organization, outside: Organization
+) -> list[Organization]:
+    """Take over the rejected one's orders one by one, and return the last step of the way."""
+    for count in range(1, len(orders := dice.shuffled(outside.orders.values())) + 1):
+        mixed = random_organization(dice, instance, [*orders[:count], *inside.orders.values()])
+        if mixed.cost < math.inf:
+            if not rule.holds(mixed):
+                return [inside, mixed]
+            inside = mixed
+    return []

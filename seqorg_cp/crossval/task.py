@@ -1,0 +1,40 @@
+"""All that a worker needs to examine an instance of a campaign from its index."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+
+from ..problem.constraints import Rule
+from ..problem.errors import InputError
+from ..problem.instance import Instance
+from .examiner import Examiner
+from .instances.generator import Generator
+from .record import Record
+from .rule_check import RuleReport, compare_rules
+
+_LARGER_SECONDS = 5
+
+
+@dataclass(frozen=True)
+class Task:
+    """Few rules bind on a family that suits brute. So `larger` draws one more, for them alone."""
+
+    generator: Generator
+    larger: Generator | None
+    rules: tuple[Rule, ...]
+    examiner: Examiner
+
+    def instance(self, index: int, is_larger: bool = False) -> Instance:
+        drawn = (self.larger if is_larger and self.larger else self.generator).instance(index)
+        return drawn.replace(constraints=drawn.constraints + self.rules) if self.rules else drawn
+
+    def __call__(self, index: int) -> Record:
+        record = self.examiner.record(self.instance(index), index)
+        if not self.larger or record["symptom"]:
+            return record
+        report = RuleReport(record.setdefault("rules", {}))
+        with suppress(InputError):  # a rule need not be made for families that nobody asked for
+            compare_rules(self.instance(index, is_larger=True), _LARGER_SECONDS, report)
+        if (found := report.difference) and found.orders:
+            record["verdict"], record["reason"], record["symptom"] = found[:3]
+            record["orders"], record["is_on_larger"], record["answers"] = found.orders, True, {}
+        return record

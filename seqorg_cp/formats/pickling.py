@@ -1,0 +1,76 @@
+"""A user's functions as bytes, for a process that may not be able to import them."""
+
+import functools
+import io
+import pickle
+import sys
+import sysconfig
+from contextlib import ExitStack
+from importlib.machinery import PathFinder
+from types import FunctionType, ModuleType
+from typing import Any
+
+from ..problem.errors import InputError
+
+_CACHED = type(functools.cache(len))
+_INSTALLED = tuple({sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")})
+
+
+def is_users_own(module: ModuleType | None) -> bool:
+    """Tell the user's scripts and helpers from Python's modules, installed ones, and ours."""
+    name, file = getattr(module, "__name__", ""), getattr(module, "__file__", None) or ""
+    is_installed = file.startswith(_INSTALLED) or "site-packages" in file or "dist-packages" in file
+    is_ours = name.partition(".")[0] == __name__.partition(".")[0]
+    return name == "__main__" or (file.endswith(".py") and not is_installed and not is_ours)
+
+
+def pickled(value: object, even_if_importable: bool = False) -> bytes:
+    """Send the user's own functions by value, also under `functools.cache`."""
+    import cloudpickle
+
+    def goes_by_value(name: str | None) -> bool:
+        module = sys.modules.get(name or "")
+        if module is None or name in ("__main__", *cloudpickle.list_registry_pickle_by_value()):
+            return True
+        if not is_users_own(module) or (not even_if_importable and _is_importable(module)):
+            return False
+        cloudpickle.register_pickle_by_value(module)
+        undo.callback(cloudpickle.unregister_pickle_by_value, module)
+        return True
+
+    class Pickler(cloudpickle.Pickler):
+        def reducer_override(self, thing: Any) -> Any:
+            is_code = isinstance(thing, FunctionType | type | _CACHED)
+            if is_code and goes_by_value(thing.__module__) and isinstance(thing, _CACHED):
+                # The state comes second, as a recursive function refers to its own cache.
+                return _unfilled, (thing.cache_parameters(),), thing.__wrapped__, None, None, _fill
+            return super().reducer_override(thing)
+
+    with ExitStack() as undo:
+        try:
+            Pickler(out := io.BytesIO(), pickle.HIGHEST_PROTOCOL).dump(value)
+        except Exception as error:
+            raise InputError(f"your code cannot be sent to another process: {error}") from error
+    return out.getvalue()
+
+
+def _is_importable(module: ModuleType) -> bool:
+    """Whether its name leads to its file. Under pytest's importlib mode it does not."""
+    spec, folders = None, None
+    for size in range(1, len(parts := module.__name__.split(".")) + 1):
+        if not (spec := PathFinder.find_spec(parts[size - 1], folders)):
+            return False
+        folders = list(spec.submodule_search_locations or [])
+    return spec is not None and spec.origin == module.__file__
+
+
+def _unfilled(parameters: dict[str, Any]) -> Any:
+    def call(*arguments: Any, **keywords: Any) -> Any:
+        return cached.__wrapped__(*arguments, **keywords)
+
+    cached: Any = functools.lru_cache(**parameters)(call)
+    return cached
+
+
+def _fill(cached: Any, function: Any) -> None:
+    functools.update_wrapper(cached, function)

@@ -1,0 +1,63 @@
+"""Integers stay exact wherever a proof rests on them, however large they are."""
+
+from contextlib import suppress
+
+import pytest
+
+from seqorg_cp import Instance, TooLarge, check, cross_validate, generate, solve
+from seqorg_cp.portfolio.stages import run_solver
+from seqorg_cp.solvers.contract import Options
+from seqorg_cp.solvers.incumbent import Incumbent
+
+WEIGHTS = {"b": 10**18 - 2, "c": 10**18 - 8, "d": 10**18 - 4, "e": 10**18 - 5}
+PAST_2_53 = Instance(
+    [["c", "e"], ["b", "d", "e"]],
+    "element",
+    weights=WEIGHTS,
+    constraints=[{"kind": "require", "group": ["c"]}],
+)
+
+
+@pytest.mark.parametrize("solver", ["auto", "dp", "cpsat"])
+def test_a_start_need_not_be_a_multiple_of_the_graphs_unit(solver):
+    big = 10**13
+    core = {"s1": 1, "s2": 2, "s3": 3, "big": big, "big2": big}
+    limits = [{"kind": "max_fanout", "limit": 2}, {"kind": "max_branch_points", "limit": 9}]
+    weights = core | dict.fromkeys("pqr", 0)
+    instance = Instance([[*core, x] for x in "pqr"], "element", weights=weights, constraints=limits)
+    start = {f"f{n}": [*core, x] for n, x in enumerate("pq", 1)}
+    start["f3"] = ["big", "big2", "r", "s1", "s2", "s3"]
+    start["f1"], start["f2"] = (["big", "big2", "s1", "s2", "s3", x] for x in "pq")
+    result = solve(instance, solver, start=start)
+    assert (result.status, result.cost) == ("optimal", big + 6 + 1)  # one target repeats s1
+
+
+@pytest.mark.parametrize("solver", ["auto", "dp", "cpsat"])
+@pytest.mark.parametrize("time_limit", [None, 0.5])
+def test_past_2_53_an_answer_is_exact_unproven_or_refused(solver, time_limit):
+    optimum = 2 * WEIGHTS["e"] + WEIGHTS["d"]  # c and b are the free first steps
+    assert solve(PAST_2_53, "brute").cost == optimum
+    with suppress(TooLarge):
+        result = solve(PAST_2_53, solver, time_limit=time_limit)
+        assert result.bound <= optimum <= result.cost
+        assert not result.proven or result.cost == optimum
+
+
+@pytest.mark.parametrize("constraints", [False, "all"])
+def test_every_stage_under_large_integers(constraints):
+    for index in range(30):
+        instance = generate(4, 3, cost="near_2_53", constraints=constraints, index=index)
+        optimum = solve(instance, "brute").cost
+        known = Incumbent(instance)
+        with suppress(TooLarge):
+            result = run_solver("auto", Options(known, rehearsal=True))
+            assert not result.proven or result.cost == optimum
+        assert optimum is None or known.bound <= optimum
+
+
+def test_what_one_side_must_refuse_is_counted_apart():
+    summary = cross_validate(12, elements=4, groups=3, cost="near_2_53")
+    assert summary
+    assert 0 < summary.apart == 12 - summary.agreed
+    assert f"{summary.apart} apart" in str(summary)
+    assert check(PAST_2_53).undecided == 1
