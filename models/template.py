@@ -1,33 +1,49 @@
-"""Not built in: what does it cost if many targets must share each first pair?
+"""Not built in: what does it cost if no target's order may pass more than K forks?
 
-Copy this file and change the rule. It runs as a script, and the commands take it too:
+To try a rule of your own, copy this file and go round this loop:
 
-    seqorg solve models/instances/tpch.json --model models/template.py
-    seqorg crossval --model models/template.py
+1. Write the check. It is plain Python, and says what you mean.
+2. Write the encoding, which says the same to CP-SAT.
+3. Cross-validate the two, on random families and on yours. A difference comes with a small example.
+
+       seqorg crossval --model models/template.py
+       seqorg check models/instances/tpch.json --model models/template.py
+
+4. Solve.
+
+       seqorg solve models/instances/tpch.json --model models/template.py
 """
 
+from collections import Counter
 from pathlib import Path
 
-from seqorg_cp import Rule, read, solve
+from seqorg_cp import Rule, read, sweep
 
 
-def few_pairs(targets_per_pair: int) -> Rule:
-    def encode(model):
-        pairs = [model.formed(group) for group in model.graph if len(group) == 2]
-        model.cp.add(targets_per_pair * (sum(pairs) - 1) <= len(model.instance.groups))
-
+def few_forks(limit: int) -> Rule:
     def check(organization):
-        pairs = [group for group in organization.groups if len(group) == 2]
-        return targets_per_pair * (len(pairs) - 1) <= len(organization.orders)
+        steps_out = Counter(group for group, _ in organization.steps)
+        return all(
+            sum(steps_out[frozenset(order[:size])] >= 2 for size in range(1, len(order))) <= limit
+            for order in organization.orders.values()
+        )
 
-    return Rule(f"one pair, and one more for every {targets_per_pair} targets", encode, check)
+    def encode(model):
+        for name, target in model.instance.groups.items():
+            passed = []
+            for group in model.graph:
+                if group and group < target:
+                    passed.append(both := model.cp.new_bool_var(""))
+                    model.cp.add(both >= model.passes(name, group) + model.is_fork(group) - 1)
+            model.cp.add(sum(passed) <= limit)
+
+    return Rule(f"each order passes at most {limit} forks", encode, check)
 
 
-rule = few_pairs(5)  # --model takes every rule at the top level
+rule = few_forks(1)  # --model takes every rule at the top level
 
 if __name__ == "__main__":
     tpch = read(Path(__file__).parent / "instances" / "tpch.json")
-    print(f"{'targets per pair':>16} {'status':>11} {'cost':>10}")
-    for share in range(3, 8):
-        result = solve(tpch.replace(constraints=[few_pairs(share)]))
-        print(f"{share:>16} {result.status:>11} {result.cost or '-':>10}")
+    print(f"{'forks':>5} {'status':>11} {'cost':>10}")
+    for limit, result in sweep(tpch, few_forks, range(6)).points.items():
+        print(f"{limit:>5} {result.status:>11} {result.cost or '-':>10}")

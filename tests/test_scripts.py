@@ -18,7 +18,7 @@ EXPECTED = {
     "slowest_target": "any faster: infeasible",
     "rows_against_joins": "20 optimal 88453680",
     "debian_layers": "3 optimal 1713716",
-    "template": "3 optimal 88453680",
+    "template": "5 optimal 88453680",
 }
 
 
@@ -36,7 +36,7 @@ def test_the_templates_encoding_matches_its_check(seqorg):
     options = ["--model", ROOT / "models" / "template.py", "--count", 30, "--jobs", 2, "--json"]
     code, summary, _ = seqorg("crossval", *options)
     assert code == 0
-    assert summary["effects"]["changed"] + summary["effects"]["infeasible"] > 0
+    assert all(counts["accepted"] and counts["rejected"] for counts in summary["rules"].values())
 
 
 def test_the_fitted_reading_gives_the_books_largest_rows():
