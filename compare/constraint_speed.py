@@ -3,21 +3,22 @@
 import argparse
 import json
 import random
-import runpy
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
-from itertools import combinations, islice
+from itertools import combinations, islice, product
 from multiprocessing import get_context
 from pathlib import Path
 from statistics import median
 
 from large_families import peak_megabytes
+from layers_as_a_rule import layers
 from tables import print_header, print_row
 
-from seqorg_cp import Instance, Result, Rule, TooLarge, check, generate, read, solve, verify
+from seqorg_cp import Instance, Result, TooLarge, check, generate, read, solve, verify
 
 HERE = Path(__file__).parent
 MODELS = HERE.parent / "models"
+FAMILIES = ["tpch", "davis_events", "fossil_horses", "debian_images"]
 FILTERS = ["forbid", "before", "connected"]
 LIMITS = ["require", "max_fanout", "max_branch_points", "max_layers", "max_path_cost", "budget"]
 TRIPLES = [
@@ -43,7 +44,7 @@ def tighter_and_tighter(kind: str, instance: Instance, rng: random.Random) -> It
         yield {
             "forbid": {"group": groups[step % len(groups)]},
             "before": {"first": order[-1], "then": order[0]},
-            "connected": {"links": [pair for pair in pairs if rng.random() < 0.8]},
+            "connected": {"links": [pair for pair in pairs if rng.random() < 0.8 - step / 80]},
             "require": {"group": rng.sample(order, min(len(order) - 1, 3))},
             "max_fanout": {"limit": max(4 - step, 1)},
             "max_layers": {"limit": max(5 - step, 1)},
@@ -162,15 +163,6 @@ def checks(args: argparse.Namespace) -> None:
             print_row(name, ", ".join(kinds), dp["cost"], verdict, *times)
 
 
-def few_groups(size: int, limit: int) -> Rule:
-    def encode(model):
-        model.cp.add(sum(model.formed(g) for g in model.graph if len(g) == size) <= limit)
-
-    return Rule(
-        "few groups", encode, lambda plan: sum(len(g) == size for g in plan.groups) <= limit
-    )
-
-
 def traced(instance: Instance, seconds: float) -> tuple[Result, str]:
     """Return the result, and the time to its first organization."""
     times = []
@@ -180,28 +172,22 @@ def traced(instance: Instance, seconds: float) -> tuple[Result, str]:
     return result, f"{min([*times, result.seconds]):.1f}" if result.orders else "-"
 
 
-def real_cases(args: argparse.Namespace) -> None:
-    """`auto` on the real families in --cases, with 10 s each, and on the template's rule."""
-    print_header("family", "constraint", "best known", "first s", "cost", "status", "bound", "s")
-    for case in json.loads(args.cases.read_text()) if args.cases else []:
-        fields = case["constraint"]
-        is_rule = fields["kind"] == "few_groups"
-        constraint = few_groups(fields["size"], fields["limit"]) if is_rule else fields
-        family = read(args.cases.parent / case["file"])
-        result, first = traced(family.replace(constraints=[constraint]), 10)
-        if case["proven"] and result.proven and result.cost != case["best_known"]:
-            raise SystemExit(f"{case}: {result}")
-        figures = result.cost, result.status, result.bound, f"{result.seconds:.1f}"
-        print_row(case["file"], fields["kind"], case["best_known"], first, *figures)
-    rule = runpy.run_path(str(MODELS / "template.py"))["rule"]
-    for seed in range(args.count):
-        instance = generate(15, 15, cost=["unit", "merged", "random"][seed % 3], seed=seed)
-        result, first = traced(instance.replace(constraints=[rule]), 5)
-        figures = result.cost, result.status, result.bound, f"{result.seconds:.1f}"
-        print_row(instance.name, "the template", "-", first, *figures)
+def as_a_rule(args: argparse.Namespace) -> None:
+    """A limit on layers as a rule, with 10 s, beside the built-in one with as long."""
+    paths = [MODELS / "instances" / f"{name}.json" for name in FAMILIES]
+    if args.cases:
+        paths = sorted({args.cases.parent / c["file"] for c in json.loads(args.cases.read_text())})
+    solve(generate(12, 12).replace(constraints=[layers(3)]), time_limit=2)  # loads the libraries
+    print_header("family", "layers", "first s", "cost", "status", "built in", "status", "over it")
+    for path, limit in product(paths, (2, 3, 4)):
+        result, first = traced(read(path).replace(constraints=[layers(limit)]), 10)
+        built_in = [{"kind": "max_layers", "limit": limit}]
+        best = solve(read(path).replace(constraints=built_in), time_limit=10)
+        over = f"{result.cost / best.cost - 1:.1%}" if result.cost and best.cost else "-"
+        print_row(path.stem, limit, first, result.cost, result.status, best.cost, best.status, over)
 
 
-PARTS = {"optima": known_optima, "reach": reach, "check": checks, "real": real_cases}
+PARTS = {"optima": known_optima, "reach": reach, "check": checks, "rule": as_a_rule}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
