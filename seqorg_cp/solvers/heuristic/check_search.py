@@ -33,8 +33,8 @@ class _Tuning(NamedTuple):
     first_tries: int = 100  # layouts, until a brief run gives up on a first organization
     patience: int = 20  # idle rounds per target, until a brief run ends
     moves: int = 100  # that may be priced for one layout
-    heat: float = 0.3  # the first temperature, times the present price per target
-    cooling: float = 300  # that over the last temperature
+    heat: float = 0.1  # the first temperature, times the present price per target
+    cooling: float = 10  # that over the last temperature
     cycle: int = 20  # rounds per target, from hot to cold; each cycle is half as long again
 
 
@@ -63,6 +63,7 @@ class _Search:
         self.planner = Planner(self.instance, self.instance.cost, self.rng)
         constraints = self.instance.constraints
         self.required = [self.planner.mask(c.group) for c in constraints if isinstance(c, Require)]
+        self.rejected: set[float] = set()  # the prices of this cycle's plans that failed
         self.budgets = [each.cost for each in constraints if isinstance(each, Budget)]
 
     def starts(self) -> Iterator[None]:
@@ -128,6 +129,7 @@ class _Search:
         while targets and (best := known.organization):
             plan, chains = plan_of(best, self.planner)
             plan, value = self._with_required(plan, self.planner), self._value(best)
+            self.rejected.clear()
             for done in range(length := length * 3 // 2):
                 if known.organization is not best and known.finder != _NAME:
                     break
@@ -136,7 +138,7 @@ class _Search:
                     return
                 best = known.organization
                 heat = tuning.heat / tuning.cooling ** (done / length) / targets * (batch == 1)
-                allowance = heat * self.rng.expovariate(1) * self.rng.random() ** 2
+                allowance = heat * self.rng.expovariate(1)
                 trial = self._proposal(plan, batch, allowance * plan.price)
                 kept = chains if trial is not plan else self._without_one(chains)
                 shuffles = self.rng.random() < 0.5
@@ -149,6 +151,7 @@ class _Search:
                     plan, chains, value, batch = trial, laid, new, min(2 * batch, 1 + targets // 20)
                 else:
                     batch = max(batch // 2, 1)
+                    self.rejected.add(trial.price if trial is not plan else math.inf)
                 yield
 
     def _proposal(self, plan: Plan, batch: int, allowance: float) -> Plan:
@@ -158,7 +161,8 @@ class _Search:
         for _ in range(self.tuning.moves * batch):
             self.options.clock.check()
             moved = self.planner.moved(plan)
-            if moved.price != plan.price and moved.price <= plan.price + allowance:
+            is_new = moved.price != plan.price and moved.price not in self.rejected
+            if is_new and moved.price <= plan.price + allowance:
                 plan, batch = moved, batch - 1
                 if not batch:
                     break
