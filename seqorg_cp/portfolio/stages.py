@@ -43,6 +43,7 @@ STAGES = (
     # No proof: a better bound and a better organization, until the time is up.
     Stage("blocks", lambda s: s.has_limit and s.is_free, is_helped=True),
     Stage("improver", lambda s: s.has_limit),
+    Stage("cpsat", lambda s: s.known.meets_bound),  # only the rules are left to confirm it
 )
 
 

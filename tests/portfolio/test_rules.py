@@ -1,6 +1,8 @@
 import threading
 import time
 from collections import Counter
+from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 import pytest
@@ -228,7 +230,7 @@ def test_the_check_search_comes_close():
     options = Options(
         Incumbent(read(INSTANCES / "debian_images.json").replace(constraints=[layers(3)]))
     )
-    list(check_search.rounds(options))
+    list(islice(check_search.rounds(replace(options, persist=True)), 300))
     assert options.known.cost <= 1.1 * 1713716
 
 

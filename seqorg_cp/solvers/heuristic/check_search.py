@@ -31,14 +31,14 @@ _NAME = "check search"
 
 class _Tuning(NamedTuple):
     first_tries: int = 100  # layouts, until a brief run gives up on a first organization
-    patience: int = 20  # idle rounds per target, until a brief run ends
+    patience: int = 5  # idle rounds until a brief run ends, as an exact solver is waiting
     moves: int = 100  # that may be priced for one layout
     heat: float = 0.1  # the first temperature, times the present price per target
     cooling: float = 10  # that over the last temperature
     cycle: int = 20  # rounds per target, from hot to cold; each cycle is half as long again
 
 
-_USUAL, _REHEARSAL = _Tuning(), _Tuning(first_tries=6, patience=1)
+_USUAL, _REHEARSAL = _Tuning(), _Tuning(first_tries=6)
 
 
 def solve(instance: Instance, options: Options) -> Result:
@@ -134,7 +134,7 @@ class _Search:
                 if known.organization is not best and known.finder != _NAME:
                     break
                 idle = idle + 1 if known.organization is best else 0
-                if idle > tuning.patience * targets and not self.options.persist:
+                if idle > tuning.patience and not self.options.persist:
                     return
                 best = known.organization
                 heat = tuning.heat / tuning.cooling ** (done / length) / targets * (batch == 1)
