@@ -24,7 +24,7 @@ _MAX_LIMITS = 1000
 
 
 def instance_of(args: Namespace) -> Instance:
-    keys = ("format", "transpose", "drop", "weights", "encoding")
+    keys = ("format", "transpose", "drop", "weights", "encoding", "pairs", "split", "sheet")
     states: dict[str, Any] = {
         key: ",".join(listed) for key in ("present", "absent") if (listed := getattr(args, key))
     }

@@ -154,10 +154,23 @@ def _instance(command: argparse.ArgumentParser) -> None:
     add("--first", choices=["free", "charged"], help="whether first steps are paid for")
     add("--weights", metavar="FILE", help="two columns: element and weight")
     add("--transpose", action="store_true", help="the table has a row per element")
-    add("--present", action="append", metavar="STATES", help="more cell values that mean 1: A,2")
+    add(
+        "--present",
+        action="append",
+        metavar="STATES",
+        help="more cell values that mean 1: A,2; '*' for any",
+    )
     add("--absent", action="append", metavar="STATES", help="more that mean 0: '?', or --absent=-1")
-    add("--drop", action="append", metavar="COLUMN", help="by header or number from 1; repeatable")
-    formats = "json, txt, csv, tsv, matrix, baskets, columns, xlsx, gmt, phy, nexus or fasta"
+    add(
+        "--drop",
+        action="append",
+        metavar="COLUMN",
+        help="by header, number from 1 or range; repeatable",
+    )
+    add("--pairs", metavar="TARGET,ELEMENT", help="a row per membership; by header or number")
+    add("--split", metavar="SEPARATOR", help="the element's cell holds a list")
+    add("--sheet", metavar="NAME", help="of a workbook, by name or number from 1")
+    formats = "json, txt, csv, tsv, matrix, baskets, rows, columns, xlsx, gmt, phy, nexus or fasta"
     add("--format", help=f"{formats} (default: by extension or content)")
     add("--encoding", help="for example cp1251 (default: detected)")
 

@@ -1,9 +1,12 @@
 """From the bytes of a file, as people really save it, to text."""
 
 import codecs
+import gzip
+import io
 import re
 import sys
 import warnings
+import zlib
 from pathlib import Path
 
 from ..problem.errors import InputError
@@ -27,7 +30,7 @@ def read_text(path: str | Path, encoding: str | None = None) -> str:
 
 
 def read_bytes(path: str | Path) -> bytes:
-    """Return the content of a file, or of standard input for "-"."""
+    """Return the content of a file, or of standard input for "-". gzip is unpacked."""
     try:
         if str(path) == "-":
             data = sys.stdin.buffer.read(MAX_BYTES + 1)
@@ -38,6 +41,16 @@ def read_bytes(path: str | Path) -> bytes:
         raise InputError(f"cannot be read: {error.strerror}") from None
     if len(data) > MAX_BYTES:
         raise InputError(f"is larger than the limit of {MAX_BYTES >> 20} MiB")
+    return _unpacked(data) if data.startswith(b"\x1f\x8b") else data
+
+
+def _unpacked(data: bytes) -> bytes:
+    try:
+        data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_BYTES + 1)
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"is a damaged gzip file: {error}") from None
+    if len(data) > MAX_BYTES:
+        raise InputError(f"unpacks to more than the limit of {MAX_BYTES >> 20} MiB")
     return data
 
 

@@ -41,7 +41,19 @@ def parse_json(text: str) -> Any:
 
 
 def parse_instance(text: str) -> Instance:
-    return Instance(**as_record(parse_json(text), "the instance", ["groups"], _OPTIONAL_KEYS))
+    if _is_plain_family(content := parse_json(text)):
+        return Instance(content)
+    return Instance(**as_record(content, "the instance", ["groups"], _OPTIONAL_KEYS))
+
+
+def _is_plain_family(content: Any) -> bool:
+    """Tell an object with a list of names per target from an instance file, even a misspelt one."""
+    lists = content.values() if isinstance(content, dict) else ()
+    are_flat = all(
+        isinstance(each, list) and not any(isinstance(name, list | dict) for name in each)
+        for each in lists
+    )
+    return are_flat and any(lists) and not content.keys() <= {"groups", *_OPTIONAL_KEYS}
 
 
 def dumps(content: Any, indent: int = 0) -> str:

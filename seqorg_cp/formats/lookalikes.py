@@ -1,10 +1,16 @@
-"""Any text can be read as a target a line. These signs show that it is something else."""
+"""Any text can be read as a target a line. It is refused only on a sure sign of another format.
+
+Where it merely resembles something else, it is read, with a warning. docs/files.md has the rules.
+"""
 
 import re
+import shlex
+import warnings
 from collections.abc import Iterable, Iterator
 
 from ..problem.errors import InputError
-from .readers.spaced import are_state_strings
+from .readers.long_table import is_header_of
+from .readers.spaced import spaced_words
 from .readers.text import ListLine, list_lines
 
 _FOREIGN = {
@@ -12,82 +18,80 @@ _FOREIGN = {
     r"\AB[ \t]*\n.*\n\d+[ \t]*\n\d+[ \t]*\n": "a formal context in Burmeister's CXT format",
     r"(?i)\A\s*%%?MatrixMarket": "a Matrix Market file",
     r"(?im)^@relation\b": "an ARFF file",
+    r"\A@(CONVERTED_FROM_TEXT|ITEM=)": "an SPMF file with names for its items",
     r"\A##fileformat=": "a VCF file",
     r"\A33D32945": "an STP graph",
-    r"(?m)^p [a-z]+ \d+ \d+": "a DIMACS file",
-    r"\A\s*<[?!a-zA-Z][^<>\n]*>": "XML or HTML",
+    r"(?m)^p (cnf|wcnf|edge|col|sp|max|min|tw|td|hs|ds) \d+ \d+": "a DIMACS file",
+    r"(?i)\A\s*<(\?xml|!doctype|html|table)\b": "XML or HTML",
     r"(?m)^[ \t]*\|?[ \t]*:?-{2,}:?[ \t]*\|[-|: \t]*$": "a Markdown table",
-    r"\\begin\{tabular|(?m:&.*\\\\[ \t]*$)": "a LaTeX table",
+    r"\\begin\{tabular": "a LaTeX table",
     r"\A(?:#.*\n|\s*\n)*+(?:---[ \t]*\n|%YAML)|(?m:^[^\n#]*:[ \t]*\n[ \t]*- )": "YAML",
     r"\A\s*\([^;]*\)[^;\n]*;\s*\Z": "a Newick tree",
-    r"\A\s*\d+[ \t]+\d+[ \t]+\w+[ \t]*\n[^\W\d].{9} *\S{4}": "PHYLIP with options",
+    r"\A\s*\d+[ \t]+\d+[ \t]+\w+[ \t]*\n[^\W\d].{9} *[-+01?BP]{4}": "PHYLIP with options",
 }
-_MARKUP = re.compile(
-    r"""^\s*[-*+•]\s               # a bullet
-      | ^\s*[\[{(].*[\]})],?\s*$   # members in brackets
-      | \s(=|->|=>|\|)\s | =\s*[\[{(] | ^\s*[^\s,;]*\|[^\s,;]*\s*$
-      | \s\d+:\d                   # index:value""",
-    re.VERBOSE,
-)
-_DECIMAL = re.compile(r"-?\d*\.\d+(e.*)?")
+_FOREIGN_EXTENSIONS = {"hgr": "a hypergraph with counts", "cxt": "a formal context in CXT format"}
+_NAMED = re.compile(r"[^:\t]+:(\s|$)")
+_MARKUP = re.compile(r"^\s*[-*+•]\s|[\[{]|^\s*\(.*\)|\||\s(=|->|=>|&)\s")
+_STATES = re.compile(r"[01?-]{4,}")
 _SAMPLE = 20_000  # characters
-_AS_A_LIST = "If it is a target a line, give --format txt."
-_AS_A_MATRIX = "If it is a matrix, give --format matrix"
+_AS_A_LIST = "If it is a target a line, give --format txt"
 
 
-def refuse_foreign_format(text: str) -> None:
-    for sign, kind in _FOREIGN.items():
-        if re.search(sign, text[:_SAMPLE]):
-            raise InputError(f"seems to be {kind}, which is not read. Save it as CSV. {_AS_A_LIST}")
+def is_named_list(text: str) -> bool:
+    lines = (line.strip() for line in text.split("\n"))
+    return all(_NAMED.match(line) for line in lines if line and not line.startswith("#"))
 
 
-def refuse_false_list(text: str) -> None:
-    for doubt in _doubts(list_lines(text)):
-        raise InputError(f"{doubt}. {_AS_A_LIST}")
+def refuse_foreign_format(text: str, extension: str) -> None:
+    kinds = [kind for sign, kind in _FOREIGN.items() if re.search(sign, text[:_SAMPLE])]
+    for kind in filter(None, [*kinds, _FOREIGN_EXTENSIONS.get(extension)]):
+        raise InputError(f"seems to be {kind}, which is not read. Save it as CSV. {_AS_A_LIST}.")
 
 
-def _doubts(lines: list[ListLine]) -> Iterator[str]:
-    rows = [line.words for line in lines]
-    lasts = [row[-1] for row in rows if row]
-    spaced = [line.members.strip() for line in lines if not re.search("[,;]", line.members)]
+def warn_if_a_fair_list(text: str, read_as: str) -> None:
+    rows = [line.words for line in list_lines(text[:_SAMPLE])]
+    if not any(len(set(row)) < len(row) or any(map(_STATES.fullmatch, row)) for row in rows):
+        warnings.warn(f"the text is read as {read_as}. {_AS_A_LIST}", stacklevel=2)
 
+
+def warn_if_no_list(text: str) -> None:
+    if doubt := next(_resemblances(list_lines(text)), None):
+        warnings.warn(f"the text is read as a target a line, but {doubt}", stacklevel=2)
+
+
+def _resemblances(lines: list[ListLine]) -> Iterator[str]:
     def most(signs: Iterable[object]) -> bool:
         return 2 * sum(map(bool, signs)) > len(lines)
 
-    if are_state_strings(lasts) or are_state_strings(lasts[1:]):
-        strings = set(lasts)
-        if all(len(row) <= 4 and strings.isdisjoint(row[:-1]) for row in rows):
-            yield f"seems to hold a string of states a line. {_AS_A_MATRIX}"
+    rows = [line.words for line in lines]
     if most(len(set(row)) < len(row) for row in rows):
-        yield f"repeats elements within most lines. {_AS_A_MATRIX}"
-    if len(rows) > 2 and all(len(row) == 2 for row in rows) and set(lasts[1:]) == {"0", "1"}:
-        yield f"has few distinct words. {_AS_A_MATRIX}"
-    if len(spaced) == len(lines) and not any(line.name for line in lines) and _has_counts(rows):
-        yield "seems to have counts, as a hypergraph or an OR-Library file has. Remove them"
-    if len(rows) > 1 and [word.lower() for word in rows[0]] == ["target", "element"]:
-        yield "seems to hold pairs. Put commas between them, and give --format csv"
-    if most("\t" in members and " " in members for members in spaced):
-        yield "has tabs and spaces between words. To split at tabs, give --format baskets or gmt"
+        yield "most lines repeat a member. If it is a matrix, give --format matrix"
     if most(_MARKUP.search(line.members) for line in lines):
-        yield "seems to be markup or code, such as YAML or Markdown. Write a line as name: a, b, c"
-    is_rectangle = len({len(row) for row in rows[1:]}) == 1
-    if is_rectangle and most(row[2:] and all(map(_DECIMAL.fullmatch, row[1:])) for row in rows):
-        yield "seems to be a table of measurements, and not of 0 and 1"
+        yield "brackets, bars and the like are read as names. Write a line as name: a, b, c"
+    if most(line.name for line in lines):
+        return
+    if most(row and _STATES.fullmatch(row[-1]) for row in rows):
+        yield "lines end in strings of states. If it is a matrix, give --format matrix"
+    if most("\t" in line.members and " " in line.members.strip() for line in lines):
+        yield "spaces part members too. If only tabs do, give --format baskets, or rows with names"
+    if len(rows) > 2 and len({len(row) for row in rows}) == 1 and len(rows[0]) > 1:
+        yield from _as_a_table([spaced_words(line.members) for line in lines], rows)
+    is_counted = len(rows) > 3 and len(rows[0]) <= 3 and str(len(rows) - 1) in rows[0]
+    if is_counted or (len(rows) > 3 and all(row[:1] == [str(len(row) - 1)] for row in rows[1:])):
+        yield "it seems to hold counts, as a hypergraph's file does. If so, remove them"
 
 
-def _has_counts(rows: list[list[str]]) -> bool:
-    """Tell whether line 1 counts the other lines, or each line starts with its own length."""
-    if len(rows) < 4:
-        return False
-    first, *rest = rows
-    if len({len(row) for row in rest}) > 1 and all(row[:1] == [str(len(row) - 1)] for row in rest):
-        return True
-    if str(len(rest)) not in first or len(first) > 3 or not all(map(str.isdecimal, first)):
-        return False
-    words = {word for row in rest for word in row}
-    if len(first) == 1 or not all(map(str.isdecimal, words)):
-        return min(map(len, rest)) > 1 or not all(map(str.isdecimal, words))
-    others = first.copy()
-    others.remove(str(len(rest)))
-    largest = max(words, key=lambda word: (len(word), word), default="0")[:18]
-    return bool({len(words), int(largest), int(largest) + 1} & {int(each[:18]) for each in others})
+def _as_a_table(spaced: list[list[str]], rows: list[list[str]]) -> Iterator[str]:
+    columns = list(zip(*rows, strict=True))
+    if len(columns) > 2 and len(set(columns[0])) == len(rows):
+        if all("." in word for column in columns[1:] for word in column[1:]):
+            yield "it may be a table of measurements. If so, give --format matrix --present '*'"
+    elif len(columns) > 2:
+        if set(columns[0]).isdisjoint(set().union(*columns[1:])) or rows[0][0].isdecimal():
+            yield "it may have a row per membership. If so, pick two columns with --pairs"
+    elif set(columns[1][1:]) == {"0", "1"} and len(set(columns[0])) == len(rows):
+        yield "its second column holds 0 and 1. If it is a matrix, give --format matrix"
+    elif len(set(columns[0])) < len(rows):
+        pairs = spaced if {len(row) for row in spaced} == {2} else rows
+        picked = shlex.quote(",".join(pairs[0])) if is_header_of(pairs) else "1,2"
+        yield f"it may be pairs of target and element. If so, give --pairs {picked}"

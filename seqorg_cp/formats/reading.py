@@ -4,16 +4,26 @@ import warnings
 from collections import defaultdict
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any, Literal, get_args
+from typing import Any, Literal, NamedTuple, get_args
 
 from ..problem.errors import InputError, located, unknown
 from ..problem.instance import Instance
-from ..problem.parsing.fields import as_list
+from ..problem.organization import collector_paused
+from ..problem.parsing.fields import as_list, wrong
 from .decoding import decoded, read_bytes, read_text
 from .json_file import parse_instance, parse_json
-from .readers.cells import Row, split_rows, table_proper, without_columns, without_comments
+from .readers.cells import (
+    DELIMITERS,
+    Line,
+    Row,
+    split_rows,
+    table_proper,
+    without_columns,
+    without_comments,
+)
 from .readers.fasta import parse_fasta
-from .readers.lists import parse_baskets, parse_columns, parse_gmt
+from .readers.lists import parse_baskets, parse_columns, parse_gmt, parse_rows
+from .readers.long_table import SPACES, long_lines, parse_long_table
 from .readers.matrix import parse_matrix
 from .readers.nexus import parse_nexus
 from .readers.phylip import parse_phylip
@@ -32,6 +42,7 @@ Format = Literal[
     "tsv",
     "matrix",
     "baskets",
+    "rows",
     "columns",
     "xlsx",
     "gmt",
@@ -43,7 +54,15 @@ FORMATS = get_args(Format)
 
 _SEQUENCES = {"phy": parse_phylip, "nexus": parse_nexus, "fasta": parse_fasta}
 _MATRICES = ("csv", "tsv", "matrix", "xlsx")
-_TABLES = (*_MATRICES, "baskets", "columns")
+_LISTS = {"baskets": parse_baskets, "rows": parse_rows, "columns": parse_columns}
+_TABLES = (*_MATRICES, *_LISTS)
+_SEPARATORS = {
+    None: DELIMITERS + SPACES,
+    "csv": DELIMITERS,
+    "tsv": "\t",
+    "matrix": SPACES,
+    "txt": SPACES,
+}
 _OTHER_WORKBOOKS = ("xls", "ods", "numbers")
 
 
@@ -57,45 +76,49 @@ def read(
     drop: str | int | Iterable[str | int] | None = None,
     weights: str | Path | None = None,
     encoding: str | None = None,
+    pairs: str | Iterable[str | int] | None = None,
+    split: str | None = None,
+    sheet: str | int | None = None,
 ) -> Instance:
     """Return the instance in a file, or on standard input for "-". A doubtful file is refused.
 
     Args:
-        path: the file.
+        path: the file, which may be packed with gzip.
         format: by default the extension's, or else recognized from the content.
         transpose: the table has a row per element.
-        present: cell values that mean present, besides the usual ones: a list, or "1,2".
+        present: cell values that mean present, besides the usual ones: a list, or "1,2". "*" is
+            any cell that is not blank, zero or absent.
         absent: likewise for absent, such as "?" for missing values.
-        drop: one or several columns to ignore, by header or by number from 1.
+        drop: one or several columns to ignore, by header, by number from 1, or as in "2-8".
         weights: a file of two columns, element and weight.
         encoding: by default detected.
+        pairs: the table has a row per membership, in these two columns: "TARGET,ELEMENT", each by
+            header or by number from 1.
+        split: the element's cell holds a list, with this between the names.
+        sheet: of a workbook, by name or by number from 1. By default the first that is visible.
     """
     if format is not None and format not in FORMATS:
         raise unknown("format", format, FORMATS)
     dropped = (
         [drop] if isinstance(drop, str | int) else as_list(() if drop is None else drop, "drop")
     )
+    if split is not None and not (isinstance(split, str) and split):
+        raise wrong("the separator to split at", "one or more characters", split)
     states = States(present, absent)
-    with located("standard input" if str(path) == "-" else path):
-        extension = Path(path).suffix.lower().lstrip(".")
+    options = _Options(format, transpose, states, dropped, _two_columns(pairs), split)
+    with located("standard input" if str(path) == "-" else path), collector_paused():
+        extension = Path(str(path).lower().removesuffix(".gz")).suffix.lstrip(".")
         if extension in _OTHER_WORKBOOKS:
             raise InputError("is a workbook. Save the sheet as .xlsx or CSV.")
         data = read_bytes(path)
-        is_workbook = (
-            format == "xlsx" or extension in ("xlsx", "xlsm") or data.startswith(b"PK\x03\x04")
-        )
-        if is_workbook and (encoding or format not in (None, *_TABLES)):
-            raise InputError(
-                "is a workbook, to which neither an encoding nor a format of text applies"
-            )
-        text = "" if is_workbook else decoded(data, encoding)
-        layout = format or ("xlsx" if is_workbook else recognize(text, extension, states))
-        _check_options(layout, transpose, bool(states.given), bool(dropped))
-        if layout in _TABLES:
-            rows = sheet_rows(data) if is_workbook else _rows(text, layout)
-            instance = _instance(_table_groups(rows, layout, states, transpose, dropped))
+        if format == "xlsx" or extension in ("xlsx", "xlsm") or data.startswith(b"PK\x03\x04"):
+            if encoding or format not in (None, *_TABLES):
+                raise InputError("is a workbook, to which no encoding or format of text applies")
+            instance = _from_workbook(sheet_rows(data, sheet), options)
+        elif sheet is not None:
+            raise InputError("is no workbook, so --sheet does not apply")
         else:
-            instance = _parse(text, layout, states)
+            instance = _from_text(decoded(data, encoding), extension, options)
     states.report()
     if weights is not None:
         with located(weights):
@@ -117,41 +140,80 @@ def read_result(path: str | Path) -> dict[str, Any]:
     return content
 
 
-def _check_options(layout: str, transposes: bool, maps_states: bool, drops: bool) -> None:
-    for is_given, layouts, fault in (
-        (transposes, _MATRICES, "only a table can be transposed"),
-        (maps_states, (*_MATRICES, *_SEQUENCES), "only a matrix has states to map"),
-        (drops, _TABLES, "only a table has columns to drop"),
-    ):
-        if is_given and layout not in layouts:
-            raise InputError(f"{fault}, and this is read as {layout}. See --format.")
+def _two_columns(pairs: object) -> list[str]:
+    if pairs is None:
+        return []
+    columns = pairs.split(",") if isinstance(pairs, str) else as_list(pairs, "the pairs")
+    if len(columns) != 2:
+        raise wrong("the pairs", "two columns, as in TARGET,ELEMENT", pairs)
+    return [str(column).strip() for column in columns]
 
 
-def _rows(text: str, layout: str) -> list[Row]:
-    if layout == "matrix":
-        return with_strings_split(without_comments(spaced_rows(text), text))
-    return without_comments(split_rows(text), text)
+class _Options(NamedTuple):
+    format: str | None
+    transpose: bool
+    states: States
+    dropped: list[Any]
+    pairs: list[str]
+    split: str | None
+
+    def check(self, layout: str) -> None:
+        """Refuse an option that would do nothing."""
+        given = set(self.states.given.values())
+        for is_given, layouts, fault in (
+            (self.pairs, ["pairs"], "only a table has columns to pick"),
+            (self.split, ["pairs", "csv", "tsv", "xlsx"], "only pairs have a cell to split"),
+            (self.transpose, _MATRICES, "only a table can be transposed"),
+            (True in given, [*_MATRICES, *_SEQUENCES], "only a matrix has states to map"),
+            (False in given, ["pairs", *_TABLES, *_SEQUENCES], "only a table has states to map"),
+            (self.dropped, _TABLES, "only a table has columns to drop"),
+        ):
+            if is_given and layout not in layouts:
+                advice = (
+                    "With --pairs, leave that option out" if layout == "pairs" else "See --format"
+                )
+                raise InputError(f"{fault}, and this is read as {layout}. {advice}.")
 
 
-def _table_groups(
-    rows: list[Row], layout: str, states: States, transpose: bool, dropped: list[Any]
-) -> Groups:
-    if not rows:
-        raise InputError("holds no table")
-    if layout == "baskets":
-        return parse_baskets(without_columns(rows, dropped))
-    if layout == "columns":
-        return parse_columns(without_columns(rows, dropped))
-    rows = without_columns(table_proper(rows), dropped)
-    return (parse_matrix if layout == "matrix" else parse_table)(rows, states, transpose)
+def _from_workbook(rows: list[Row], options: _Options) -> Instance:
+    if not options.pairs or options.format in _LISTS:
+        return _from_rows(rows, options.format or "xlsx", options)
+    return _from_lines(((row[0].line, [cell.text for cell in row]) for row in rows), options)
 
 
-def _parse(text: str, layout: str, states: States) -> Instance:
+def _from_text(text: str, extension: str, options: _Options) -> Instance:
+    if options.pairs and options.format in _SEPARATORS:
+        return _from_lines(long_lines(text, _SEPARATORS[options.format], options.split), options)
+    layout = options.format or (
+        "csv" if options.split else recognize(text, extension, options.states)
+    )
+    if layout in _TABLES:
+        split = spaced_rows(text) if layout == "matrix" else split_rows(text, options.split)
+        rows = without_comments(split, text)
+        return _from_rows(with_strings_split(rows) if layout == "matrix" else rows, layout, options)
+    options.check(layout)
     if layout in _SEQUENCES:
-        return Instance(_SEQUENCES[layout](text, states), first="charged")
+        return Instance(_SEQUENCES[layout](text, options.states), first="charged")
     if layout == "json":
         return parse_instance(text)
     return _instance(parse_gmt(text) if layout == "gmt" else parse_text(text))
+
+
+def _from_lines(lines: Iterable[Line], options: _Options) -> Instance:
+    options.check("pairs")
+    return _instance(parse_long_table(lines, options.pairs, options.split, options.states))
+
+
+def _from_rows(rows: list[Row], layout: str, options: _Options) -> Instance:
+    options.check(layout)
+    if not rows:
+        raise InputError("holds no table")
+    if layout in _LISTS:
+        return _instance(_LISTS[layout](without_columns(rows, options.dropped), options.states))
+    rows = without_columns(table_proper(rows), options.dropped)
+    if layout == "matrix":
+        return _instance(parse_matrix(rows, options.states, options.transpose))
+    return _instance(parse_table(rows, options.states, options.transpose, options.split))
 
 
 def _instance(groups: Groups) -> Instance:

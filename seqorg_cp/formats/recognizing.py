@@ -3,7 +3,7 @@
 import re
 
 from ..problem.errors import InputError
-from .lookalikes import refuse_false_list, refuse_foreign_format
+from .lookalikes import is_named_list, refuse_foreign_format, warn_if_a_fair_list, warn_if_no_list
 from .readers.cells import Row, split_rows
 from .readers.matrix import is_heading, is_word
 from .readers.phylip import phylip_readings
@@ -30,11 +30,14 @@ def recognize(text: str, extension: str, states: States) -> str:
         return "nexus"
     if extension in _BY_EXTENSION:
         return _BY_EXTENSION[extension]
-    is_table = extension in ("csv", "tsv")
+    is_table = extension in ("csv", "tsv", "maf")
     if not is_table:
-        refuse_foreign_format(text)
         if re.match(r'\{\s*("|\Z)|\[\s*[\["]', start) or (extension != "txt" and start[0] in "{["):
             return "json"
+        if is_named_list(text):
+            warn_if_no_list(text)
+            return "txt"
+        refuse_foreign_format(text, extension)
         if start[0] == ">" and re.search(r"\n[^>\s]", start):
             return "fasta"
         if all(re.match(r"[^\t]+\thttps?://", line) for line in text.strip().split("\n")):
@@ -42,12 +45,15 @@ def recognize(text: str, extension: str, states: States) -> str:
     spaced = [row for row in spaced_rows(text) if not row[0].text.startswith("#")]
     has_delimiters = re.search(r"[,;:|]|\t\t", re.sub('#.*|"[^"]*"', "", text))
     if not has_delimiters and _is_matrix(spaced, states):
+        if not is_table:
+            warn_if_a_fair_list(text, "a matrix")
         return "csv" if all("\t" in line for line in text.strip("\n").split("\n")) else "matrix"
     if _is_phylip(text):
+        warn_if_a_fair_list(text, "PHYLIP")
         return "phy"
     if is_table or _is_delimited_table(text, extension, states):
         return "csv"
-    refuse_false_list(text)
+    warn_if_no_list(text)
     return "txt"
 
 

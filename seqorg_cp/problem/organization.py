@@ -35,7 +35,7 @@ class Node:
 
 @contextmanager
 def collector_paused() -> Iterator[None]:
-    """A tree has no cycles, and looking for them would take twice as long as building it."""
+    """Trees and tables have no cycles, and looking for some takes longer than building them."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:

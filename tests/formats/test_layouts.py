@@ -52,6 +52,18 @@ READ = [
     ("hash_row.csv", "", 3, 3, 3),
     ("savetxt.csv", "", 2, 3, 2),
     ("titled.txt", "", 2, 4, 3),
+    ("long_four_columns.csv", "--pairs order,item", 3, 3, 2),
+    ("named_baskets_nohead.csv", "--format rows", 3, 3, 2),
+    ("named_baskets.csv", "--format rows", 3, 3, 2),
+    ("counts.csv", "--present *", 3, 3, 3),
+    ("gene_ids_in_cells.csv", "--present * --drop 2 --transpose", 3, 3, 3),
+    ("plain_dict.json", "", 2, 3, 2),
+    ("merged_pairs.xlsx", "", 2, 3, 2),
+    ("matrix.csv.gz", "", 2, 2, 1),
+    ("hidden_first_sheet.xlsx", "", 3, 3, 3),
+    *((f"{name}.nex", "", 3, 4, 5) for name in ("two_blocks", "labels_block", "one_line_matrix")),
+    *((f"list_{name}.txt", "", 2, 3, 2) for name in ("barcodes", "positions", "times", "zip")),
+    *((f"list_{name}.txt", "", 2, 4, 3) for name in ("codes", "versions")),
 ]
 
 
@@ -89,8 +101,21 @@ def test_a_sample_is_refused(name, message):
     [
         "| name | a | b |\n|---|---|---|\n| f | 1 | 0 |",
         "oak:\n  - bark\n  - leaf",
-        "oak: [bark, leaf]\nelm: [leaf]",
         "%%MatrixMarket matrix coordinate pattern general\n2 2 2\n1 1\n2 2",
+        "@CONVERTED_FROM_TEXT\n@ITEM=1=tea\n1 2",
+    ],
+)
+def test_another_format_is_refused_unless_it_is_called_a_list(text):
+    Path("a.txt").write_text(text)
+    with pytest.raises(InputError, match="--format txt"):
+        read("a.txt")
+    assert read("a.txt", format="txt").groups
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "oak: [bark, leaf]\nelm: [leaf]",
         "oak 110100\nelm 110010",
         "oak: 1 1 0\nelm: 0 1 1",
         "110100\n110010",
@@ -101,11 +126,10 @@ def test_a_sample_is_refused(name, message):
         "whole milk\ttea\nrye bread\tjam",
     ],
 )
-def test_what_only_resembles_a_list_is_refused_unless_it_is_called_one(text):
+def test_a_list_that_resembles_something_else_is_read_with_a_warning(text):
     Path("a.txt").write_text(text)
-    with pytest.raises(InputError, match="--format"):
-        read("a.txt")
-    assert read("a.txt", format="txt").groups
+    with pytest.warns(UserWarning, match="read as a target a line, but"):
+        assert len(read("a.txt").groups) == len(text.splitlines())
 
 
 @pytest.mark.parametrize(
@@ -113,6 +137,17 @@ def test_what_only_resembles_a_list_is_refused_unless_it_is_called_one(text):
     [
         ("many_missing.SC", {"absent": "?"}, '6 cells are "\\?"'),
         ("titled.txt", {}, "line 1 is the only one without a name"),
+        ("list_title.txt", {}, "To keep it, start it with a name"),
+        ("long_with_flag.csv", {"pairs": "site,species"}, '"present" looks like a flag'),
+        ("pairs_NA.csv", {}, '2 cells are "NA", which may mean "missing"'),
+        ("blank_is_missing.csv", {}, "2 cells are blank"),
+        ("dash_is_missing.csv", {}, '2 cells are "-"'),
+        ("unknown_free.phy", {"absent": "?"}, "PHYLIP leaves such a state free"),
+        ("exset.nex", {}, "EXSET is not applied"),
+        ("wtset.nex", {}, "WTSET is not applied"),
+        ("ancstates.nex", {}, "ANCSTATES is not applied"),
+        ("paup_exclude.nex", {}, "EXCLUDE is not applied"),
+        ("paup_exclude.nex", {}, "DELETE is not applied"),
         ("pandas_pairs_index.csv", {}, "column 1 is skipped"),
         ("spaces_bare.dat", {"absent": [3]}, 'no cell holds "3"'),
     ],

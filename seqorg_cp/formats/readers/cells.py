@@ -4,7 +4,7 @@ import csv
 import re
 import warnings
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -12,7 +12,7 @@ from ...problem.errors import InputError, located, suggestion
 from ...problem.parsing.fields import as_name
 from .states import is_number
 
-_DELIMITERS = "\t;,|"
+DELIMITERS = "\t;,|"
 _MAX_TITLE_LINES = 20
 
 
@@ -33,30 +33,43 @@ class Cell(NamedTuple):
 
 
 Row = list[Cell]
+Line = tuple[int, list[str]]  # its number, and the texts of its cells
 
 
-def split_rows(text: str) -> list[Row]:
+def split_rows(text: str, within_cells: str | None = None) -> list[Row]:
     """Return the rows that hold anything, split at the delimiter that most of them have."""
-    delimiters = _DELIMITERS
-    if declared := re.match(r'"?sep=(.)"?\n', text):
-        delimiters, text = declared[1], text[declared.end() - 1 :]
+    declared, text = declared_delimiter(text)
     sample = re.sub(r'"[^"]*"', "", text[:100_000]).split("\n")
-    delimiter = max(delimiters, key=lambda each: sum(each in line for line in sample))
-    lines = [line + "\n" for line in text.split("\n")]
-    rows, number = [], 1
+    counts = {
+        each: (sum(each in line for line in sample), each != within_cells) for each in DELIMITERS
+    }
+    delimiter = declared or max(counts, key=counts.__getitem__)
+    return [
+        [Cell(each, line, column) for column, each in enumerate(texts, 1)]
+        for line, texts in split_lines(text, delimiter)
+    ]
+
+
+def declared_delimiter(text: str) -> tuple[str, str]:
+    """Return the delimiter that Excel's line "sep=" names, if any, and the text without that."""
+    declared = re.match(r'"?sep=(.)"?\n', text)
+    return (declared[1], text[declared.end() - 1 :]) if declared else ("", text)
+
+
+def split_lines(text: str, delimiter: str) -> Iterator[Line]:
+    lines, number = [line + "\n" for line in text.split("\n")], 1
     try:
         reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
         for texts in reader:
-            if any("\n" in each for each in texts):
+            if "\n" in (joined := "".join(texts)):
                 _check_quotes(lines[number - 1 : reader.line_num], delimiter, number)
-            if any(each.strip() for each in texts):
-                rows.append([Cell(each.strip(), number, n) for n, each in enumerate(texts, 1)])
+            if joined.strip():
+                yield number, list(map(str.strip, texts))
             number = reader.line_num + 1
     except InputError:
         raise
     except (csv.Error, ValueError) as error:
         raise InputError(f"line {number} is not a table's: {error}") from None
-    return rows
 
 
 def _check_quotes(lines: list[str], delimiter: str, number: int) -> None:
@@ -118,7 +131,7 @@ def table_proper(rows: list[Row]) -> list[Row]:
 
 
 def without_columns(rows: list[Row], dropped: Sequence[object]) -> list[Row]:
-    """Drop columns by header or by number from 1."""
+    """Drop columns by header, by number from 1, or by a range of numbers."""
     if not dropped or not rows:
         return rows
     width, columns = max(row[-1].column for row in rows), set()
@@ -126,6 +139,9 @@ def without_columns(rows: list[Row], dropped: Sequence[object]) -> list[Row]:
         named = {cell.column for cell in rows[0] if cell.text == column.strip()}
         if re.fullmatch("[0-9]{1,9}", column) and 1 <= int(column) <= width:
             named = {int(column)}
+        ends = re.fullmatch("([0-9]{1,9})[-–]([0-9]{1,9})", column.strip())
+        if not named and ends and 1 <= int(ends[1]) <= int(ends[2]) <= width:
+            named = set(range(int(ends[1]), int(ends[2]) + 1))
         if not named:
             advice = suggestion(column, [cell.text for cell in rows[0]])
             raise InputError(f'has no column "{column}" to drop, among its {width}.{advice}')

@@ -1,27 +1,49 @@
-"""Tables that list the members of each target: baskets, a target a column, and GMT gene sets."""
+"""Tables that list the members of each target: in a row, in a column, or as GMT gene sets."""
 
+import warnings
 from collections import defaultdict
 from itertools import chain
 
 from ...problem.errors import InputError
 from .cells import Cell, Row, distinct_names
-from .states import Groups
+from .matrix import is_heading, shape
+from .states import Groups, States
 
 
-def parse_baskets(rows: list[Row]) -> Groups:
-    return {f"f{number}": _members(row) for number, row in enumerate(rows, 1)}
+def parse_baskets(rows: list[Row], states: States) -> Groups:
+    return {f"f{number}": _members(row, states) for number, row in enumerate(rows, 1)}
 
 
-def parse_columns(rows: list[Row]) -> Groups:
+def parse_rows(rows: list[Row], states: States) -> Groups:
+    """A row has a target's name, and then its members."""
+    first, *rest = rows
+    below = {cell.text for row in rest for cell in row[1:] if cell.text}
+    if rest and below.isdisjoint(cell.text for cell in first[1:]):
+        if is_heading(first[:1]):
+            advice = "If it is data, put a header above it."
+            warnings.warn(f"line {first[0].line} is skipped as a header. {advice}", stacklevel=2)
+            rows = rest
+        elif all(shape(row[0].text) != shape(first[0].text) for row in rest):
+            advice = "If it is a header, remove it."
+            warnings.warn(f"line {first[0].line} is read as a target. {advice}", stacklevel=2)
+    names = distinct_names(
+        (row[0] for row in rows), "target", ". For a row per membership, see --pairs."
+    )
+    return {name: _members(row[1:], states) for name, row in zip(names, rows, strict=True)}
+
+
+def parse_columns(rows: list[Row], states: States) -> Groups:
     columns = defaultdict(list)
     for cell in chain.from_iterable(rows[1:]):
         columns[cell.column].append(cell)
     headers = {cell.column: cell for cell in rows[0] if cell.text}
     for column, cells in columns.items():
-        if column not in headers and _members(cells):
+        if column not in headers and any(cell.text for cell in cells):
             raise InputError(f"column {column} has members, and no name in line {rows[0][0].line}")
     names = distinct_names(headers.values(), "target")
-    return {name: _members(columns[column]) for name, column in zip(names, headers, strict=True)}
+    return {
+        name: _members(columns[column], states) for name, column in zip(names, headers, strict=True)
+    }
 
 
 def parse_gmt(text: str) -> Groups:
@@ -37,8 +59,8 @@ def parse_gmt(text: str) -> Groups:
                 f"line {row[0].line} needs a name, a description and members, with tabs"
             )
     names = distinct_names((row[0] for row in rows), "target")
-    return {name: _members(row[2:]) for name, row in zip(names, rows, strict=True)}
+    return {name: _members(row[2:], States()) for name, row in zip(names, rows, strict=True)}
 
 
-def _members(cells: list[Cell]) -> list[str]:
-    return [cell.name("an element") for cell in cells if cell.text]
+def _members(cells: list[Cell], states: States) -> list[str]:
+    return [cell.name("an element") for cell in cells if states.is_member(cell.text)]

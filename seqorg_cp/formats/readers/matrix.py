@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import warnings
 from collections import Counter, defaultdict
 
 from ...problem.errors import InputError
@@ -13,7 +14,11 @@ _PREFIX = {"target": "f", "element": "a"}
 
 
 def is_heading(row: Row) -> bool:
-    return all(_HEADING.fullmatch(cell.text) for cell in row)
+    return all(is_heading_word(cell.text) for cell in row)
+
+
+def is_heading_word(text: str) -> bool:
+    return bool(_HEADING.fullmatch(text))
 
 
 def is_word(text: str, states: States) -> bool:
@@ -86,6 +91,8 @@ def _has_header(rows: list[Row], states: States) -> bool:
         return True
     below = {cell.text for row in rows[1:] for cell in row[1:]}
     marks = sum(map(states.is_mark, texts))
+    if states.takes_any and marks < len(texts):
+        return _heads_any_cells(rows)
     if len(set(texts)) < len(texts):  # names do not repeat
         return 2 * marks < len(texts) and not set(texts) <= below
     if not all(text in below or BINARY.fullmatch(text) or text in states.given for text in texts):
@@ -95,11 +102,29 @@ def _has_header(rows: list[Row], states: States) -> bool:
         [str(n + k) for n in range(len(texts))] for k in (0, 1)
     )
     if counts_up and not is_like_rest and not BINARY.fullmatch(corner):
-        raise InputError(
-            f"line {rows[0][0].line} could be a header or a row. Start a header with the cell "
-            '"name", or put one above it.'
-        )
+        raise _header_or_row(rows)
     return False
+
+
+def _heads_any_cells(rows: list[Row]) -> bool:
+    """Where any text is a mark, a header shows only by being unlike the cells below it."""
+    first = [cell.text for cell in rows[0]]
+    shapes = [
+        {shape(row[at].text) for row in rows[1:] if at < len(row)} for at in range(len(first))
+    ]
+    alike = [shape(text) in seen or not text for text, seen in zip(first, shapes, strict=True)]
+    if 2 * sum(alike[1:]) <= len(alike[1:]):
+        return True
+    if alike[0] or "" in first or len(set(first)) < len(first):
+        return False
+    raise _header_or_row(rows)
+
+
+def _header_or_row(rows: list[Row]) -> InputError:
+    return InputError(
+        f"line {rows[0][0].line} could be a header or a row. Start a header with the cell "
+        '"name", or put one above it.'
+    )
 
 
 def _names_column(header: Row | None, body: list[Row], states: States) -> int | None:
@@ -107,6 +132,9 @@ def _names_column(header: Row | None, body: list[Row], states: States) -> int | 
         return 0
     firsts = [row[0].text for row in body]
     if not _are_cells(firsts, {cell.text for row in body for cell in row[1:]}, states):
+        if states.takes_any and all(map(is_number, firsts)):
+            advice = 'If it holds counts, put a column of names, headed "name", before it.'
+            warnings.warn(f"the first column is read as names. {advice}", stacklevel=2)
         return 0
     columns = list(zip(*body, strict=False))
     wordy = [n for n, column in enumerate(columns) if all(is_word(c.text, states) for c in column)]

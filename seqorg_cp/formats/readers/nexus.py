@@ -1,13 +1,14 @@
-"""The matrix of a NEXUS file's DATA or CHARACTERS block.
+"""The matrices of a NEXUS file's DATA and CHARACTERS blocks, side by side.
 
 The reader is our own, since commonnexus drops rows of the wrong length without a word, and lacks
 the datatypes "restriction" and "binary".
 """
 
 import re
+import warnings
 from collections.abc import Iterator
-from itertools import chain, groupby
-from typing import Any
+from itertools import groupby
+from typing import cast
 
 from ...problem.errors import InputError
 from .sequences import Species, sequence_groups
@@ -17,11 +18,91 @@ _TOKEN = re.compile(r"'(?:[^']|'')*+'|\"[^\"]*+\"|[\[\];=,\n]|[^\s\[\];=,]+")
 _BRACKET = re.compile(r"[\[\]]")
 _STATE = re.compile(r"[({][^)}]*+[)}]|.")  # several states in brackets count as one
 
+_OPEN = re.compile(r"[({][^)}]*$")
+
 Token = tuple[str, int]  # with its line
 
 
+Block = dict[str, list[Token]]  # the words of each command
+
+_BINARY_TYPES = ("standard", "restriction", "binary")
+_STARRED = {"exset": None, "wtset": "1", "ancstates": "0"}  # with the value that changes nothing
+_ORDERS = ("exclude", "delete", "weights", "wts")  # of PAUP and MrBayes
+
+
 def parse_nexus(text: str, states: States) -> Groups:
-    commands = _matrix_block(text)
+    commands = [each for each in _commands(text) if each]
+    blocks = _character_blocks(commands)
+    whole = [block for block in blocks if "matrix" in block]
+    if not whole:
+        raise InputError(
+            "is a NEXUS file, and needs a DATA or CHARACTERS block with a whole MATRIX"
+        )
+    if len(whole) == 1:  # its labels may stand in a block of their own
+        for block in blocks:
+            whole[0] = {
+                name: words for name, words in block.items() if name.endswith("labels")
+            } | whole[0]
+    else:
+        whole = [block for block in whole if _is_binary(block)]
+    if not whole:
+        raise InputError("is a NEXUS file with several matrices, and none of 0 and 1")
+    species: list[Species] = []
+    labels: list[str] = []
+    for block in whole:
+        more = _matrix(block)
+        labels += _labels(block, len(more[0].states))
+        species = _side_by_side(species, more) if species else more
+    labels = [label or f"c{number}" for number, label in enumerate(labels, 1)]
+    if len(set(labels)) < len(labels):
+        warnings.warn(
+            "two characters have one label, so all are named c1, c2 and so on", stacklevel=2
+        )
+        labels = []
+    _warn_of_assumptions(commands)
+    return sequence_groups(species, states, labels)
+
+
+def _is_binary(block: Block) -> bool:
+    datatype = _settings(block.get("format", [])).get("datatype", "standard")
+    if datatype not in _BINARY_TYPES:
+        warnings.warn(f"a block of the datatype {datatype.upper()} is skipped", stacklevel=3)
+    return datatype in _BINARY_TYPES
+
+
+def _side_by_side(left: list[Species], right: list[Species]) -> list[Species]:
+    more = {each.name: each.states for each in right}
+    if sorted(each.name for each in left) != sorted(each.name for each in right):
+        raise InputError(f"line {right[0].line}: this matrix has other taxa than the first one")
+    return [each._replace(states=[*each.states, *more[each.name]]) for each in left]
+
+
+def _labels(block: Block, length: int) -> list[str]:
+    """Return a label per character, which is empty where there is none."""
+    listed = [word for word, _ in block.get("charlabels", [])]
+    labels = dict(enumerate(listed, 1)) if len(listed) == length else {}
+    for _, entry in groupby(block.get("charstatelabels", []), lambda token: token[0] == ","):
+        number, label, *_ = [*(word for word, _ in entry), ""]
+        if re.fullmatch("[0-9]{1,9}", number):
+            labels[int(number)] = label if label[:1] in "'\"" else label.partition("/")[0]
+    words = (labels.get(number, "") for number in range(1, length + 1))
+    return ["" if word == "_" else " ".join(_unquoted(word).split()) for word in words]
+
+
+def _warn_of_assumptions(commands: list[list[Token]]) -> None:
+    """A set without a star is only a definition, until ASSUME chooses it."""
+    for (word, line), *tokens in commands:
+        name, words = word.lower(), " ".join(each for each, _ in tokens).lower()
+        is_starred = "*" in name or words.startswith("*")
+        name, listed = name.partition("*")[0], words.partition("=")[2].strip()
+        values = set(re.findall(r"([^\s,:]+) ?:", listed)) or set(listed.split())
+        is_set = name in _STARRED and is_starred and values - {_STARRED[name]}
+        if is_set or name in _ORDERS or (name == "assume" and _STARRED.keys() & set(words.split())):
+            advice = "All taxa and characters are read, each with the weight 1 and the ancestor 0"
+            warnings.warn(f"line {line}: {name.upper()} is not applied. {advice}", stacklevel=3)
+
+
+def _matrix(commands: Block) -> list[Species]:
     settings = _settings([*commands.get("dimensions", []), *commands.get("format", [])])
     for word in ("transpose", "nolabels", "tokens"):
         if settings.get(word, "no") != "no":
@@ -47,9 +128,7 @@ def parse_nexus(text: str, states: States) -> Groups:
             )
             for each in species
         ]
-    labels = [_unquoted(word) for word, _ in commands.get("charlabels", [])]
-    are_names = len(set(labels)) == len(labels) == length
-    return sequence_groups(species, states, labels if are_names else ())
+    return species
 
 
 def _commands(text: str) -> Iterator[list[Token]]:
@@ -68,24 +147,21 @@ def _commands(text: str) -> Iterator[list[Token]]:
             command.append((word, line))
 
 
-def _matrix_block(text: str) -> dict[str, list[Token]]:
-    blocks: list[dict[str, list[Token]]] = [{}]
-    for (name, _), *words in filter(None, _commands(text)):
+def _character_blocks(commands: list[list[Token]]) -> list[Block]:
+    """Return the blocks of characters, each with the dimensions of the taxa before it."""
+    blocks: list[Block] = [{}]
+    for (name, _), *words in commands:
         if name.lower() == "begin":
             blocks.append({})
         blocks[-1][name.lower()] = words
-    kinds = [" ".join(word.lower() for word, _ in block.get("begin", [])) for block in blocks]
-    found = [b for b, kind in zip(blocks, kinds, strict=True) if kind in ("data", "characters")]
-    if len(found) != 1 or "matrix" not in found[0]:
-        raise InputError(
-            "is a NEXUS file, and needs one DATA or CHARACTERS block with a whole MATRIX"
-        )
-    counts = [
-        b.get("dimensions", []) for b, kind in zip(blocks, kinds, strict=True) if kind == "taxa"
-    ]
-    return found[0] | {
-        "dimensions": [*chain.from_iterable(counts), *found[0].get("dimensions", [])]
-    }
+    found, taxa = [], []
+    for block in blocks:
+        kind = " ".join(word.lower() for word, _ in block.get("begin", []))
+        if kind == "taxa":
+            taxa = block.get("dimensions", [])
+        elif kind in ("data", "characters"):
+            found.append(block | {"dimensions": [*taxa, *block.get("dimensions", [])]})
+    return found
 
 
 def _settings(tokens: list[Token]) -> dict[str, str]:
@@ -94,18 +170,23 @@ def _settings(tokens: list[Token]) -> dict[str, str]:
 
 
 def _rows(tokens: list[Token], length: int, is_interleaved: bool) -> list[Species]:
+    """A name starts each line if the matrix is interleaved, and else follows a full row."""
     species: list[Species] = []
     by_name: dict[str, list[str]] = {}
-    for line, group in groupby(tokens, key=lambda token: token[1]):
-        words = [word for word, _ in group]
-        if is_interleaved or not species or len(species[-1].states) >= length:
-            name = _unquoted(words.pop(0))
+    current: list[str] = []
+    last_line, pending = 0, ""  # states in brackets may be spread over several words
+    for word, line in tokens:
+        if not species or (line > last_line if is_interleaved else len(current) >= length):
+            name = _unquoted(word)
             if not (is_interleaved and name in by_name):
                 species.append(
                     Species(name, by_name.setdefault(name, []) if is_interleaved else [], line)
                 )
-            current: Any = by_name[name] if is_interleaved else species[-1].states
-        current += _STATE.findall("".join(words).replace(",", ""))
+            current = by_name[name] if is_interleaved else cast(list[str], species[-1].states)
+        elif len(pending := pending + word.replace(",", "")) > 100 or not _OPEN.search(pending):
+            current += _STATE.findall(pending)
+            pending = ""
+        last_line = line
     return species
 
 

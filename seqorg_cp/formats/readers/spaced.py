@@ -10,11 +10,15 @@ _WORD = re.compile(r'"([^"]*)"(?!\S)|(\S+)')
 _COUNTS = re.compile(r"\s*(\d{1,9})(?:\s+(\d{1,9}))?\s*(#.*)?")
 
 
+def spaced_words(line: str) -> list[str]:
+    return [quoted or bare for quoted, bare in _WORD.findall(line)] if '"' in line else line.split()
+
+
 def spaced_rows(text: str) -> list[Row]:
     """Return the rows, without count lines that state their size."""
     lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip()]
     rows = [
-        [Cell(quoted or bare, number, n) for n, (quoted, bare) in enumerate(_WORD.findall(line), 1)]
+        [Cell(word, number, n) for n, word in enumerate(spaced_words(line), 1)]
         for number, line in lines
     ]
     found = list(takewhile(bool, (_COUNTS.fullmatch(line) for _, line in lines[:2])))

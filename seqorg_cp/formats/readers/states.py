@@ -16,6 +16,11 @@ _YES = re.compile(rf"1{_POINT_ZERO}|x|y|yes|t|true|\+|✓|✔|wahr|vrai|исти
 _NO = re.compile(rf"|0{_POINT_ZERO}|n|no|f|false|-|falsch|faux|ложь", re.IGNORECASE)
 _LETTER_CODE = re.compile("[a-mo-wyz]", re.IGNORECASE)  # N and X often stand for "unknown"
 
+_MISSING = re.compile(r"NA|#?N/A|n/a|NaN|nan|NULL|null|None|NONE|<NA>|[-?.]")
+_LEFT_FREE = (
+    ". PHYLIP leaves such a state free, and may count fewer changes: with unit costs and charged "
+    "first steps, our optimum is an upper bound on that count"
+)
 BINARY = re.compile(rf"[01]{_POINT_ZERO}|true|false", re.IGNORECASE)
 
 
@@ -28,7 +33,10 @@ class States:
             for state in _as_states(listed):
                 if self.given.setdefault(state, is_present) != is_present:
                     raise InputError(f'the state "{state}" is given as both present and absent')
+        self.takes_any = self.given.get("*", False)  # cell that is not blank, zero or absent
         self._counts: Counter[str] = Counter()
+        self._marks: Counter[str] = Counter()  # the usual marks for absent
+        self._missing: Counter[tuple[str, str]] = Counter()  # by text, and what it is read as
         self._given_as = cache(self._find_given)
         self.meaning = cache(self._meaning)
 
@@ -40,19 +48,45 @@ class States:
         if (state := self._given_as(text)) is not None:
             self._counts[state] += 1
             return self.given[state]
-        return self.meaning(text) if not in_sequence or text in "01" else None
+        meaning = self.meaning(text) if not in_sequence or text in "01" else None
+        if meaning is False:
+            self._marks[text] += 1
+        elif meaning is None and self.takes_any:
+            meaning = _plain(text) != 0
+            self._counts["*"] += meaning
+            if _MISSING.fullmatch(text):
+                self._missing[text, "present"] += 1
+        return meaning
+
+    def is_member(self, text: str) -> bool:
+        """Tell whether a cell that should name an element does, and count it."""
+        if self.given and text and (state := self._given_as(text)) and not self.given[state]:
+            self._counts[state] += 1
+            return False
+        if _MISSING.fullmatch(text):
+            self._missing[text, "an element"] += 1
+        return bool(text)
 
     def fits_sequence(self, state: str) -> bool:
-        return state in "01" or self._given_as(state) is not None
+        return self.takes_any or state in "01" or self._given_as(state) is not None
 
     def report(self) -> None:
         for state, is_present in self.given.items():
             count, word = self._counts[state], "present" if is_present else "absent"
             if not count:
                 warnings.warn(f'no cell holds "{state}", which is given as {word}', stacklevel=3)
-            elif not _LETTER_CODE.fullmatch(state) and not BINARY.fullmatch(state):
-                cells = "1 cell is" if count == 1 else f"{count} cells are"
-                warnings.warn(f'{cells} "{state}", and read as {word}', stacklevel=3)
+            elif not _LETTER_CODE.fullmatch(state) and not BINARY.fullmatch(state) and state != "*":
+                free = _LEFT_FREE if state == "?" else ""
+                warnings.warn(f"{_cells(count, state)}, and read as {word}{free}", stacklevel=3)
+        gaps = {text: count for text, count in self._marks.items() if text in ("", "-")}
+        if len(gaps) < len(self._marks):  # the table has another way to say "absent"
+            self._missing.update({(text, "absent"): count for text, count in gaps.items()})
+        for (text, word), count in self._missing.items():
+            advice = (
+                "" if word == "absent" else f". To read it as absent, give --absent{_value(text)}"
+            )
+            doubt = f'{_cells(count, text)}, which may mean "missing", and read as {word}'
+            warnings.warn(doubt + advice, stacklevel=3)
 
     def _meaning(self, text: str) -> bool | None:
         if (state := self._given_as(text)) is not None:
@@ -66,8 +100,17 @@ class States:
 
 
 def how_to_map(text: str) -> str:
-    value = f"={text}" if text.startswith("-") else f" {shlex.quote(text)}"
-    return f"Say what it means with --present{value} or --absent{value}"
+    return f"Say what it means with --present{_value(text)} or --absent{_value(text)}"
+
+
+def _value(text: str) -> str:
+    return f"={text}" if text.startswith("-") else f" {shlex.quote(text)}"
+
+
+def _cells(count: int, text: str) -> str:
+    return ("1 cell is " if count == 1 else f"{count} cells are ") + (
+        f'"{text}"' if text else "blank"
+    )
 
 
 def is_number(text: str) -> bool:

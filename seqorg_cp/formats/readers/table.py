@@ -1,19 +1,18 @@
 """A table that is either a matrix or pairs of target and element: which, and the pairs."""
 
+import shlex
 import warnings
 
 from ...problem.errors import InputError
+from .advice import LISTS, list_separator, other_layout
 from .cells import Cell, Row
-from .matrix import is_heading, is_word, parse_matrix, shape
+from .long_table import is_header_of
+from .matrix import is_heading, is_word, parse_matrix
 from .spaced import are_state_strings
-from .states import BINARY, Groups, States, is_number
-
-_OTHER_LAYOUTS = (
-    "For a target a row give --format baskets, and for a target a column --format columns"
-)
+from .states import BINARY, Groups, States
 
 
-def parse_table(rows: list[Row], states: States, transpose: bool) -> Groups:
+def parse_table(rows: list[Row], states: States, transpose: bool, split: str | None) -> Groups:
     rows = _without_index(rows, states)
     width = max(map(len, rows))
     if width < 2:
@@ -21,16 +20,16 @@ def parse_table(rows: list[Row], states: States, transpose: bool) -> Groups:
             "has one column. A table needs commas, semicolons or tabs between cells. For a target "
             "a line, split at spaces, give --format txt."
         )
-    if width == 2 and not _is_narrow_matrix(rows, states):
-        return _pairs(rows, transpose)
-    inner = [cell.text for row in rows[1:] for cell in row[1:] if cell.text]
-    words = sum(not states.is_mark(text) and not is_number(text) for text in inner)
+    if split and width > 2:
+        raise InputError(
+            f"has {width} columns, so --split needs --pairs TARGET,ELEMENT to pick two"
+        )
+    if split or (width == 2 and not states.takes_any and not _is_narrow_matrix(rows, states)):
+        return _pairs(rows, states, transpose, split)
     try:
         return parse_matrix(rows, states, transpose)
     except InputError as error:
-        if 2 * words <= len(inner) and inner:
-            raise
-        raise InputError(f"{str(error).rstrip('.')}. {_OTHER_LAYOUTS}.") from None
+        raise InputError(other_layout(rows, states, str(error))) from None
 
 
 def _without_index(rows: list[Row], states: States) -> list[Row]:
@@ -64,16 +63,16 @@ def _is_narrow_matrix(rows: list[Row], states: States) -> bool:
     return (distinct or unnamed) and all(states.is_mark(c.text) for row in body for c in row[1:])
 
 
-def _pairs(rows: list[Row], transpose: bool) -> Groups:
+def _pairs(rows: list[Row], states: States, transpose: bool, split: str | None) -> Groups:
     has_heading = len(rows[0]) == 2 and is_heading(rows[0])
     if not has_heading:
         if short := next((row for row in rows if len(row) < 2), None):
             raise InputError(
                 f"line {short[0].line} has one cell, so the rows may not be pairs of target and "
-                f'element. If they are, put a line "target,element" on top. {_OTHER_LAYOUTS}.'
+                f'element. If they are, put a line "target,element" on top. {LISTS}.'
             )
         is_one_a_name = len({row[0].text for row in rows}) == len(rows)
-        if is_one_a_name and are_state_strings([row[1].text for row in rows[1:]]):
+        if is_one_a_name and not split and are_state_strings([row[1].text for row in rows[1:]]):
             raise InputError(
                 "seems to hold a name and a string of states a row: give --format matrix"
             )
@@ -81,7 +80,7 @@ def _pairs(rows: list[Row], transpose: bool) -> Groups:
     if has_heading:
         transpose |= rows[0][0].text.lower().startswith(("element", "item", "member"))
         rows = rows[1:]
-    elif len(rows) > 1 and _stands_apart(rows):
+    elif len(rows) > 1 and _has_header(rows, split):
         first, second = rows.pop(0)
         warnings.warn(
             f'line {first.line} ("{first.text}", "{second.text}") is taken as a header over pairs. '
@@ -93,13 +92,20 @@ def _pairs(rows: list[Row], transpose: bool) -> Groups:
     for row in rows:
         target, element = row[::-1] if transpose else row
         members = groups.setdefault(target.name("a target"), [])
-        members += [element.name("an element")] if element.text else []
+        listed = map(str.strip, element.text.split(split)) if split else [element.text]
+        members += [
+            element._replace(text=t).name("an element") for t in listed if states.is_member(t)
+        ]
     if not groups:
         raise InputError("has a header and no rows")
+    if not split and (sign := list_separator([row[not transpose].text for row in rows])):
+        advice = f"If they are lists, give --split {shlex.quote(sign)}"
+        warnings.warn(f'cells with "{sign}" are read as one element each. {advice}', stacklevel=2)
     return groups
 
 
-def _stands_apart(rows: list[Row]) -> bool:
-    """Tell whether neither cell of the first row is like any below it, digits aside."""
-    shapes = [[shape(cell.text) for cell in row] for row in rows]
-    return not any(row[side] == shapes[0][side] for row in shapes[1:] for side in (0, 1))
+def _has_header(rows: list[Row], split: str | None) -> bool:
+    pairs = [[cell.text for cell in row] for row in rows]
+    if split:
+        pairs = [[target, each.strip()] for target, cell in pairs for each in cell.split(split)]
+    return is_header_of(pairs)

@@ -61,7 +61,11 @@ def _without_title(lines: list[ListLine]) -> list[ListLine]:
         return lines
     first, *named = lines
     is_title = set(first.words).isdisjoint(word for line in named for word in line.words)
-    fate = "is skipped as a title" if is_title else "is read as a target"
+    fate = (
+        "is skipped as a title. To keep it, start it with a name and a colon"
+        if is_title
+        else "is read as a target"
+    )
     warnings.warn(f"line {first.number} is the only one without a name, and {fate}", stacklevel=2)
     return named if is_title else lines
 

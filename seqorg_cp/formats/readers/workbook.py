@@ -1,19 +1,21 @@
-"""The first sheet of an .xlsx workbook, as rows of cells."""
+"""One sheet of an .xlsx workbook, as rows of cells."""
 
 import io
+import re
 import warnings
 import zipfile
 from itertools import zip_longest
 from typing import Any
 
-from ...problem.errors import InputError
+from ...problem.errors import InputError, unknown
 from .. import decoding
 from .cells import Cell, Row
 
 _MAX_CELLS = 10**7
 
 
-def sheet_rows(data: bytes) -> list[Row]:
+def sheet_rows(data: bytes, wanted: str | int | None) -> list[Row]:
+    """By default the first sheet that is visible."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             if sum(member.file_size for member in archive.infolist()) > decoding.MAX_BYTES:
@@ -21,21 +23,22 @@ def sheet_rows(data: bytes) -> list[Row]:
                     f"unpacks to more than the limit of {decoding.MAX_BYTES >> 20} MiB"
                 )
         with warnings.catch_warnings(action="ignore"):  # about styles and the like
-            titles, values = _first_sheet(data, computed=True)
-            formulas = _first_sheet(data, computed=False)[1]
+            sheet = _sheet(data, wanted, computed=True)
+            values, merged = _values(sheet), _merged_ranges(sheet)
+            formulas = _values(_sheet(data, wanted, computed=False))
     except (InputError, MemoryError):
         raise
     except Exception as error:  # openpyxl has no error type of its own
         raise InputError(
             f"is no .xlsx workbook ({error}). Save the sheet as .xlsx or CSV."
         ) from None
-    if len(titles) > 1:
-        warnings.warn(
-            f'of {len(titles)} sheets only the first, "{titles[0]}", is read', stacklevel=2
-        )
+    if wanted is None and len(titles := sheet.parent.sheetnames) > 1:
+        message = f'of {len(titles)} sheets only "{sheet.title}" is read. --sheet picks another'
+        warnings.warn(message, stacklevel=2)
     rows, width = [], max(map(len, values), default=0)
     if width * sum(map(bool, values)) > _MAX_CELLS:
         raise InputError(f"has more than the limit of {_MAX_CELLS:,} cells")
+    _fill_merged(values, merged)
     for line, (row, written) in enumerate(zip(values, formulas, strict=True), 1):
         for column, (value, formula) in enumerate(zip_longest(row, written), 1):
             if value is None and formula is not None:
@@ -48,15 +51,50 @@ def sheet_rows(data: bytes) -> list[Row]:
             texts += [""] * (width - len(texts))
             rows.append([Cell(text, line, column) for column, text in enumerate(texts, 1)])
     if not rows:
-        raise InputError("has an empty first sheet")
+        raise InputError(f'has nothing on the sheet "{sheet.title}"')
     return rows
 
 
-def _first_sheet(data: bytes, computed: bool) -> tuple[list[str], list[list[Any]]]:
+def _sheet(data: bytes, wanted: str | int | None, computed: bool) -> Any:
     from openpyxl import load_workbook  # slow to import
 
-    book = load_workbook(io.BytesIO(data), read_only=True, data_only=computed)
-    sheet = book.worksheets[0]
+    sheets = load_workbook(io.BytesIO(data), read_only=True, data_only=computed).worksheets
+    if wanted is None:
+        return next((each for each in sheets if each.sheet_state == "visible"), sheets[0])
+    by_number = {str(number): each for number, each in enumerate(sheets, 1)}
+    by_title = {each.title: each for each in sheets}
+    choices = by_number if isinstance(wanted, int) else by_number | by_title
+    if str(wanted) not in choices:
+        raise unknown("sheet", wanted, by_title)
+    return choices[str(wanted)]
+
+
+def _merged_ranges(sheet: Any) -> list[tuple[int, ...]]:
+    """openpyxl lists them only if it loads a whole workbook, which makes a cell of each place."""
+    from openpyxl.utils import range_boundaries
+
+    with sheet._get_source() as source:
+        ranges = re.findall(rb'mergeCell [^<>]*?ref="([A-Z]+[0-9]+:[A-Z]+[0-9]+)"', source.read())
+    return [range_boundaries(each.decode()) for each in ranges]
+
+
+def _fill_merged(values: list[list[Any]], ranges: list[tuple[int, ...]]) -> None:
+    """Repeat a merged cell's value, but not along a title or into rows and columns of padding."""
+    filled = [[at for at, value in enumerate(row) if value is not None] for row in values]
+    used, budget = set().union(*filled), _MAX_CELLS
+    for left, top, right, bottom in ranges:
+        if top > len(values) or left - 1 not in filled[top - 1]:
+            continue
+        is_title = len(filled[top - 1]) == 1 and right > left
+        for line in range(top - 1, 0 if is_title else min(bottom, len(values))):
+            if (budget := budget - (right - left + 1)) < 0:
+                raise InputError(f"has more than the limit of {_MAX_CELLS:,} cells")
+            for at in used.intersection(range(left - 1, right)) if filled[line] else ():
+                values[line] += [None] * (at + 1 - len(values[line]))
+                values[line][at] = values[top - 1][left - 1]
+
+
+def _values(sheet: Any) -> list[list[Any]]:
     sheet.reset_dimensions()  # a stated size may be wrong
     rows, cells = [], 0
     for row in sheet.iter_rows():
@@ -64,4 +102,4 @@ def _first_sheet(data: bytes, computed: bool) -> tuple[list[str], list[list[Any]
         rows.append(["" if c.value is None and c.data_type == "str" else c.value for c in row])
         if (cells := cells + len(row) + 1) > _MAX_CELLS:
             raise InputError(f"has more than the limit of {_MAX_CELLS:,} cells")
-    return book.sheetnames, rows
+    return rows

@@ -1,0 +1,167 @@
+"""A table with a row per membership, of which two columns count. It is read in one pass."""
+
+import re
+import shlex
+import warnings
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from functools import cache
+from itertools import chain, islice
+
+from ...problem.errors import InputError, suggestion
+from ...problem.parsing.fields import as_name
+from .cells import Line, declared_delimiter, split_lines
+from .matrix import is_heading_word, shape
+from .spaced import spaced_words
+from .states import Groups, States
+
+SPACES = " "
+
+_TOP = 200  # lines, among which the separator and the header must show
+_ZERO = re.compile(r"0([.,]0*)?|no?|f|false", re.IGNORECASE)
+_FLAG = re.compile(rf"{_ZERO.pattern}|1([.,]0*)?|y|yes|t|true|x|na|nan|\??", re.IGNORECASE)
+
+
+def long_lines(text: str, separators: str, split: str | None) -> Iterator[Line]:
+    """Split at the separator that gives most lines one width. Spaces and `split` lose a tie."""
+    declared, text = declared_delimiter(text)
+    sample = "\n".join(line for line in text[:500_000].split("\n")[:_TOP] if line[:1] != "#")
+
+    def merit(separator: str) -> tuple[float, bool, bool]:
+        widths: Counter[int] = Counter()
+        with suppress(InputError):  # the sample may end inside quotation marks
+            for _, texts in _lines(sample, separator):
+                widths[len(texts)] += 1
+        usual = max((count for width, count in widths.items() if width > 1), default=0)
+        is_everywhere = separator not in (SPACES, split) and widths and not widths[1]
+        return (
+            usual + bool(is_everywhere) * widths.total() / 2,
+            separator != split,
+            separator != SPACES,
+        )
+
+    return _lines(text, declared or max(separators, key=merit))
+
+
+def _lines(text: str, separator: str) -> Iterator[Line]:
+    if separator != SPACES:
+        return split_lines(text, separator)
+    numbered = enumerate(map(spaced_words, text.split("\n")), 1)
+    return ((number, words) for number, words in numbered if words)
+
+
+def parse_long_table(
+    lines: Iterable[Line], columns: Sequence[str], split: str | None, states: States
+) -> Groups:
+    """`columns` names the target's and the element's, each by header or by number from 1."""
+    rest = iter(lines)
+    header, top = _header(list(islice(rest, _TOP)), columns)
+    if not top:
+        raise InputError("has a header and no rows")
+    width = len(header) or Counter(len(texts) for _, texts in top).most_common(1)[0][0]
+    target_at, element_at = places = [_place(column, header, width) for column in columns]
+    if target_at == element_at:
+        raise InputError("--pairs needs two different columns")
+    flags = {place: Counter[str]() for place in range(width) if place not in places}
+    name, is_flag = cache(as_name), cache(_FLAG.fullmatch)
+    groups: Groups = {}
+    for number, texts in _without_comments(chain(top, rest)):
+        try:
+            if len(texts) != width and (len(texts) <= max(places) or any(texts[width:])):
+                raise InputError(f"has {len(texts)} cells, but the table has {width}")
+            if not texts[target_at]:
+                raise InputError("the target has no name")
+            members = groups.setdefault(name(texts[target_at], "a target"), [])
+            listed = (
+                map(str.strip, texts[element_at].split(split)) if split else [texts[element_at]]
+            )
+            members += [name(each, "an element") for each in listed if states.is_member(each)]
+        except InputError as error:
+            raise InputError(f"line {number}: {error}") from None
+        for place in [place for place in flags if place < len(texts)]:
+            if is_flag(texts[place]):
+                flags[place][texts[place]] += 1
+            else:
+                del flags[place]
+    for place, counts in flags.items():
+        if warning := zeros_in(f'"{header[place]}"' if header else str(place + 1), counts):
+            warnings.warn(warning, stacklevel=2)
+    pairs = [
+        [row[at] for at in places] for _, row in top if len(row) == width and row[0][:1] != "#"
+    ]
+    if not header and len(pairs) > 1 and is_header_of(pairs):
+        warnings.warn(
+            "the first row is read as data, though it looks like a header. If it is one, name the "
+            f"columns: --pairs {shlex.quote(','.join(pairs[0]))}",
+            stacklevel=2,
+        )
+    return groups
+
+
+def zeros_in(column: str, counts: Counter[str]) -> str:
+    """Return a warning if the values are those of a flag, and some say no."""
+    zeros = sum(count for text, count in counts.items() if _ZERO.fullmatch(text))
+    if not zeros or not all(map(_FLAG.fullmatch, counts)):
+        return ""
+    return (
+        f"column {column} looks like a flag and holds zeros, in {zeros} of the rows. Every row "
+        "counts as a membership, so remove those that are none"
+    )
+
+
+def is_header_of(pairs: list[list[str]]) -> bool:
+    """Tell whether the first pair is of headings, or is unlike all below it, digits aside."""
+    first, *rest = ([shape(text) for text in pair] for pair in pairs)
+    stands_apart = not any(pair[side] == first[side] for pair in rest for side in (0, 1))
+    return stands_apart or all(map(is_heading_word, pairs[0]))
+
+
+def _is_number(column: str) -> bool:
+    return bool(re.fullmatch("[0-9]{1,9}", column))
+
+
+def _header(top: list[Line], columns: Sequence[str]) -> tuple[list[str], list[Line]]:
+    """Return the header if a column is given by name, and the lines below it."""
+    if not (names := [column for column in columns if not _is_number(column)]):
+        return [], top
+    for place, (number, texts) in enumerate(top):
+        texts = [texts[0].removeprefix("#").strip(), *texts[1:]] if texts[0] not in names else texts
+        if set(names) <= set(texts):
+            if place:
+                warnings.warn(
+                    f"the lines above the header in line {number} are skipped", stacklevel=3
+                )
+            below = top[place + 1 :]
+            has_row_names = below and all(
+                len(row) == len(texts) + 1 and row[-1] for _, row in below
+            )
+            return [""] * bool(has_row_names) + texts, below  # as R writes them
+    likeliest = next(
+        (texts for _, texts in top if not texts[0].startswith("#") and len(texts) > 1), []
+    )
+    missing = next((name for name in names if name not in likeliest), names[0])
+    advice = suggestion(missing, likeliest) or f" Its first row has: {', '.join(likeliest[:20])}."
+    raise InputError(f'has no column "{missing}".{advice}')
+
+
+def _place(column: str, header: list[str], width: int) -> int:
+    if not _is_number(column):
+        if header.count(column) > 1:
+            raise InputError(f'has two columns "{column}". Give the number of one.')
+        return header.index(column)
+    if not 1 <= int(column) <= width:
+        raise InputError(f"has no column {column}, among its {width}")
+    return int(column) - 1
+
+
+def _without_comments(lines: Iterable[Line]) -> Iterator[Line]:
+    skipped = []
+    for number, texts in lines:
+        if texts[0][:2] in ("#", "# ", "##") or (texts[0][:1] == "#" and len(texts) == 1):
+            skipped.append(number)
+        else:
+            yield number, texts
+    if skipped:
+        more = f" and {len(skipped) - 1} more" if len(skipped) > 1 else ""
+        warnings.warn(f"line {skipped[0]}{more}: skipped as a comment", stacklevel=3)
