@@ -49,9 +49,9 @@ def sample(name):
         ("a.txt", "a b\tc\nd e\tc", "--format baskets", {"f1": {"a b", "c"}, "f2": {"d e", "c"}}),
         (
             "a.txt",
-            "x 0.5 0.0\ny 1.5 2.5\nz 0.0 0.1",
+            "s1 0.5 0.0\ns2 1.5 2.5\ns3 0.0 0.1",
             "--format matrix --present '*'",
-            {"x": {"a1"}, "y": {"a1", "a2"}, "z": {"a2"}},
+            {"s1": {"a1"}, "s2": {"a1", "a2"}, "s3": {"a2"}},
         ),
         (
             "a.txt",
