@@ -6,6 +6,8 @@ import io
 from ...problem.groups import braces
 from ...problem.organization import Organization
 
+_LARGEST_LISTED = 64  # elements: to list every group in full would take quadratic space
+
 
 def steps_csv(organization: Organization) -> str:
     out = io.StringIO()
@@ -18,7 +20,9 @@ def steps_csv(organization: Organization) -> str:
             node = parent.children[element]
             if node not in numbers:
                 numbers[node] = len(numbers)
-                step = braces(order[: parent.size]), _as_text(element), node.price
+                is_small = parent.size <= _LARGEST_LISTED
+                group = braces(order[: parent.size]) if is_small else f"step {numbers[parent]}"
+                step = group, _as_text(element), node.price
                 targets = _as_text("; ".join(node.targets))
                 writer.writerow([numbers[node], numbers[parent], *step, targets])
             parent = node
