@@ -35,16 +35,17 @@ def load(solver: str, clock: Clock) -> Solver:
     module = f"seqorg_cp.{_MODULES[solver]}"
     if module in sys.modules or solver not in _COMPILED:
         return cast(Solver, importlib.import_module(module))
+    clock.check()  # the caller may have its answer already
     with off_the_clock(solver, clock):
         return cast(Solver, importlib.import_module(module))
 
 
 def run(solver: str, options: Options) -> Result:
     """Run the solver on the instance of `options.known`, which gets what it finds."""
-    module, known = load(solver, options.clock), options.known
-    started = options.clock.elapsed
+    known, started = options.known, options.clock.elapsed
     try:
         try:
+            module, started = load(solver, options.clock), options.clock.elapsed
             result = module.solve(known.instance, options)
         except Stopped:
             result = known.result()

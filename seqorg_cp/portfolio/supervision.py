@@ -1,6 +1,9 @@
 """Runs a solve in a thread, so that the time limit and Ctrl-C work while compiled code runs."""
 
+import sys
+import threading
 import time
+import traceback
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from typing import TypeVar
@@ -37,7 +40,7 @@ def supervise(
                 return future.result()
             clock.enforce()
             now = time.monotonic()
-            if clock.remaining:
+            if clock.remaining or (not clock.interrupted and _is_importing()):
                 running = now
             elif so_far and now - running > _PATIENCE and (result := so_far()):
                 return result
@@ -51,6 +54,17 @@ def supervise(
             if clock.interrupted or not isinstance(error, KeyboardInterrupt):
                 raise
             clock.interrupted = True
+
+
+def _is_importing() -> bool:
+    """Whether a thread of ours is inside an import, which the caller would find half done."""
+    ours = {each.ident for each in threading.enumerate() if each.name.startswith("seqorg")}
+    return any(
+        frame.f_code.co_filename == "<frozen importlib._bootstrap>"
+        for ident, top in sys._current_frames().items()
+        if ident in ours
+        for frame, _ in traceback.walk_stack(top)
+    )
 
 
 def to_its_end(work: Callable[[], T], options: Options, progress: Progress | None = None) -> T:

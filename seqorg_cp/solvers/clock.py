@@ -112,6 +112,13 @@ class Clock:
                 )
 
 
+def usable_cores() -> int:
+    """Count the cores that the CPU affinity and a container's quota leave to this process."""
+    from loky import cpu_count
+
+    return cpu_count()
+
+
 def side_by_side(clock: Clock, tasks: Sequence[Callable[[Clock], object]]) -> None:
     """Run each task in a thread. One that returns something true, or raises, stops the rest."""
     with clock.part() as shared, ThreadPoolExecutor(len(tasks), "seqorg") as threads:

@@ -33,14 +33,14 @@ def as_family(source: object) -> dict[str, Group]:
 
 
 def is_a(value: object, module: str, class_name: str) -> bool:
-    """Test for a library's class without importing the library."""
-    return module in sys.modules and isinstance(value, getattr(sys.modules[module], class_name))
+    """Test for a library's class without importing the library, which may be half loaded."""
+    return isinstance(value, getattr(sys.modules.get(module), class_name, ()))
 
 
 def _named_targets(source: Any) -> Iterable[tuple[object, object]]:
     if is_a(source, "pandas", "DataFrame"):
         return _matrix_rows(source.to_numpy().tolist(), source.index, list(source.columns))
-    if "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(source):
+    if is_a(source, "scipy.sparse", "sparray") or is_a(source, "scipy.sparse", "spmatrix"):
         return _sparse_rows(source)
     if is_a(source, "numpy", "ndarray") and (
         source.dtype.kind in "biuf" or _holds_only_marks(source)

@@ -5,7 +5,6 @@ Element costs are tabled as if charged; a free start then takes the heaviest ele
 intersection off each branch from the root.
 """
 
-import os
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -19,7 +18,7 @@ from ...problem.errors import inexact_integers
 from ...problem.groups import Group, Order
 from ...problem.instance import Instance
 from ...problem.numbers import EXACT_LIMIT
-from ..clock import Clock
+from ..clock import Clock, usable_cores
 from .columns import Columns
 from .partition import cheapest_partition
 from .plan import Size, Solved
@@ -48,8 +47,9 @@ class IntersectionPlan:
     def run(self, clock: Clock) -> Solved:
         self.inside = np.array([[e in target for target in self.targets] for e in self.elements])
         self.weights = self._capped_weights()
-        with ThreadPoolExecutor(os.cpu_count()) as pool:
-            each = pool.map if self.size.splits > _WORTH_THREADS else map
+        threads = usable_cores() if self.size.splits > _WORTH_THREADS else 1
+        with ThreadPoolExecutor(threads) as pool:
+            each = pool.map if threads > 1 else map
             filled = each(partial(self._tables, clock=clock), self.blocks)
             tables, branches = zip(*filled, strict=True)
         if len(self.blocks) == 1:

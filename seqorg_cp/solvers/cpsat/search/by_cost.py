@@ -10,7 +10,7 @@ import numpy as np
 
 from ....problem.errors import SolverError, inexact_integers
 from ....problem.numbers import Number
-from ...clock import Clock, Stopped, side_by_side
+from ...clock import Clock, Stopped, side_by_side, usable_cores
 from ...contract import Options
 from ..graph.dag import Dag, Flows
 from ..model import engine
@@ -102,7 +102,7 @@ def _split(proof: Proof, root: Narrowing, tactics: Tactics, clock: Clock) -> Non
     def by_cores_first(clock: Clock) -> bool:
         if len(root.shares) <= tactics.small_model:
             _briefly(proof, root.flows, CORE_GUIDED, clock, tactics.cores_first)
-        return proof.is_finished or by_splitting(clock)
+        return proof.is_finished or (usable_cores() > 1 and by_splitting(clock))
 
     side_by_side(clock, [by_splitting, by_cores_first][: tactics.threads])
 
