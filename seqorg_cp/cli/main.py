@@ -6,11 +6,13 @@ import os
 import signal
 import sys
 import threading
+import traceback
 import warnings
 from collections.abc import Sequence
-from contextlib import redirect_stdout
+from contextlib import redirect_stdout, suppress
 from typing import NoReturn
 
+from ..formats.streams import forgive_closed_streams
 from ..problem.errors import InputError, SolverError, is_out_of_threads
 from .parser import build_parser
 
@@ -20,11 +22,15 @@ _ASCII_TREE = str.maketrans("│├└─", "||`-")
 def exit_with_main() -> NoReturn:
     """Run as a program of its own, which need not wait for a solver that is still stopping."""
     gc.set_threshold(100_000)  # most objects live to the end, and imports make millions
+    forgive_closed_streams()
     try:
         code = main()
         signal.signal(signal.SIGINT, signal.SIG_IGN)
     except KeyboardInterrupt:  # while the answer was being printed
         code = 3
+    except Exception:  # Python's own exit code, 1, would say "disagreed"
+        traceback.print_exc()
+        code = 2
     if any(thread.name.startswith("seqorg") for thread in threading.enumerate()):
         sys.stderr.flush()
         os._exit(code)
@@ -65,7 +71,8 @@ def main(argv: Sequence[str] | None = None) -> int:
 def _fail(code: int, message: object, words: list[str]) -> int:
     _say("error", message)
     if "--json" in words:
-        _print(json.dumps({"error": str(message)}))
+        with suppress(OSError):
+            _print(json.dumps({"error": str(message)}))
     return code
 
 

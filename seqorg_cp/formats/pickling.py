@@ -2,6 +2,7 @@
 
 import functools
 import io
+import os
 import pickle
 import sys
 import sysconfig
@@ -13,15 +14,20 @@ from typing import Any
 from ..problem.errors import InputError
 
 _CACHED = type(functools.cache(len))
-_INSTALLED = tuple({sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")})
+_INSTALLED = (sysconfig.get_path("stdlib"), os.path.dirname(os.path.dirname(__file__)) + os.sep)
+
+
+def is_installed(file: str) -> bool:
+    """Tell the files of Python, of installed packages and of ours from the user's own."""
+    is_package = "site-packages" in file or "dist-packages" in file
+    return is_package or file.startswith((*_INSTALLED, "<frozen"))
 
 
 def is_users_own(module: ModuleType | None) -> bool:
-    """Tell the user's scripts and helpers from Python's modules, installed ones, and ours."""
-    name, file = getattr(module, "__name__", ""), getattr(module, "__file__", None) or ""
-    is_installed = file.startswith(_INSTALLED) or "site-packages" in file or "dist-packages" in file
-    is_ours = name.partition(".")[0] == __name__.partition(".")[0]
-    return name == "__main__" or (file.endswith(".py") and not is_installed and not is_ours)
+    if module is None or module.__name__ == "__main__":
+        return True
+    file = getattr(module, "__file__", None) or ""
+    return file.endswith(".py") and not is_installed(file)
 
 
 def pickled(value: object, even_if_importable: bool = False) -> bytes:

@@ -29,7 +29,9 @@ def save(path: str | Path, content: str | bytes) -> None:
     draft = real.with_name(f".seqorg-{uuid.uuid4().hex}.tmp")
     try:
         with open(draft, "xb") as file:
-            file.write(content.encode() if isinstance(content, str) else content)
+            file.write(
+                content.encode(errors="backslashreplace") if isinstance(content, str) else content
+            )
             file.flush()
             os.fsync(file.fileno())
         draft.replace(real)
