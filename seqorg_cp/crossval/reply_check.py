@@ -1,5 +1,7 @@
 """What is wrong with a candidate's reply: its table, its cost or its orders, in that order."""
 
+import math
+
 from ..problem.errors import InvalidOrganization
 from ..problem.numbers import show
 from ..problem.verifier import verified
@@ -17,18 +19,23 @@ def judge_reply(
 ) -> Verdict | None:
     if reply.value is None:
         word: Word = "undecided" if reply.symptom in ("hangs", "starves") else "disagreed"
-        return Verdict(word, f"the candidate {reply.problem}", reply.symptom)
+        return Verdict(
+            word, f"the candidate {reply.problem}", f"{reply.symptom} {reply.kind}".strip()
+        )
     doubt = None
     try:
         if reply.table and (blame := first_wrong_entry(question, reply.table, panel)):
-            return Verdict("disagreed", blame.reason, "table", blame.entry)
+            symptom = "table" if blame.entry["group"] else "table, at the root"
+            return Verdict("disagreed", blame.reason, symptom, blame.entry)
     except Unchecked as why:
         doubt = Verdict("undecided", f"the candidate's table was not checked: {why}")
     in_orders = _judge_orders(reply, question)
     if against := contradiction(reply.value, heard, question.cost.true_cost.is_integral):
         besides = f"; {in_orders.reason}" if in_orders else ""
         reason = f"the candidate says {show(reply.value)}, but {against}{besides}"
-        return Verdict("disagreed", reason, "is wrong")
+        costs = (each.result.cost for each in heard if each.result and each.result.cost is not None)
+        how = "too high" if reply.value > min(costs, default=math.inf) else "too low"
+        return Verdict("disagreed", reason, f"is {'infinite' if reply.value == math.inf else how}")
     return in_orders or doubt
 
 

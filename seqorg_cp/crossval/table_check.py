@@ -19,6 +19,10 @@ from .verdict import judge, matches
 
 _QUICK_TARGETS, _QUICK_STEPS = 10, 20_000  # for the book's DP; beyond, each entry is solved apart
 _MAX_STEPS = 200_000
+_SINGLES_SKIPPED = (
+    ". The entries at one-element groups were skipped, and the cause may lie there: with --first "
+    "charged they are checked"
+)
 
 
 class Blame(NamedTuple):
@@ -41,8 +45,10 @@ def first_wrong_entry(
         len(instance.targets) <= _QUICK_TARGETS and steps_at_most(instance.targets) <= _QUICK_STEPS
     )
     book = NormalizedDP(instance) if is_quick else None
+    # With free first steps, such an entry depends on which in-edge a DP gives each pair.
+    skips_singles = instance.cost.free_start and any(len(group) == 1 for group, _ in table)
     for group, family in sorted(table, key=_leaves_first):
-        if len(group) == 1 or not _can_be_formed(instance, group):
+        if (skips_singles and len(group) == 1) or not _can_be_formed(instance, group):
             continue
         value, rest = table[group, family], [target for target in family if target != group]
         if not rest or not all(group < target for target in rest):
@@ -61,6 +67,7 @@ def first_wrong_entry(
                 "value": _json(value),
                 "right": _json(right),
             }
+            how += _SINGLES_SKIPPED if skips_singles and not group else ""
             name = f"λ({braces(group)}, {{{', '.join(map(braces, targets))}}})"
             return Blame(
                 entry, f"the candidate has {name} = {show(value)}, but it is {show(right)}: {how}"

@@ -3,6 +3,7 @@
 import json
 import math
 import numbers
+import re
 import reprlib
 from collections.abc import Iterable, Mapping, Set
 from contextlib import suppress
@@ -24,6 +25,7 @@ class Reply(NamedTuple):
     problem: str = ""
     orders: tuple[Order, ...] | None = None  # in the order of the question's groups
     table: Mapping[Entry, Number] | None = None
+    kind: str = ""  # tells this failure from others with the same symptom
 
 
 class _Babble(Exception):
@@ -140,4 +142,7 @@ def hung(seconds: float) -> Reply:
 
 def died(code: int, last_words: str = "") -> Reply:
     how = f"was killed by signal {-code}" if code < 0 else f"exited with code {code}"
-    return Reply(None, "dies", f"{how}: {last_words}" if last_words else how)
+    named = re.findall(r"\w+(?:Error|Exception)\b", last_words)
+    return Reply(
+        None, "dies", f"{how}: {last_words}" if last_words else how, kind=f"{how} {named[:1]}"
+    )
