@@ -11,14 +11,29 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
+_guards: dict[int, subprocess.Popen[bytes]] = {}  # by the process that each would end
+
 
 def start(command: str | list[str], **options: Any) -> subprocess.Popen[bytes]:
-    """Start it apart from our own process group, so that Ctrl-C reaches only us."""
+    """Start it apart from our own process group, so that Ctrl-C reaches only us.
+
+    However we end, even by SIGKILL, our end of its guard's pipe closes, and the guard ends it.
+    """
     flags = getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)
     shell = isinstance(command, str)
-    return subprocess.Popen(
+    process = subprocess.Popen(
         command, shell=shell, start_new_session=True, creationflags=flags, **options
     )
+    if sys.platform != "win32":
+        _guards[process.pid] = subprocess.Popen(
+            f"read line; kill -9 -{process.pid}",
+            shell=True,
+            start_new_session=True,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+        )
+    return process
 
 
 def end_with_children(pid: int) -> None:
@@ -31,6 +46,9 @@ def end_with_children(pid: int) -> None:
 
 def end(process: subprocess.Popen[bytes]) -> None:
     end_with_children(process.pid)
+    if guard := _guards.pop(process.pid, None):
+        with guard:
+            guard.kill()
     process.wait()
 
 
