@@ -2,10 +2,11 @@
 
 import math
 import sys
-from collections.abc import Callable, Iterable
-from contextlib import ExitStack, closing, nullcontext
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, closing, contextmanager, nullcontext
 from dataclasses import asdict
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -21,13 +22,15 @@ from ..solvers.clock import Clock
 from ..views.comparison import failure_text
 from .candidates.choice import digest, make_candidate, origin, program_digests
 from .candidates.command import CommandCandidate
+from .candidates.function import FunctionCandidate
 from .examiner import Examiner
 from .failures import save_failure
+from .fingerprint import fingerprint
 from .folder import Folder, new_run_folder
 from .instances.generator import Constraints, Costs, Generator, Shapes, Span
 from .panel import Panel
 from .progress_bar import progress_bar
-from .resuming import replay_some, stored_summary
+from .resuming import is_in_doubt, replay, stored_summary
 from .summary import History, Summary
 from .task import Task
 from .workers import in_order
@@ -113,17 +116,24 @@ def cross_validate(
     )
     summary, folder = Summary(len(indices)), None if out is None else Folder(out)
     with ExitStack() as stack:
+        code = (
+            fingerprint(*(tuple(vars(rule).values()) for rule in own_rules))
+            if folder and own_rules
+            else None
+        )
         if contender:
             stack.callback(contender.close)
             examiner.admit(bool(generator.constraints), bool(own_rules))
             contender.ask(Instance([["a"]]), seconds)  # one that cannot start must claim no folder
+            code = contender.code if isinstance(contender, FunctionCandidate) else None
         if folder:
-            stack.enter_context(folder.claimed(_settings(task, indices)))
+            stack.enter_context(folder.claimed(_settings(task, indices), code))
             summary = stored_summary(folder, indices)
         history = History(summary.instances, most_failures=most_failures)
         try:
-            if folder and (contender or own_rules):
-                history.replayed = replay_some(folder, summary.instances, task)
+            if folder and summary.instances and (contender or own_rules):
+                in_full = code is not None and is_in_doubt(folder, code)
+                history.replayed = replay(folder, summary.instances, task, in_full)
             summary.history = history
             _run(
                 task,
@@ -140,7 +150,8 @@ def cross_validate(
                 summary = stored_summary(folder, indices)
                 summary.history = history
         if folder:
-            _write_report(folder, summary)
+            with _unless_it_hides_a_failure(summary):
+                _write_report(folder, summary)
     return summary
 
 
@@ -173,7 +184,9 @@ def check(
         record = examiner.record(instance, 0)
         if record["symptom"]:
             shrinks = "orders" in record  # other failures are slow to shrink at a real size
-            record["failure"] = save_failure(examiner, instance, record, new_run_folder(), shrinks)
+            record["failure"] = save_failure(
+                examiner, instance, record, cache(new_run_folder), shrinks
+            )
         summary.add(record)
     except KeyboardInterrupt:
         pass
@@ -225,12 +238,11 @@ def _run(
         "constrained dp" if task.generator.constraints else "local search",
     ):
         load(solver, Clock())  # compile once, and not in every worker
-    failure_folder = folder.path if folder else None
+    failure_folder = partial(Path, folder.path) if folder else cache(new_run_folder)
     bar = nullcontext(progress) if progress else progress_bar(summary)
     with bar as report, closing(spread(task, left)) as records:
         for record in records:
             if record["symptom"]:
-                failure_folder = failure_folder or new_run_folder()
                 instance, shrinks = (
                     task.instance(record["index"], record.get("is_on_larger", False)),
                     summary.failed < _SHRUNK_FAILURES,
@@ -238,14 +250,28 @@ def _run(
                 record["failure"] = save_failure(
                     task.examiner, instance, record, failure_folder, shrinks
                 )
-            if folder:
-                folder.append(record)
             summary.add(record)
+            with _unless_it_hides_a_failure(summary):
+                log, folder = folder, None  # a log with a gap could not be resumed
+                if log:
+                    log.append(record)
+                folder = log
             if "failure" in record and summary.failed == 1 and record["index"] != left[-1]:
                 print(f"\n{failure_text(record['failure'])}\n", file=sys.stderr, flush=True)
             report(summary)
             if summary.has_failed_enough:
                 return
+
+
+@contextmanager
+def _unless_it_hides_a_failure(summary: Summary) -> Iterator[None]:
+    """An error of the folder ends the campaign, unless there is a disagreement to tell."""
+    try:
+        yield
+    except (InputError, OSError) as error:
+        if not summary.disagreed:
+            raise
+        warnings.warn(f"the campaign's folder is incomplete: {error}", stacklevel=3)
 
 
 def _write_report(folder: Folder, summary: Summary) -> None:

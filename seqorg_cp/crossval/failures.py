@@ -1,6 +1,8 @@
 """Turns a failure into a small instance file, with the command that replays it."""
 
 import shlex
+import warnings
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -15,28 +17,42 @@ from .rule_check import ENCODING
 from .shrinking import shrink, without_rules
 
 _NOT_REPEATED = ". It does not fail in a fresh process, so it keeps state or depends on chance"
+_DESCRIBING = ("index", "reason", "answers", "entry", "orders")
 _MAX_HANGS = 3  # each costs the whole time limit
 
 
 def save_failure(
-    examiner: Examiner, instance: Instance, record: Record, folder: Path, shrinks: bool
+    examiner: Examiner,
+    instance: Instance,
+    record: Record,
+    folder: Callable[[], Path],
+    shrinks: bool,
 ) -> dict[str, Any]:
     """Save the instance, shrunk if it `shrinks`, and return the failure's description."""
-    path = folder / f"failure-{record['index']}.json"
-    failure: dict[str, Any] = {"instance": str(path), "reason": record["reason"]}
-    failure |= {"index": record["index"], "answers": record["answers"]}
-    failure |= {key: value for key, value in record.items() if key in ("entry", "orders")}
-    if shrinks:
-        failure["original"] = str(path.with_stem(f"{path.stem}-original"))
-        write(without_rules(instance), failure["original"])
-        if smallest := _smallest(examiner, instance, record["symptom"]):
-            instance = smallest.instance
-            failure = {key: value for key, value in failure.items() if key != "entry"}
-            failure |= _details(smallest, examiner)
-        elif examiner.candidate:
-            failure["reason"] += _NOT_REPEATED
-    write(without_rules(instance), path)
-    return failure | {"replay": _replay(examiner, instance, path, record["symptom"])}
+    failure: dict[str, Any] = {"instance": None, "replay": None}
+    failure |= {key: value for key, value in record.items() if key in _DESCRIBING}
+    shown = instance
+    if shrinks and (smallest := _smallest(examiner, instance, record["symptom"])):
+        shown = smallest.instance
+        failure.pop("entry", None)
+        failure |= _details(smallest, examiner)
+    elif shrinks and examiner.candidate:
+        failure["reason"] += _NOT_REPEATED
+    try:
+        path = folder() / f"failure-{record['index']}.json"
+        if shrinks:
+            write(without_rules(instance), original := path.with_stem(f"{path.stem}-original"))
+            failure["original"] = str(original)
+        write(without_rules(shown), path)
+        failure |= {
+            "instance": str(path),
+            "replay": _replay(examiner, shown, path, record["symptom"]),
+        }
+    except InputError as error:  # the verdict matters more than its file
+        warnings.warn(
+            f"the failure at index {record['index']} was not saved: {error}", stacklevel=2
+        )
+    return failure
 
 
 def _smallest(examiner: Examiner, instance: Instance, symptom: str) -> Examination | None:

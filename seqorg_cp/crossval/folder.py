@@ -16,6 +16,7 @@ from ..formats.json_file import dumps, parse_json
 from ..formats.saving import save
 from ..problem.errors import InputError, located
 from ..solvers.result import FORMAT_VERSION
+from .fingerprint import Fingerprint
 from .record import Record
 
 _LIBRARIES = ("seqorg-cp", "ortools", "numba", "numpy", "scipy", "networkx")
@@ -31,7 +32,7 @@ def new_run_folder() -> Path:
                 (folder := Path("runs", str(number := number + 1))).mkdir()
                 return folder
     except OSError as error:
-        raise InputError(f"cannot save a failure in runs/: {error.strerror}") from None
+        raise InputError(f"runs/: {error.strerror}") from None
 
 
 class Folder:
@@ -40,7 +41,7 @@ class Folder:
         self.settings_file, self.log = self.path / "settings.json", self.path / "results.jsonl"
 
     @contextmanager
-    def claimed(self, settings: dict[str, Any]) -> Iterator[None]:
+    def claimed(self, settings: dict[str, Any], code: Fingerprint | None) -> Iterator[None]:
         """Start the campaign here or resume it, and keep other runs out meanwhile."""
         with located(self.path):
             try:
@@ -56,7 +57,7 @@ class Folder:
                 raise InputError(f"cannot be used as a folder: {error.strerror}") from None
         try:
             with located(self.path):
-                self._adopt(json.loads(json.dumps(settings)))
+                self._adopt(json.loads(json.dumps(settings)), code)
             yield
         finally:
             lock.release()
@@ -91,8 +92,9 @@ class Folder:
         with open(self.log, "a", encoding="utf-8") as file:
             file.write(json.dumps(record) + "\n")
 
-    def _adopt(self, settings: dict[str, Any]) -> None:
+    def _adopt(self, settings: dict[str, Any], code: Fingerprint | None) -> None:
         header = {"format": FORMAT_VERSION, "settings": settings, "versions": []}
+        header |= {"code": code._asdict()} if code else {}
         if self.settings_file.exists():
             header = self.header()
         stored: Any = header["settings"]

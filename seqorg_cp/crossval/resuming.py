@@ -1,15 +1,18 @@
-"""Takes up a campaign's stored results. Some are replayed, as code can change unseen."""
+"""Takes up a campaign's stored results. Some are replayed, as a fingerprint can miss an edit."""
 
 import math
+import warnings
 from collections.abc import Callable
 from random import Random
 
 from ..problem.errors import InputError
 from ..problem.numbers import differ
+from .fingerprint import Fingerprint
 from .folder import Folder
 from .record import Record
 from .summary import Summary
 
+_CHANGED = "the code has changed since these results were stored"
 _REPLAYED = 12
 _REPLAYED_FAILURES = 3
 
@@ -23,9 +26,26 @@ def stored_summary(folder: Folder, indices: range) -> Summary:
     return summary
 
 
-def replay_some(folder: Folder, stored: int, examine: Callable[[int], Record]) -> int:
+def is_in_doubt(folder: Folder, code: Fingerprint) -> bool:
+    """Refuse edited code. Tell whether all results must be replayed to know that it is the same."""
+    stored = folder.header().get("code")
+    unknown = code.unknown if stored else "its code when the folder was made"
+    old = Fingerprint(**stored) if stored else code
+    if old.python == code.python and old.code != code.code:
+        raise InputError(f"{folder.path}: {_CHANGED}. Use a new folder.")
+    if unknown:
+        warnings.warn(
+            f"an edit of your code may go unnoticed, as its fingerprint cannot cover {unknown}. "
+            "After an edit, use a new folder.",
+            stacklevel=4,
+        )
+    return old[:3] != code[:3]
+
+
+def replay(folder: Folder, stored: int, examine: Callable[[int], Record], in_full: bool) -> int:
     """Raise InputError if an instance now goes another way. Return how many were tried."""
-    sample = set(Random().sample(range(stored), min(stored, _REPLAYED)))  # others each time
+    count = stored if in_full else min(stored, _REPLAYED)
+    sample = set(Random().sample(range(stored), count))  # others each time
     failures = replayed = 0
     for place, old in enumerate(folder.records()):
         failures += old["verdict"] == "disagreed"
@@ -37,7 +57,7 @@ def replay_some(folder: Folder, stored: int, examine: Callable[[int], Record]) -
         is_unclear = new["verdict"] == "undecided" and not new["symptom"]
         if not is_unclear and (new["verdict"] != old["verdict"] or _optimum_moved(old, new)):
             raise InputError(
-                f"{folder.path}: the code has changed since these results were stored. Index "
+                f"{folder.path}: {_CHANGED}. Index "
                 f"{old['index']} was {old['verdict']} then, and is now {new['verdict']} "
                 f"({new['reason'] or 'with another answer'}). Use a new folder."
             )

@@ -71,7 +71,8 @@ def failure_text(failure: dict[str, Any]) -> str:
         if orders := failure.get("candidate_orders"):
             lines.append("the candidate's orders:")
             lines += [f"  {name}: {', '.join(order)}" for name, order in orders.items()]
-    return "\n  ".join("\n".join([*lines, f"replay: {failure['replay']}"]).split("\n"))
+    lines += [f"replay: {failure['replay']}"] if failure["replay"] else []
+    return "\n  ".join("\n".join(lines).split("\n"))
 
 
 def _answers(answers: dict[str, dict[str, Any]]) -> str:

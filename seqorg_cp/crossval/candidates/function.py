@@ -22,6 +22,7 @@ import cloudpickle
 
 from ...problem.errors import InputError
 from ...problem.instance import Instance
+from ..fingerprint import Fingerprint
 from .processes import end, in_background, read_pickles, start
 from .reply import Reply, died, hung
 
@@ -45,12 +46,12 @@ class _Server:
         self.close = weakref.finalize(self, _shut, self.process)
         in_background(partial(read_pickles, self.process.stdout, self._inbox))
         loaded = self.call((sys.path, candidate.source), _START_SECONDS)
-        if not isinstance(loaded, bool):
+        if type(loaded) is not tuple:
             fault = (
                 f"while it was loaded, it {loaded.problem}" if isinstance(loaded, Reply) else loaded
             )
             raise InputError(f"the candidate: {fault}")
-        self.takes_constraints = loaded
+        self.takes_constraints, self.code = loaded
 
     def call(self, request: object, seconds: float) -> Any:
         """Return the server's answer, or else end it and return a Reply that says why."""
@@ -86,6 +87,11 @@ class FunctionCandidate:
     @property
     def takes_constraints(self) -> bool:
         return self._server().takes_constraints
+
+    @property
+    def code(self) -> Fingerprint:
+        """That of what really runs, before its first call."""
+        return self._server().code
 
     def ask(self, instance: Instance, seconds: float, decoy: bool = True) -> Reply:
         """With `decoy`, the same targets come first at other prices, to expose a stale cache."""

@@ -12,7 +12,9 @@ from dataclasses import replace
 from typing import Any
 
 from ...formats.python_file import load_module
+from ...formats.streams import forgive_closed_streams
 from ...problem.errors import InputError, blame, suggestion
+from ..fingerprint import fingerprint
 from .processes import end_with_children, in_background, read_pickles
 from .question import Question
 from .reply import Reply, reply_of
@@ -41,7 +43,7 @@ def serve() -> None:
     except Exception as error:
         send(str(error))
         return
-    send(_takes_constraints(function))
+    send((_takes_constraints(function), fingerprint(function)))
     while True:
         instance, general, is_decoy = pickle.loads(inbox.get())
         send(_answer(function, Question(instance, general), is_decoy))
@@ -52,6 +54,7 @@ def _take_standard_streams() -> tuple[Any, Any]:
     requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
+    forgive_closed_streams(stdout_too=True)
     return requests, replies
 
 
@@ -79,8 +82,14 @@ def _answer(function: Callable[..., Any], question: Question, is_decoy: bool) ->
         return reply_of(function(list(question.groups), cost, **extra), question)
     except BaseException as error:
         starves = isinstance(error, MemoryError) or getattr(error, "errno", 0) in _OUT_OF_ROOM
-        problem = f"raised an error at {blame(error, function)}"[:500]
-        return Reply(None, "starves" if starves else "raises", problem)
+        blamed = blame(error, function)
+        kind = f"{type(error).__name__} at {blamed.partition(': ')[0].rpartition(', ')[2]}"
+        problem = f"raised an error at {blamed}"[:500]
+        return (
+            Reply(None, "starves", problem)
+            if starves
+            else Reply(None, "raises", problem, kind=kind)
+        )
 
 
 if __name__ == "__main__":
