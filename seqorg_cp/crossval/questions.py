@@ -1,4 +1,4 @@
-"""Conflicts, lists of the best, and sweeps, each held against plain solves."""
+"""Conflicts, lists of the best, sweeps and objectives, each held against plain solves."""
 
 import math
 from collections import Counter
@@ -36,6 +36,8 @@ def ask_questions(auto: Result, seconds: float) -> Iterator[Hearing]:
         yield hear("sweep", partial(_sweep_a_limit, instance, dice.pick(movable), seconds))
     elif is_tiny and dice.chance(0.5):
         yield hear("sweep", partial(_sweep, instance, _exactly, [1, 2, 3], "brute", seconds))
+    if is_tiny and dice.chance(0.3):
+        yield hear("an objective", partial(_by_objective, auto, dice.pick([1, -1]), seconds))
 
 
 def _plainly(instance: Instance, solver: SolverName, seconds: float, **options: Any) -> Result:
@@ -65,6 +67,23 @@ def _best(instance: Instance, seconds: float) -> Result:
     if ours.proven and right.proven and is_wrong:
         raise SolverError(f"--best lists {costs[0]}, and brute {costs[1]}")
     return ours
+
+
+def _by_objective(auto: Result, sign: int, seconds: float) -> Result:
+    """Ask for the fewest groups, or the most, whatever they cost."""
+
+    def count(model: Any) -> Any:
+        return sum(model.formed(group) for group in model.graph if group)
+
+    def value(organization: Any) -> int:
+        return sign * len(organization.groups)
+
+    rule = Rule("groups", lambda model: model.cp.minimize(sign * count(model)), objective=value)
+    instance = auto.instance.replace(constraints=[*auto.instance.constraints, rule])
+    ours, right = (_plainly(instance, each, seconds) for each in ("auto", "brute"))
+    if ours.proven and right.proven and ours.objective != right.objective:
+        raise SolverError(f"under an objective auto has {ours}, and brute {right}")
+    return auto
 
 
 def _sweep_a_limit(instance: Instance, kind: str, seconds: float) -> Result:

@@ -73,7 +73,7 @@ def solve(instance: Instance, options: Options) -> Result:
 def _rounds(options: Options) -> Iterator[tuple[int, float]]:
     """Yield the size of the blocks, and the seconds for them all."""
     if options.rehearsal:
-        yield from ((size, math.inf) for size in (6, _TUNING.largest_size))
+        yield from ((6, 0), (6, math.inf), (_TUNING.largest_size, math.inf))
         return
     seconds = _TUNING.first_round
     while left := options.clock.remaining:
@@ -131,7 +131,7 @@ def _ranked(
 def _blocks(classes: list[_Class], size: int, clock: Clock) -> list[Group]:
     blocks = []
     while classes:
-        block, classes = _filled(classes, max(size, 4), _TUNING.misfits, clock)
+        block, classes = _filled(classes, max(size, 4), min(size // 4, _TUNING.misfits), clock)
         blocks.append(frozenset(name for each in block for name in each.names))
     return blocks
 

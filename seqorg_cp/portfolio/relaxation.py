@@ -22,6 +22,4 @@ def solve(instance: Instance, options: Options) -> Result:
         return options.known.result()
     if result.status == "optimal":
         options.known.unconstrained = result.cost
-    if result.status == "infeasible":
-        return replace(result, instance=instance)
     return options.known.result()

@@ -1,7 +1,6 @@
 """Fixing and splitting, from a start so poor that they have work to do."""
 
 from itertools import pairwise
-from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -15,24 +14,22 @@ from seqorg_cp.solvers.clock import Clock
 from seqorg_cp.solvers.contract import Options
 from seqorg_cp.solvers.cpsat.graph.subsets import SubsetGraph
 from seqorg_cp.solvers.cpsat.model.encoders import allowed_edges
-from seqorg_cp.solvers.cpsat.presolve import fixing
 from seqorg_cp.solvers.cpsat.presolve.fixing import Narrowing
 from seqorg_cp.solvers.cpsat.presolve.goal import Goal
 from seqorg_cp.solvers.incumbent import Incumbent
 from tests.support import EXAMPLE, INSTANCES, constrained, families, instances, same_cost
 
 
-@pytest.mark.parametrize("dual_ascent_from", [0, 10**9])
+@pytest.mark.parametrize("by_dual_ascent", [True, False])
 @given(instances(families("abcdef", 5, 6)), st.sampled_from([1, 2, 10]))
-def test_the_flows_that_survive_hold_every_step_of_an_optimum(dual_ascent_from, instance, excess):
+def test_the_flows_that_survive_hold_every_step_of_an_optimum(by_dual_ascent, instance, excess):
     best = solve(instance, "normalized")
     assume(best.cost)
     graph, clock = SubsetGraph(instance, Clock()), Clock()
     dag = graph.dag.select(np.flatnonzero(allowed_edges(graph)))
     goal = Goal(dag, lambda: best.cost + excess)
     narrowing = Narrowing.of(dag, dag.flows(clock), goal)
-    with patch.object(fixing, "EFFORT", fixing.Effort(dual_ascent_from=dual_ascent_from)):
-        list(narrowing.rounds(clock, None))
+    list(narrowing.rounds(clock, None, by_dual_ascent))
     assert narrowing.lower <= best.cost * (1 + 1e-11)
     edges = narrowing.flows.edge
     survivors = set(zip(narrowing.flows.targets(), dag.tail[edges], dag.head[edges], strict=True))

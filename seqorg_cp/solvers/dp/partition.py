@@ -19,9 +19,9 @@ from .lattice import offsets
 from .splits import best_parts
 
 MAX_COLUMNS = 10_000_000
-# For these numbers of targets, all 3^m splits take less time than the LP. Fewer are quick either
-# way and keep the search, so that small cross-validations test what large instances rely on.
-_BY_ONE_TABLE = range(13, 17)
+# For 13 to 16 targets, all 3^m splits take less time than the LP. Fewer are quick either way, and
+# are shared out so that small cross-validations test both methods.
+_BY_ONE_TABLE = (4, *range(13, 17))
 _ROUNDING = 1e-13  # relative; far above the error of the sums
 
 

@@ -9,7 +9,7 @@ from ...problem.instance import Instance
 from ...problem.numbers import Number, total
 
 _LARGEST_LOOKED_AT = 50  # targets; smaller ones seldom raise the bound
-_MAX_PRICED_CELLS = 10**6  # past this a last step counts at its least, to keep the start quick
+_MAX_PRICED_CELLS = 10**6  # past this a last step counts for nothing, to keep the start quick
 _ROUNDING = 1e-12  # relative; far above the error of the sums
 
 
@@ -50,16 +50,15 @@ def _by_size(instance: Instance, alone: list[Sequence[Number]]) -> Number:
     for target in instance.targets:
         if cost.branches_at_intersections:  # the lightest element is the cheapest to add
             endings: Iterable[str] = [min(target, key=cost.weights.__getitem__)]
-        elif (cells := cells + len(target) ** 2 + 20 * len(target)) <= _MAX_PRICED_CELLS:
-            endings = target
         else:
-            last_steps[len(target)].append(min(map(cost.least, target)) if len(target) > 1 else 0)
-            continue
-        last_steps[len(target)].append(min(cost(target - {name}, name) for name in endings))
+            cells += len(target) ** 2 + 20 * len(target)
+            endings = target if cells <= _MAX_PRICED_CELLS else ()
+        prices = (cost(target - {name}, name) for name in endings)
+        last_steps[len(target)].append(min(prices, default=0))
     cheapest = min(map(cost.least, instance.elements))
     floors: list[Number] = [0] + [cheapest] * (max(last_steps) - 1)
     if not cost.by_element:  # then each step of a best chain is the cheapest of its size
-        for prices in alone:
-            floors[: len(prices)] = map(max, floors, prices)
+        for steps in alone:
+            floors[: len(steps)] = map(max, floors, steps)
     bound = total(max(floor, total(last_steps[size])) for size, floor in enumerate(floors, 1))
     return 0 if bound == math.inf else bound  # an exact solver will say "infeasible"

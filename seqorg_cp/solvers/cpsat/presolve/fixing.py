@@ -27,7 +27,6 @@ class Effort(NamedTuple):
 
     steps: int = 200  # of the subgradient ascent, between two fixings
     reroutes: int = 60  # tries for a lighter subtree, likewise
-    dual_ascent_from: int = 20_000  # flows: with fewer, the steps get as far in less time
     dual_ascent_rounds: int = 60  # more share the costs out more evenly
     idle_rounds: int = 3  # that may fail to pay, and one more for each...
     flows_per_idle_round: int = 2000  # ...so many flows, as a large model is slow in CP-SAT
@@ -66,10 +65,10 @@ class Narrowing:
         """Whether it is closed, or so nearly that floats can tell no more."""
         return self.is_closed or self.lower >= self.goal.upper * (1 - ROUNDING)
 
-    def rounds(self, clock: Clock, offer: Offer | None) -> Iterator[None]:
+    def rounds(self, clock: Clock, offer: Offer | None, by_dual_ascent: bool) -> Iterator[None]:
         """Alternate bound, heuristic and fixing for as long as they pay. Yield after each round."""
         self.reroute(self.shares, None, 5, 0, clock, offer)
-        if len(self.shares) > EFFORT.dual_ascent_from:
+        if by_dual_ascent:
             rise = self.aim / len(self.dag.terminals) / EFFORT.dual_ascent_rounds
             rounds = 4 * EFFORT.dual_ascent_rounds
             self.shares = ascent_shares(self._network(), self.dag.cost, rise, rounds, clock.flag)

@@ -62,9 +62,8 @@ def _take_any(proof: Proof, flows: Flows, options: Options) -> None:
 def _narrow_and_solve(proof: Proof, flows: Flows, options: Options) -> None:
     tactics, root = tactics_for(options), Narrowing.of(proof.dag, flows, proof.goal)
     proof.reductions += (REDUCED_COSTS,)
-    for _ in root.rounds(
-        options.clock, proof.offer if proof.is_plain and tactics.reroutes else None
-    ):
+    offer = proof.offer if proof.is_plain and tactics.reroutes else None
+    for _ in root.rounds(options.clock, offer, len(root.shares) > tactics.dual_ascent_from):
         proof.raise_bound(proof.goal.rounded(root.lower))
     is_steered = options.parameters.keys() - {"log_search_progress"}  # by the user
     if not root.flows.reach_all():

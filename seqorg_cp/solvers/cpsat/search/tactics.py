@@ -6,6 +6,7 @@ from ...contract import Options
 
 
 class Tactics(NamedTuple):
+    dual_ascent_from: int = 20_000  # flows: with fewer, subgradient steps get as far in less time
     small_model: int = 3000  # flows: up to here CP-SAT may be done before splitting has warmed up
     lp_alone: float = 0.25  # seconds for CP-SAT's LP search, which most small models need at most
     cores_first: float = 4  # seconds for its core-guided search, which wins on near ties
@@ -22,7 +23,8 @@ class Tactics(NamedTuple):
 
 # A good subtree, or CP-SAT itself, would close a small instance and leave our own work untested.
 _POOR_START = Tactics(small_model=0, small_part=0, reroutes=0, queued_flows=300, threads=1)
+_REHEARSAL = Tactics(dual_ascent_from=0, lp_alone=0)
 
 
 def tactics_for(options: Options) -> Tactics:
-    return _POOR_START if options.poor_start else Tactics()
+    return _POOR_START if options.poor_start else _REHEARSAL if options.rehearsal else Tactics()

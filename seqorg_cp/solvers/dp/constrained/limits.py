@@ -10,6 +10,7 @@ from ....problem.instance import Instance
 from ....problem.numbers import Number, counted_limit
 
 _BITS = 60  # four amounts still sum within an int64
+_COARSE_BITS = 4  # in a rehearsal, so that trees often pass a limit by the rounding
 
 
 class Formed(NamedTuple):
@@ -30,17 +31,18 @@ class Limit(NamedTuple):
     per_order: bool = False  # the sum is along each order, and not over the whole organization
     per_step: Cost | None = None
     per_group: Callable[[Formed], int] = lambda group: 0
+    bits: int = _BITS
 
     def units(self, amount: Number) -> int:
-        """Round an amount down to an integer, on a scale where the limit has about 60 bits.
+        """Round an amount down to an integer, on a scale where the limit has `bits` bits.
 
-        So whatever keeps the limit keeps it in units too. Under 2^59, integers lose nothing.
+        So whatever keeps the limit keeps it in units too. Smaller integers lose nothing.
         """
         if amount > (room := counted_limit(self.most)):
             return self.units(room) + 1
         if not room:
             return 0
-        shift = _BITS - math.frexp(room)[1]
+        shift = self.bits - math.frexp(room)[1]
         if isinstance(amount, int):
             return amount << shift if shift >= 0 else amount >> -shift
         return int(math.ldexp(amount, shift))
@@ -50,16 +52,17 @@ class Limit(NamedTuple):
         return self.units(counted_limit(self.most))
 
 
-def limits_of(instance: Instance) -> list[Limit]:
-    return [limit for each in instance.constraints if (limit := _limit(each, instance.cost))]
+def limits_of(instance: Instance, is_coarse: bool) -> list[Limit]:
+    bits = _COARSE_BITS if is_coarse else _BITS
+    return [limit for each in instance.constraints if (limit := _limit(each, instance.cost, bits))]
 
 
-def _limit(constraint: object, own_cost: Cost) -> Limit | None:
+def _limit(constraint: object, own_cost: Cost, bits: int) -> Limit | None:
     match constraint:
         case Budget(cost, most):
-            return Limit(most, per_step=cost)
+            return Limit(most, per_step=cost, bits=bits)
         case MaxPathCost(most, cost):
-            return Limit(most, per_order=True, per_step=cost or own_cost)
+            return Limit(most, per_order=True, per_step=cost or own_cost, bits=bits)
         case MaxBranchPoints(most):
             return Limit(most, per_group=lambda g: not g.is_single and g.steps_out >= 2)
         case MaxLayers(most):

@@ -75,7 +75,7 @@ class Root:
         states.cost[:], states.rows[:] = 0, 0
         trail = []
         for places, due in self._blocks(np.flatnonzero(self.reduced <= budget)):
-            work = Labels.empty(4 * len(spent) + 256, len(self.room))
+            work = Labels.empty(4 * len(spent) + 8, len(self.room))
             while True:
                 reached = np.empty(len(work.cost))
                 fronts = np.full(2 * len(work.cost), NONE)

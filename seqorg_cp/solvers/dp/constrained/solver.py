@@ -28,7 +28,7 @@ def estimate(instance: Instance, options: Options) -> int:
     if not instance.targets:
         return 0
     plan = _layer_plan(instance, options)
-    return plan.work if plan else _graph(instance).size.work
+    return plan.work if plan else _graph(instance, options).size.work
 
 
 def solve(instance: Instance, options: Options) -> Result:
@@ -43,7 +43,7 @@ def solve(instance: Instance, options: Options) -> Result:
         if known.is_optimal:
             return replace(known.result(), reductions=(INTERSECTIONS,))
     try:
-        graph = _graph(instance)
+        graph = _graph(instance, options)
     except TooLarge as refusal:
         if plan is None:
             raise
@@ -69,9 +69,9 @@ def _layer_plan(instance: Instance, options: Options) -> LayerPlan | None:
     return plan if plan.work <= most else None
 
 
-def _graph(instance: Instance) -> Graph:
+def _graph(instance: Instance, options: Options) -> Graph:
     if len(members := members_of(instance)) > MAX_MEMBERS:
         raise too_large(f"{MAX_MEMBERS} targets under these constraints", f"{len(members):,}")
     check_subsets(members)
-    check_size((graph := Graph(instance)).size)
+    check_size((graph := Graph(instance, is_coarse=options.rehearsal)).size)
     return graph

@@ -27,8 +27,8 @@ class Tables:
 
     def __init__(self, graph: Graph, clock: Clock) -> None:
         self.graph, self.clock, limits = graph, clock, len(graph.limits)
-        self.store = Labels.empty(2 * len(graph.sizes) + 1024, limits)
-        self._work = Labels.empty(1024, limits)
+        self.store = Labels.empty(2 * len(graph.sizes), limits)  # both grow as needed
+        self._work = Labels.empty(16, limits)
         self.removed = np.zeros(len(graph.tail), bool)
         self.first, self.end = np.zeros((2, len(graph.sizes)), np.int64)
         self._stored = self._fill(np.arange(len(graph.sizes)), 0)
