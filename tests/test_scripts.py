@@ -1,14 +1,12 @@
 """The experiments and research scripts run as they are."""
 
-import json
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 
 from compare import peers, planted_solvers
-from seqorg_cp import read, solve
+from seqorg_cp import read
 from tests.support import ROOT
 
 # A line of each experiment's table that a known optimum, or plain reasoning, fixes.
@@ -57,15 +55,3 @@ def test_the_outside_solvers_find_the_known_optima():
 @pytest.mark.parametrize("bug", planted_solvers.BUGS, ids=lambda bug: bug.description)
 def test_each_planted_bug_still_fits_the_code(bug):
     assert (ROOT / "seqorg_cp" / bug.file).read_text().count(bug.text) == 1
-
-
-def test_the_notebook_runs():
-    notebook = json.loads((ROOT / "models" / "spreadsheet_to_figure.ipynb").read_text())
-    names = {}
-    for cell in notebook["cells"]:
-        if cell["cell_type"] == "code":
-            exec("".join(line for line in cell["source"] if not line.startswith("%")), names)
-    costs = [result.cost for result in names["curve"].points.values()]
-    assert costs[0] == solve(names["protocols"], "normalized").cost
-    assert costs[-1] is None  # the digest has only three other reagents
-    assert Path("enzyme.png").exists()

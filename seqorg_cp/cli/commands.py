@@ -63,7 +63,7 @@ def solve(args: Namespace) -> Output:
         elif path in extensions:
             api.write(result, path)
         else:
-            _draw((api.plot_organization if path == args.plot else plot_both_graphs)(result), path)
+            _draw(api.plot_organization if path == args.plot else plot_both_graphs, result, path)
     return Output(_EXIT_CODES[result.status], result.to_dict(), result_text(result))
 
 
@@ -135,7 +135,7 @@ def sweep(args: Namespace) -> Output:
             progress=line.solving,
         )
     if args.plot:
-        _draw(api.plot_sweep(curve), args.plot)
+        _draw(api.plot_sweep, curve, args.plot)
     code = 0 if all(each.proven for each in curve.points.values()) else 3
     return Output(code, curve.to_dict(), sweep_text(curve))
 
@@ -158,7 +158,7 @@ def _check_pictures(*paths: str | None) -> None:
         check_output(path, (".png", ".svg", ".pdf"))
 
 
-def _draw(ax: Any, path: str) -> None:
+def _draw(plot: Any, value: object, path: str) -> None:
     from ..views.pictures.figures import render  # matplotlib is slow to import
 
-    save(path, render(ax, Path(path).suffix.lower()))
+    save(path, render(lambda: plot(value), Path(path).suffix.lower()))

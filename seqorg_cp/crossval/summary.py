@@ -166,6 +166,11 @@ class Summary:
     def __repr__(self) -> str:
         return f"<Summary: {self.verdicts}>"
 
+    def _repr_html_(self) -> str:
+        from ..views.pictures.report import summary_html  # matplotlib is slow to import
+
+        return summary_html(self.to_dict())
+
 
 def _table(rows: dict[str, Counter[str]], columns: tuple[str, ...]) -> dict[str, dict[str, Any]]:
     return {name: {key: round(rows[name][key], 3) for key in columns} for name in sorted(rows)}

@@ -9,8 +9,10 @@ from ..problem.organization import Organization
 from .layout import counted, table
 from .solution import tree_text
 
+_Table = tuple[list[str], list[list[object]]]  # the header and the rows
+
 _SHOWN = 5
-TALLIES = {
+_TALLIES = {
     "costs": "cost",
     "constraints": "constraint",
     "solvers": "solver",
@@ -22,20 +24,23 @@ def comparison_text(summary: dict[str, Any]) -> str:
     blocks = [failure_text(failure) for failure in summary["failures"][:_SHOWN]]
     if len(summary["failures"]) > _SHOWN:
         blocks.append("More failures are saved beside these.")
-    if summary.get("answers"):
-        blocks.append(_answers(summary["answers"]))
-    shown = ["rules"] if summary["planned"] == 1 else TALLIES
-    blocks += [table(*tally(summary, key)) for key in shown if summary.get(key)]
+    blocks += [table(*each) for each in tallies(summary)]
     lines = [f"undecided (index {o['index']}): {o['reason']}" for o in summary["open"][:_SHOWN]]
     if summary["planned"] == 1:
         lines = [f"undecided: {each['reason']}" for each in summary["open"]]
     return "\n\n".join([*blocks, "\n".join([*lines, *closing_lines(summary)])])
 
 
-def tally(summary: dict[str, Any], key: str) -> tuple[list[str], list[list[object]]]:
-    """Return the header and rows of one of the summary's tables."""
+def tallies(summary: dict[str, Any]) -> list[_Table]:
+    """Return the summary's tables. One instance has its answers, in place of most counts."""
+    keys = ["rules"] if summary["planned"] == 1 else _TALLIES
+    answers = [_answers(summary["answers"])] if summary.get("answers") else []
+    return [*answers, *(_tally(summary, key) for key in keys if summary.get(key))]
+
+
+def _tally(summary: dict[str, Any], key: str) -> _Table:
     columns = list(next(iter(summary[key].values())))
-    return [TALLIES[key], *columns], [
+    return [_TALLIES[key], *columns], [
         [name, *(f"{row[c]:.2f}" if c == "seconds" else row[c] for c in columns)]
         for name, row in summary[key].items()
     ]
@@ -63,7 +68,7 @@ def failure_text(failure: dict[str, Any]) -> str:
     lines = [f"FAILURE at index {failure['index']}: {failure['reason']}"]
     if content := failure.get("shrunk"):
         lines += ["shrunk to:", dumps({key: v for key, v in content.items() if key != "name"})]
-        lines += [_answers(failure["answers"])] if failure["answers"] else []
+        lines += [table(*_answers(failure["answers"]))] if failure["answers"] else []
         if failure["orders"]:
             best = Organization(failure["orders"], Instance(**content).cost)
             which = "the best verified" if failure["answers"] else "that"
@@ -75,7 +80,7 @@ def failure_text(failure: dict[str, Any]) -> str:
     return "\n  ".join("\n".join(lines).split("\n"))
 
 
-def _answers(answers: dict[str, dict[str, Any]]) -> str:
+def _answers(answers: dict[str, dict[str, Any]]) -> _Table:
     columns = ["cost", "bound"]
     if any("objective" in answer for answer in answers.values()):
         columns.append("objective")
@@ -83,4 +88,4 @@ def _answers(answers: dict[str, dict[str, Any]]) -> str:
         [name, a["status"], *(show(a.get(key)) for key in columns), f"{a.get('seconds', 0):.3f}"]
         for name, a in answers.items()
     ]
-    return table(["solver", "status", *columns, "seconds"], rows)
+    return ["solver", "status", *columns, "seconds"], rows

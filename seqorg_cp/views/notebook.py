@@ -1,18 +1,23 @@
 """How values show in a notebook. They lie in the layers below, and so get these methods here."""
 
+from functools import partial
 from html import escape
 
+from ..portfolio.sweep import Sweep
 from ..solvers.result import Result
 
 
-def result_html(result: Result) -> str:
-    summary = f"<p><code>{escape(repr(result))}</code></p>"
-    if result.orders is None:
-        return summary
-    from .pictures.figures import image_html, render  # matplotlib is slow to import
+def _html(value: Result | Sweep) -> str:
+    from .pictures.figures import image_html  # matplotlib is slow to import
     from .pictures.organization_plot import plot_organization
+    from .pictures.sweep_plot import plot_sweep
 
-    return summary + image_html(render(plot_organization(result), ".svg"), "The organization")
+    text = f"<p><code>{escape(repr(value))}</code></p>"
+    if isinstance(value, Sweep):
+        return text + image_html(partial(plot_sweep, value), "The cost against the limit")
+    if value.orders is None:
+        return text
+    return text + image_html(partial(plot_organization, value), "The organization")
 
 
-Result._repr_html_ = result_html  # type: ignore[attr-defined]
+Result._repr_html_ = Sweep._repr_html_ = _html  # type: ignore[attr-defined]

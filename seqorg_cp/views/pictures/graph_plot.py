@@ -72,7 +72,6 @@ def plot_graph(result: Result, *, normalized: bool = False, ax: Axes | None = No
     return ax
 
 
-@plainly()
 def plot_both_graphs(result: Result) -> Axes:
     width, height = plot_graph(result, normalized=True).figure.bbox_inches.size  # type: ignore[union-attr]
     figure = new_axes(2 * width, height).figure

@@ -1,19 +1,21 @@
-"""A campaign as one self-contained HTML page."""
+"""A campaign in HTML: one self-contained page, or its short form."""
 
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
+from functools import partial
 from html import escape
 from typing import Any
 
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from ...problem.instance import Instance
 from ...problem.numbers import show
 from ...solvers.result import Result
-from ..comparison import TALLIES, closing_lines, failure_text, tally
-from .figures import image_html, plainly, render
+from ..comparison import closing_lines, failure_text, tallies
+from .figures import image_html
 from .organization_plot import plot_organization
 
 _SHOWN = 50
@@ -36,7 +38,6 @@ img { max-width: 100% }
 """
 
 
-@plainly()
 def report(header: dict[str, Any], summary: dict[str, Any], records: Iterable[Any]) -> str:
     *remarks, verdicts = closing_lines(summary)
     mood = (
@@ -58,12 +59,21 @@ def report(header: dict[str, Any], summary: dict[str, Any], records: Iterable[An
             parts.append("<p>The rest are in results.jsonl.</p>")
     if summary["instances"]:
         parts.append("<h2>Counts and timings</h2>")
-        parts.append(_tables(tally(summary, key) for key in TALLIES if summary.get(key)))
-        parts.append(image_html(_time_chart(records), "Seconds per solve"))
+        parts.append(_tables(tallies(summary)))
+        parts.append(image_html(partial(_time_chart, records), "Seconds per solve"))
     settings = [(key, _words(value)) for key, value in header["settings"].items()]
     versions = [(["library", "version"], list(each.items())) for each in header["versions"]]
     parts += ["<h2>Settings</h2>", _tables([(["setting", "value"], settings), *versions])]
     return "\n".join([*parts, "</html>\n"])
+
+
+def summary_html(summary: dict[str, Any]) -> str:
+    """Return the short form, for a notebook: the verdicts, the tables and the first failure."""
+    *remarks, verdicts = closing_lines(summary)
+    parts = [f"<p><b>{verdicts}</b></p>", *(f"<p>{escape(each)}</p>" for each in remarks)]
+    parts += map(_failure_html, summary["failures"][:1])
+    parts += (_text_html(f"undecided: {each['reason']}") for each in summary["open"][:1])
+    return "".join([*parts, _tables(tallies(summary))])
 
 
 def _text_html(text: str) -> str:
@@ -79,11 +89,15 @@ def _failure_html(failure: dict[str, Any]) -> str:
             if all(
                 any(Counter(o) <= Counter(t) for t in instance.targets) for o in orders.values()
             ):
-                result = Result(instance, "feasible", orders=orders)
-                ax = plot_organization(result)
-                ax.set_title(f"{title}: cost {show(result.organization.cost)}", loc="left", size=10)
-                pictures.append(image_html(render(ax, ".svg"), f"{title} organization"))
+                draw = partial(_tree, Result(instance, "feasible", orders=orders), title)
+                pictures.append(image_html(draw, f"{title} organization"))
     return _text_html(failure_text(failure)) + f'<div class="tables">{"".join(pictures)}</div>'
+
+
+def _tree(result: Result, title: str) -> Axes:
+    ax = plot_organization(result)
+    ax.set_title(f"{title}: cost {show(result.organization.cost)}", loc="left", size=10)
+    return ax
 
 
 def _words(value: Any) -> str:
@@ -100,7 +114,7 @@ def _tables(tables: Iterable[tuple[Sequence[str], Sequence[Sequence[object]]]]) 
     return '<div class="tables">' + "".join(f"<table>{each}</table>" for each in html) + "</div>"
 
 
-def _time_chart(records: Iterable[Any]) -> bytes:
+def _time_chart(records: Iterable[Any]) -> Axes:
     """Plot from histograms, so that the memory does not grow with the count."""
     times: Any = defaultdict(lambda: defaultdict(lambda: defaultdict(Counter)))
     for record in records:
@@ -127,7 +141,7 @@ def _time_chart(records: Iterable[Any]) -> bytes:
     axes[0].set_ylabel("seconds: median, and slowest (dotted)")
     if times:
         axes[1].legend(frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
-    return render(axes[0], ".svg")
+    return axes[0]
 
 
 def _quantile(histogram: Counter[int], share: float) -> float:
