@@ -247,6 +247,12 @@ BUGS = [
         "cost",
     ),
     Bug(
+        "steps that are too much for one order may not lie on two",
+        "solvers/dp/constrained/branching.py",
+        "            if limit.per_order:\n                return list(edges)\n",
+        "",
+    ),
+    Bug(
         "a rule is taken to loosen with its number",
         "portfolio/sweep.py",
         "if neighbour is unlimited or not callable(kind):",

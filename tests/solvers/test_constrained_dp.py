@@ -59,6 +59,14 @@ def test_a_limit_stays_exact_however_coarse_the_units(instance):
         assert_matches_brute(instance)
 
 
+def test_two_steps_that_are_too_much_for_one_order_may_lie_on_two():
+    second = {"kind": "random", "seed": 615058, "first": "charged"}
+    targets = [["a1"], ["a4"], ["a2"], ["a1", "a2", "a3", "a4"]]
+    limit = {"kind": "max_path_cost", "limit": 159, "cost": second}
+    with patch.object(limits, "_BITS", 4):
+        assert assert_matches_brute(Instance(targets, constraints=[limit])).cost == 3
+
+
 @pytest.mark.parametrize("kind", ["budget", "max_path_cost"])
 @pytest.mark.parametrize(("tiny", "cost"), [(0, 1), (1e-30, 5)])
 def test_a_tiny_price_on_top_of_an_exact_limit_breaks_it(kind, tiny, cost):

@@ -92,7 +92,10 @@ def _formed_twice(steps: list[_Step]) -> list[int]:
 
 
 def _over_a_limit(steps: list[_Step], graph: Graph) -> list[int]:
-    """Return the fewest edges whose exact prices are over a limit. Only rounding leaves any."""
+    """Return edges whose exact prices are over a limit. Only rounding leaves any.
+
+    For a limit on each order that is a whole path: a part of its edges could lie on several orders.
+    """
     for limit in graph.limits:
         if limit.per_step is None:
             continue
@@ -100,6 +103,8 @@ def _over_a_limit(steps: list[_Step], graph: Graph) -> list[int]:
         for edges in [each.path for each in steps] if limit.per_order else [tuple(price)]:
             if is_within(map(price.__getitem__, edges), limit.most):
                 continue
+            if limit.per_order:
+                return list(edges)
             dearest = sorted(edges, key=price.__getitem__, reverse=True)
             while not is_within(map(price.__getitem__, dearest[:-1]), limit.most):
                 dearest.pop()
