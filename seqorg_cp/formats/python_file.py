@@ -7,8 +7,9 @@ from pathlib import Path
 from types import ModuleType
 from weakref import WeakKeyDictionary
 
+from ..problem.calling import users_code
 from ..problem.constraints import Rule
-from ..problem.errors import InputError, users_code
+from ..problem.errors import InputError
 from .pickling import pickled
 from .saving import save
 

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from typing import TypeVar
 
-from ..problem.errors import taking_turns
+from ..problem.calling import taking_turns
 from ..problem.numbers import Number
 from ..solvers.contract import Options
 

@@ -8,8 +8,9 @@ from functools import partial
 from itertools import pairwise
 from typing import Any, Literal, get_args
 
+from ..problem.calling import users_code
 from ..problem.constraints import Rule
-from ..problem.errors import InputError, InvalidOrganization, unknown, users_code
+from ..problem.errors import InputError, InvalidOrganization, unknown
 from ..problem.instance import Instance
 from ..problem.numbers import Number
 from ..problem.parsing.constraint_specs import constraint_spec

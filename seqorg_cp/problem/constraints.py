@@ -6,8 +6,9 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
+from .calling import users_code
 from .costs import Cost
-from .errors import InputError, users_code
+from .errors import InputError
 from .groups import Group, braces
 from .numbers import Number, is_within, show
 from .organization import Organization
@@ -24,7 +25,7 @@ class Constraint(ABC):
 
 
 class StepFilter(Constraint):
-    """A constraint that only removes edges from H, so that the DPs can honour it."""
+    """A constraint that only removes edges from H."""
 
     @abstractmethod
     def allows(self, group: Group, element: str) -> bool: ...

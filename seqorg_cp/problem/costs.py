@@ -8,7 +8,8 @@ from dataclasses import dataclass, field
 from functools import cached_property, lru_cache, partial
 from typing import Any, ClassVar, Literal
 
-from .errors import InputError, users_code
+from .calling import users_code
+from .errors import InputError
 from .groups import Group, Step, braces, steps_inside
 from .numbers import EXACT_LIMIT, LARGEST, Number, total
 from .parsing.fields import as_number, wrong

@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from ..problem.errors import taking_turns
+from ..problem.calling import taking_turns
 
 
 class Stopped(Exception):

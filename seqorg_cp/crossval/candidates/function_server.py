@@ -13,7 +13,8 @@ from typing import Any
 
 from ...formats.python_file import load_module
 from ...formats.streams import forgive_closed_streams
-from ...problem.errors import InputError, blame, suggestion
+from ...problem.calling import blame
+from ...problem.errors import InputError, suggestion
 from ..fingerprint import fingerprint
 from .processes import end_with_children, in_background, read_pickles
 from .question import Question

@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 
 from ortools.sat.python import cp_model
 
-from ....problem.errors import InputError, taking_turns
+from ....problem.calling import taking_turns
+from ....problem.errors import InputError
 from ....problem.numbers import EXACT_LIMIT
 from ...clock import Clock
 from .parameters import configured, doubtful

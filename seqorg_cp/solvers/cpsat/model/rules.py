@@ -9,8 +9,9 @@ import networkx as nx
 import numpy as np
 from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
 
+from ....problem.calling import users_code
 from ....problem.constraints import Rule
-from ....problem.errors import InputError, unknown, users_code
+from ....problem.errors import InputError, unknown
 from ....problem.groups import Group, Step
 from ....problem.instance import Instance
 from ....problem.numbers import EXACT_LIMIT, Number

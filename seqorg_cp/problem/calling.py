@@ -1,0 +1,47 @@
+"""Calls of a user's code: one thread at a time, and with errors at the user's own line."""
+
+import threading
+import traceback
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
+from contextvars import ContextVar, copy_context
+from typing import Any, TypeVar
+
+from .errors import InputError
+
+T = TypeVar("T")
+_FIRST_TURN = threading.Lock()
+_turn: ContextVar[Any] = ContextVar("turn", default=None)  # the lock, in the threads of a solve
+
+
+def blame(error: BaseException, source: object) -> str:
+    """Describe an error in a user's code by their file and line; source is a path or function."""
+    code = getattr(source, "__code__", None)
+    file = code.co_filename if code else str(source)
+    if isinstance(error, SyntaxError):
+        return f"{error.filename}, line {error.lineno}: SyntaxError: {error.msg}"
+    frames = traceback.extract_tb(error.__traceback__)
+    own = [frame for frame in frames if frame.filename == file] or frames
+    place = f"{own[-1].filename}, line {own[-1].lineno}" if own else file
+    kind = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
+    return f"{place}: {kind}{error}"
+
+
+@contextmanager
+def users_code(source: object) -> Iterator[None]:
+    """Call a user's code: never from two threads at once, and with errors at their own line."""
+    with _turn.get() or nullcontext():
+        within = _turn.set(threading.Lock())  # their code may start a solve of its own
+        try:
+            yield
+        except (Exception, SystemExit) as error:
+            raise InputError(blame(error, source)) from error
+        finally:
+            _turn.reset(within)
+
+
+def taking_turns(task: Callable[..., T]) -> Callable[..., T]:
+    """Prepare a task for any thread of ours, so that its calls of a user's code wait their turn."""
+    context = copy_context()
+    context.run(_turn.set, _turn.get() or _FIRST_TURN)
+    return lambda *arguments: context.copy().run(task, *arguments)
