@@ -2,40 +2,27 @@
 
 import math
 import sys
-import warnings
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack, closing, contextmanager, nullcontext
-from dataclasses import asdict
-from functools import cache, partial
+from collections.abc import Callable, Iterable
+from functools import cache
 from pathlib import Path
 from typing import Any
 
-from ..formats.saving import save
-from ..portfolio.running import load
 from ..portfolio.supervision import Progress
 from ..problem.constraints import Rule
 from ..problem.costs import First
 from ..problem.errors import InputError
 from ..problem.instance import Instance
 from ..problem.parsing.fields import as_list, as_seconds, as_whole, wrong
-from ..solvers.clock import Clock
-from ..views.comparison import failure_text
-from .candidates.choice import digest, make_candidate, origin, program_digests
-from .candidates.command import CommandCandidate
-from .candidates.function import FunctionCandidate
+from .candidates.choice import make_candidate
 from .examiner import Examiner
 from .failures import save_failure
-from .fingerprint import fingerprint
 from .folder import Folder, new_run_folder
 from .instances.generator import Constraints, Costs, Generator, Shapes, Span
 from .panel import Panel
-from .progress_bar import progress_bar
-from .resuming import is_in_doubt, replay, stored_summary
-from .summary import History, Summary
+from .runner import Runner
+from .summary import Summary
 from .task import Task
-from .workers import in_order
 
-_SHRUNK_FAILURES = 3
 _SOLVER_SECONDS = 60.0
 _CANDIDATE_SECONDS = 10.0
 
@@ -110,49 +97,10 @@ def cross_validate(
         as_seconds(time_limit) or _SOLVER_SECONDS, is_campaign=True, rehearses=not contender
     )
     seconds = as_seconds(time_limit) or _CANDIDATE_SECONDS
-    task = Task(generator, larger, own_rules, examiner := Examiner(panel, contender, seconds))
-    most_failures = (
-        math.inf if max_failures is None else as_whole(max_failures, "the most failures", 1)
-    )
-    summary, folder = Summary(len(indices)), None if out is None else Folder(out)
-    with ExitStack() as stack:
-        code = (
-            fingerprint(*(tuple(vars(rule).values()) for rule in own_rules))
-            if folder and own_rules
-            else None
-        )
-        if contender:
-            stack.callback(contender.close)
-            examiner.admit(bool(generator.constraints), bool(own_rules))
-            contender.ask(Instance([["a"]]), seconds)  # one that cannot start must claim no folder
-            code = contender.code if isinstance(contender, FunctionCandidate) else None
-        if folder:
-            stack.enter_context(folder.claimed(_settings(task, indices), code))
-            summary = stored_summary(folder, indices)
-        history = History(summary.instances, most_failures=most_failures)
-        try:
-            if folder and summary.instances and (contender or own_rules):
-                in_full = code is not None and is_in_doubt(folder, code)
-                history.replayed = replay(folder, summary.instances, task, in_full)
-            summary.history = history
-            _run(
-                task,
-                indices,
-                summary,
-                folder,
-                partial(in_order, jobs=jobs, scheduler=scheduler),
-                progress,
-            )
-        except KeyboardInterrupt:
-            if summary.history is not history:  # nothing is vouched for yet
-                return Summary(len(indices))
-            if folder:  # the log decides whether the last instance counts
-                summary = stored_summary(folder, indices)
-                summary.history = history
-        if folder:
-            with _unless_it_hides_a_failure(summary):
-                _write_report(folder, summary)
-    return summary
+    task = Task(generator, larger, own_rules, Examiner(panel, contender, seconds))
+    most = math.inf if max_failures is None else as_whole(max_failures, "the most failures", 1)
+    folder = None if out is None else Folder(out)
+    return Runner(task, indices, folder, most, jobs, scheduler, progress).run()
 
 
 def check(
@@ -204,77 +152,3 @@ def _indices(count: int | None, index: int | None, default: int) -> range:
     if count is not None:
         raise InputError("give either a count or the index of one instance")
     return range(as_whole(index, "the index"), index + 1)
-
-
-def _settings(task: Task, indices: range) -> dict[str, Any]:
-    """Return all that decides the results. How the work is spread does not."""
-    candidate = task.examiner.candidate
-    is_command = isinstance(candidate, CommandCandidate)
-    return asdict(task.generator) | {
-        "programs": program_digests(candidate.fingerprint) if candidate and is_command else {},
-        "count": len(indices),
-        "start": indices.start,
-        "time_limit": task.examiner.panel.time_limit,
-        "candidate_time_limit": candidate and task.examiner.candidate_seconds,
-        "rules": [digest(origin(rule.encode)[0], rule.label) for rule in task.rules],
-        "candidate": candidate and candidate.fingerprint,
-        "general": bool(candidate and candidate.general),
-    }
-
-
-def _run(
-    task: Task,
-    indices: range,
-    summary: Summary,
-    folder: Folder | None,
-    spread: Callable[[Task, range], Any],
-    progress: Callable[[Summary], object] | None,
-) -> None:
-    if not (left := indices[summary.instances :]) or summary.has_failed_enough:
-        return
-    for solver in (
-        "dp",
-        "cpsat",
-        "constrained dp" if task.generator.constraints else "local search",
-    ):
-        load(solver, Clock())  # compile once, and not in every worker
-    failure_folder = partial(Path, folder.path) if folder else cache(new_run_folder)
-    bar = nullcontext(progress) if progress else progress_bar(summary)
-    with bar as report, closing(spread(task, left)) as records:
-        for record in records:
-            if record["symptom"]:
-                instance, shrinks = (
-                    task.instance(record["index"], record.get("is_on_larger", False)),
-                    summary.failed < _SHRUNK_FAILURES,
-                )
-                record["failure"] = save_failure(
-                    task.examiner, instance, record, failure_folder, shrinks
-                )
-            summary.add(record)
-            with _unless_it_hides_a_failure(summary):
-                log, folder = folder, None  # a log with a gap could not be resumed
-                if log:
-                    log.append(record)
-                folder = log
-            if "failure" in record and summary.failed == 1 and record["index"] != left[-1]:
-                print(f"\n{failure_text(record['failure'])}\n", file=sys.stderr, flush=True)
-            report(summary)
-            if summary.has_failed_enough:
-                return
-
-
-@contextmanager
-def _unless_it_hides_a_failure(summary: Summary) -> Iterator[None]:
-    """An error of the folder ends the campaign, unless there is a disagreement to tell."""
-    try:
-        yield
-    except (InputError, OSError) as error:
-        if not summary.disagreed:
-            raise
-        warnings.warn(f"the campaign's folder is incomplete: {error}", stacklevel=3)
-
-
-def _write_report(folder: Folder, summary: Summary) -> None:
-    from ..views.pictures.report import report  # matplotlib is slow to import
-
-    save(folder.path / "report.html", report(folder.header(), summary.to_dict(), folder.records()))

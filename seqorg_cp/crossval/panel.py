@@ -84,11 +84,8 @@ class Panel(NamedTuple):
         seconds = _QUICK.seconds + 2 * min((each.seconds for each in proofs), default=0)
         is_inexact = any(each.is_inexact for each in heard)
         seconds = self._within(_QUICK.unprovable_seconds if is_inexact else seconds)
-        yield (
-            auto := hear(
-                "auto", lambda: solve(instance, time_limit=seconds, progress=self.progress)
-            )
-        )
+        auto = hear("auto", lambda: solve(instance, time_limit=seconds, progress=self.progress))
+        yield auto
         yield self.ask("greedy", instance)
         if self.rehearses and proofs and steps_at_most(instance.targets) <= _QUICK.rehearsal:
             yield from rehearse(proofs[0], self._within(_QUICK.poor_start_seconds))

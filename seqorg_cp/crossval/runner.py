@@ -1,0 +1,138 @@
+"""The course of a campaign: claim its folder, take up old results, run the rest, and report."""
+
+import sys
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, closing, contextmanager, nullcontext
+from dataclasses import asdict, dataclass
+from functools import cache, partial
+from pathlib import Path
+from typing import Any
+
+from ..formats.saving import save
+from ..portfolio.running import load
+from ..problem.errors import InputError
+from ..problem.instance import Instance
+from ..solvers.clock import Clock
+from ..views.comparison import failure_text
+from .candidates.choice import digest, origin, program_digests
+from .candidates.command import CommandCandidate
+from .candidates.function import FunctionCandidate
+from .failures import save_failure
+from .fingerprint import Fingerprint, fingerprint
+from .folder import Folder, new_run_folder
+from .progress_bar import progress_bar
+from .resuming import is_in_doubt, replay, stored_summary
+from .summary import History, Summary
+from .task import Task
+from .workers import in_order
+
+_SHRUNK_FAILURES = 3
+
+
+@dataclass(frozen=True)
+class Runner:
+    task: Task
+    indices: range
+    folder: Folder | None
+    most_failures: float
+    jobs: int
+    scheduler: str | None
+    progress: Callable[[Summary], object] | None
+
+    def run(self) -> Summary:
+        task, indices, folder = self.task, self.indices, self.folder
+        summary, candidate = Summary(len(indices)), task.examiner.candidate
+        with ExitStack() as stack:
+            if candidate:  # one that cannot start must claim no folder
+                stack.callback(candidate.close)
+                task.examiner.admit(bool(task.generator.constraints), bool(task.rules))
+                candidate.ask(Instance([["a"]]), task.examiner.candidate_seconds)
+            if folder:
+                stack.enter_context(folder.claimed(_settings(task, indices), code := _code(task)))
+                summary = stored_summary(folder, indices)
+            history = History(summary.instances, most_failures=self.most_failures)
+            try:
+                if folder and summary.instances and (candidate or task.rules):
+                    in_full = code is not None and is_in_doubt(folder, code)
+                    history.replayed = replay(folder, summary.instances, task, in_full)
+                summary.history = history
+                self._run_the_rest(summary)
+            except KeyboardInterrupt:
+                if summary.history is not history:  # nothing is vouched for yet
+                    return Summary(len(indices))
+                if folder:  # the log decides whether the last instance counts
+                    summary = stored_summary(folder, indices)
+                    summary.history = history
+            if folder:
+                with _unless_it_hides_a_failure(summary):
+                    _write_report(folder, summary)
+        return summary
+
+    def _run_the_rest(self, summary: Summary) -> None:
+        task, folder = self.task, self.folder
+        if not (left := self.indices[summary.instances :]) or summary.has_failed_enough:
+            return
+        third = "constrained dp" if task.generator.constraints else "local search"
+        for solver in ("dp", "cpsat", third):
+            load(solver, Clock())  # compile once, and not in every worker
+        failure_folder = partial(Path, folder.path) if folder else cache(new_run_folder)
+        bar = nullcontext(self.progress) if self.progress else progress_bar(summary)
+        with bar as report, closing(in_order(task, left, self.jobs, self.scheduler)) as records:
+            for record in records:
+                if record["symptom"]:
+                    instance = task.instance(record["index"], record.get("is_on_larger", False))
+                    shrinks = summary.failed < _SHRUNK_FAILURES
+                    record["failure"] = save_failure(
+                        task.examiner, instance, record, failure_folder, shrinks
+                    )
+                summary.add(record)
+                with _unless_it_hides_a_failure(summary):
+                    log, folder = folder, None  # a log with a gap could not be resumed
+                    if log:
+                        log.append(record)
+                    folder = log
+                if "failure" in record and summary.failed == 1 and record["index"] != left[-1]:
+                    print(f"\n{failure_text(record['failure'])}\n", file=sys.stderr, flush=True)
+                report(summary)
+                if summary.has_failed_enough:
+                    return
+
+
+def _code(task: Task) -> Fingerprint | None:
+    if isinstance(candidate := task.examiner.candidate, FunctionCandidate):
+        return candidate.code
+    return fingerprint(*(tuple(vars(rule).values()) for rule in task.rules)) if task.rules else None
+
+
+def _settings(task: Task, indices: range) -> dict[str, Any]:
+    """Return all that decides the results. How the work is spread does not."""
+    candidate = task.examiner.candidate
+    is_command = isinstance(candidate, CommandCandidate)
+    return asdict(task.generator) | {
+        "programs": program_digests(candidate.fingerprint) if candidate and is_command else {},
+        "count": len(indices),
+        "start": indices.start,
+        "time_limit": task.examiner.panel.time_limit,
+        "candidate_time_limit": candidate and task.examiner.candidate_seconds,
+        "rules": [digest(origin(rule.encode)[0], rule.label) for rule in task.rules],
+        "candidate": candidate and candidate.fingerprint,
+        "general": bool(candidate and candidate.general),
+    }
+
+
+@contextmanager
+def _unless_it_hides_a_failure(summary: Summary) -> Iterator[None]:
+    """An error of the folder ends the campaign, unless there is a disagreement to tell."""
+    try:
+        yield
+    except (InputError, OSError) as error:
+        if not summary.disagreed:
+            raise
+        warnings.warn(f"the campaign's folder is incomplete: {error}", stacklevel=3)
+
+
+def _write_report(folder: Folder, summary: Summary) -> None:
+    from ..views.pictures.report import report  # matplotlib is slow to import
+
+    save(folder.path / "report.html", report(folder.header(), summary.to_dict(), folder.records()))
