@@ -135,9 +135,7 @@ class _Solve:
             if self.solver != "auto" or not can_fill or self.clock.limit == math.inf:
                 raise
             result = Result(own.instance, "unknown", solver="greedy", notes=(refusal.limit,))
-        if (
-            start and result.status == "optimal" and own.finder == "start"
-        ):  # as good, or by rounding better
+        if start and result.status == "optimal" and own.finder == "start":  # no worse, at least
             cost, bound = own.cost, result.bound and min(result.bound, own.cost)
             result = replace(result, orders=start.orders, cost=cost, bound=bound)
         if result.proven or self.options.best:

@@ -38,9 +38,8 @@ def reduce_subsets(graph: SubsetGraph, allowed: np.ndarray, reduce: bool) -> Red
     pinned = [vertex for vertex in map(graph.vertex, required) if vertex is not None]
     dag = contract_private_vertices(dag, pinned)
     counts_layers = any(isinstance(each, MaxLayers) for each in constraints)
-    if (
-        all(len(group) > 1 for group in required) and not counts_layers
-    ):  # else single elements matter
+    single_elements_matter = counts_layers or any(len(group) == 1 for group in required)
+    if not single_elements_matter:
         dag = skip_free_first_steps(dag)
     return Reduced(dag, ("contraction",))
 
