@@ -26,17 +26,15 @@ BANDS = ["1 to 3", "4 to 6", "7 to 9", "10 to 12", "15"]
 SMALL = 1000  # steps: the book's DP and the plain model join in
 
 
-def cases(per_size: int, large: int, constrained: int) -> list[tuple[int, int, int]]:
-    """Return elements, targets and a number. A size of 0 stands for random constraints."""
-    wanted = dict.fromkeys(SIZES, per_size) | {(15, 15): large, (0, 0): constrained}
+def cases(per_size: int, large: int) -> list[tuple[int, int, int]]:
+    """Return elements, targets and a number."""
+    wanted = dict.fromkeys(SIZES, per_size) | {(15, 15): large}
     listed = [(*size, number) for size, total in wanted.items() for number in range(total)]
     return sorted(listed, key=lambda case: case[2] / wanted[case[:2]])  # evenly at any time
 
 
 def draw(n: int, m: int, number: int) -> Instance:
     """Keep the kind of cost. Try the next shape, and more targets, until the size is reached."""
-    if not n:
-        return generate(seed=1, index=number, constraints="all", shape="all")
     for attempt in count():
         index = number + 7 * (attempt // 2)
         drawn = generate(n, m * (1 + min(attempt, 3)), seed=1000 * number + attempt, index=index)
@@ -51,7 +49,7 @@ def examine(case: tuple[int, int, int], seconds: float) -> dict:
     heard = panel.hear(instance)
     if steps_at_most(instance.targets) <= SMALL:
         heard.append(panel.ask("cpsat", instance, 1, reduce=False))
-        if instance.only_filters_steps and len(instance.targets) <= 8:
+        if len(instance.targets) <= 8:
             heard.append(panel.ask("normalized", instance))
     verdict = judge(heard)
     return {
@@ -68,12 +66,12 @@ def report(records: list[dict]) -> None:
     rows = defaultdict(Counter)
     for record in records:
         n, m, _ = record["case"]
-        size = [BANDS[(each - 1) // 3] for each in (n, m)] if n else ["under constraints", ""]
+        size = [BANDS[(each - 1) // 3] for each in (n, m)]
         for key in (tuple(size), ("all", "")):
             rows[key].update(["instances", record["verdict"]], plain=record["plain"])
     columns = ["instances", "agreed", "disagreed", "undecided"]
     print_header("elements", "targets", *columns, "plain model")
-    order = [*BANDS, "under constraints", "all", ""]
+    order = [*BANDS, "all", ""]
     for size in sorted(rows, key=lambda size: list(map(order.index, size))):
         row = rows[size]
         share = f"{row['plain'] / row['instances']:.0%}"
@@ -89,11 +87,7 @@ def main() -> int:
     parser.add_argument("--jobs", type=int, default=2)
     parser.add_argument("--time-limit", type=float, default=3)
     parser.add_argument(
-        "--counts",
-        type=int,
-        nargs=3,
-        default=(421, 500, 2000),
-        help="per size, at 15 x 15, and under constraints",
+        "--counts", type=int, nargs=2, default=(421, 500), help="per size, and at 15 x 15"
     )
     args = parser.parse_args()
     args.out.parent.mkdir(parents=True, exist_ok=True)
