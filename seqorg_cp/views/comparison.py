@@ -51,7 +51,7 @@ def closing_lines(summary: dict[str, Any]) -> list[str]:
     if (effects := summary.get("effects")) and summary["instances"] > 1:
         share = (effects["changed"] + effects["infeasible"]) / summary["instances"]
         lines.append(
-            f"the constraints changed the optimum in {effects['changed']} instances "
+            f"the constraints changed the optimum in {counted(effects['changed'], 'instance')} "
             f"and made {effects['infeasible']} infeasible ({share:.0%} together)"
         )
     if summary["agreed"]:
