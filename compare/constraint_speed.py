@@ -67,8 +67,21 @@ def raised(instance: Instance, *kinds: str) -> Instance | None:
                 instance = limited
                 break
         else:
-            return None
+            if kind not in FILTERS or not (instance := piled_up(instance, kind, before)):
+                return None
     return instance
+
+
+def piled_up(instance: Instance, kind: str, cost: int) -> Instance | None:
+    """Where one filter is too easy to go round, add more, each aimed at the latest optimum."""
+    for rng in map(random.Random, range(300)):
+        fields = rng.choice(list(tighter_and_tighter(kind, instance, rng)))
+        limited = instance.replace(constraints=[*instance.constraints, {"kind": kind} | fields])
+        if (result := solve(limited, "dp")).cost:
+            instance = limited
+            if result.cost > cost:
+                return instance
+    return None
 
 
 def timing(results: list[Result | None]) -> list[str]:
