@@ -49,6 +49,8 @@ def _in_processes(
 ) -> Generator[T, None, None]:
     from loky import BrokenProcessPool, ProcessPoolExecutor, process_executor
 
+    # loky renews a worker that one large model has grown, which is no leak and loses no work.
+    warnings.filterwarnings("ignore", "A worker (was restarted|stopped while)")
     # loky would need psutil or pgrep to find a worker's children. Those end themselves.
     with patch.object(process_executor, "kill_process_tree", _kill):
         pool = ProcessPoolExecutor(jobs, initializer=_serve_parent, initargs=(os.getpid(),))
