@@ -25,7 +25,8 @@ from .search.proof import Proof
 
 _WORTH_TRYING_H = 100_000  # steps
 _NEEDS_A_START = 5000  # steps: a smaller model is solved sooner than the pool stalls
-_START_SECONDS = 10
+_NEEDS_A_GOOD_START = 100_000  # steps: only a cost near the optimum fixes enough of such a model
+_START_SECONDS = 15
 
 
 def solve(instance: Instance, options: Options) -> Result:
@@ -47,11 +48,11 @@ def solve(instance: Instance, options: Options) -> Result:
     subsets = SubsetGraph(instance, options.clock)
     is_slow = not instance.only_filters_steps and len(subsets.tail) > _NEEDS_A_START
     if is_slow and options.reduce and not options.parameters and options.known.organization is None:
-        _start_from_the_pool(instance, options)
+        _start_from_the_pool(instance, options, len(subsets.tail) > _NEEDS_A_GOOD_START)
     return solve_on_subsets(subsets, allowed_edges(subsets), options)
 
 
-def _start_from_the_pool(instance: Instance, options: Options) -> None:
+def _start_from_the_pool(instance: Instance, options: Options, persist: bool) -> None:
     """Find a cost to beat, without which the reduced costs can fix nothing."""
     draft = Incumbent(instance.replace(constraints=()))
     with options.clock.part(0.1, _START_SECONDS) as clock, suppress(Stopped, TooLarge):
@@ -59,7 +60,7 @@ def _start_from_the_pool(instance: Instance, options: Options) -> None:
     if draft.organization:
         options.known.suggest(draft.organization.orders, "cpsat")
     with options.clock.part(0.25, _START_SECONDS) as clock, suppress(Stopped, TooLarge):
-        for _ in pool.rounds(replace(options, clock=clock, persist=False)):
+        for _ in pool.rounds(replace(options, clock=clock, persist=persist)):
             if options.known.cost == draft.cost or (
                 options.any_will_do and options.known.organization
             ):
