@@ -60,6 +60,8 @@ def hunt(bug: planted_solvers.Bug, folder: Path, seed: int) -> str | None:
         summary = json.loads(
             subprocess.run([*words, *options], cwd=folder, capture_output=True).stdout
         )
+        if "error" in summary:
+            return f"{name}, with the error {summary['error']}"
         if summary["disagreed"]:
             return f"{name}, {summary['instances']}"
     return None
