@@ -1,4 +1,7 @@
-"""Runs the manual's examples. A Python block that opens with a file name is saved as that file."""
+"""Runs the manual's examples. A Python block that opens with a file name is saved as that file.
+
+A text block is an excerpt of what the block before it prints, with ... for anything.
+"""
 
 import inspect
 import re
@@ -13,28 +16,41 @@ from seqorg_cp import NormalizedDP, Rule, check, solve, sweep
 from tests.support import EXAMPLE, ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-BLOCK = re.compile(r"```(python|sh|json)\n(.*?)```", re.DOTALL)
+BLOCK = re.compile(r"```(python|sh|json|text)\n(.*?)```", re.DOTALL)
 
 
 @pytest.mark.parametrize(
     "page", [p for p in PAGES if BLOCK.search(p.read_text())], ids=lambda p: p.name
 )
-def test_examples(page, seqorg):
-    for folder in ("models", "compare"):
-        shutil.copytree(ROOT / folder, folder)
-    names = {}
+def test_examples(page, seqorg, capsys):
+    shutil.copytree(ROOT / "models", "models")
+    names, printed = {}, ""
     for language, code in BLOCK.findall(page.read_text()):
-        if language == "json":
+        if language == "text":
+            lines = (re.escape(line).replace(re.escape("..."), ".*") for line in code.splitlines())
+            assert re.search("^" + r"$[\s\S]*?^".join(lines) + "$", printed, re.MULTILINE), printed
+        elif language == "json":
             Path("example.json").write_text(code)
             assert seqorg("solve", "example.json")[0] == 0
         elif language == "sh":
-            for line in re.findall(r"^(?:\.venv/bin/)?seqorg (.*)", code, re.MULTILINE):
-                command, _, expected = line.partition("# exit")
-                assert seqorg(*shlex.split(command, comments=True))[0] == int(expected or 0), line
+            printed = run_commands(code, seqorg)
         elif file := re.match(r"# (\w+\.py)\n", code):
             Path(file[1]).write_text(code)
         else:
             exec(code, names)
+            printed = capsys.readouterr().out
+
+
+def run_commands(code, seqorg):
+    for name, content in re.findall(r"cat > (\S+) <<END\n(.*?)END\n", code, re.DOTALL):
+        Path(name).write_text(content)
+    printed = ""
+    for line in re.findall(r"^seqorg (.*)", code, re.MULTILINE):
+        command, _, expected = line.partition("# exit")
+        exit_code, out, *_ = seqorg(*shlex.split(command, comments=True))
+        assert exit_code == int(expected or 0), line
+        printed += out
+    return printed
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
