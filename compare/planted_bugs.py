@@ -21,9 +21,15 @@ from seqorg_cp import cross_validate, read
 
 ROOT = Path(__file__).parent.parent
 EVERYTHING = "--constraints all --shape all --cost all"
+# Labels that differ only in their steps out matter where an early fork is cheaper than a late one.
+FORKS = (
+    "--constraints max_branch_points max_layers --shape dense --shape symmetric "
+    "--cost table --cost random --elements 7 --groups 7 --time-limit 3"
+)
 CAMPAIGNS = {
     "make run, constrained": f"{EVERYTHING} --count 81",
     "make run, plain": "",
+    "limits on forks": f"{FORKS} --count 60",
     "longer": f"{EVERYTHING} --count 1500",
 }
 PROGRAMS = {"DP": planted_dp, "orders and table": planted_tables, "CP-SAT": planted_model}

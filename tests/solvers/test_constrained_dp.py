@@ -52,6 +52,21 @@ def test_the_branching_on_the_shape_that_needs_it():
     assert sum("branching" in result.reductions for result in results) > 80 / 4
 
 
+def test_a_dearer_chain_is_kept_beside_a_cheaper_fork():
+    # Forking at xy costs 1 less than going on from axy, but the one branch point is needed at uv.
+    prices = dict.fromkeys(["x", "xy", "xya", "xyb", "xyba", "u", "uv", "uvc", "uvd"], 1)
+    steps = [
+        {"from": list(order[:-1]), "add": order[-1], "cost": price}
+        for order, price in (prices | {"xyab": 3}).items()
+    ]
+    instance = Instance(
+        map(list, ["axy", "abxy", "cuv", "duv"]),
+        {"kind": "table", "steps": steps, "default": 20},
+        constraints=[{"kind": "max_branch_points", "limit": 1}],
+    )
+    assert assert_matches_brute(instance).cost == 10
+
+
 @settings(max_examples=150)
 @given(constrained(["budget", "max_path_cost"]))
 def test_a_limit_stays_exact_however_coarse_the_units(instance):
