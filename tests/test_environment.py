@@ -1,6 +1,7 @@
 """Faults of the surroundings are never faults of a solver."""
 
 import os
+import shutil
 import subprocess
 import sys
 from concurrent.futures import ProcessPoolExecutor
@@ -14,6 +15,17 @@ from seqorg_cp import Instance, InvalidOrganization, NormalizedDP, TooLarge, che
 from seqorg_cp.solvers import compiling
 from seqorg_cp.solvers.dp import solver as dp
 from tests.support import EXAMPLE, EXAMPLE_FILE
+
+
+def test_compiled_code_follows_an_edit_to_a_file_that_it_calls(tmp_path):
+    shutil.copy(compiling.__file__, tmp_path)
+    (solver := tmp_path / "solver").mkdir()
+    head = "from compiling import compiled\n@compiled()\n"
+    (solver / "outer.py").write_text(f"from .inner import inner\n{head}def outer(): return inner()")
+    words = [sys.executable, "-B", "-c", "from solver.outer import outer; print(outer())"]
+    for value in (1, 2):
+        (solver / "inner.py").write_text(f"{head}def inner(): return {value}")
+        assert int(subprocess.check_output(words, cwd=tmp_path)) == value
 
 
 def test_compiling_without_a_cache_folder(monkeypatch):

@@ -1,11 +1,15 @@
 """numba's njit as all solvers use it: free of the GIL, and cached where a folder allows."""
 
+import hashlib
 import warnings
 from collections.abc import Callable
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 import numba
+
+_SOLVERS = Path(__file__).parent
 
 
 def compiled(signature: str | None = None, **options: Any) -> Callable[[Any], Any]:
@@ -21,12 +25,24 @@ def compiled(signature: str | None = None, **options: Any) -> Callable[[Any], An
             _warn_once()
         else:
             dispatcher._cache.save_overload = _forgiving(dispatcher._cache.save_overload)
+            dispatcher._cache._cache_file._source_stamp = _stamp(function.__code__.co_filename)
         if signature:
             dispatcher.compile(signature)
             dispatcher.disable_compile()
         return dispatcher
 
     return decorate
+
+
+@cache
+def _stamp(file: str) -> bytes:
+    """Hash all compiled sources of the file's solver.
+
+    numba watches only a function's own file, and would run an old copy of what it calls in another.
+    """
+    solver = next((each for each in Path(file).parents if each.parent == _SOLVERS), None)
+    sources = map(Path.read_bytes, sorted(solver.rglob("*.py")) if solver else [Path(file)])
+    return hashlib.sha256(b"".join(each for each in sources if b"compiled(" in each)).digest()
 
 
 def _forgiving(save: Callable[..., None]) -> Callable[..., None]:
