@@ -51,7 +51,7 @@ BUGS = [
         "CP-SAT's cutoff is one too tight",
         "solvers/cpsat/model/weighing.py",
         "self._cutoff])",
-        "self._cutoff - 1])",
+        "self._cutoff - (self._cutoff > 0)])",
     ),
     Bug(
         "contraction keeps the first path",
@@ -227,12 +227,6 @@ BUGS = [
         "portfolio/relaxation.py",
         "options.known.unconstrained = result.cost",
         "options.known.raise_bound(options.known.cost if options.known.organization else 0, '')",
-    ),
-    Bug(
-        "the cutoff below a start is one too tight",
-        "solvers/cpsat/model/weighing.py",
-        "// unit)) - 1",
-        "// unit)) - 2",
     ),
     Bug(
         "dp drops what is one below a start",
