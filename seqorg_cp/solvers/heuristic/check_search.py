@@ -33,7 +33,7 @@ class _Tuning(NamedTuple):
     first_tries: int = 100  # layouts, until a brief run gives up on a first organization
     patience: int = 5  # idle rounds until a brief run ends, as an exact solver is waiting
     moves: int = 100  # that may be priced for one layout
-    heat: float = 0.1  # the first temperature, times the present price per target
+    heat: float = 0.5  # the first temperature, times the present price per target
     cooling: float = 10  # that over the last temperature
     cycle: int = 20  # rounds per target, from hot to cold; each cycle is half as long again
 
