@@ -17,7 +17,7 @@ class _Sizes(NamedTuple):
     listable: int = 10**6  # steps: in a smaller H, CP-SAT's bound beats that from blocks
     encoded_per_second: int = 5000  # steps of H that a typical rule gets through
     splits_per_second: int = 2 * 10**9
-    # The DP's time is predictable and CP-SAT's is not. So with no time limit, the DP goes first...
+    # The DP's time is predictable and CP-SAT's is not. So the DP goes first...
     easy_on_intersections: float = 1  # ...up to these seconds where CP-SAT is at its best,
     easy_on_subsets: float = 30  # and up to these on H
     widest_root: int = 48  # targets: the time for a wider partition cannot be told
@@ -51,12 +51,15 @@ class Situation:
     @property
     def dp_is_likely(self) -> bool:
         """Whether it is expected to end in time, or with no time limit, soon."""
-        on_intersections = self.instance.intersections_apply and self.options.reduce
-        easy = _SIZES.easy_on_intersections if on_intersections else _SIZES.easy_on_subsets
         if self.options.rehearsal or not self.dp_fits:
             return False
-        seconds, width = self._dp
-        return width <= _SIZES.widest_root and (self.has_limit or seconds <= easy)
+        return self._dp[1] <= _SIZES.widest_root and (self.has_limit or self.dp_is_quick)
+
+    @property
+    def dp_is_quick(self) -> bool:
+        on_intersections = self.instance.intersections_apply and self.options.reduce
+        easy = _SIZES.easy_on_intersections if on_intersections else _SIZES.easy_on_subsets
+        return self._dp[0] <= easy
 
     @property
     def lacks_a_start(self) -> bool:
