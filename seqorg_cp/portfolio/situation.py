@@ -3,6 +3,7 @@
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from ..problem.errors import TooLarge
 from ..problem.groups import steps_at_most
 from ..problem.verifier import unchecked_rules
 from ..solvers.contract import Options
@@ -53,10 +54,17 @@ class Situation:
         """Whether it is expected to end in time, or with no time limit, soon."""
         if self.options.rehearsal or not self.dp_fits:
             return False
-        return self._dp[1] <= _SIZES.widest_root and (self.has_limit or self.dp_is_quick)
+        return self._dp[1] <= _SIZES.widest_root and (self.has_limit or self._dp_is_quick)
 
     @property
-    def dp_is_quick(self) -> bool:
+    def dp_will_be_long(self) -> bool:
+        try:
+            return self.dp_is_likely and not self._dp_is_quick
+        except TooLarge:  # the stage that asks is another solver's, which has refused nothing
+            return False
+
+    @property
+    def _dp_is_quick(self) -> bool:
         on_intersections = self.instance.intersections_apply and self.options.reduce
         easy = _SIZES.easy_on_intersections if on_intersections else _SIZES.easy_on_subsets
         return self._dp[0] <= easy

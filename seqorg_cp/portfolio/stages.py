@@ -30,7 +30,7 @@ STAGES = (
     # A quick proof, if there is one.
     Stage("normalized", lambda s: s.is_tiny and s.only_filters),
     Stage("greedy", lambda s: True),
-    Stage("cpsat", lambda s: s.only_filters and s.dp_is_likely and not s.dp_is_quick, 0.05, 1),
+    Stage("cpsat", lambda s: s.only_filters and s.dp_will_be_long, share=0.05, most=1),
     Stage("dp", lambda s: s.only_filters and s.dp_is_likely, share=0.9, is_helped=True),
     Stage("dp", lambda s: not s.only_filters and s.dp_is_likely, share=0.3, most=5),  # may branch
     # Under constraints: an organization and a bound, for CP-SAT to start from.
