@@ -92,11 +92,12 @@ class Runner:
                     if log:
                         log.append(record)
                     folder = log
+                goes_on = not summary.has_failed_enough and record["index"] != left[-1]
+                if "failure" in record and summary.failed == 1 and goes_on:
+                    print(f"\n{failure_text(record['failure'])}\n", file=sys.stderr, flush=True)
                 report(summary)
                 if summary.has_failed_enough:
                     return
-                if "failure" in record and summary.failed == 1 and record["index"] != left[-1]:
-                    print(f"\n{failure_text(record['failure'])}\n", file=sys.stderr, flush=True)
 
 
 def _code(task: Task) -> Fingerprint | None:
