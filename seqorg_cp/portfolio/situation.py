@@ -1,5 +1,6 @@
 """What decides whether a stage of `auto` is worth its time. Each fact is worked out once."""
 
+import math
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -32,6 +33,7 @@ class Situation:
         self.options, self.known, self.instance = options, options.known, options.known.instance
         self.has_limit, self.is_free = options.clock.has_limit, not self.instance.constraints
         self.only_filters = self.instance.only_filters_steps
+        self.refusals: dict[str, str] = {}  # the limit that each solver has met
         self._steps = steps_at_most(self.instance.targets)
 
     @property
@@ -46,8 +48,8 @@ class Situation:
 
     @property
     def dp_fits(self) -> bool:
-        """Whether its tables fit the time that is left. Raise TooLarge if they never would."""
-        return not self.instance.rules and self._dp[0] <= 0.7 * self.options.clock.remaining
+        """Whether its tables fit the time that is left."""
+        return not self.instance.rules and self._dp[0] < 0.7 * self.options.clock.remaining
 
     @property
     def dp_is_likely(self) -> bool:
@@ -58,10 +60,7 @@ class Situation:
 
     @property
     def dp_will_be_long(self) -> bool:
-        try:
-            return self.dp_is_likely and not self._dp_is_quick
-        except TooLarge:  # the stage that asks is another solver's, which has refused nothing
-            return False
+        return self.dp_is_likely and not self._dp_is_quick
 
     @property
     def _dp_is_quick(self) -> bool:
@@ -95,5 +94,9 @@ class Situation:
     def _dp(self) -> tuple[float, int]:
         """Its seconds below the root, and the most targets in one partition at the root."""
         dp: Any = load("dp", self.options.clock)
-        work, width = dp.estimate(self.instance, self.options)
+        try:
+            work, width = dp.estimate(self.instance, self.options)
+        except TooLarge as refusal:
+            self.refusals["dp"] = refusal.limit
+            return math.inf, 0  # fits no time, not even an unlimited one
         return work / _SIZES.splits_per_second, width

@@ -51,7 +51,7 @@ STAGES = (
 def run_stages(options: Options) -> Result:
     """Return the first proof, or else the best organization and bound of all the stages."""
     known, clock, situation = options.known, options.clock, Situation(options)
-    refusals: dict[str, str] = {}
+    refusals = situation.refusals
     for stage in STAGES:
         if stage.solver in refusals or not (clock.remaining or stage.solver == "greedy"):
             continue
