@@ -25,7 +25,7 @@ def compiled(signature: str | None = None, **options: Any) -> Callable[[Any], An
             _warn_once()
         else:
             dispatcher._cache.save_overload = _forgiving(dispatcher._cache.save_overload)
-            dispatcher._cache._cache_file._source_stamp = _stamp(function.__code__.co_filename)
+            dispatcher._cache._cache_file._source_stamp = _stamp(_solver_of(function))
         if signature:
             dispatcher.compile(signature)
             dispatcher.disable_compile()
@@ -34,14 +34,19 @@ def compiled(signature: str | None = None, **options: Any) -> Callable[[Any], An
     return decorate
 
 
+def _solver_of(function: Any) -> Path:
+    """Return the solver's folder, or the function's own file if it lies in none."""
+    file = Path(function.__code__.co_filename)
+    return next((each for each in file.parents if each.parent == _SOLVERS), file)
+
+
 @cache
-def _stamp(file: str) -> bytes:
-    """Hash all compiled sources of the file's solver.
+def _stamp(solver: Path) -> bytes:
+    """Hash all compiled sources of a solver.
 
     numba watches only a function's own file, and would run an old copy of what it calls in another.
     """
-    solver = next((each for each in Path(file).parents if each.parent == _SOLVERS), None)
-    sources = map(Path.read_bytes, sorted(solver.rglob("*.py")) if solver else [Path(file)])
+    sources = map(Path.read_bytes, sorted(solver.rglob("*.py")) if solver.is_dir() else [solver])
     return hashlib.sha256(b"".join(each for each in sources if b"compiled(" in each)).digest()
 
 
