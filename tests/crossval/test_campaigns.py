@@ -45,12 +45,6 @@ print([generate(index=i, constraints=True).to_dict() for i in range(40)])"""
     assert len(printed) == 1
 
 
-@pytest.mark.parametrize(("most", "shown"), [(1, 0), (2, 1)])
-def test_a_failure_is_shown_early_only_if_the_campaign_goes_on(most, shown, capsys):
-    assert not cross_validate(**SMALL, candidate=lambda groups, cost: -1, max_failures=most)
-    assert capsys.readouterr().err.count("FAILURE") == shown
-
-
 def test_random_constraints_matter():
     summary = cross_validate(56, constraints=True).to_dict()
     assert summary["agreed"] == 56

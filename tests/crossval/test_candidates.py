@@ -241,5 +241,11 @@ def test_the_first_failure_is_shown_at_once(capsys):
     assert "shrunk to" in shown[0]
 
 
+@pytest.mark.parametrize(("most", "shown"), [(1, 0), (2, 1)])
+def test_a_failure_is_shown_early_only_if_the_campaign_goes_on(most, shown, capsys):
+    assert not cross_validate(3, candidate=lambda groups, cost: -1, max_failures=most)
+    assert capsys.readouterr().err.count("FAILURE") == shown
+
+
 def test_running_out_of_memory_is_no_disagreement():
     assert check(EXAMPLE, candidate=lambda *_: bytearray(2**60)).undecided == 1
