@@ -42,7 +42,10 @@ def in_toy_programs(seed: int) -> int:
         for bug, description in [*program.BUGS.items(), (None, "none")]:
             with tempfile.TemporaryDirectory() as folder, contextlib.redirect_stderr(io.StringIO()):
                 candidate = partial(program.solve, bug=bug)
-                summary = cross_validate(candidate=candidate, seed=seed, out=folder, max_failures=1)
+                most = 1 if bug else None  # a slow instance must not end the right program's run
+                summary = cross_validate(
+                    candidate=candidate, seed=seed, out=folder, max_failures=most
+                )
                 smallest = read(summary.failures[0]["instance"]) if summary.disagreed else None
             wrong += bool(bug) != bool(smallest)
             if smallest:
