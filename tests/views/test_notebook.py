@@ -59,11 +59,13 @@ def test_each_picture_shows_once():
 def test_the_example_notebook():
     notebook = nbformat.read(ROOT / "models" / "spreadsheet_to_figure.ipynb", as_version=4)
     notebook.cells += notebook_of(
-        'curve.points[0].cost == solve(protocols, "normalized").cost, curve.points[4].status'
+        'curve.points[0].cost == solve(protocols, "normalized").cost, curve.points[4].status',
+        "curve.points[3].cost > curve.points[0].cost",
     ).cells
-    tree, curve, figure, costs = shown(notebook)
+    tree, curve, figure, costs, rises = shown(notebook)
     assert ("<img" in tree[1], "<img" in curve[1], figure[0]) == (True, True, 1)
     assert costs[2] == "(True, 'infeasible')"  # the digest has only three other reagents
+    assert rises[2] == "True"  # a flat curve would teach nothing
     assert Path("enzyme.png").exists()
 
 
