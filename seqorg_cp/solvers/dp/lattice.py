@@ -29,7 +29,8 @@ class Lattice:
         self.cubes, self.first_new = _number_vertices(ranks, offsets(sizes), self.cube_start)
         self.holder_count = np.bincount(self.cubes)
         self.holder_start = offsets(self.holder_count)
-        self.holders = _list_holders(self.cubes, self.cube_start, self.holder_start)
+        cube_of = np.repeat(np.arange(len(targets), dtype=np.int32), 1 << sizes)
+        self.holders = cube_of[np.argsort(self.cubes, kind="stable")]
         self.terminals = self.cubes[self.cube_start[1:] - 1]
 
     def cube(self, target: int) -> np.ndarray:
@@ -56,8 +57,10 @@ class Lattice:
         for target, names in enumerate(self.elements):
             own = self.own_masks(target)
             for start in clock.checking(range(0, len(own), chunk)):
-                groups, added = _steps_into(own[start : start + chunk], len(names))
-                yield target, names, groups, added
+                heads = own[start : start + chunk]
+                bits = np.unpackbits(heads.astype("<u4").view(np.uint8), bitorder="little")
+                added = np.flatnonzero(bits.view(bool)) & 31
+                yield target, names, heads.repeat(np.bitwise_count(heads)) ^ 1 << added, added
 
     def in_edges(self, instance: Instance, clock: Clock) -> tuple[np.ndarray, np.ndarray]:
         """Return the tail and price of each edge, in the order of `steps`."""
@@ -102,18 +105,6 @@ def bits_of_head(holder_start: np.ndarray, holders: np.ndarray, tail: int, head:
     return bits
 
 
-@compiled("Tuple((i8[::1], i8[::1]))(i8[::1], i8)")
-def _steps_into(heads: np.ndarray, size: int) -> tuple[np.ndarray, np.ndarray]:
-    groups = np.empty(len(heads) * size + 1, np.int64)
-    added = np.empty_like(groups)
-    count = 0
-    for head in heads:
-        for bit in range(size):
-            groups[count], added[count] = head ^ (1 << bit), bit
-            count += head >> bit & 1
-    return groups[:count], added[:count]
-
-
 @compiled("Tuple((i4[::1], i8[::1]))(i8[::1], i8[::1], i8[::1])")
 def _number_vertices(
     ranks: np.ndarray, rank_start: np.ndarray, cube_start: np.ndarray
@@ -143,14 +134,3 @@ def _number_vertices(
                 cubes[place] = count
                 count += 1
     return cubes, first_new
-
-
-@compiled("i4[::1](i4[::1], i8[::1], i8[::1])")
-def _list_holders(cubes: np.ndarray, cube_start: np.ndarray, start: np.ndarray) -> np.ndarray:
-    holders = np.empty(len(cubes), np.int32)
-    cursor = start.copy()
-    for target in range(len(cube_start) - 1):
-        for vertex in cubes[cube_start[target] : cube_start[target + 1]]:
-            holders[cursor[vertex]] = target
-            cursor[vertex] += 1
-    return holders

@@ -59,7 +59,8 @@ class IntersectionDP:
                 clock.check()
             chosen, bound = [(0, family) for family in parts], cost
         else:
-            chosen, cost, bound = cheapest_partition(Columns(self.blocks, branches), clock)
+            best, cost, bound = cheapest_partition(columns := Columns(self.blocks, branches), clock)
+            chosen = list(map(columns.locate, best))
         orders = [
             order
             for block, family in chosen

@@ -53,7 +53,7 @@ class SubsetDP:
         chosen, cost, bound = cheapest_partition(columns, clock)
         orders = [
             order
-            for block, family in chosen
+            for block, family in map(columns.locate, chosen if cost < math.inf else ())
             for order in self._read_back(tops[block], entrances[block][1], family)
         ]
         return Solved(orders, cost, bound)

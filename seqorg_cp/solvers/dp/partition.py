@@ -15,7 +15,7 @@ from ...problem.errors import too_large
 from ...problem.numbers import EXACT_LIMIT
 from ..clock import Clock
 from ..compiling import compiled
-from .columns import Column, Columns, lp_duals
+from .columns import Columns, lp_duals
 from .lattice import offsets
 from .splits import best_parts
 
@@ -26,32 +26,27 @@ _BY_ONE_TABLE = (4, *range(13, 17))
 _ROUNDING = 1e-13  # relative; far above the error of the sums
 # Their targets as bit sets, and as lists with where each starts; their reduced costs and costs.
 _COLUMNS = "Tuple((u8[:, ::1], i4[::1], i8[::1], f8[::1], f8[::1]))"
-_MEMO_BITS = 20
 
 
-def cheapest_partition(columns: Columns, clock: Clock) -> tuple[list[Column], float, float]:
+def cheapest_partition(columns: Columns, clock: Clock) -> tuple[list[int], float, float]:
     """Return the best columns found, their cost and a bound, which is that cost unless stopped."""
     if columns.target_count in _BY_ONE_TABLE:
         return _by_one_table(columns, clock)
     singles = columns.singles()
-    apart = math.fsum(map(columns.cost, singles))
-    if apart == math.inf:
-        return [], math.inf, math.inf
-    if len(singles) == 1:
+    apart = math.fsum(columns.costs[singles])
+    if apart == math.inf or len(singles) == 1:
         return singles, apart, apart
-    duals, favourites = lp_duals(columns, singles, clock)
-    start = min(singles, _rounded(columns, favourites), key=lambda c: sum(map(columns.cost, c)))
-    return _search_within_growing_budget(columns, duals, start, clock)
+    return _search_within_growing_budget(columns, lp_duals(columns, singles, clock), singles, clock)
 
 
 def _search_within_growing_budget(
-    columns: Columns, duals: np.ndarray, best: list[Column], clock: Clock
-) -> tuple[list[Column], float, float]:
+    columns: Columns, duals: np.ndarray, best: list[int], clock: Clock
+) -> tuple[list[int], float, float]:
     """Improve on `best` by iterative deepening on the reduced cost (as in Baldacci et al., 2008).
 
     Invariant: every partition that costs less than floor + searched has been seen.
     """
-    cost, floor, searched = math.fsum(map(columns.cost, best)), math.fsum(duals), 0.0
+    cost, floor, searched = math.fsum(columns.costs[best]), math.fsum(duals), 0.0
     divisor = _common_divisor(columns.costs[columns.costs <= cost])
     budget = cost * 1e-3
     if divisor:  # no partition costs less than the next multiple
@@ -66,36 +61,20 @@ def _search_within_growing_budget(
             return best, cost, min(cost, max(0.0, floor + searched - margin))
         budget = min(budget, needed) + 2 * margin
         if found := _search(columns, duals, budget, floor + least_gain - margin, cost, clock):
-            best, cost = found, math.fsum(map(columns.cost, found))
+            best, cost = found, math.fsum(columns.costs[found])
         if clock.remaining:  # else the search was cut short, and proves nothing
             searched = budget
             budget += max(divisor, budget / 2)
 
 
-def _by_one_table(columns: Columns, clock: Clock) -> tuple[list[Column], float, float]:
-    no_duals = np.zeros(columns.target_count)
-    places, costs, words = columns.within(no_duals, math.inf, len(columns.costs))
-    families, whole = words[:, 0].astype(np.int64), np.full(1 << columns.target_count, np.inf)
-    np.minimum.at(whole, families, costs)
+def _by_one_table(columns: Columns, clock: Clock) -> tuple[list[int], float, float]:
+    families = columns.sums(1 << np.arange(columns.target_count))
+    whole = np.full(1 << columns.target_count, np.inf)
+    np.minimum.at(whole, families, columns.costs)
     parts, cost = best_parts(whole, clock.flag)
     clock.check()
-    if cost == math.inf:
-        return [], cost, cost
-    best = [np.flatnonzero((families == part) & (costs == whole[part]))[0] for part in parts]
-    return columns.at(places[best]), cost, cost
-
-
-def _rounded(columns: Columns, favourites: list[Column]) -> list[Column]:
-    """Take the columns in turn, each without the targets that are already built."""
-    built: set[int] = set()
-    chosen = []
-    for block, family in favourites:
-        members = columns.blocks[block]
-        family &= ~sum(1 << bit for bit, target in enumerate(members) if target in built)
-        if family:
-            chosen.append((block, family))
-            built.update(columns.targets(chosen[-1]))
-    return chosen
+    is_cheapest = columns.costs == whole[families]
+    return [int((is_cheapest & (families == part)).argmax()) for part in parts], cost, cost
 
 
 def _common_divisor(costs: np.ndarray) -> float:
@@ -107,11 +86,15 @@ def _common_divisor(costs: np.ndarray) -> float:
 
 def _search(
     columns: Columns, duals: np.ndarray, budget: float, base: float, to_beat: float, clock: Clock
-) -> list[Column]:
+) -> list[int]:
     """Return the cheapest partition below `to_beat` whose reduced cost is within the budget."""
-    places, reduced, words = columns.within(duals, budget, MAX_COLUMNS)
-    if len(places) == MAX_COLUMNS:
+    reduced = columns.reduced_costs(duals)
+    places = np.flatnonzero(reduced <= budget)
+    if len(places) >= MAX_COLUMNS:
         raise too_large("dp", f"{MAX_COLUMNS:,} branches from the root")
+    word, bit = np.divmod(np.arange(len(duals), dtype=np.uint64), 64)
+    words = np.stack([columns.sums((word == each) << bit)[places] for each in np.unique(word)], 1)
+    reduced = reduced[places].clip(0)
     by_family = np.lexsort((columns.costs[places], *words.T))
     is_first = np.ones(len(places), bool)
     is_first[1:] = (words[by_family[1:]] != words[by_family[:-1]]).any(axis=1)
@@ -121,8 +104,7 @@ def _search(
     bits = np.unpackbits(words.astype("<u8").view(np.uint8), axis=1, bitorder="little")
     members, start = np.nonzero(bits)[1].astype(np.int32), offsets(bits.sum(axis=1))
     listed = words, members, start, reduced, columns.costs[places]
-    chosen = search_covers(listed, len(duals), budget, base, to_beat, clock.flag)
-    return columns.at(places[chosen])
+    return places[search_covers(listed, len(duals), budget, base, to_beat, clock.flag)].tolist()
 
 
 @compiled()
@@ -145,24 +127,6 @@ def _pick_target(options: np.ndarray, columns: Any, target_count: int) -> tuple[
     return pick, coverable, bound
 
 
-@compiled()
-def _seen_cheaper(keys: np.ndarray, costs: np.ndarray, covered: np.ndarray, cost: float) -> bool:
-    """Look the covered set up in a table that forgets on collisions, and record it."""
-    mixed = np.uint64(0)
-    for word in covered:
-        mixed = (mixed ^ word) * np.uint64(0x9E3779B97F4A7C15)
-        mixed ^= mixed >> np.uint64(32)
-    slot = mixed % np.uint64(len(costs))
-    same = True
-    for index, word in enumerate(covered):
-        same &= keys[slot, index] == word
-        keys[slot, index] = word
-    if same and costs[slot] <= cost:
-        return True
-    costs[slot] = cost
-    return False
-
-
 @compiled(f"i8[::1]({_COLUMNS}, i8, f8, f8, f8, u1[::1])")
 def search_covers(
     columns: Any, target_count: int, budget: float, base: float, to_beat: float, stop: np.ndarray
@@ -173,9 +137,6 @@ def search_covers(
     """
     words, _, start, reduced, costs = columns
     levels, width = target_count + 1, words.shape[1]
-    memo_size = min(1 << _MEMO_BITS, 64 * len(costs) + 1)
-    memo_keys, memo_costs = np.zeros((memo_size, width), np.uint64), np.zeros(memo_size)
-    covered = np.zeros((levels, width), np.uint64)
     spent, paid = np.zeros(levels), np.zeros(levels)
     left, pivot, cursor, path = np.zeros((4, levels), np.int64)
     options = [np.arange(len(costs)).astype(np.int32)]  # per level: the columns that still fit
@@ -202,10 +163,6 @@ def search_covers(
         if not left[below]:
             if paid[below] < to_beat:
                 to_beat, best = paid[below], path[:below].copy()
-            continue
-        for index in range(width):
-            covered[below, index] = covered[level, index] | words[column, index]
-        if _seen_cheaper(memo_keys, memo_costs, covered[below], paid[below]):
             continue
         fitting, count = np.empty(len(here), np.int32), 0
         for other in here:

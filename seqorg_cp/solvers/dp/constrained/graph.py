@@ -10,7 +10,6 @@ from ....problem.instance import Instance
 from ....problem.numbers import EXACT_LIMIT, counted_price
 from ....problem.pricing import price_steps
 from ...clock import Clock
-from ...compiling import compiled
 from ..lattice import Lattice, offsets
 from ..size import Size
 from .limits import Resource, amounts_of, resources_of, stacked
@@ -32,7 +31,7 @@ class Graph:
         self.instance, self.members = instance, [*instance.targets, *instance.required]
         self.limits, self.lattice = resources_of(instance, bits), Lattice(self.members)
         self._masks = np.concatenate([*map(self.lattice.own_masks, range(len(self.members)))])
-        self.sizes = self.lattice.sizes()
+        self.sizes = np.bitwise_count(self._masks).astype(np.int64)
         self.own = np.full(len(self.sizes), -1, np.int64)  # the member that a vertex is
         self.own[self.lattice.terminals] = np.arange(len(self.members))
         self.is_target = (self.own >= 0) & (self.own < len(instance.targets))
@@ -71,8 +70,6 @@ class Graph:
             if limit.per_step:
                 amounts[:, place] = self._amounts(limit, limit.per_step, clock)
         allowed = np.isfinite(price) & (amounts <= self.room).all(axis=1)
-        self.least_used = _least_used(tail, head, allowed, amounts, self.room)
-        allowed &= (self.least_used[tail] + amounts <= self.room).all(axis=1)
         last_tail = tail
         if self.starts_at_pairs:
             can_start = np.zeros(len(self.sizes), bool)
@@ -141,19 +138,3 @@ class Graph:
             )
             amounts.append(np.array([units(counted_price(each)) for each in exact], np.int64))
         return np.concatenate(amounts)
-
-
-@compiled("i8[:, ::1](i4[::1], i4[::1], b1[::1], i8[:, ::1], i8[::1])")
-def _least_used(
-    tail: np.ndarray, head: np.ndarray, allowed: np.ndarray, amounts: np.ndarray, room: np.ndarray
-) -> np.ndarray:
-    """Return the least that the steps up to each vertex use. Edges come sorted by head."""
-    least = np.zeros((head[-1] + 1, len(room)), np.int64)
-    for limit in range(len(room)):
-        for vertex in range(1, len(least)):
-            least[vertex, limit] = room[limit] + 1
-        for edge in range(len(tail)):
-            used = least[tail[edge], limit] + amounts[edge, limit]
-            if allowed[edge] and used < least[head[edge], limit]:
-                least[head[edge], limit] = used
-    return least

@@ -68,7 +68,7 @@ class Tables:
             graph.is_target,
             graph.target_count,
         )
-        limits = graph.room, graph.per_order, graph.least_used, graph.table_of, *graph.charges
+        limits = graph.room, graph.per_order, graph.table_of, *graph.charges
         while True:
             labels = *self._work, index, *self.store, self.first, self.end
             outcome, count, stored = _fill_vertices(
@@ -93,7 +93,7 @@ def _take_edge(
     Families are extended from the largest down, so that none has the edge already.
     """
     edge, reach, price, amounts = step
-    room, per_order, used_above, least, counted, may_fall = limits
+    room, per_order, least, counted, may_fall = limits
     cost, rows, index, stored_cost, stored_rows, _, _ = labels
     fronts, begin, until = index[0], index[1], index[2]
     built = seen
@@ -111,7 +111,7 @@ def _take_edge(
                         one, other = rows[rest, field], stored_rows[below, field] + amounts[limit]
                         used = max(one, other) if per_order[limit] else one + other
                         rows[count, field] = used
-                        fits &= used_above[limit] + least[steps_out, limit] + used <= room[limit]
+                        fits &= least[steps_out, limit] + used <= room[limit]
                     cost[count] = cost[rest] + price + stored_cost[below]
                     rows[count, STEPS_OUT] = steps_out
                     if fits and admit(cost, rows, fronts[built | part], count, may_fall):
@@ -147,7 +147,7 @@ def _finish_front(label: int, room: np.ndarray, charges: np.ndarray, labels: Arr
 
 @compiled(
     "UniTuple(i8, 3)(i8[::1], Tuple((i8[::1], i4[::1], f8[::1], i8[:, ::1], b1[::1])), "
-    "Tuple((i8[::1], i4[::1], i8[::1], b1[::1], i8[::1])), Tuple((i8[::1], b1[::1], i8[:, ::1], "
+    "Tuple((i8[::1], i4[::1], i8[::1], b1[::1], i8[::1])), Tuple((i8[::1], b1[::1], "
     "i8[::1], i8[:, :, :, ::1], i8[:, :, ::1], i8[::1], b1[::1])), "
     f"Tuple(({LABELS}, i8[:, ::1], {LABELS}, i8[::1], i8[::1])), i8, u1[::1])",
     allocates=False,
@@ -165,7 +165,7 @@ def _fill_vertices(
     and how many rows are stored."""
     edge_start, heads, prices, amounts, removed = edges
     holder_start, holders, own, is_target, target_count = members
-    room, per_order, least_used, table_of, charges, least, counted, may_fall = limits
+    room, per_order, table_of, charges, least, counted, may_fall = limits
     cost, rows, index, stored_cost, stored_rows, first, end = labels
     fronts, begin, until = index[0], index[1], index[2]
     for place in range(len(left), 0, -1):
@@ -178,7 +178,7 @@ def _fill_vertices(
         for field in range(rows.shape[1]):
             rows[0, field] = NONE if field < STEPS_OUT else 0
         fronts[0], cost[0], count, seen = 0, 0.0, 1, 0  # the tree without edges
-        here = room, per_order, least_used[vertex], least[table], counted[table], may_fall[table]
+        here = room, per_order, least[table], counted[table], may_fall[table]
 
         for edge in range(edge_start[vertex], edge_start[vertex + 1]):
             head = heads[edge]
