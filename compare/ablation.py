@@ -8,7 +8,7 @@ import json
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import ExitStack
 from functools import cache, partial
-from itertools import combinations
+from itertools import combinations, repeat
 from multiprocessing import get_context
 from pathlib import Path
 from unittest.mock import patch
@@ -20,9 +20,13 @@ from seqorg_cp import Instance, TooLarge, solve
 from seqorg_cp.portfolio import stages
 from seqorg_cp.solvers.cpsat.lns import search
 from seqorg_cp.solvers.cpsat.presolve.fixing import ReducedCostFixing
-from seqorg_cp.solvers.heuristic import annealing, check_search
+from seqorg_cp.solvers.heuristic import annealing
 
-IMPROVERS = {"annealing": annealing, "check search": check_search, "neighbourhood search": search}
+IMPROVERS = {  # where each is called, and what stands in for it
+    "annealing": (annealing, "rounds", iter(())),
+    "check search": (search, "anneal", repeat(None)),
+    "neighbourhood search": (search._Search, "_round", None),
+}
 STAGES = {f"stage {n}, {stage.solver}": stage for n, stage in enumerate(stages.STAGES, 1)}
 # For the stages that few real families reach.
 MADE_UP = {
@@ -56,8 +60,8 @@ def solved(args: argparse.Namespace, case: str, off: str = "", seed: int = 0) ->
     with ExitStack() as stack:
         stack.enter_context(patch.object(stages, "STAGES", table))
         stack.enter_context(patch.object(ReducedCostFixing, "reroute", reroute))
-        for name, each in IMPROVERS.items():
-            stack.enter_context(patch.object(each, "rounds", switched(name, each.rounds, iter(()))))
+        for part, (owner, name, idle) in IMPROVERS.items():
+            stack.enter_context(patch.object(owner, name, switched(part, vars(owner)[name], idle)))
         try:
             result = solve(
                 all_cases(tuple(args.files))[case], time_limit=args.time_limit, seed=seed

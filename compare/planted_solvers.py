@@ -222,9 +222,9 @@ BUGS = [
     ),
     Bug(
         "the check search drops a step",
-        HEURISTIC + "topology.py",
-        "self.cost.chain(head - tail)",
-        "self.cost.chain(head - tail)[1:]",
+        LNS + "check_search.py",
+        "topologies.laid_out(topology, orders),",
+        "{name: order[1:] for name, order in topologies.laid_out(topology, orders).items()},",
     ),
     Bug(
         "stepwise addition forgets its prefix",

@@ -50,11 +50,6 @@ class InstanceFeatures:
         return self._dp[0] <= self.params.easy_on_subsets
 
     @property
-    def lacks_a_start(self) -> bool:
-        is_urgent = not self.is_free and (self.is_large or self.has_limit)
-        return is_urgent and self.incumbent.organization is None
-
-    @property
     def can_relax(self) -> bool:
         is_wanted = self.options.reduce and not self.options.any_will_do
         return is_wanted and not self.is_free and self.incumbent.objective is None

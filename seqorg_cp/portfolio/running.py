@@ -1,19 +1,16 @@
 """Runs one solver or the improvers, and lets nothing out that the verifier has not passed."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import nullcontext, suppress
 from dataclasses import replace
 
-from ..problem.errors import InvalidOrganization, SolverError, TooLarge
+from ..problem.errors import InvalidOrganization, SolverError
 from ..problem.instance import Instance
 from ..problem.numbers import EXACT_LIMIT, Number, differ, exceeds, show
 from ..solvers.clock import Clock, Stopped, off_the_clock
 from ..solvers.contract import ExactSolver, Improver, Options
-from ..solvers.heuristic import check_search
 from ..solvers.incumbent import Incumbent
 from ..solvers.result import Result
-
-_CHARGE_IF_IT_PAYS = 0.1  # of a round's time
 
 
 def load(solver: str, clock: Clock) -> ExactSolver:
@@ -88,13 +85,11 @@ def _like(cost: Number, value: Number) -> Number:
 def improvers_for(instance: Instance) -> tuple[str, ...]:
     """Return their labels. Annealing knows no constraint, and prices only some costs exactly."""
     if instance.constraints:
-        return "check search", "pool"
+        return ("pool",)
     return ("local search",) if instance.intersections_apply else ("local search", "pool")
 
 
 def load_improver(name: str, clock: Clock) -> Improver:
-    if name == "check search":
-        return check_search
     with off_the_clock(name, clock):
         if name == "local search":
             from ..solvers.heuristic import annealing
@@ -106,30 +101,8 @@ def load_improver(name: str, clock: Clock) -> Improver:
 
 
 def improve(options: Options) -> None:
-    """Give each round to the search that has used least time. A round that pays counts less."""
-    incumbent, clock = options.incumbent, options.clock
-    searches = {name: _rounds(name, options) for name in improvers_for(incumbent.instance)}
-    charged = dict.fromkeys(searches, 0.0)
-    refusals: list[TooLarge] = []
-    while charged and not options.is_served:
-        clock.check()
-        name = min(charged, key=charged.__getitem__)
-        before, started = incumbent.organization, clock.elapsed
-        try:
-            next(searches[name])
-        except TooLarge as refusal:
-            refusals.append(refusal)
-            if len(refusals) == len(searches):
-                raise
-            if name == "pool" and options.persist and not incumbent.is_confirmed:
-                incumbent.note(refusal.limit)  # it may be a mistake in the rule
-        except StopIteration:
-            del charged[name]
-        else:
-            has_paid = incumbent.organization is not before
-            charged[name] += (clock.elapsed - started) * (_CHARGE_IF_IT_PAYS if has_paid else 1)
-
-
-def _rounds(name: str, options: Options) -> Iterator[None]:
-    with suppress(Stopped):
-        yield from load_improver(name, options.clock).rounds(options)
+    """Run the improvers in turn. Annealing is brief where the neighbourhood search follows."""
+    for name in improvers_for(options.incumbent.instance):
+        rounds = load_improver(name, options.clock).rounds(options)
+        while not options.is_served and not next(rounds, True):
+            options.clock.check()

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from ..problem.errors import NeedsTimeLimit, TooLarge
 from ..solvers.clock import Clock, Stopped, side_by_side
 from ..solvers.contract import Options
-from ..solvers.heuristic import check_search, greedy
+from ..solvers.heuristic import greedy
 from ..solvers.incumbent import Incumbent
 from ..solvers.result import Result
 from . import blocks
@@ -38,7 +38,6 @@ STAGES = (
     Stage("dp", lambda s: s.only_filters and s.dp_is_likely, share=0.9, uses_second_core=True),
     Stage("dp", lambda s: not s.only_filters and s.dp_is_likely, share=0.3, most=5),  # may branch
     # Under constraints: an organization and a bound, for CP-SAT to start from.
-    Stage("check search", lambda s: s.lacks_a_start, share=0.2, most=2),
     Stage("relaxation", lambda s: s.can_relax, share=0.3),
     Stage("improver", lambda s: s.is_large and not s.is_free, share=0.4, most=4),
     # A proof by any solver that fits.
@@ -64,7 +63,6 @@ def _solve_relaxation(options: Options) -> None:
 
 HEURISTICS: dict[str, Callable[[Options], None]] = {
     "greedy": greedy.construct,
-    "check search": check_search.construct,
     "relaxation": _solve_relaxation,
     "improver": improve,
     "blocks": blocks.raise_bound,

@@ -27,14 +27,13 @@ class AnnealingParams:
 
 @dataclass(frozen=True)
 class CheckSearchParams:
-    """Tuned on constraint_speed.py --part rule."""
+    """Tuned on ablation.py."""
 
-    first_tries: int = 100  # layouts, until a brief run gives up on a first organization
-    patience: int = 5  # idle rounds until a brief run ends, as an exact solver is waiting
+    patience: int = 200  # layouts that find nothing better, until CP-SAT has its next round
+    brief_patience: int = 5  # likewise, where an exact solver is waiting
     moves: int = 100  # that may be priced for one layout
-    temperature: float = 0.5  # the first, times the current price per target
-    cooling: float = 10  # that over the last temperature
-    cycle: int = 20  # rounds per target, from hot to cold; each cycle is half as long again
+    cycle: int = 20  # layouts per target, from hot to cold
+    temperature: float = 0.3  # the highest, times the current price per target
 
 
 @dataclass(frozen=True)
@@ -43,7 +42,7 @@ class LnsParams:
     effort: float = 0.15  # of a round, in CP-SAT's deterministic time, so that it can be repeated
     free_flows: int = 3000  # in a larger model only the chosen targets move, to keep rounds short
     first_steps: int = 10_000  # in a larger family, earlier solutions make the first model too slow
-    few_targets: int = 20  # up to here, the first model also gets ways round their forks
+    trials: int = 20  # moved topologies, whose new orders a round may take
     tries: int = 300  # to draw an allowed order for one target, before giving up
     cached_prices: int = 10**6  # trades memory for calls of the cost
 

@@ -3,6 +3,7 @@ import time
 from collections import Counter
 from dataclasses import replace
 from itertools import islice
+from random import Random
 
 import numpy as np
 import pytest
@@ -24,7 +25,8 @@ from seqorg_cp import (
 )
 from seqorg_cp.portfolio.stages import run_solver
 from seqorg_cp.solvers.contract import Options
-from seqorg_cp.solvers.heuristic import check_search
+from seqorg_cp.solvers.cpsat.lns.check_search import anneal
+from seqorg_cp.solvers.cpsat.lns.topology import Topologies
 from seqorg_cp.solvers.incumbent import Incumbent
 from tests.support import EXAMPLE, INSTANCES
 
@@ -208,29 +210,38 @@ def test_a_plain_objective_must_be_an_integer():
         solve(under(Rule("half", lambda m: m.cp.minimize(m.cost), objective=lambda plan: 0.5)))
 
 
+def failing(model):
+    raise KeyError("a step that this part of H lacks")
+
+
+def first_organization(instance):
+    options = Options(Incumbent(instance), any_will_do=True)
+    run_solver("greedy", options)
+    return run_solver("improver", options).orders
+
+
 @pytest.mark.parametrize("name", ["tpch", "davis_events", "fossil_horses", "debian_images"])
 def test_the_check_alone_finds_an_organization(name):
     family = read(INSTANCES / f"{name}.json")
-    incumbent = Incumbent(family.replace(constraints=[layers(2)]))
-    orders = run_solver("check search", Options(incumbent)).orders
+    orders = first_organization(family.replace(constraints=[replace(layers(2), encode=failing)]))
     assert verify(family.replace(constraints=[{"kind": "max_layers", "limit": 2}]), orders)
 
 
 @pytest.mark.parametrize("kind", ["require", "budget"])
-def test_the_check_search_meets_built_in_constraints_on_a_large_family(kind):
+def test_the_improver_meets_built_in_constraints_on_a_large_family(kind):
     family = generate(60, 40, cost="element", seed=1)
     fields = {"group": sorted(family.targets[0])[:9]}
     if kind == "budget":
         fields = {"cost": "unit", "limit": solve(family.replace(cost="unit"), time_limit=1e-6).cost}
-    incumbent = Incumbent(family.replace(constraints=[{"kind": kind} | fields]))
-    assert run_solver("check search", Options(incumbent)).orders
+    assert first_organization(family.replace(constraints=[{"kind": kind} | fields]))
 
 
 def test_the_check_search_comes_close():
     options = Options(
         Incumbent(read(INSTANCES / "debian_images.json").replace(constraints=[layers(3)]))
     )
-    list(islice(check_search.rounds(replace(options, persist=True)), 300))
+    topologies = Topologies(options.incumbent.instance, Random(0))
+    list(islice(anneal(topologies, options), 200))
     assert options.incumbent.cost <= 1.1 * 1713716
 
 

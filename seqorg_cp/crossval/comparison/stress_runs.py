@@ -42,7 +42,7 @@ AS_IF_LARGE = params.Params(
         tiny_steps=-1, small_model=-1, widest_root=-1, head_start=0, dp_head_start=0, persists=False
     ),
     blocks=params.BlockParams(fixed_rounds=((6, 0), (6, math.inf), (20_000, math.inf))),
-    check_search=params.CheckSearchParams(first_tries=6),
+    check_search=params.CheckSearchParams(moves=10),
     lns=params.LnsParams(patience=0, free_flows=20),
     cpsat=params.CpsatParams(
         lp_alone=0,

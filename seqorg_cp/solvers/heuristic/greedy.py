@@ -5,12 +5,16 @@ ignores constraints. Its work is counted, not timed, so the answer is the same o
 """
 
 from collections import Counter
+from collections.abc import Iterable, Iterator
 from itertools import chain
 
+from ...problem.costs import Cost
 from ...problem.groups import Group, Order
 from ...problem.instance import Instance
 from ...problem.organization import collector_paused, untangle
+from ...problem.verifier import unchecked_rules
 from ..contract import Options
+from ..layout import lay_out_tree
 from ..params import GreedyParams
 from .counting import counting_bound
 
@@ -19,15 +23,30 @@ from .counting import counting_bound
 def construct(options: Options) -> None:
     incumbent, instance = options.incumbent, options.incumbent.instance
     incumbent.raise_bound(counting_bound(instance), "greedy")
-    orders = untangle(_orders(instance, options.params.greedy))
-    incumbent.offer_if_feasible(instance.name_orders(orders), "greedy")
+    for orders in _simple(instance, options.params.greedy):
+        if (
+            incumbent.offer_if_feasible(instance.name_orders(untangle(orders)), "greedy")
+            or incumbent.organization
+            or unchecked_rules(instance)
+        ):
+            return
 
 
-def _orders(instance: Instance, params: GreedyParams) -> list[Order]:
+def _simple(instance: Instance, params: GreedyParams) -> Iterator[Iterable[Order]]:
+    """Share much, by each cost in turn; share nothing; or keep to one ranking of the elements."""
+    yield from (_orders(instance, cost, params) for cost in instance.costs)
+    apart = {
+        (frozenset[str](), t): instance.cost.chain(t) for t in sorted(instance.targets, key=len)
+    }
+    yield lay_out_tree(instance, apart).values()
+    yield (tuple(sorted(target)) for target in instance.targets)
+
+
+def _orders(instance: Instance, cost: Cost, params: GreedyParams) -> list[Order]:
     groups = list(instance.targets)
     parent = _join_all(groups, params.pairs)
     orders: dict[int, Order] = {}
-    cost, pricings = instance.cost, 0
+    pricings = 0
     for index in reversed(range(len(groups))):
         order = orders[parent[index]] if index in parent else ()
         left = cost.chain(groups[index].difference(order))

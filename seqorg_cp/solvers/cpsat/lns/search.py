@@ -1,7 +1,8 @@
 """Large neighbourhood search (Shaw, 1998) under any constraints, for targets of any size.
 
 Each round, CP-SAT solves the constrained model on the current organization and some new orders.
-Until the constraints are met they are soft, and the round lessens their violation.
+Until the constraints are met they are soft, and the round lessens their violation. Under
+constraints the rounds alternate with the check search, which is quicker at moving whole branches.
 """
 
 import math
@@ -16,16 +17,19 @@ from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
 from ....problem.errors import InputError, TooLarge
 from ....problem.groups import Group, Order
 from ....problem.organization import Organization, untangle
+from ....problem.verifier import unchecked_rules
 from ...clock import Stopped
 from ...contract import Options
-from ...layout import is_filtered, may_add
+from ...layout import is_filtered, lay_out_chain, may_add
 from ..model import engine
 from ..model.encoders import encode_built_in
 from ..model.limits import DEFINITION
 from ..model.rules import apply_rules
 from ..model.tree import TreeModel
-from .neighbourhood import Neighbourhood, SpannedGraph
+from .check_search import anneal
+from .spanned_graph import SpannedGraph
 from .stepwise_addition import stepwise_addition
+from .topology import Topologies
 
 _RESOLUTION = 10**10  # of the objective
 _FULL_PRICE = 100  # the price of breaking a constraint by its largest coefficient
@@ -59,7 +63,7 @@ class _Search:
         instance = self.instance = options.incumbent.instance
         self.options, self.incumbent = options, options.incumbent
         self.params, self.rng = options.params.lns, Random(options.params.seed)
-        self.neighbourhood, self.prices = Neighbourhood(instance, self.rng), dict[Any, float]()
+        self.topologies, self.prices = Topologies(instance, self.rng), dict[Any, float]()
         self.current: dict[Group, Order] = {}
         self.violation = math.inf
         self.idle, self.effort = 0, self.params.effort
@@ -67,10 +71,20 @@ class _Search:
 
     def rounds(self) -> Iterator[None]:
         seeds, patience = self._start(), self.params.patience
+        has_checks = self.instance.constraints and not unchecked_rules(self.instance)
+        check_search = anneal(self.topologies, self.options)
         while self.options.persist or self.idle <= patience * (1 if self.adopted else 10):
             self.idle += 1
+            if has_checks:
+                next(check_search)
             self._adopt()  # perhaps another search's
-            self._round(seeds)
+            try:
+                self._round(seeds)
+            except TooLarge as refusal:
+                if not has_checks:
+                    raise
+                if self.options.persist and not self.incumbent.is_confirmed:
+                    self.incumbent.note(refusal.limit)  # it may be a mistake in the rule
             self._adopt()
             seeds = [] if self.effort == self.params.effort else seeds
             yield
@@ -82,20 +96,13 @@ class _Search:
         recent = list(incumbent.candidate_solutions)
         solutions = [list(dict.fromkeys(filter(None, each.values()))) for each in recent]
         seeds = [order for solution in solutions[-2:] for order in solution]
-        for solution in solutions[-2:] if len(instance.targets) <= self.params.few_targets else ():
-            seeds += chain(*(self.neighbourhood.bypasses(each, solution) for each in solution))
         if solutions:
             seeds += (added := untangle(stepwise_addition(instance, solutions[-1])))
             incumbent.offer_if_feasible(instance.name_orders(added), "pool")
         allowed = {frozenset(each): each for each in filter(self._is_allowed, chain(*solutions))}
         orders = untangle(allowed.get(target) or self._drawn(target) for target in instance.targets)
         self.current = dict(zip(instance.targets, orders, strict=True))
-        if sum(map(len, instance.targets)) <= self.params.first_steps:
-            return seeds
-        if incumbent.organization is None:  # orders that share nothing meet many constraints
-            apart = untangle(map(self._drawn, instance.targets))
-            incumbent.offer_if_feasible(instance.name_orders(apart), "pool")
-        return []
+        return seeds if sum(map(len, instance.targets)) <= self.params.first_steps else []
 
     def _is_allowed(self, order: Order) -> bool:
         self.options.clock.check()
@@ -104,7 +111,8 @@ class _Search:
 
     def _drawn(self, target: Group) -> Order:
         for _ in self.options.clock.checking(range(self.params.tries)):
-            for order in self.neighbourhood.alone(target):
+            names = self.rng.sample(sorted(target), len(target))
+            if len(order := tuple(lay_out_chain(self.instance, frozenset(), names))) == len(names):
                 return order
         raise Stopped
 
@@ -115,19 +123,21 @@ class _Search:
             self.violation = self.idle = 0
 
     def _round(self, seeds: list[Order]) -> None:
-        rng, current = self.rng, list(self.current.values())
-        growth = min(self.idle // 10, 6) if self.violation or rng.random() < 0.3 else 0
-        chosen = self.neighbourhood.similar_targets(rng.randint(3, 9) + 2 * growth)
-        orders = [*seeds, *current]
-        for _ in range(len(chosen) * (1 + growth // 2)):
-            orders += self.neighbourhood.orders(chosen, current)
-        if rng.random() < 0.5:
-            for target in chosen:
-                orders += self.neighbourhood.bypasses(self.current[target], current)
+        topologies, rng = self.topologies, self.rng
+        current = [self.current[target] for target in self.instance.targets]
+        topology, drawn = topologies.of(current), dict.fromkeys(seeds)
+        for _ in self.options.clock.checking(range(self.params.trials)):
+            trial = topology
+            for _ in range(rng.choice((0, 1, 1, 2, 3))):
+                moves = (topologies.moved(trial) for _ in range(rng.choice((1, 5, 20))))
+                price = topologies.price(trial)
+                trial = min(moves, key=lambda each: (topologies.price(each) - price) or math.inf)
+            drawn |= dict.fromkeys(topologies.laid_out(trial, current).values())
+        chosen = set(map(frozenset, drawn.keys() - current))
         if len(self.prices) > self.params.cached_prices:
             self.prices.clear()
-        graph = SpannedGraph(self.instance, orders, self.prices)
-        tree, violation = self._model(graph, self.instance.targets if seeds else chosen)
+        graph = SpannedGraph(self.instance, [*drawn, *current], self.prices)
+        tree, violation = self._model(graph, chosen)
         has_objective = tree.cp.has_objective()
         if violation is not None:
             costs = LinearExpr.weighted_sum(list(tree.taken.values()), self._weights(tree, 10**4))
