@@ -241,8 +241,8 @@ BUGS = [
     Bug(
         "rerouting hands in a part of its tree",
         PRESOLVE + "fixing.py",
-        "axis=1) >= 0]]))",
-        "axis=1) >= 0]])[1:])",
+        "edge[taken]))",
+        "edge[taken])[1:])",
     ),
     Bug(
         "chains: too little is taken off for the room's price",

@@ -6,7 +6,6 @@ may take, which is a variable of the multi-commodity flow formulation.
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -89,12 +88,11 @@ class Dag:
 
     def flows(self, clock: Clock, only: Mapping[int, np.ndarray] = {}) -> Flows:
         """Return the edges on some path to each terminal. `only` marks all that some may take."""
-        usable = partial(_usable_edges, self.tail, self.head, self.vertex_count)
-        for_any = usable(np.ones(len(self.tail), bool))
         lists, count = [], 0
         for terminal in clock.checking(self.terminals.tolist()):
-            own = usable(only[terminal]) if terminal in only else for_any
-            lists.append(_edges_toward(terminal, self.tail, self.head, own))
+            kept = only[terminal].copy() if terminal in only else np.ones(len(self.tail), bool)
+            drop_dead_ends(self.tail, self.head, terminal, kept)
+            lists.append(np.flatnonzero(kept))
             count += len(lists[-1])
             if count > MAX_FLOWS:
                 raise too_large("cpsat", f"{MAX_FLOWS:,} flow variables")
@@ -165,29 +163,15 @@ def step_prices(dag: Dag, graph: StepGraph, cost: Cost, edge: int) -> Sequence[N
 
 
 @compiled("(i8[::1], i8[::1], i8, b1[::1])")
-def _usable_edges(
-    tail: np.ndarray, head: np.ndarray, vertex_count: int, allowed: np.ndarray
-) -> np.ndarray:
-    reached = np.zeros(vertex_count, np.bool_)
-    reached[ROOT] = True
-    usable = np.zeros(len(tail), np.bool_)
-    for edge in range(len(tail)):
-        if allowed[edge] and reached[tail[edge]]:
-            usable[edge] = reached[head[edge]] = True
-    return usable
-
-
-@compiled("(i8, i8[::1], i8[::1], b1[::1])")
-def _edges_toward(
-    terminal: int, tail: np.ndarray, head: np.ndarray, usable: np.ndarray
-) -> np.ndarray:
-    leads_there = np.zeros(terminal + 1, np.bool_)
-    leads_there[terminal] = True
-    edges = np.empty(len(tail), np.int64)
-    first = len(tail)
+def drop_dead_ends(tail: np.ndarray, head: np.ndarray, terminal: int, kept: np.ndarray) -> None:
+    """Clear the kept edges that are on no path of kept edges from the root to the terminal."""
+    from_root, to_terminal = np.zeros(terminal + 1, np.bool_), np.zeros(terminal + 1, np.bool_)
+    from_root[ROOT] = to_terminal[terminal] = True
     for edge in range(len(tail) - 1, -1, -1):
-        if head[edge] <= terminal and usable[edge] and leads_there[head[edge]]:
-            leads_there[tail[edge]] = True
-            first -= 1
-            edges[first] = edge
-    return edges[first:].copy()
+        kept[edge] = kept[edge] and head[edge] <= terminal and to_terminal[head[edge]]
+        if kept[edge]:
+            to_terminal[tail[edge]] = True
+    for edge in range(len(tail)):
+        if kept[edge]:
+            kept[edge] = from_root[tail[edge]]
+            from_root[head[edge]] |= kept[edge]

@@ -15,9 +15,9 @@ import numpy as np
 
 from ...clock import Clock
 from ...contract import Options
-from ..graph.dag import Dag, Flows
+from ..graph.dag import Dag, Flows, drop_dead_ends
 from .cutoff import ROUNDING, Cutoff
-from .lagrangian import Network, bounds_if_used, drop_dead_ends, dual_ascent, subgradient_ascent
+from .lagrangian import Network, bounds_if_used, dual_ascent, subgradient_ascent
 from .prices import Prices
 from .rerouting import reroute
 
@@ -40,7 +40,6 @@ class ReducedCostFixing:
         self.usage = np.zeros(self.size)  # how often a shortest path took each flow
         self.aim = math.inf  # a subtree weighs this, though it may break constraints
         self.step_size = 1.0
-        self._depth = dag.longest_path()
 
     def copy(self, **changes: Any) -> "ReducedCostFixing":
         """Return one that goes on from the same multipliers, prices and bound."""
@@ -149,42 +148,42 @@ class ReducedCostFixing:
         start: np.ndarray | None = None,
     ) -> None:
         """Try for a lighter subtree, from the edges `start` or from nothing."""
-        paths = np.full((len(self.dag.terminals), self._depth + 1), -1)
-        for row, flows in enumerate(self._flows_of(start)):
-            paths[row, : len(flows)] = flows
-        cost = self.prices.costs(self.dag)
-        weight = reroute(self._network(), cost, guide, paths, rounds, seed, clock.flag)
+        cost, taken = self.prices.costs(self.dag), self._flows_of(start)
+        weight = cost[start].sum() if taken.any() else math.inf
+        taken, weight = reroute(
+            self._network(), cost, guide, taken, weight, rounds, seed, clock.flag
+        )
         if not self.prices.values.any():
             self.aim = min(self.aim, weight)
         if offer and weight - self.prices.offset(self.dag) <= self.cutoff.weight:
-            offer(np.unique(self.flows.edge[paths[np.minimum.accumulate(paths, axis=1) >= 0]]))
+            offer(np.unique(self.flows.edge[taken]))
 
     def fix(self, if_used: np.ndarray, spared: np.ndarray | None = None) -> None:
         """Drop the flows that lead to nothing worth finding, but not those of a spared subtree."""
         self.flows = self.flows._replace(if_used=if_used)
-        kept = if_used <= self.cutoff.worth_finding
-        for flows in self._flows_of(spared):
-            kept[flows] = True
-        self.keep(kept)
+        self.keep((if_used <= self.cutoff.worth_finding) | self._flows_of(spared))
 
     def keep(self, kept: np.ndarray) -> None:
-        drop_dead_ends(self._network(), kept)
+        tail, head = self.dag.tail[self.flows.edge], self.dag.head[self.flows.edge]
+        for terminal, ends in zip(self.dag.terminals, pairwise(self.flows.start), strict=True):
+            own = slice(*ends)
+            drop_dead_ends(tail[own], head[own], terminal, kept[own])
         self.flows = self.flows.keep(kept)
         self.multipliers, self.usage = self.multipliers[kept], self.usage[kept]
         if not self.flows.reach_all():
             self.lower = math.inf
 
-    def _flows_of(self, edges: np.ndarray | None) -> list[np.ndarray]:
-        """Return each target's flows along a subtree, or nothing if they are not all here."""
-        if edges is None:
-            return []
-        found, spans = [], pairwise(self.flows.start)
-        for path, (first, end) in zip(self.dag.paths(edges), spans, strict=True):
+    def _flows_of(self, edges: np.ndarray | None) -> np.ndarray:
+        """Mark each target's flows along a subtree, or none if they are not all here."""
+        marks, spans = np.zeros(self.size, bool), pairwise(self.flows.start)
+        for path, (first, end) in zip(
+            () if edges is None else self.dag.paths(edges), spans, strict=False
+        ):
             places = (first + np.searchsorted(self.flows.edge[first:end], path)).clip(max=end - 1)
             if (self.flows.edge[places] != path).any():
-                return []
-            found.append(places)
-        return found
+                return marks & False
+            marks[places] = True
+        return marks
 
     def _network(self) -> Network:
         edge, tail, head = self.flows.edge, self.dag.tail, self.dag.head

@@ -160,23 +160,6 @@ def bounds_if_used(
     return bound, detours
 
 
-@compiled(f"({NETWORK}, b1[::1])")
-def drop_dead_ends(network: Network, kept: np.ndarray) -> None:
-    """Clear the kept flows that are no longer on a path from the root to their target."""
-    start, _, tail, head = network
-    from_root, to_target = np.full(head.max() + 1, -1), np.full(head.max() + 1, -1)
-    for target in range(len(start) - 1):
-        from_root[ROOT] = to_target[head[start[target + 1] - 1]] = target
-        for flow in range(start[target], start[target + 1]):
-            kept[flow] &= from_root[tail[flow]] == target
-            if kept[flow]:
-                from_root[head[flow]] = target
-        for flow in range(start[target + 1] - 1, start[target] - 1, -1):
-            kept[flow] &= to_target[head[flow]] == target
-            if kept[flow]:
-                to_target[tail[flow]] = target
-
-
 @compiled(f"({NETWORK}, f8[::1], f8, i8, u1[::1])")
 def dual_ascent(
     network: Network, cost: np.ndarray, rise: float, rounds: int, stop: np.ndarray

@@ -11,103 +11,66 @@ from .lagrangian import NETWORK, Network, shortest_path
 
 
 @compiled()
-def _count_path(
-    network: Network, cost: np.ndarray, path: np.ndarray, users: np.ndarray, change: int
-) -> float:
-    """Add or remove a path, which ends at -1, and return the change in the subtree's weight."""
-    weight = 0.0
-    for flow in path:
-        if flow < 0:
-            break
-        edge = network[1][flow]
-        if users[edge] == 0 or users[edge] + change == 0:
-            weight += change * cost[edge]
-        users[edge] += change
-    return weight
+def _ruin(network: Network, taken: np.ndarray, users: np.ndarray) -> np.ndarray:
+    """Cut a few edges. Clear the paths over them, and return the targets without one, shuffled."""
+    start, edge_of, _, _ = network
+    flows, is_cut = np.flatnonzero(taken), np.zeros(len(users), np.bool_)
+    for _ in range(np.random.randint(1, 5) if len(flows) else 0):
+        is_cut[edge_of[flows[np.random.randint(len(flows))]]] = True
+    lost, count, end = np.zeros(len(start), np.int64), 0, 0
+    for target in range(len(start) - 1):
+        first, is_lost = end, not len(flows)
+        while end < len(flows) and flows[end] < start[target + 1]:
+            is_lost, end = is_lost or is_cut[edge_of[flows[end]]], end + 1
+        for flow in flows[first:end]:
+            taken[flow] = not is_lost
+            users[edge_of[flow]] += not is_lost
+        if is_lost:
+            other = np.random.randint(count := count + 1)
+            lost[count - 1], lost[other] = lost[other], target
+    return lost[:count]
 
 
-@compiled()
-def _choose(network: Network, paths: np.ndarray, order: np.ndarray) -> int:
-    """Move whole branches to the front of the shuffled `order`, and return how many targets."""
-    taken = 0
-    for _ in range(np.random.randint(1, 5)):
-        if taken == len(order):
-            break
-        path = paths[order[taken]]
-        length = 0
-        while path[length] >= 0:
-            length += 1
-        cut = network[1][path[np.random.randint(length)]]
-        for place in range(taken, len(order)):
-            for flow in paths[order[place]]:
-                if flow < 0:
-                    break
-                if network[1][flow] == cut:
-                    order[taken], order[place] = order[place], order[taken]
-                    taken += 1
-                    break
-    return taken
-
-
-@compiled(f"({NETWORK}, f8[::1], f8[::1], i8[:, ::1], i8, i8, u1[::1])")
+@compiled(f"({NETWORK}, f8[::1], f8[::1], b1[::1], f8, i8, i8, u1[::1])")
 def reroute(
     network: Network,
     cost: np.ndarray,
     guide: np.ndarray,
-    paths: np.ndarray,
+    best: np.ndarray,
+    least: float,
     rounds: int,
     seed: int,
     stop: np.ndarray,
-) -> float:
-    """Improve `paths`, a row of flows per target, and return the weight of their union.
+) -> tuple[np.ndarray, float]:
+    """Improve on the flows marked in `best`, whose edges weigh `least`, and return the same two.
 
     Each round takes out some targets and puts them back one by one, on edges that are free once
     used. First they see the per-flow lengths `guide`, which foresee sharing, then the true costs.
-    Empty rows are filled in the first round.
+    If no flow is marked, the first round places all targets.
     """
     start, edge_of, tail, head = network
     np.random.seed(seed)
-    count = len(paths)
     distance, into = np.zeros(head.max() + 1), np.zeros(head.max() + 1, np.int64)
-    users, lengths = np.zeros(len(cost), np.int64), np.empty(len(guide))
-    order, saved = np.arange(count), paths.copy()
-    for target in range(count):
-        _count_path(network, cost, paths[target], users, 1)
+    lengths = np.empty(len(guide))
     for _ in range(rounds):
-        for place in range(count):
-            other = np.random.randint(place, count)
-            order[place], order[other] = order[other], order[place]
-        taken = count if paths[0, 0] < 0 else _choose(network, paths, order)
-        change = 0.0
-        for target in order[:taken]:
-            change += _count_path(network, cost, paths[target], users, -1)
-            for place in range(paths.shape[1]):
-                saved[target, place] = paths[target, place]
-            paths[target, 0] = -1
-        trust = 1 - 0.7 * np.random.random() ** 2
-        for _ in range(2):
-            for target in order[:taken]:
-                change += _count_path(network, cost, paths[target], users, -1)
+        taken, users = best.copy(), np.zeros(len(cost), np.int32)
+        lost = _ruin(network, taken, users)
+        for trust in (1 - 0.7 * np.random.random() ** 2, 1e-6):
+            for target in lost:
                 for flow in range(start[target], start[target + 1]):
-                    edge = np.uint64(edge_of[flow])
-                    length = cost[edge] + trust * (guide[flow] - cost[edge])
-                    lengths[flow] = 0.0 if users[edge] else length
-                vertex, place = shortest_path(network, target, lengths, distance, into), 0
+                    at, edge = np.uint64(flow), np.uint64(edge_of[flow])
+                    users[edge], taken[at] = users[edge] - taken[at], False
+                    length = cost[edge] + trust * (guide[at] - cost[edge])
+                    lengths[at] = 0.0 if users[edge] else length
+                vertex = shortest_path(network, target, lengths, distance, into)
                 while vertex != ROOT:
-                    paths[target, place] = into[vertex]
-                    vertex, place = tail[into[vertex]], place + 1
-                paths[target, place] = -1
-                change += _count_path(network, cost, paths[target], users, 1)
-            trust = 1e-6
-        if change > 0 and saved[order[0], 0] >= 0:
-            for target in order[:taken]:
-                _count_path(network, cost, paths[target], users, -1)
-                _count_path(network, cost, saved[target], users, 1)
-                for place in range(paths.shape[1]):
-                    paths[target, place] = saved[target, place]
+                    users[edge_of[into[vertex]]] += 1
+                    taken[into[vertex]], vertex = True, tail[into[vertex]]
+        weight = 0.0
+        for index in np.flatnonzero(users):
+            weight += cost[index]
+        if weight <= least:
+            best, least = taken, weight
         if stop[0]:
             break
-    weight = 0.0
-    for index in range(len(cost)):
-        weight += cost[index] if users[index] else 0.0
-    return weight
+    return best, least
