@@ -24,8 +24,6 @@ from .supervision import Progress, supervise
 SolverName = Literal["auto", "dp", "normalized", "cpsat", "brute"]
 SOLVERS = get_args(SolverName)
 
-_QUICK_FOR_GREEDY = 100  # targets
-
 
 def solve(
     instance: Instance,
@@ -98,17 +96,9 @@ class Solve:
     def __init__(self, solver: str, options: Options, baselines: bool = False) -> None:
         self.solver, self.options, self.baselines = solver, options, baselines
         self.incumbent, self.clock = options.incumbent, options.clock
-        self.needs_greedy = not options.best
-        self.greedy_first = False
         self.answer: Result | None = None  # before it is explained
 
     def supervised(self, progress: Progress | None) -> Result:
-        # A solver that runs alone gets a greedy organization if it is stopped without one. That is
-        # built beforehand if it is slow or is watched, or calls a user's code: this thread may not.
-        instance = self.incumbent.instance
-        calls_users_code = instance.own_constraints or any(cost.function for cost in instance.costs)
-        is_large = len(instance.targets) > _QUICK_FOR_GREEDY
-        self.greedy_first = is_large or bool(progress or calls_users_code)
         result = supervise(self._work, self.options, progress, self._so_far)
         notes = tuple(dict.fromkeys([*result.notes, *self.incumbent.notes]))
         return replace(result, interrupted=self.clock.interrupted, notes=notes, version=VERSION)
@@ -129,8 +119,8 @@ class Solve:
         own, start = Incumbent(self.incumbent.instance, self.incumbent), self.incumbent.organization
         if start:
             own.offer(start.orders, self.incumbent.finder)
-        if self.greedy_first:
-            self._fill_in()
+        if not self.options.best:
+            run_solver("greedy", Options(self.incumbent))
         try:
             result = run(solver, replace(self.options, incumbent=own))
         except TooLarge as refusal:
@@ -143,25 +133,17 @@ class Solve:
             result = replace(result, orders=start.orders, cost=cost, bound=bound)
         if result.proven or self.options.best:
             return result
-        self._fill_in()
         if self.incumbent.finder == "greedy":
             self.incumbent.note("the organization comes from a greedy heuristic")
         merged = self.incumbent.result()
         notes = (*result.notes, *merged.notes)
         return replace(merged, solver=result.solver, reductions=result.reductions, notes=notes)
 
-    def _fill_in(self) -> None:
-        if self.needs_greedy:
-            self.needs_greedy = False
-            run_solver("greedy", Options(self.incumbent))
-
     def _so_far(self) -> Result | None:
         """Return the answer for a solver that is slow to stop, unless it is about to come."""
         if self.answer or self.options.best:
             return self.answer
-        if self.incumbent.organization is None and not self.greedy_first:
-            self._fill_in()
-        elif self.incumbent.organization is None and not self.incumbent.instance.constraints:
+        if self.incumbent.organization is None and not self.incumbent.instance.constraints:
             return None  # the greedy start is under way
         result = self._finished(self.incumbent.result())
         return result if self.solver == "auto" else replace(result, solver=self.solver)
