@@ -1,6 +1,6 @@
 """Simulated annealing (Kirkpatrick, Gelatt and Vecchi, 1983) without constraints: "local search".
 
-By the intersection theorem, a binary forest over the targets fixes an organization and its cost.
+By the intersection theorem, a binary tree over the targets fixes an organization and its cost.
 This file converts between the two and sets the temperatures; regrafting.py makes the moves.
 """
 
@@ -19,7 +19,7 @@ from ...problem.numbers import Number, total
 from ...problem.organization import Branch, Organization, fold, untangle
 from ..clock import Clock, Stopped
 from ..contract import Options
-from .regrafting import NONE, Forest, Measure, anneal, weigh_all
+from .regrafting import NONE, Measure, Tree, anneal
 
 
 def rounds(options: Options) -> Iterator[None]:
@@ -52,21 +52,22 @@ class Annealing:
         self.measure = self._by_element() if by_element else self._by_size()
 
     def cycles(self, options: Options, clock: Clock) -> Iterator[None]:
-        """Descend, and then heat and cool the best forest in ever longer cycles."""
+        """Descend, and then heat and cool the best tree in ever longer cycles."""
         incumbent, params = options.incumbent, options.params.annealing
-        best, measure = self._forest(incumbent.organization), tuple(self.measure)
+        best, measure = self._tree(incumbent.organization), tuple(self.measure)
+        anneal(tuple(best), measure, 0, 1, 1, 0, clock.flag)  # only to weigh its nodes
         saving, moves = -math.inf, params.moves_per_target * len(self.instance.targets)
         for cycle, heat in enumerate(chain([1e-6], itertools.cycle(params.temperatures))):
             started, scale = clock.elapsed, self._typical_worth(best)
             hot, cold, seed = scale * heat, scale * 1e-6, options.params.seed_of(cycle)
-            forest = Forest(*(array.copy() for array in best))
-            anneal(tuple(forest), measure, moves, hot, hot / params.cooling, seed, clock.flag)
-            new = anneal(tuple(forest), measure, moves // 8, cold, cold, seed, clock.flag)
+            tree = Tree(*(array.copy() for array in best))
+            anneal(tuple(tree), measure, moves, hot, hot / params.cooling, seed, clock.flag)
+            new = anneal(tuple(tree), measure, moves // 8, cold, cold, seed, clock.flag)
             searching = clock.elapsed - started
             if new >= saving:
                 if new > saving:
-                    incumbent.offer_if_feasible(self._orders(forest), "local search")
-                best, saving = forest, new
+                    incumbent.offer_if_feasible(self._orders(tree), "local search")
+                best, saving = tree, new
             clock.check()
             # The last cycle must end in time to be of use.
             room = clock.remaining - 1.5 * (clock.elapsed - started - searching)
@@ -91,24 +92,25 @@ class Annealing:
         sizes = np.array([len(names) for names, _ in self.classes], float)
         return Measure(sizes, np.cumsum([0.0, *np.nan_to_num(prices, posinf=0)]), np.empty(0))
 
-    def _typical_worth(self, forest: Forest) -> float:
-        forks = np.flatnonzero((forest.children[:, 0] != NONE) & (forest.parent != NONE))
-        gains = forest.worth[forks] - forest.worth[forest.parent[forks]]
-        gains = gains[gains > 0] if gains.any() else forest.worth[forest.worth > 0]
+    def _typical_worth(self, tree: Tree) -> float:
+        forks = np.flatnonzero((tree.children[:, 0] != NONE) & (tree.parent != NONE))
+        gains = tree.worth[forks] - tree.worth[tree.parent[forks]]
+        gains = gains[gains > 0] if gains.any() else tree.worth[tree.worth > 0]
         return float(np.median(gains)) if len(gains) else 1.0
 
-    def _forest(self, organization: Organization | None) -> Forest:
+    def _tree(self, organization: Organization | None) -> Tree:
         """Return the organization's branching, with each wide fork as a row of binary ones."""
         targets = self.instance.targets
-        nodes, width = 2 * len(targets) - 1, len(self.classes) // 64 + 1
+        empty = len(targets)  # the first of the two empty leaves
+        nodes, width = 2 * empty + 3, len(self.classes) // 64 + 1
         parent, children = np.full(nodes, NONE), np.full((nodes, 2), NONE)
         common = np.zeros((nodes, width), np.uint64)
         for bit, (_, holders) in enumerate(self.classes):
             common[list(holders), bit // 64] |= np.uint64(1 << bit % 64)
-        union, spare = common.copy(), list(range(len(targets), nodes))
+        union, spare = common.copy(), iter(range(empty + 2, nodes))
 
         def joined(one: int, other: int) -> int:
-            fork = parent[one] = parent[other] = spare.pop()
+            fork = parent[one] = parent[other] = next(spare)
             children[fork] = one, other
             common[fork], union[fork] = common[one] & common[other], union[one] | union[other]
             return fork
@@ -121,17 +123,14 @@ class Annealing:
                 ends = [number[self.instance.groups[name]] for name in branch.targets[:1]]
                 below[branch] = functools.reduce(joined, [*ends, *map(below.pop, branch.children)])
             tops = [below[branch] for branch in branches[0].children]
-        unused = [NONE] * (nodes + 1 - len(tops) - len(spare))
-        slots = np.array([len(tops), *tops, *unused, *spare], np.int64)
-        forest = Forest(parent, children, common, union, np.zeros(nodes), slots)
-        weigh_all(tuple(forest), tuple(self.measure))
-        return forest
+        functools.reduce(joined, [empty, *tops, empty + 1])
+        return Tree(parent, children, common, union, np.zeros(nodes))
 
-    def _orders(self, forest: Forest) -> dict[str, Order]:
+    def _orders(self, tree: Tree) -> dict[str, Order]:
         targets, orders = self.instance.targets, []
-        bits = [int.from_bytes(row.astype("<u8").tobytes(), "little") for row in forest.common]
-        children, tops = forest.children.tolist(), forest.tops[1 : forest.tops[0] + 1].tolist()
-        pending: list[tuple[int, int, Order]] = [(top, 0, ()) for top in tops]
+        bits = [int.from_bytes(row.astype("<u8").tobytes(), "little") for row in tree.common]
+        children = tree.children.tolist()
+        pending: list[tuple[int, int, Order]] = [(len(bits) - 1, 0, ())]
         while pending:
             node, above, order = pending.pop()
             if node < len(targets):
@@ -142,5 +141,5 @@ class Annealing:
                 names += self.classes[bit := fresh.bit_length() - 1][0]
                 fresh ^= 1 << bit
             order = (*order, *self.cost.chain(names))
-            pending += [(child, bits[node], order) for child in children[node]]
+            pending += [(child, bits[node], order) for child in children[node] if child != NONE]
         return self.instance.name_orders(untangle(orders))

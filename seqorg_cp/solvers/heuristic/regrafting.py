@@ -1,7 +1,9 @@
-"""Subtree pruning and regrafting with heat-bath noise, on binary trees over the targets.
+"""Subtree pruning and regrafting with heat-bath noise, on a binary tree over the targets.
 
 A node holds the intersection of the targets below it, as bits of twin classes. The targets cost
-what they would alone, less the worth of each fork and the free first step of each tree's top.
+what they would alone, less the worth of each fork, and less the free first step of each *top*: a
+node whose parent is worth nothing. Two empty leaves follow the targets. A subtree that shares
+nothing goes beside the first, and the second keeps the root, which is the last node, in its place.
 """
 
 from typing import Any, NamedTuple
@@ -13,18 +15,17 @@ from numba.extending import intrinsic
 from ..compiling import compiled
 
 NONE = -1
-_FOREST = "Tuple((i8[::1], i8[:, ::1], u8[:, ::1], u8[:, ::1], f8[::1], i8[::1]))"
+_TREE = "Tuple((i8[::1], i8[:, ::1], u8[:, ::1], u8[:, ::1], f8[::1]))"
 _MEASURE = "Tuple((f8[::1], f8[::1], f8[::1]))"
 _REACH = 4.0  # noise seldom exceeds this many temperatures
 
 
-class Forest(NamedTuple):
-    parent: np.ndarray  # NONE at a top
-    children: np.ndarray  # two per node; NONE at a target
+class Tree(NamedTuple):
+    parent: np.ndarray  # NONE at the root
+    children: np.ndarray  # two per node; NONE at a leaf
     common: np.ndarray  # the intersection below a node
     union: np.ndarray
     worth: np.ndarray  # what it costs to form `common`
-    tops: np.ndarray  # their number k, then the k tops, and at the very end the k - 1 spare forks
 
 
 class Measure(NamedTuple):
@@ -67,9 +68,9 @@ def _free_step(measure: Any, one: np.ndarray, other: np.ndarray) -> float:
 
 
 @compiled()
-def _update(forest: Any, measure: Any, node: int, words: np.ndarray) -> None:
+def _update(tree: Any, measure: Any, node: int, words: np.ndarray) -> None:
     """Recompute a fork and its ancestors, as far up as anything changes."""
-    parent, children, common, union, worth, _ = forest
+    parent, children, common, union, worth = tree
     is_first = True
     while node != NONE:
         left, right = children[node]
@@ -87,108 +88,74 @@ def _update(forest: Any, measure: Any, node: int, words: np.ndarray) -> None:
 
 
 @compiled()
-def _put_in_place(forest: Any, old: int, new: int) -> None:
-    parent, children, _, _, _, tops = forest
-    above = parent[new] = parent[old]
-    if above != NONE:
-        children[above, int(children[above, 1] == old)] = new
-        return
-    for at in range(1, tops[0] + 1):
-        if tops[at] == old:
-            tops[at] = new
-            return
-
-
-@compiled()
-def _prune(forest: Any, measure: Any, node: int, words: np.ndarray) -> int:
-    """Take the subtree out, and return a fork that is now spare."""
-    parent, children, _, _, _, tops = forest
-    fork = parent[node]
-    if fork == NONE:
-        _put_in_place(forest, node, tops[tops[0]])
-        tops[0] -= 1
-        return tops[len(tops) - tops[0]] if tops[0] else NONE
-    _put_in_place(forest, fork, children[fork, 0] + children[fork, 1] - node)
-    _update(forest, measure, parent[fork], words)
-    children[fork, 0] = NONE
-    return fork
+def _put_in_place(tree: Any, old: int, new: int) -> None:
+    parent, children = tree[:2]
+    parent[new] = parent[old]
+    children[parent[old], int(children[parent[old], 1] == old)] = new
 
 
 @compiled()
 def _best_place(
-    forest: Any, measure: Any, node: int, temperature: float, stack: np.ndarray, losses: np.ndarray
+    tree: Any, measure: Any, node: int, temperature: float, stack: np.ndarray, losses: np.ndarray
 ) -> int:
-    """Return the sibling beside which the subtree saves most, or NONE for a tree of its own.
+    """Return the sibling beside which the subtree saves most.
 
     Going down, each fork passed loses what the subtree lacks. A branch is left once the losses
     outweigh all that its targets could share with the subtree.
     """
-    _, children, common, union, worth, tops = forest
+    _, children, common, union, worth = tree
     own, words = common[node], np.flatnonzero(common[node])
-    best, place = _free_step(measure, own, own) + temperature * np.random.gumbel(0, 1), NONE
-    for top in tops[1 : tops[0] + 1]:
-        stack[0], count = top, 1
-        losses[0] = _free_step(measure, common[top], common[top]) - _free_step(
-            measure, common[top], own
-        )
-        while count:
-            count -= 1
-            here, loss = stack[count], losses[count]
-            floor = best - _REACH * temperature + loss
-            if worth[node] < floor or _worth(measure, union[here], own, words) <= max(floor, 0):
-                continue
-            shared = _worth(measure, common[here], own, words)
-            if shared > max(floor, 0):
-                gain = shared - loss + temperature * np.random.gumbel(0, 1)
-                if gain > best:
-                    best, place = gain, here
-            if children[here, 0] != NONE:
-                for child in children[here]:
-                    stack[count], losses[count] = child, loss + worth[here] - shared
-                    count += 1
+    best = _free_step(measure, own, own) + temperature * np.random.gumbel(0, 1)
+    place, stack[0], losses[0], count = len(worth) // 2 - 1, len(worth) - 1, 0, 1
+    while count:
+        count -= 1
+        here, loss = stack[count], losses[count]
+        floor = best - _REACH * temperature + loss
+        if worth[node] < floor or _worth(measure, union[here], own, words) <= max(floor, 0):
+            continue
+        shared = _worth(measure, common[here], own, words) if worth[here] else 0.0
+        if shared > max(floor, 0):
+            gain = shared - loss + temperature * np.random.gumbel(0, 1)
+            if gain > best:
+                best, place = gain, here
+        if children[here, 0] == NONE:
+            continue
+        for child in children[here]:
+            stack[count], losses[count] = child, loss + worth[here] - shared
+            if len(measure[2]) and not worth[here]:
+                losses[count] += _free_step(measure, common[child], common[child])
+                losses[count] -= _free_step(measure, common[child], own)
+            count += 1
     return place
 
 
-@compiled(f"f8({_FOREST}, {_MEASURE}, i8, f8, f8, i8, u1[::1])")
+@compiled(f"f8({_TREE}, {_MEASURE}, i8, f8, f8, i8, u1[::1])")
 def anneal(
-    forest: Any, measure: Any, moves: int, hot: float, cold: float, seed: int, stop: np.ndarray
+    tree: Any, measure: Any, moves: int, hot: float, cold: float, seed: int, stop: np.ndarray
 ) -> float:
-    """Move subtrees as the temperature falls from `hot` to `cold`. Return the forest's saving."""
-    parent, children, common, _, worth, tops = forest
+    """Move subtrees as the temperature falls from `hot` to `cold`. Return the tree's saving."""
+    parent, children, common, _, worth = tree
     np.random.seed(seed)
     nodes, words = len(parent), np.arange(common.shape[1])
-    targets = (nodes + 1) // 2
     stack, losses = np.empty(nodes + 1, np.int64), np.empty(nodes + 1)
+    for node in range(nodes):
+        worth[node] = _worth(measure, common[node], common[node], words)
     for move in range(moves):
         if stop[0]:
             break
         node = np.random.randint(nodes)
-        if node >= targets and children[node, 0] == NONE:
+        if not worth[node]:
             continue
-        fork = _prune(forest, measure, node, words)
+        fork = parent[node]
+        _put_in_place(tree, fork, children[fork, 0] + children[fork, 1] - node)
+        _update(tree, measure, parent[fork], words)
         temperature = hot * (cold / hot) ** (move / moves)
-        sibling = _best_place(forest, measure, node, temperature, stack, losses)
-        if sibling == NONE:
-            if tops[0]:
-                tops[len(tops) - tops[0]] = fork
-            tops[0] += 1
-            tops[tops[0]], parent[node] = node, NONE
-        else:
-            _put_in_place(forest, sibling, fork)
-            children[fork, 0], children[fork, 1] = sibling, node
-            parent[sibling] = parent[node] = fork
-            _update(forest, measure, fork, words)
+        sibling = _best_place(tree, measure, node, temperature, stack, losses)
+        _put_in_place(tree, sibling, fork)
+        children[fork, 0], children[fork, 1], parent[sibling] = sibling, node, fork
+        _update(tree, measure, fork, words)
     saving = 0.0
-    for fork in range(targets, nodes):
-        saving += worth[fork] if children[fork, 0] != NONE else 0.0
-    for top in tops[1 : tops[0] + 1]:
-        saving += _free_step(measure, common[top], common[top])
+    for node in range(nodes - 1):
+        saving += worth[node] if children[node, 0] != NONE else 0.0
+        saving += 0.0 if worth[parent[node]] else _free_step(measure, common[node], common[node])
     return saving
-
-
-@compiled(f"void({_FOREST}, {_MEASURE})")
-def weigh_all(forest: Any, measure: Any) -> None:
-    _, _, common, _, worth, _ = forest
-    words = np.arange(common.shape[1])
-    for node in range(len(worth)):
-        worth[node] = _worth(measure, common[node], common[node], words)

@@ -26,8 +26,8 @@ def _ruin(network: Network, taken: np.ndarray, users: np.ndarray) -> np.ndarray:
             taken[flow] = not is_lost
             users[edge_of[flow]] += not is_lost
         if is_lost:
-            other = np.random.randint(count := count + 1)
-            lost[count - 1], lost[other] = lost[other], target
+            other = np.random.randint(count + 1)
+            lost[count], lost[other], count = lost[other], target, count + 1
     return lost[:count]
 
 
