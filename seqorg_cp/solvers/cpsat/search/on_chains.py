@@ -2,29 +2,25 @@
 
 import math
 import sys
-from contextlib import suppress
 from itertools import pairwise
 from random import Random
 
 import numpy as np
 from ortools.sat.python.cp_model import LinearExpr
 
-from ....problem.groups import Group
-from ....problem.numbers import EXACT_LIMIT, Number, total
-from ...clock import Clock, Stopped
+from ....problem.numbers import EXACT_LIMIT, Number
+from ...clock import Clock
 from ...contract import Options
 from ...layout import lay_out_tree, orders_of
 from ...params import CpsatParams
 from ..graph.dag import Dag, Flows
 from ..graph.reductions import Reduced
-from ..model import engine
 from ..model.tree import TreeModel
 from ..presolve.cutoff import ROUNDING
 from ..relaxation.chains import steps_of_chains
 from ..relaxation.expansion import Expansion
 from .problem import REDUCED_COSTS, OnSubsets, SteinerProblem
 
-_LAYOUT_SECONDS = 2
 _ROUNDING = 1e-12  # relative; far above the error of the sums
 
 
@@ -94,31 +90,14 @@ class OnChains(SteinerProblem):
         }
         matched = weight if isinstance(weight, int) else weight * (1 + _ROUNDING)
         laid = {chain: tuple(names) for chain, names in chains.items()}  # first as they were priced
-        for attempt in range(self._layouts):
+        for _ in range(self._layouts):
             if incumbent.cost <= matched:
                 return
             incumbent.offer_if_feasible(orders_of(self.instance, laid), "cpsat")
-            if attempt:
-                chains = {ends: self._varied(ends[0], names) for ends, names in chains.items()}
             ranked = sorted(chains, key=lambda chain: len(chains[chain]) * (1 + self._rng.random()))
             laid = lay_out_tree(self.instance, {chain: chains[chain] for chain in ranked})
         if incumbent.cost > matched:
             self.unmatched = min(self.unmatched, weight)
-
-    def _varied(self, group: Group, names: list[str]) -> list[str]:
-        """Return another order that costs no more: any, or else one after a few swaps."""
-
-        def price(order: list[str]) -> Number:
-            return total(self.instance.cost.along([*group, *order], len(group)))
-
-        most, other = price(names), self._rng.sample(names, len(names))
-        if price(other) <= most:
-            return other
-        for _ in range(min(2 * len(names), 30)):
-            one, two = self._rng.sample(range(len(other := names.copy())), 2)
-            other[one], other[two] = other[two], other[one]
-            names = other if price(other) <= most else names
-        return names
 
 
 class ThroughChains(SteinerProblem):
@@ -156,15 +135,6 @@ class ThroughChains(SteinerProblem):
             marks[steps] = steps_of_chains(*inside, starts[own], ends[own], most[own])
         self.exact.constrain(tree := TreeModel(h, h.flows(clock, only), clock))
         return tree
-
-    def lay_out(self, edges: np.ndarray, options: Options) -> None:
-        """Have CP-SAT look briefly for an organization that costs what this tree of chains does."""
-        flows = Flows.of(self.dag.paths(edges))
-        with options.clock.part(0.2, _LAYOUT_SECONDS) as clock, suppress(Stopped):
-            tree = self.model(flows._replace(if_used=np.full(len(flows.edge), np.inf)), clock)
-            parameters = {"linearization_level": 0}  # there is no objective for an LP to bound
-            if values := engine.run(tree.cp, parameters, clock, options.params.seed).values:
-                self.offer(tree.chosen(values))
 
     def offer(self, edges: np.ndarray) -> None:
         self.exact.take(edges)

@@ -88,11 +88,9 @@ def solve_through_chains(
         if not (result := _search(problem, options)) and problem.is_finished:
             stops = np.setdiff1d(problem.expansion.origin, graph.dag.terminals).tolist()
             exact = OnSubsets(graph, reduce_subsets(graph, allowed, True, stops), incumbent)
-            through = ThroughChains(problem, exact, options)
             if options.params.cpsat.uses_heuristics and problem.cutoff.edges is not None:
-                through.lay_out(problem.cutoff.edges, options)
                 find_start(options)
-            result = _search(through, options)
+            result = _search(ThroughChains(problem, exact, options), options)
     reductions = tuple(dict.fromkeys(("contraction", *problem.reductions)))
     return replace(result or incumbent.result(), reductions=reductions)
 
