@@ -6,10 +6,10 @@ constraints the rounds alternate with the check search, which is quicker at movi
 """
 
 import math
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator
 from itertools import chain
 from random import Random
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
@@ -33,22 +33,7 @@ from .topology import Topologies
 
 _RESOLUTION = 10**10  # of the objective
 _FULL_PRICE = 100  # the price of breaking a constraint by its largest coefficient
-
 _MOST_SLACK = 10**6
-
-
-class Violation(NamedTuple):
-    """The priced slacks of softened constraints. All can be 0 only where the constraints hold."""
-
-    slacks: list[IntVar]
-    prices: list[int]
-
-    @property
-    def price(self) -> LinearExpr:
-        return LinearExpr.weighted_sum(self.slacks, self.prices)
-
-    def value(self, values: Sequence[int]) -> int:
-        return sum(values[slack.index] * price for slack, price in zip(*self, strict=True))
 
 
 def rounds(options: Options) -> Iterator[None]:
@@ -141,7 +126,7 @@ class _Search:
         has_objective = tree.cp.has_objective()
         if violation is not None:
             costs = LinearExpr.weighted_sum(list(tree.taken.values()), self._weights(tree, 10**4))
-            tree.cp.minimize(10**3 * violation.price + costs)
+            tree.cp.minimize(10**3 * violation + costs)
         elif not has_objective:
             tree.minimize(self._weights(tree, _RESOLUTION))
         effort = {"max_deterministic_time": self.effort}
@@ -155,7 +140,7 @@ class _Search:
                     "on a part of H a rule's encoding rejects what its check accepts"
                 )
             return
-        left = violation.value(values) if violation else 0
+        left = 0 if violation is None else values[violation.index]
         if left > self.violation:
             return
         if left < self.violation:
@@ -170,7 +155,7 @@ class _Search:
 
     def _model(
         self, graph: SpannedGraph, movable: Collection[Group]
-    ) -> tuple[TreeModel, Violation | None]:
+    ) -> tuple[TreeModel, IntVar | None]:
         flows, targets = graph.dag.flows(self.options.clock), self.instance.targets
         edges = graph.dag.subtree(graph.path(self.current[target]) for target in targets)
         if edges is not None and len(flows.edge) > self.params.free_flows:
@@ -206,8 +191,8 @@ class _Search:
             self.incumbent.offer(self.instance.name_orders(orders), "pool", objective)
 
 
-def soften(cp: CpModel, first: int) -> Violation:
-    """Let the sums and clauses from constraint `first` on be broken at a price."""
+def soften(cp: CpModel, first: int) -> IntVar:
+    """Let the sums and clauses from constraint `first` on be broken, and return the price of that."""
     slacks, prices = [], []
     for index in range(first, len(cp.proto.constraints)):
         constraint = cp.proto.constraints[index]
@@ -225,4 +210,6 @@ def soften(cp: CpModel, first: int) -> Violation:
             slacks.append(cp.new_bool_var(""))
             prices.append(_FULL_PRICE)
             constraint.enforcement_literal.append((~slacks[-1]).index)
-    return Violation(slacks, prices)
+    violation = cp.new_int_var(0, _MOST_SLACK * sum(prices), "")
+    cp.add(violation == LinearExpr.weighted_sum(slacks, prices))
+    return violation

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from itertools import groupby, pairwise
+from itertools import pairwise
 
 import numpy as np
 
@@ -11,11 +11,9 @@ from ....problem.instance import Instance
 from ...layout import may_add
 from ..graph.dag import Dag, StepGraph
 
-_MAX_LEVEL_PAIRS = 20_000  # looking through more for crossings would slow the round down
-
 
 class SpannedGraph(StepGraph):
-    """The groups that the orders form, with every allowed step between two of them.
+    """The groups that the orders form, with those of their steps that are allowed.
 
     `prices` keeps the steps' prices from round to round, by the masks of tail and head.
     """
@@ -31,7 +29,7 @@ class SpannedGraph(StepGraph):
         self.masks = np.array(sorted(self._formed_by), object)
         self.sizes = np.array([mask.bit_count() for mask in self.masks])
         number = {mask: vertex for vertex, mask in enumerate(self.masks)}
-        edges = sorted((number[head], number[tail]) for tail, head in pairs | self._crossings())
+        edges = sorted((number[head], number[tail]) for tail, head in pairs)
         heads, tails = np.array(edges, np.int64).reshape(-1, 2).T.copy()
         costs = np.array([self._price(tail, head) for head, tail in edges], float)
         terminals = np.array([number[self.mask(each)] for each in instance.targets], np.int64)
@@ -42,19 +40,6 @@ class SpannedGraph(StepGraph):
     def group(self, vertex: int) -> Group:
         """Faster than from the bits, where there are thousands of elements."""
         return frozenset(self._formed_by[self.masks[vertex]][: self.sizes[vertex]])
-
-    def _crossings(self) -> set[tuple[int, int]]:
-        """Return the steps between the groups of two orders, for CP-SAT to recombine them."""
-        by_size = groupby(sorted(self.masks, key=int.bit_count), int.bit_count)
-        levels = [list(masks) for _, masks in by_size]
-        return {
-            (tail, head)
-            for lower, upper in pairwise(levels)
-            if len(lower) * len(upper) <= _MAX_LEVEL_PAIRS
-            for head in upper
-            for tail in lower
-            if tail & head == tail
-        }
 
     def _added(self, tail: int, head: int) -> str:
         return self.instance.elements[(self.masks[head] ^ self.masks[tail]).bit_length() - 1]
