@@ -9,8 +9,6 @@ from typing import Any
 
 import numba
 
-_SOLVERS = Path(__file__).parent
-
 
 def compiled(
     signature: str | None = None, allocates: bool = True, **options: Any
@@ -30,7 +28,7 @@ def compiled(
             return build()
         # numba watches only a function's own file, and would run an old copy of what it calls in
         # another. It names a cache after the function, so the name takes in all the sources.
-        function.__qualname__ += f"_{_digest(_solver_of(function))}"
+        function.__qualname__ += f"_{_digest()}"
         dispatcher = build()
         try:
             _compile_with_cache(dispatcher, signature)
@@ -55,15 +53,9 @@ def _compile_with_cache(dispatcher: Any, signature: str) -> None:
         dispatcher.compile(signature)
 
 
-def _solver_of(function: Any) -> Path:
-    """Return the solver's folder, or the function's own file if it lies in none."""
-    file = Path(function.__code__.co_filename)
-    return next((each for each in file.parents if each.parent == _SOLVERS), file)
-
-
 @cache
-def _digest(solver: Path) -> str:
-    sources = map(Path.read_bytes, sorted(solver.rglob("*.py")) if solver.is_dir() else [solver])
+def _digest() -> str:
+    sources = map(Path.read_bytes, sorted(Path(__file__).parent.rglob("*.py")))
     return hashlib.sha256(b"".join(s for s in sources if b"compiled(" in s)).hexdigest()[:12]
 
 

@@ -4,7 +4,6 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
-from weakref import WeakKeyDictionary
 
 from ...problem.errors import InputError, inexact_integers, too_large
 from ...problem.groups import Group
@@ -13,7 +12,6 @@ from ...problem.numbers import EXACT_LIMIT
 from ...problem.organization import Organization, untangle
 from ..clock import off_the_clock
 from ..contract import Options
-from ..incumbent import Incumbent
 from ..result import INTERSECTIONS, Result
 from .on_intersections import IntersectionDP
 from .on_subsets import SubsetDP
@@ -23,14 +21,12 @@ PartDP = IntersectionDP | SubsetDP
 
 MAX_TARGETS = 2000  # in one part
 
-_estimated: WeakKeyDictionary[Incumbent, list[PartDP]] = WeakKeyDictionary()  # kept for the solve
-
 
 def estimate(instance: Instance, options: Options) -> tuple[int, int]:
     """Return the work below the root, in splits, and the most targets in one root partition."""
     if not instance.only_filters_steps:
         return _constrained(options).estimate(instance, options), len(instance.targets)
-    dps = _estimated[options.incumbent] = _part_dps(instance, options)
+    dps = _part_dps(instance, options)
     widest = max((len(dp.targets) for dp in dps), default=0)
     return sum(dp.size.work for dp in dps), widest
 
@@ -38,7 +34,7 @@ def estimate(instance: Instance, options: Options) -> tuple[int, int]:
 def solve(instance: Instance, options: Options) -> Result:
     if not instance.only_filters_steps:
         return _constrained(options).solve(instance, options)
-    dps = _estimated.pop(options.incumbent, None) or _part_dps(instance, options)
+    dps = _part_dps(instance, options)
     reductions: tuple[str, ...] = ()
     if options.reduce and len(dps) > 1:
         reductions += ("independent parts",)
