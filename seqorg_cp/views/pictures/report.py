@@ -7,6 +7,7 @@ from functools import partial
 from html import escape
 from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
@@ -135,13 +136,13 @@ def _time_chart(records: Iterable[Any]) -> Axes:
     for ax, size in zip(axes, ("elements", "targets"), strict=True):
         for colour, solver in enumerate(sorted(times)):
             sizes, histograms = zip(*sorted(times[solver][size].items()), strict=True)
-            for share, style in (
-                (0.5, {"marker": ".", "label": solver}),
-                (1, {"ls": ":", "lw": 1}),
-            ):
-                ax.plot(
-                    sizes, [_quantile(h, share) for h in histograms], color=f"C{colour}", **style
-                )
+            steps = [
+                np.quantile([*h], (0.5, 1), weights=[*h.values()], method="inverted_cdf")
+                for h in histograms
+            ]
+            medians, slowest = 10 ** (np.transpose(steps) / _BINS_PER_DECADE)
+            ax.plot(sizes, medians, ".-", color=f"C{colour}", label=solver)
+            ax.plot(sizes, slowest, ":", color=f"C{colour}", lw=1)
         ax.set(xlabel=size, yscale="log")
         ax.xaxis.set_major_locator(MaxNLocator(integer=True))
         ax.grid(alpha=0.25)
@@ -149,11 +150,3 @@ def _time_chart(records: Iterable[Any]) -> Axes:
     if times:
         axes[1].legend(frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
     return axes[0]
-
-
-def _quantile(histogram: Counter[int], share: float) -> float:
-    left = share * histogram.total()
-    for step in sorted(histogram):
-        if (left := left - histogram[step]) <= 0:
-            break
-    return 10 ** (step / _BINS_PER_DECADE)
