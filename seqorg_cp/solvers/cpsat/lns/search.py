@@ -192,7 +192,7 @@ class _Search:
 
 
 def soften(cp: CpModel, first: int) -> IntVar:
-    """Let the sums and clauses from constraint `first` on be broken, and return the price of that."""
+    """Let the sums and clauses from constraint `first` on be broken. Return what that costs."""
     slacks, prices = [], []
     for index in range(first, len(cp.proto.constraints)):
         constraint = cp.proto.constraints[index]

@@ -15,38 +15,31 @@ from ..graph.dag import Dag, StepGraph
 class SpannedGraph(StepGraph):
     """The groups that the orders form, with those of their steps that are allowed.
 
-    `prices` keeps the steps' prices from round to round, by the masks of tail and head.
+    `prices` keeps the steps' prices from round to round, by the masks of head and tail.
     """
 
     def __init__(self, instance: Instance, orders: Iterable[Order], prices: dict) -> None:
         super().__init__(instance.elements)
-        self.instance, self._prices = instance, prices
+        self.instance, added = instance, {}
         self._formed_by: dict[int, Order] = {0: ()}  # by mask
-        pairs: set[tuple[int, int]] = set()
         for order in orders:
             self._formed_by.update(dict.fromkeys(masks := [0, *self.prefixes(order)], order))
-            pairs.update(pairwise(masks))
+            for size, (tail, head) in enumerate(pairwise(masks)):
+                if (head, tail) not in prices:
+                    step = frozenset(order[:size]), order[size]
+                    prices[head, tail] = (
+                        instance.cost(*step) if may_add(instance, *step) else math.inf
+                    )
+                added[head, tail] = order[size : size + 1]
         self.masks = np.array(sorted(self._formed_by), object)
         self.sizes = np.array([mask.bit_count() for mask in self.masks])
         number = {mask: vertex for vertex, mask in enumerate(self.masks)}
-        edges = sorted((number[head], number[tail]) for tail, head in pairs)
-        heads, tails = np.array(edges, np.int64).reshape(-1, 2).T.copy()
-        costs = np.array([self._price(tail, head) for head, tail in edges], float)
+        edges = sorted(edge for edge in added if prices[edge] < math.inf)
+        heads, tails = (np.array([number[edge[end]] for edge in edges], np.int64) for end in (0, 1))
+        costs = np.array([prices[edge] for edge in edges], float)
         terminals = np.array([number[self.mask(each)] for each in instance.targets], np.int64)
-        added = [(self._added(tail, head),) for head, tail in edges]
-        every_step = Dag(tails, heads, costs, terminals, added.__getitem__)
-        self.dag = every_step.select(np.flatnonzero(costs < math.inf))
+        self.dag = Dag(tails, heads, costs, terminals, lambda edge: added[edges[edge]])
 
     def group(self, vertex: int) -> Group:
         """Faster than from the bits, where there are thousands of elements."""
         return frozenset(self._formed_by[self.masks[vertex]][: self.sizes[vertex]])
-
-    def _added(self, tail: int, head: int) -> str:
-        return self.instance.elements[(self.masks[head] ^ self.masks[tail]).bit_length() - 1]
-
-    def _price(self, tail: int, head: int) -> float:
-        if (key := (self.masks[tail], self.masks[head])) not in self._prices:
-            step = self.group(tail), self._added(tail, head)
-            is_allowed = may_add(self.instance, *step)
-            self._prices[key] = self.instance.cost(*step) if is_allowed else math.inf
-        return self._prices[key]
