@@ -8,7 +8,7 @@ import math
 from collections.abc import Collection, Container, Iterable, Iterator, Mapping, Sequence
 from itertools import accumulate, compress, filterfalse
 
-from ..problem.constraints import Before
+from ..problem.constraints import Before, StepFilter
 from ..problem.groups import Group, Order
 from ..problem.instance import Instance
 from ..problem.organization import untangle
@@ -39,11 +39,10 @@ def is_filtered(instance: Instance) -> bool:
 
 def may_add(instance: Instance, group: Group, element: str, to_come: Collection[str] = ()) -> bool:
     """Tell whether the step is allowed, and leaves the elements to come their right of way."""
-    if not all(each.allows(group, element) for each in instance.step_filters):
-        return False
-    firsts = (each.first for each in instance.of_type(Before) if each.then == element)
-    if any(first in to_come and first not in group for first in firsts):
-        return False
+    for each in instance.constraints:
+        is_early = isinstance(each, Before) and each.then == element and each.first in to_come
+        if is_early or (isinstance(each, StepFilter) and not each.allows(group, element)):
+            return False
     return instance.cost.has_formula or instance.cost(group, element) < math.inf
 
 
@@ -52,23 +51,24 @@ def lay_out_chain(
     group: Group,
     names: Sequence[str],
     formed: Container[int] = (),
-    to_come: Collection[str] = (),
+    later: Collection[str] = (),
 ) -> Iterator[str]:
     """Yield the names in their order, but put off each for as long as it is in the way.
 
     It is in the way if its step is not allowed, or forms too early a group whose sum of hashes is
-    in `formed`. If all that are left are in the way, the chain ends short.
+    in `formed`, or must wait for one that is added `later`. If all are in the way, it ends short.
     """
-    is_free = not is_filtered(instance)
+    is_free, to_come = not is_filtered(instance), {*later, *names} - group
     left, mark = list(reversed(names)), sum(map(hash, group))
     while left:
         for at in reversed(range(len(left))):
             is_new = len(left) == 1 or mark + hash(left[at]) not in formed
-            if is_new and (is_free or may_add(instance, group, left[at], to_come or left)):
+            if is_new and (is_free or may_add(instance, group, left[at], to_come)):
                 break
         else:
             return
         yield (name := left.pop(at))
+        to_come.discard(name)
         group, mark = group if is_free else group | {name}, mark + hash(name)
 
 

@@ -58,7 +58,7 @@ class Topologies(Masks):
         """Return a node at or just below as much of two targets' intersection as can be formed."""
         one, other = (self.instance.targets[place] for place in places)
         names = self.rng.sample(sorted(one & other), len(one & other))
-        order = list(lay_out_chain(self.instance, frozenset(), names, to_come=one | other))
+        order = list(lay_out_chain(self.instance, frozenset(), names, later=one | other))
         return next(self._free) & ~self.mask(one.difference(order[: self.rng.choice((-1, None))]))
 
     def price(self, topology: Topology) -> float:
