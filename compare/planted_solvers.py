@@ -338,8 +338,8 @@ BUGS = [
     Bug(
         "own, cpsat: first steps use nothing",
         MODEL + "limits.py",
-        "checking(tree.edges):",
-        "checking(each for each in tree.edges if tree.dag.tail[each]):",
+        "checking(tree.edges if",
+        "checking([each for each in tree.edges if tree.dag.tail[each]] if",
     ),
     Bug(
         "a start is taken for a multiple of the unit",

@@ -43,17 +43,12 @@ def counted_limit(limit: Number) -> Number:
     return limit if isinstance(limit, int) else limit * (1 + TOLERANCE)
 
 
-def counted_sum(prices: Iterable[Number]) -> Fraction | Number:
-    """Return exactly what the prices count toward a limit together."""
-    counted = [counted_price(price) for price in prices]
-    if math.inf in counted:
-        return math.inf
-    return sum(each if isinstance(each, int) else Fraction(each) for each in counted)
-
-
 def is_within(prices: Iterable[Number], limit: Number) -> bool:
     """Tell whether prices keep a limit. Whatever is not an integer may be off by the tolerance."""
-    return counted_sum(prices) <= counted_limit(limit)
+    if math.inf in (counted := [counted_price(price) for price in prices]):
+        return False
+    exact = (each if isinstance(each, int) else Fraction(each) for each in counted)
+    return sum(exact) <= counted_limit(limit)
 
 
 def past_rounding(bound: Number) -> Number:

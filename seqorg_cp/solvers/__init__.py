@@ -1,1 +1,1 @@
-"""The solvers. Each implements contract.Solver, and none imports another."""
+"""The solvers. Each implements an interface of contract.py, and none imports another."""

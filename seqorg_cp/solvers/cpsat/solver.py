@@ -12,7 +12,7 @@ from ..contract import Options
 from ..incumbent import Incumbent
 from ..result import INTERSECTIONS, Result
 from .graph.intersections import intersection_graph
-from .graph.reductions import Reduced, contract_private_vertices
+from .graph.reductions import contract_private_vertices
 from .graph.subsets import SubsetGraph
 from .model.encoders import allowed_edges
 from .model.engine import configured, doubtful
@@ -34,9 +34,9 @@ def solve(instance: Instance, options: Options) -> Result:
     if options.best:
         return _list_best(instance, options)
     if options.reduce and instance.intersections_apply:
-        graph = intersection_graph(instance, options.clock)
-        reduced = Reduced(contract_private_vertices(graph, []), (INTERSECTIONS, "contraction"))
-        solve_exactly(problem := SteinerProblem(reduced, options.incumbent), options)
+        dag = contract_private_vertices(intersection_graph(instance, options.clock))
+        problem = SteinerProblem(dag, options.incumbent, (INTERSECTIONS, "contraction"))
+        solve_exactly(problem, options)
         return problem.result()
     relaxes, params = options.reduce and bool(instance.targets), options.params.cpsat
     if relaxes and not all(any(map(each.issubset, instance.targets)) for each in instance.required):

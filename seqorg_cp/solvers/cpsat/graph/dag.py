@@ -10,11 +10,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ....problem.costs import Cost
 from ....problem.errors import too_large
-from ....problem.groups import Group, Order
+from ....problem.groups import Group, Order, Step
 from ....problem.instance import Instance
-from ....problem.numbers import Number
 from ...clock import Clock
 from ...compiling import compiled
 from ...layout import Masks
@@ -155,11 +153,10 @@ class StepGraph(Masks):
             self.masks, np.array(self.prefixes(order), self.masks.dtype)
         ).tolist()
 
-
-def step_prices(dag: Dag, graph: StepGraph, cost: Cost, edge: int) -> Sequence[Number]:
-    """Return the exact prices of an edge's steps. The Dag's floats may be rounded."""
-    group = graph.group(int(dag.tail[edge]))
-    return cost.along([*group, *dag.adds(edge)], len(group))
+    def step(self, dag: Dag, edge: int) -> Step:
+        """Return the step of an edge, in a graph on these vertices that is not contracted."""
+        (element,) = dag.adds(edge)
+        return self.group(int(dag.tail[edge])), element
 
 
 @compiled("(i8[::1], i8[::1], i8, b1[::1])")

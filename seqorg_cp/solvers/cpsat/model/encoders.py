@@ -21,7 +21,7 @@ from ....problem.constraints import (
     StepFilter,
 )
 from ....problem.limit import Limit
-from ..graph.dag import StepGraph, step_prices
+from ..graph.dag import StepGraph
 from ..graph.subsets import SubsetGraph
 from .limits import DEFINITION, add_limit, encode_limit
 from .tree import TreeModel
@@ -140,7 +140,7 @@ def _budget(constraint: Budget, tree: TreeModel, graph: StepGraph) -> None:
 
 def _limit_sums(tree: TreeModel, graph: StepGraph, sums: list, on: Budget | MaxPathCost) -> None:
     cost, edges = on.cost or graph.instance.cost, tree.clock.checking(tree.edges)
-    prices = {edge: step_prices(tree.dag, graph, cost, edge) for edge in edges}
+    prices = {edge: cost(*graph.step(tree.dag, edge)) for edge in edges}  # exact, unlike the Dag's
     for terms in tree.clock.checking(sums):
         add_limit(tree.cp, ((taken, prices[edge]) for edge, taken in terms.items()), on.limit)
 

@@ -12,23 +12,23 @@ from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
 
 from ....problem.groups import Group
 from ....problem.limit import Formed, Limit
-from ....problem.numbers import Number, counted_limit, counted_sum
-from ..graph.dag import StepGraph, step_prices
+from ....problem.numbers import Number, counted_limit, counted_price
+from ..graph.dag import StepGraph
 from .tree import TreeModel
 
 DEFINITION = "definition"  # names a constraint that only gives other variables their meaning
 
 _DIGIT_BITS = 36  # millions of such digits still sum within CP-SAT's 63 bits
 ForkOf = Callable[[int], IntVar | None]
-Terms = list[tuple[IntVar, list[Number]]]
+Terms = list[tuple[IntVar, Number]]
 
 
-def add_limit(cp: CpModel, terms: Iterable[tuple[IntVar, Iterable[Number]]], limit: Number) -> None:
-    """Keep the prices of the true variables within the limit. A variable may have several."""
+def add_limit(cp: CpModel, terms: Iterable[tuple[IntVar, Number]], limit: Number) -> None:
+    """Keep the prices of the true variables within the limit."""
     room = Fraction(counted_limit(limit))
     variables, amounts = [], []
-    for variable, prices in terms:
-        if (amount := counted_sum(prices)) > room:
+    for variable, price in terms:
+        if (amount := counted_price(price)) > room:
             cp.add_bool_or(~variable)
         elif amount:
             variables.append(variable)
@@ -56,11 +56,10 @@ def encode_limit(limit: Limit, tree: TreeModel, graph: StepGraph, fork_of: ForkO
     """`fork_of` makes a Boolean that is true at least if a vertex forks, for the LP's sake."""
     paths = tree.flow if limit.per_order else [tree.taken]
     sums: list[Terms] = [[] for _ in paths]
-    if cost := limit.step_cost(graph.instance.weights):
-        for edge in tree.clock.checking(tree.edges):
-            amounts = list(step_prices(tree.dag, graph, cost, edge))
-            for terms, path in zip(sums, paths, strict=True):
-                terms += [(path[edge], amounts)] if edge in path else []
+    for edge in tree.clock.checking(tree.edges if limit.per_step else ()):
+        amount = limit.of_step(*graph.step(tree.dag, edge))
+        for terms, path in zip(sums, paths, strict=True):
+            terms += [(path[edge], amount)] if edge in path else []
     entering: dict[int, dict[int, list[IntVar]]] = defaultdict(lambda: defaultdict(list))
     for target, flow in enumerate(tree.flow if limit.per_group else ()):
         for edge, variable in flow.items():
@@ -68,7 +67,7 @@ def encode_limit(limit: Limit, tree: TreeModel, graph: StepGraph, fork_of: ForkO
     for vertex, by_target in tree.clock.checking(entering.items()):
         states = _states(limit, tree, vertex, graph.group(vertex), by_target, fork_of)
         if not limit.per_order:
-            sums[0] += [(state, [amount]) for amount in states for state in states[amount]]
+            sums[0] += [(state, amount) for amount in states for state in states[amount]]
             continue
         for target, ways in by_target.items():
             sums[target] += _on_one_order(tree, states, ways)
@@ -117,13 +116,13 @@ def _states(
 
 def _on_one_order(
     tree: TreeModel, states: dict[Number, list[IntVar]], ways_in: list[IntVar]
-) -> Iterator[tuple[IntVar, list[Number]]]:
+) -> Iterator[tuple[IntVar, Number]]:
     """Yield the terms for a vertex in one target's sum: it pays the amount if it passes."""
     if len(states) == 1:
-        yield from ((way, list(states)) for way in ways_in)
+        yield from ((way, amount) for amount in states for way in ways_in)
         return
     pays = {amount: tree.cp.new_bool_var("") for amount in states}
     tree.cp.add(sum(pays.values()) == LinearExpr.sum(ways_in)).with_name(DEFINITION)
     for amount, variable in pays.items():
         tree.cp.add_bool_or(~variable, *states[amount]).with_name(DEFINITION)
-        yield variable, [amount]
+        yield variable, amount

@@ -107,7 +107,7 @@ class Model:
 
     def add_limit(self, terms: Iterable[tuple[IntVar, Number]], limit: Number) -> None:
         """Limit a sum of (Boolean, price) terms whose prices need not be integers."""
-        priced = ((variable, [as_number(price, "a price")]) for variable, price in terms)
+        priced = ((variable, as_number(price, "a price")) for variable, price in terms)
         add_limit(self.cp, priced, as_number(limit, "the limit"))
 
     def _vertex(self, group: Iterable[str], what: str) -> int:

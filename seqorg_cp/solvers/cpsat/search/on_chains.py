@@ -14,7 +14,6 @@ from ...contract import Options
 from ...layout import lay_out_tree, orders_of
 from ...params import CpsatParams
 from ..graph.dag import Dag, Flows
-from ..graph.reductions import Reduced
 from ..model.tree import TreeModel
 from ..presolve.cutoff import ROUNDING
 from ..relaxation.chains import steps_of_chains
@@ -30,7 +29,7 @@ class OnChains(SteinerProblem):
     can_reroute = True
 
     def __init__(self, expansion: Expansion, options: Options) -> None:
-        super().__init__(Reduced(expansion.dag, (REDUCED_COSTS,)), options.incumbent)
+        super().__init__(expansion.dag, options.incumbent, (REDUCED_COSTS,))
         self.expansion, self.is_plain = expansion, False
         self.flows = expansion.flows(options.clock)
         self.unmatched: Number = math.inf  # the lightest tree with no organization to match it
@@ -109,7 +108,7 @@ class ThroughChains(SteinerProblem):
     """
 
     def __init__(self, relaxed: OnChains, exact: OnSubsets, options: Options) -> None:
-        super().__init__(Reduced(relaxed.dag, relaxed.reductions), exact.incumbent)
+        super().__init__(relaxed.dag, exact.incumbent, relaxed.reductions)
         self.origin, self.flows, self.exact = relaxed.expansion.origin, relaxed.flows, exact
         self.is_plain, self.priced = False, exact.dag
         self.all_steps = exact.dag.flows(options.clock)

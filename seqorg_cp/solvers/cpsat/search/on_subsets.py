@@ -12,7 +12,6 @@ import numpy as np
 from ...clock import Stopped
 from ...contract import Options
 from ...result import Result
-from ..graph.reductions import reduce_subsets
 from ..graph.subsets import SubsetGraph
 from .by_cost import solve_exactly
 from .problem import OnSubsets
@@ -25,8 +24,8 @@ def solve_on_subsets(
     """`excluded` lists edge sets to avoid, numbered among the allowed edges."""
     if subsets.instance.rules:
         return solve_under_rules(subsets, allowed, options, excluded)
-    graph = reduce_subsets(subsets, allowed, options.reduce and not excluded)
-    solve_exactly(problem := OnSubsets(subsets, graph, options.incumbent, excluded), options)
+    dag = subsets.dag.select(np.flatnonzero(allowed))
+    solve_exactly(problem := OnSubsets(subsets, dag, options, excluded), options)
     return problem.result()
 
 

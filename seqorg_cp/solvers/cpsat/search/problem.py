@@ -10,10 +10,11 @@ from ....problem.errors import inexact_integers
 from ....problem.numbers import EXACT_LIMIT, TOLERANCE, Number, past_rounding
 from ....problem.organization import untangle
 from ...clock import Clock
+from ...contract import Options
 from ...incumbent import Incumbent
 from ...result import Result
 from ..graph.dag import Dag, Flows
-from ..graph.reductions import Reduced
+from ..graph.reductions import contract_private_vertices, skip_free_first_steps
 from ..graph.scaling import are_integers
 from ..graph.subsets import SubsetGraph
 from ..model.encoders import encode_built_in
@@ -32,8 +33,8 @@ class SteinerProblem:
 
     gives_bounds = True  # or else the graph is a restriction, to look for organizations in
 
-    def __init__(self, graph: Reduced, incumbent: Incumbent) -> None:
-        self.dag, self.reductions = graph
+    def __init__(self, dag: Dag, incumbent: Incumbent, reductions: tuple[str, ...] = ()) -> None:
+        self.dag, self.reductions = dag, reductions
         self.priced = self.dag  # the graph whose costs CP-SAT minimizes
         self.incumbent, self.instance = incumbent, incumbent.instance
         self.cutoff = Cutoff(self.dag, lambda: self.cost)
@@ -103,24 +104,22 @@ class SteinerProblem:
 
 
 class OnSubsets(SteinerProblem):
-    """H, or a contraction of it, under the built-in constraints and without the `excluded` sets."""
+    """H under the built-in constraints and without the `excluded` sets, or else its contraction."""
 
     def __init__(
-        self,
-        subsets: SubsetGraph,
-        graph: Reduced,
-        incumbent: Incumbent,
-        excluded: Sequence[list[int]] = (),
+        self, subsets: SubsetGraph, dag: Dag, options: Options, excluded: Sequence[list[int]] = ()
     ) -> None:
-        super().__init__(graph, incumbent)
-        self.subsets, self.excluded = subsets, excluded
-        self.is_plain = self.instance.only_filters_steps and not excluded
-        if incumbent.organization:
-            edges = self.dag.subtree(subsets.paths(incumbent.organization))
-            if edges is not None and self.is_plain:
+        is_plain = subsets.instance.only_filters_steps and not excluded
+        if contracts := is_plain and options.reduce:
+            dag = skip_free_first_steps(contract_private_vertices(dag))
+        super().__init__(dag, options.incumbent, ("contraction",) * contracts)
+        self.subsets, self.excluded, self.is_plain = subsets, excluded, is_plain
+        if start := self.incumbent.organization:
+            edges = dag.subtree(subsets.paths(start))
+            if edges is not None and is_plain:
                 self.offer(edges)
-            else:  # contraction may have made it lighter and broken a constraint: a mere hint
-                self.cutoff.edges = edges
+            else:
+                self.cutoff.edges = edges  # a mere hint
 
     def constrain(self, tree: TreeModel) -> None:
         for edges in self.excluded:

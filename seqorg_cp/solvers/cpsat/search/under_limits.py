@@ -19,7 +19,6 @@ from ....problem.numbers import EXACT_LIMIT, Number
 from ...clock import Stopped
 from ...contract import Options
 from ...result import INTERSECTIONS, Result
-from ..graph.reductions import reduce_subsets
 from ..graph.subsets import SubsetGraph
 from ..lns import search as lns
 from ..presolve.fixing import ReducedCostFixing
@@ -86,8 +85,7 @@ def solve_through_chains(
     result = None
     with suppress(Stopped):
         if not (result := _search(problem, options)) and problem.is_finished:
-            stops = np.setdiff1d(problem.expansion.origin, graph.dag.terminals).tolist()
-            exact = OnSubsets(graph, reduce_subsets(graph, allowed, True, stops), incumbent)
+            exact = OnSubsets(graph, graph.dag.select(np.flatnonzero(allowed)), options)
             if options.params.cpsat.uses_heuristics and problem.cutoff.edges is not None:
                 find_start(options)
             result = _search(ThroughChains(problem, exact, options), options)
