@@ -23,7 +23,7 @@ from seqorg_cp.solvers.cpsat.presolve.fixing import ReducedCostFixing
 from seqorg_cp.solvers.heuristic import annealing
 
 IMPROVERS = {  # where each is called, and what stands in for it
-    "annealing": (annealing, "rounds", iter(())),
+    "annealing": (annealing, "improve", None),
     "check search": (search, "anneal", repeat(None)),
     "neighbourhood search": (search._Search, "_round", None),
 }

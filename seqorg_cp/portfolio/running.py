@@ -1,6 +1,6 @@
 """Runs one solver or the improvers, and lets nothing out that the verifier has not passed."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import nullcontext, suppress
 from dataclasses import replace
 
@@ -82,27 +82,19 @@ def _like(cost: Number, value: Number) -> Number:
     return int(value) if isinstance(cost, int) and value % 1 == 0 and value < EXACT_LIMIT else value
 
 
-def improvers_for(instance: Instance) -> tuple[str, ...]:
-    """Return their labels. Annealing knows no constraint, and prices only some costs exactly."""
-    if instance.constraints:
-        return ("pool",)
-    return ("local search",) if instance.intersections_apply else ("local search", "pool")
-
-
-def load_improver(name: str, clock: Clock) -> Improver:
-    with off_the_clock(name, clock):
-        if name == "local search":
+def load_improvers(instance: Instance, clock: Clock) -> Iterator[Improver]:
+    """Annealing knows no constraint, and prices only some costs exactly."""
+    if not instance.constraints:
+        with off_the_clock("local search", clock):
             from ..solvers.heuristic import annealing
-
-            return annealing
-        from ..solvers.cpsat.lns import search
-
-        return search
+        yield annealing
+    if not instance.intersections_apply:
+        with off_the_clock("pool", clock):
+            from ..solvers.cpsat.lns import search
+        yield search
 
 
 def improve(options: Options) -> None:
-    """Run the improvers in turn. Annealing is brief where the neighbourhood search follows."""
-    for name in improvers_for(options.incumbent.instance):
-        rounds = load_improver(name, options.clock).rounds(options)
-        while not options.is_served and not next(rounds, True):
-            options.clock.check()
+    for improver in load_improvers(options.incumbent.instance, options.clock):
+        if options.incumbent.instance.targets and not options.is_served:
+            improver.improve(options)

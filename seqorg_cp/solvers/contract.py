@@ -58,8 +58,8 @@ class ExactSolver(Protocol):
 class Improver(Protocol):
     """A module with a local search, which proves nothing."""
 
-    def rounds(self, options: Options) -> Iterator[None]:
-        """Offer better organizations to `options.incumbent`, and yield after each short round.
+    def improve(self, options: Options) -> None:
+        """Offer better organizations to `options.incumbent`, until it stalls or `is_served`.
 
         It raises Stopped and TooLarge as an exact solver does.
         """

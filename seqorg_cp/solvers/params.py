@@ -22,7 +22,7 @@ class AnnealingParams:
     moves_per_target: int = 6  # in the first cycle, which is quick; each later one is twice as long
     temperatures: tuple[float, ...] = (0.4, 0.15, 1.5)  # in turn, times a fork's typical saving
     cooling: float = 30  # the first temperature over the last; a colder end would waste moves
-    brief_cycles: int = 3  # of a run that need not persist: a descent, and two of heating
+    brief_cycles: int = 2  # of heating after the descent, in a run that need not persist
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ...formats.saving import save
-from ...portfolio.running import load, load_improver
+from ...portfolio.running import load, load_improvers
 from ...portfolio.solve import solve
 from ...problem.errors import InputError, located, warn
 from ...problem.instance import Instance
@@ -78,7 +78,7 @@ class Runner:
         if task.generator.constraints or task.rules:
             solve(Instance([["a"]], constraints=[{"kind": "max_fanout", "limit": 1}]), "dp")
         else:
-            load_improver("local search", Clock())
+            list(load_improvers(Instance([["a"]]), Clock()))
         failure_folder = partial(Path, folder.path) if folder else cache(new_run_folder)
         bar = nullcontext(self.progress) if self.progress else progress_bar(summary)
         with bar as report, closing(in_order(task, left, self.jobs, self.scheduler)) as records:

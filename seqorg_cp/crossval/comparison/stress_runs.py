@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
 
-from ...portfolio.running import improvers_for, load_improver
+from ...portfolio.running import load_improvers
 from ...portfolio.stages import run_solver
 from ...portfolio.supervision import to_its_end
 from ...problem.errors import ConstraintViolation
@@ -82,8 +82,7 @@ def stress_runs(proof: Result, seconds: float) -> Iterator[SolverRun]:
         stages.append("blocks")
     elif not instance.only_filters_steps and not instance.rules:
         stages.append("dp")
-    for name in improvers_for(instance):
-        load_improver(name, Clock())
+    list(load_improvers(instance, Clock()))
 
     def run(name: str, solver: str, clock: Clock, start: Organization | None = None) -> SolverRun:
         options = Options(Incumbent(instance), clock, params=AS_IF_LARGE)

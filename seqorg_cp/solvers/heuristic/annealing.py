@@ -7,9 +7,8 @@ This file converts between the two and sets the temperatures; regrafting.py make
 import functools
 import itertools
 import math
-from collections.abc import Iterator
-from contextlib import suppress
-from itertools import chain, islice
+from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
@@ -17,21 +16,19 @@ from ...problem.groups import Group, Order, twin_classes
 from ...problem.instance import Instance
 from ...problem.numbers import Number, total
 from ...problem.organization import Branch, Organization, fold, untangle
-from ..clock import Clock, Stopped
 from ..contract import Options
 from .regrafting import NONE, Measure, Tree, anneal
 
 
-def rounds(options: Options) -> Iterator[None]:
-    """Yield after each cycle. Under other costs than the theorem's, try two stand-ins briefly."""
-    instance, brief = options.incumbent.instance, options.params.annealing.brief_cycles
-    if not instance.cost.branches_at_intersections:
-        for by_element in (False, True) if instance.targets else ():
-            with options.clock.part(0.15) as clock, suppress(Stopped):
-                yield from islice(Annealing(instance, by_element).cycles(options, clock), brief)
-    elif instance.targets:
-        cycles = Annealing(instance, instance.cost.by_element).cycles(options, options.clock)
-        yield from islice(cycles, None if options.persist else brief)
+def improve(options: Options) -> None:
+    """Under other costs than the theorem's, try two stand-ins briefly."""
+    instance = options.incumbent.instance
+    if instance.cost.branches_at_intersections:
+        Annealing(instance, instance.cost.by_element).run(options)
+        return
+    for by_element in (False, True):
+        with options.briefly(0.15) as own:
+            Annealing(instance, by_element).run(replace(own, persist=False))
 
 
 class Annealing:
@@ -51,9 +48,9 @@ class Annealing:
         )
         self.measure = self._by_element() if by_element else self._by_size()
 
-    def cycles(self, options: Options, clock: Clock) -> Iterator[None]:
+    def run(self, options: Options) -> None:
         """Descend, and then heat and cool the best tree in ever longer cycles."""
-        incumbent, params = options.incumbent, options.params.annealing
+        incumbent, clock, params = options.incumbent, options.clock, options.params.annealing
         best, measure = self._tree(incumbent.organization), tuple(self.measure)
         anneal(tuple(best), measure, 0, 1, 1, 0, clock.flag)  # only to weigh its nodes
         saving, moves = -math.inf, params.moves_per_target * len(self.instance.targets)
@@ -68,12 +65,13 @@ class Annealing:
                 if new > saving:
                     incumbent.offer_if_feasible(self._orders(tree), "local search")
                 best, saving = tree, new
+            if options.is_served or (cycle == params.brief_cycles and not options.persist):
+                return
             clock.check()
             # The last cycle must end in time to be of use.
             room = clock.remaining - 1.5 * (clock.elapsed - started - searching)
             growth = 2 if room > 5 * searching else 0.85 * room / max(searching, 1e-3)
             moves = max(int(moves * growth), len(self.instance.targets))
-            yield
 
     def _by_element(self) -> Measure:
         cost, targets = self.cost, self.instance.targets

@@ -6,7 +6,7 @@ constraints the rounds alternate with the check search, which is quicker at movi
 """
 
 import math
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from itertools import chain
 from random import Random
 from typing import Any
@@ -36,9 +36,8 @@ _FULL_PRICE = 100  # the price of breaking a constraint by its largest coefficie
 _MOST_SLACK = 10**6
 
 
-def rounds(options: Options) -> Iterator[None]:
-    """Yield after each round. Unless it must persist, end when it stalls."""
-    return _Search(options).rounds()
+def improve(options: Options) -> None:
+    _Search(options).run()
 
 
 class _Search:
@@ -54,7 +53,7 @@ class _Search:
         self.idle, self.effort = 0, self.params.effort
         self.adopted: Organization | None = None
 
-    def rounds(self) -> Iterator[None]:
+    def run(self) -> None:
         seeds, patience = self._start(), self.params.patience
         has_checks = self.instance.constraints and not unchecked_rules(self.instance)
         check_search = anneal(self.topologies, self.options)
@@ -62,6 +61,8 @@ class _Search:
             self.idle += 1
             if has_checks:
                 next(check_search)
+            if self.options.is_served:
+                return
             self._adopt()  # perhaps another search's
             try:
                 self._round(seeds)
@@ -72,7 +73,6 @@ class _Search:
                     self.incumbent.note(refusal.limit)  # it may be a mistake in the rule
             self._adopt()
             seeds = [] if self.effort == self.params.effort else seeds
-            yield
         self.incumbent.candidate_solutions.append(self.instance.name_orders(self.current.values()))
 
     def _start(self) -> list[Order]:

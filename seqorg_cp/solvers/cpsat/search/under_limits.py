@@ -96,9 +96,7 @@ def solve_through_chains(
 def find_start(options: Options) -> None:
     """Run the neighbourhood search until it stalls, for a cost to beat."""
     with options.briefly(0.25, options.params.cpsat.start_seconds) as own, suppress(TooLarge):
-        rounds = lns.rounds(replace(own, persist=False))
-        while not options.is_served and not next(rounds, True):
-            pass
+        lns.improve(replace(own, persist=False))
 
 
 def _search(problem: OnChains | ThroughChains, options: Options) -> Result | None:
