@@ -26,11 +26,15 @@ class Lattice:
         ranks = np.array([rank[name] for names in self.elements for name in names])
         sizes = np.array([len(target) for target in targets])
         self.cube_start = offsets(1 << sizes)
-        self.cubes, self.first_new = _number_vertices(ranks, offsets(sizes), self.cube_start)
+        self.cubes, self._first_new = _number_vertices(ranks, offsets(sizes), self.cube_start)
         self.holder_count = np.bincount(self.cubes)
         self.holder_start = offsets(self.holder_count)
         cube_of = np.repeat(np.arange(len(targets), dtype=np.int32), 1 << sizes)
         self.holders = cube_of[np.argsort(self.cubes, kind="stable")]
+        # Each vertex as a mask in the cube where it is numbered.
+        own = (np.flatnonzero(self.cube(t) >= self._first_new[t]) for t in range(len(targets)))
+        self.masks = np.concatenate(list(own))
+        self.sizes = np.bitwise_count(self.masks).astype(np.int64)
         self.terminals = self.cubes[self.cube_start[1:] - 1]
 
     def cube(self, target: int) -> np.ndarray:
@@ -39,13 +43,9 @@ class Lattice:
     def holders_of(self, vertex: int) -> list[int]:
         return self.holders[self.holder_start[vertex] : self.holder_start[vertex + 1]].tolist()
 
-    def own_masks(self, target: int) -> np.ndarray:
-        """Return the masks of the vertices that are numbered in this target's cube."""
-        return np.flatnonzero(self.cube(target) >= self.first_new[target])
-
-    def sizes(self) -> np.ndarray:
-        masks = map(self.own_masks, range(len(self.elements)))
-        return np.concatenate([np.bitwise_count(each) for each in masks]).astype(np.int64)
+    def group(self, vertex: int) -> Group:
+        names, mask = self.elements[self.holders_of(vertex)[0]], int(self.masks[vertex])
+        return frozenset(name for bit, name in enumerate(names) if mask >> bit & 1)
 
     def steps(
         self, chunk: int, clock: Clock
@@ -54,8 +54,8 @@ class Lattice:
 
         Each lot has a target and its elements, and over those the tails' masks and what is added.
         """
-        for target, names in enumerate(self.elements):
-            own = self.own_masks(target)
+        for target, own in enumerate(np.split(self.masks, self._first_new[1:])):
+            names = self.elements[target]
             for start in clock.checking(range(0, len(own), chunk)):
                 heads = own[start : start + chunk]
                 bits = np.unpackbits(heads.astype("<u4").view(np.uint8), bitorder="little")

@@ -27,7 +27,7 @@ class SubsetDP:
     def __init__(self, instance: Instance, targets: Sequence[Group], depth: int) -> None:
         self.instance, self.targets, self.depth = instance, targets, depth
         self.lattice = Lattice(targets)
-        self.sizes = self.lattice.sizes()
+        self.sizes = self.lattice.sizes
         self.edge_start = offsets(self.sizes)
         widths = np.bincount(self.lattice.holder_count[self.sizes >= depth])
         self.size = Size.of_tables(dict(enumerate(widths.tolist())), int(self.edge_start[-1]))
@@ -63,18 +63,15 @@ class SubsetDP:
 
     def _entrance(self, vertex: int) -> tuple[float, Order]:
         """Return the cheapest way from the root to a vertex of one or two elements."""
-        edge = self.edge_start[vertex]
-        owner = self.lattice.holders_of(vertex)[0]
-        cube, names = self.lattice.cube(owner), self.lattice.elements[owner]
-        singles = cube[1 << np.arange(len(names))].tolist()
-        if self.depth == 1:
-            return self.prices[edge], (names[singles.index(vertex)],)
-        ways = [
-            (self.prices[e] + self.prices[self.edge_start[tail]], names[singles.index(tail)])
-            for e, tail in enumerate(self.tails[edge : edge + 2].tolist(), edge)
-        ]
-        (price, first), (_, second) = sorted(ways)
-        return price, (first, second)
+        if not vertex:
+            return 0, ()
+        ways = []
+        for edge in range(self.edge_start[vertex], self.edge_start[vertex + 1]):
+            price, order = self._entrance(self.tails[edge])
+            ways.append(
+                (price + self.prices[edge], (*order, *self.lattice.group(vertex) - {*order}))
+            )
+        return min(ways)
 
     def _read_back(self, vertex: int, order: Order, family: int) -> Iterator[Order]:
         """Yield the orders of a subtree that weighs the vertex's table at `family`."""

@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 
 from ....problem.costs import Cost
-from ....problem.groups import Group, Order
+from ....problem.groups import Order
 from ....problem.instance import Instance
 from ....problem.numbers import EXACT_LIMIT, counted_price
 from ....problem.pricing import price_steps
@@ -30,8 +30,7 @@ class Graph:
     def __init__(self, instance: Instance, bits: int) -> None:
         self.instance, self.members = instance, [*instance.targets, *instance.required]
         self.limits, self.lattice = resources_of(instance, bits), Lattice(self.members)
-        self._masks = np.concatenate([*map(self.lattice.own_masks, range(len(self.members)))])
-        self.sizes = np.bitwise_count(self._masks).astype(np.int64)
+        self.sizes, self.group = self.lattice.sizes, self.lattice.group
         self.own = np.full(len(self.sizes), -1, np.int64)  # the member that a vertex is
         self.own[self.lattice.terminals] = np.arange(len(self.members))
         self.is_target = (self.own >= 0) & (self.own < len(instance.targets))
@@ -83,11 +82,6 @@ class Graph:
         self.price, self.amounts = price[edges], amounts[edges]
         self.edge_start = offsets(np.bincount(self.tail, minlength=len(self.sizes)))
 
-    def group(self, vertex: int) -> Group:
-        holder, mask = self._place(vertex)
-        names = self.lattice.elements[holder]
-        return frozenset(name for bit, name in enumerate(names) if mask >> bit & 1)
-
     def adds(self, edge: int) -> Order:
         """Return the elements that an edge adds: two, if it goes from the root to a pair."""
         tail, last, head = map(
@@ -97,15 +91,11 @@ class Graph:
 
     def subsets(self, vertex: int) -> np.ndarray:
         """Return the vertices whose tables can depend on this one's."""
-        holder, mask = self._place(vertex)
-        cube = self.lattice.cube(holder)
-        return cube[np.arange(len(cube)) & ~mask == 0]
+        cube = self.lattice.cube(self.lattice.holders_of(vertex)[0])
+        return cube[np.arange(len(cube)) & ~self.lattice.masks[vertex] == 0]
 
     def ways_into(self, vertex: int) -> list[int]:
         return np.flatnonzero(self.head == vertex).tolist()
-
-    def _place(self, vertex: int) -> tuple[int, int]:
-        return self.lattice.holders_of(vertex)[0], int(self._masks[vertex])
 
     def _amounts_at(self, vertices: np.ndarray, clock: Clock) -> tuple[np.ndarray, list[tuple]]:
         """Return the number of each vertex's table of amounts, and the distinct tables."""
