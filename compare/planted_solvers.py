@@ -59,8 +59,8 @@ BUGS = [
     Bug(
         "CP-SAT's cutoff is one too tight",
         "solvers/cpsat/model/objective.py",
-        "self._cutoff])",
-        "self._cutoff - (self._cutoff > 0)])",
+        "self.cutoff])",
+        "self.cutoff - (self.cutoff > 0)])",
     ),
     Bug(
         "contraction keeps the first path",

@@ -14,7 +14,7 @@ class ScaledObjective:
     """A model with its objective. Weights are rounded down, so its bounds are true ones."""
 
     def __init__(self, tree: TreeModel, known_cost: Number) -> None:
-        self.tree, self._cutoff = tree, math.inf
+        self.tree, self.cutoff = tree, math.inf
         costs, targets = tree.dag.cost[tree.edges], len(tree.dag.terminals)
         too_dear = costs > known_cost * (1 + TOLERANCE)
         tree.cp.add_bool_and(~tree.taken[edge] for edge in np.array(tree.edges)[too_dear].tolist())
@@ -28,22 +28,15 @@ class ScaledObjective:
         """Leave only the subtrees that may be cheaper than this."""
         unit = self.scaled.unit
         if self.scaled.exact:
-            self._cutoff = int(-(-cost // unit)) - 1
+            self.cutoff = int(-(-cost // unit)) - 1
         else:
-            self._cutoff = int(cost * (1 - TOLERANCE / 4) / unit)
-        self._cutoff = min(self._cutoff, sum(self.scaled.weights))
-        self.tree.cp.proto.objective.domain.extend([min(self._cutoff, 0), self._cutoff])
-
-    @property
-    def is_cut(self) -> bool:
-        return self._cutoff < math.inf
-
-    def as_cost(self, bound: int) -> Number:
-        return bound * self.scaled.unit
+            self.cutoff = int(cost * (1 - TOLERANCE / 4) / unit)
+        self.cutoff = min(self.cutoff, sum(self.scaled.weights))
+        self.tree.cp.proto.objective.domain.extend([min(self.cutoff, 0), self.cutoff])
 
     def proven_bound(self, answer: Answer) -> Number:
         """Return what no subtree of the model undercuts, given a finished run."""
         if answer.values is not None:
-            return self.as_cost(answer.bound)
-        leaves_out_none = self._cutoff >= sum(self.scaled.weights)
-        return math.inf if leaves_out_none else self.as_cost(int(self._cutoff) + 1)
+            return answer.bound * self.scaled.unit
+        leaves_out_none = self.cutoff >= sum(self.scaled.weights)
+        return math.inf if leaves_out_none else (int(self.cutoff) + 1) * self.scaled.unit

@@ -166,7 +166,7 @@ def _search(problem: SteinerProblem, flows: Flows, options: Options) -> Search:
             problem.offer(tree.chosen(values))
 
     def on_bound(bound: int) -> None:
-        problem.raise_bound(model.as_cost(bound))
+        problem.raise_bound(bound * model.scaled.unit)
 
     def search(parameters: Mapping[str, Any], clock: Clock) -> bool:
         answer = engine.run(tree.cp, parameters, clock, options.params.seed, on_the_way, on_bound)
@@ -174,7 +174,7 @@ def _search(problem: SteinerProblem, flows: Flows, options: Options) -> Search:
             return False
         if answer.values is not None:
             problem.take(tree.chosen(answer.values))  # the optimum must pass a rule's check
-        elif problem.is_plain and not model.is_cut:
+        elif problem.is_plain and model.cutoff == math.inf:
             raise SolverError("CP-SAT calls a model infeasible that has a known solution")
         problem.conclude(model.proven_bound(answer))
         return True

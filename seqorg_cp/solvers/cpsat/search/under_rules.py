@@ -11,7 +11,7 @@ import numpy as np
 from ortools.sat.python.cp_model import INT_MIN
 
 from ....problem.errors import InputError, SolverError, TooLarge
-from ....problem.numbers import Number, exceeds
+from ....problem.numbers import exceeds
 from ....problem.organization import Organization
 from ....problem.verifier import unchecked_rules
 from ...clock import Clock, Stopped
@@ -180,6 +180,8 @@ def _by_objective(problem: _UnderRules, options: Options) -> None:
 class _AmongTheBest(_UnderRules):
     """The second phase: the cheapest of the organizations that have the optimal objective."""
 
+    gives_bounds = False  # they would hold for these organizations alone
+
     def constrain(self, tree: TreeModel) -> None:
         super().constrain(tree)
         objective, best = tree.cp.proto.objective, self.incumbent.objective or 0
@@ -192,6 +194,3 @@ class _AmongTheBest(_UnderRules):
 
     def take(self, edges: np.ndarray, objective: int | None = None) -> None:
         super().take(edges, self.incumbent.objective)
-
-    def raise_bound(self, lower: Number) -> None:
-        """It would hold for these organizations alone."""
