@@ -41,25 +41,28 @@ class Topologies(Masks):
         node = path[depth := rng.randrange(len(path))]
         if node != path[-1] and rng.random() < 0.3:
             return _replaced(topology, node)
-        if depth and rng.random() < 0.8:  # the fork that it leaves may grow
-            topology = _replaced(topology, path[depth - 1], next(self._free))
+        if depth and rng.random() < 0.8:  # the fork that it leaves may move
+            topology = _replaced(topology, path[depth - 1], self._fork(mover, mover))
         some = rng.choices(places, k=rng.choice((1, 3, 20)))
         host = max(some, key=lambda t: (self._targets[t] & self._targets[mover]).bit_count())
         stem = tuple(takewhile(node.__ne__, topology[host]))
         stem = stem[: rng.randint(0, len(stem))]
         if stem and (stem[-1] == topology[host][-1] or rng.random() < 0.5):
-            fork = next(self._free) if rng.random() < 0.8 else self._allowed_fork(mover, host)
+            fork = self._fork(mover, host)
             topology, stem = _replaced(topology, stem[-1], fork, stem[-1]), (*stem[:-1], fork)
         elif wanted := [group for group in self._required if not group & ~self._targets[mover]]:
             stem += (rng.choice(wanted),) * (rng.random() < 0.3)
         return [stem + path[path.index(node) :] if node in path else path for path in topology]
 
-    def _allowed_fork(self, *places: int) -> int:
-        """Return a node at or just below as much of two targets' intersection as can be formed."""
-        one, other = (self.instance.targets[place] for place in places)
-        names = self.rng.sample(sorted(one & other), len(one & other))
+    def _fork(self, *places: int) -> int:
+        """Return a free node, or now and then one at an allowed part of two targets' overlap."""
+        rng, (one, other) = self.rng, (self.instance.targets[place] for place in places)
+        if rng.random() < 0.85:
+            return next(self._free)
+        names = self._drawn((), sorted(one & other))
         order = list(lay_out_chain(self.instance, frozenset(), names, later=one | other))
-        return next(self._free) & ~self.mask(one.difference(order[: self.rng.choice((-1, None))]))
+        kept = order[: rng.choice((None, -1, rng.randint(1, 4)))]
+        return next(self._free) & ~self.mask(one.difference(kept))
 
     def price(self, topology: Topology) -> float:
         """Return the cost as if the order of the steps made no difference."""
