@@ -102,7 +102,7 @@ class Instance:
 
     def to_dict(self) -> dict[str, Any]:
         """Return the content of the instance file."""
-        for each in self.own_constraints:
+        for each in self._own_constraints:
             what = "rule" if isinstance(each, Rule) else "limit"
             raise InputError(f'an instance file cannot hold the {what} "{each}"')
         cost_spec = partial(portable_spec, targets=self.targets)
@@ -113,25 +113,25 @@ class Instance:
         }
         return {key: value for key, value in content.items() if value or key == "groups"}
 
-    def of_type(self, kind: type[C]) -> list[C]:
+    def _of_type(self, kind: type[C]) -> list[C]:
         return [each for each in self.constraints if isinstance(each, kind)]
 
     @property
-    def own_constraints(self) -> list[OwnConstraint]:
+    def _own_constraints(self) -> list[OwnConstraint]:
         return [each for each in self.constraints if isinstance(each, OwnConstraint)]
 
     @property
     def limits(self) -> list[Limit]:
-        return self.of_type(Limit)
+        return self._of_type(Limit)
 
     @property
     def rules(self) -> list[Rule]:
-        return self.of_type(Rule)
+        return self._of_type(Rule)
 
     @property
-    def required(self) -> list[Group]:
+    def _required(self) -> list[Group]:
         """The distinct groups that must be formed and are no targets."""
-        groups = dict.fromkeys(each.group for each in self.of_type(Require))
+        groups = dict.fromkeys(each.group for each in self._of_type(Require))
         return [group for group in groups if group not in self.targets]
 
     @property
@@ -153,7 +153,14 @@ class Instance:
         """Whether the intersection theorem holds: some optimum branches only at intersections."""
         return self.cost.branches_at_intersections and not self.constraints
 
-    def require_few_calls(self, solver: str) -> None:
+    def require_only_step_filters(self, solver: str) -> None:
+        for each in (each for each in self.constraints if not isinstance(each, StepFilter)):
+            raise InputError(
+                f"{solver} honours only forbid, before and connected, not {each.kind} "
+                f"({each}). Use the solver dp or cpsat."
+            )
+
+    def _require_few_calls(self, solver: str) -> None:
         """Refuse to call a user's function for every subset of a large target."""
         if self.limits and steps_at_most(self.targets) > MAX_STEPS_UNDER_LIMITS:
             raise TooLarge(

@@ -80,7 +80,7 @@ class Comparator:
     @remembering_answers()
     def compare(self, instance: Instance, afresh: bool = False) -> Comparison:
         """With `afresh`, the candidate starts anew, and a stale cache is named as the cause."""
-        self.admit(bool(instance.constraints), bool(instance.own_constraints))
+        self.admit(bool(instance.constraints), bool(instance._own_constraints))
         if instance.rules:
             return self._under_rules(instance)
         runs = self.solvers.run_all(instance)

@@ -106,7 +106,7 @@ def _replay(comparator: Comparator, instance: Instance, path: Path, symptom: str
         words += candidate.options
         if candidate.general:
             words.append("--general")
-    for file in files_of(instance.own_constraints, path.with_name(f"{path.stem}-rules.py")):
+    for file in files_of(instance._own_constraints, path.with_name(f"{path.stem}-rules.py")):
         words += ["--model", file]
     if symptom == "hangs":
         words += ["--time-limit", f"{comparator.candidate_seconds:g}"]

@@ -17,7 +17,7 @@ _MAX_TABLED_STEPS = 100
 
 def shrink(instance: Instance, fails: Callable[[Instance], bool]) -> Instance:
     """Return a failing instance that no single move of the kinds below makes simpler."""
-    rules = instance.own_constraints
+    rules = instance._own_constraints
     best, tried = without_rules(instance).to_dict(), set[str]()
     moves = (_fewer_constraints, _fewer_targets, _fewer_elements, _simpler_cost, _simpler_numbers)
     improved = True
@@ -41,7 +41,7 @@ def shrink(instance: Instance, fails: Callable[[Instance], bool]) -> Instance:
 
 def without_rules(instance: Instance) -> Instance:
     """Return the part of an instance that a file can hold."""
-    rules = instance.own_constraints
+    rules = instance._own_constraints
     return instance.replace(constraints=[c for c in instance.constraints if c not in rules])
 
 

@@ -38,11 +38,7 @@ class NormalizedDP:
     """
 
     def __init__(self, instance: Instance, *, symmetric: bool = False) -> None:
-        for each in (each for each in instance.constraints if each not in instance.step_filters):
-            raise InputError(
-                f"normalized honours only forbid, before and connected, not {each.kind} "
-                f"({each}). Use the solver dp or cpsat."
-            )
+        instance.require_only_step_filters("normalized")
         if steps_at_most(instance.targets) > MAX_EDGES:
             raise too_large("normalized", f"{MAX_EDGES:,} edges in H")
         self._instance, self._symmetric, self._clock = instance, symmetric, Clock()

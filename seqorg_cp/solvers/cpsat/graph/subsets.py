@@ -27,7 +27,7 @@ class _Cube(NamedTuple):
 
 class SubsetGraph(StepGraph):
     def __init__(self, instance: Instance, clock: Clock) -> None:
-        instance.require_few_calls("cpsat")
+        instance._require_few_calls("cpsat")
         if sum(len(target) << len(target) for target in instance.targets) // 2 > MAX_STEPS:
             raise too_large("cpsat", f"{MAX_STEPS:,} steps inside the targets")
         super().__init__(instance.elements)

@@ -24,7 +24,7 @@ class Topologies(Masks):
         super().__init__(instance.elements)
         self.instance, self.rng = instance, rng
         self._targets = list(map(self.mask, instance.targets))
-        self._required = list(map(self.mask, instance.required))
+        self._required = list(map(self.mask, instance._required))
         self._free = (~(number << len(self.names)) for number in count())
         self._worth = lru_cache(2**16)(self._formed_alone)
 

@@ -28,15 +28,15 @@ class Closure(StepGraph):
     def __init__(self, instance: Instance, forbidden: Group | None, clock: Clock) -> None:
         self.instance, self.clock = instance, clock
         super().__init__(sorted(instance.elements, key=instance.weights.__getitem__, reverse=True))
-        self.befores = instance.of_type(Before)
-        self.generators = [self.mask(each) for each in (*instance.targets, *instance.required)]
+        self.befores = instance._of_type(Before)
+        self.generators = [self.mask(each) for each in (*instance.targets, *instance._required)]
         for before in self.befores:
             holders = (t for t in instance.targets if before.first in t and before.then in t)
             self.generators += [self.mask(target - {before.then}) for target in holders]
         masks = self._intersections()
         if forbidden is not None and self.mask(forbidden) in masks:
             masks |= self._stand_ins(self.mask(forbidden), masks)
-        counts_forks = any(map(instance.of_type, (MaxBranchPoints, MaxFanout)))
+        counts_forks = any(map(instance._of_type, (MaxBranchPoints, MaxFanout)))
         if counts_forks and not all(cost.free_start for cost in instance.costs):
             masks |= self._first_steps_worth_sharing()
         self._check_size(masks)

@@ -35,8 +35,8 @@ _MAX_FORBIDDEN = 3  # each takes a graph of its own
 
 def solve_on_intersections(instance: Instance, options: Options) -> Result | None:
     """Take steps 1 and 2. Return a proof, or else leave what was found in the incumbent."""
-    incumbent, required, reductions = options.incumbent, instance.required, (INTERSECTIONS,)
-    forbidden = [each.group for each in instance.of_type(Forbid)]
+    incumbent, required, reductions = options.incumbent, instance._required, (INTERSECTIONS,)
+    forbidden = [each.group for each in instance._of_type(Forbid)]
     for group in [None, *forbidden[:_MAX_FORBIDDEN]]:
         closure = Closure(instance, group, options.clock)
         wanted = resources_of(closure, options.clock, own=False)
@@ -65,7 +65,7 @@ def guess_on_intersections(instance: Instance, options: Options) -> None:
         closure = Closure(instance, None, own.clock)
         if (holder_counts(closure) ** 2).sum() < params.listable:
             chains = closure.chains(resources := resources_of(closure, own.clock))
-            expansion = Expansion(closure, chains, resources, [], instance.required, params)
+            expansion = Expansion(closure, chains, resources, [], instance._required, params)
             (problem := OnChains(expansion, own)).gives_bounds = False
             _search(problem, own)
 
@@ -74,7 +74,7 @@ def solve_through_chains(
     graph: SubsetGraph, allowed: np.ndarray, options: Options
 ) -> Result | None:
     """Take all three steps. Return None if the chains would not fit."""
-    required, resources = graph.instance.required, resources_of(graph, options.clock)
+    required, resources = graph.instance._required, resources_of(graph, options.clock)
     members = [*graph.dag.terminals, *map(graph.vertex, required)]
     params, incumbent = options.params.cpsat.relaxation, options.incumbent
     try:

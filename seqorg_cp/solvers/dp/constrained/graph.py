@@ -28,7 +28,7 @@ class Graph:
     """
 
     def __init__(self, instance: Instance, bits: int) -> None:
-        self.instance, self.members = instance, [*instance.targets, *instance.required]
+        self.instance, self.members = instance, [*instance.targets, *instance._required]
         self.limits, self.lattice = resources_of(instance, bits), Lattice(self.members)
         self.sizes, self.group = self.lattice.sizes, self.lattice.group
         self.own = np.full(len(self.sizes), -1, np.int64)  # the member that a vertex is
@@ -43,7 +43,7 @@ class Graph:
             all(cost.free_start for cost in instance.costs)
             and not any(each.per_step for each in instance.limits)
             and not stacked(singles, len(self.limits)).exact.any()
-            and all(len(each) > 1 for each in instance.required)
+            and all(len(each) > 1 for each in instance._required)
         )
 
     @property

@@ -30,7 +30,7 @@ _ROUNDING = 1e-13  # relative; far above the error of the sums
 def layers_apply(instance: Instance) -> bool:
     cost = instance.cost
     return (
-        bool(instance.of_type(MaxLayers))
+        bool(instance._of_type(MaxLayers))
         and (cost.by_size or (cost.by_element and not cost.free_start))
         and 0 < len(instance.targets) <= _MAX_TARGETS
     )
@@ -41,7 +41,7 @@ class LayerDP:
 
     def __init__(self, instance: Instance) -> None:
         self.instance, self.targets = instance, instance.targets
-        limits = (each.limit for each in instance.of_type(MaxLayers))
+        limits = (each.limit for each in instance._of_type(MaxLayers))
         self.layers, count = min(*limits, len(self.targets)), len(self.targets)
         inside = np.array([[name in each for each in self.targets] for name in instance.elements])
         holders = inside @ (1 << np.arange(count))

@@ -31,7 +31,7 @@ def estimate(instance: Instance, options: Options) -> int:
 
 def solve(instance: Instance, options: Options) -> Result:
     incumbent = options.incumbent
-    if not all(any(each <= target for target in instance.targets) for each in instance.required):
+    if not all(any(each <= target for target in instance.targets) for each in instance._required):
         return Result(instance, "infeasible")
     if not instance.targets:
         return Result(instance, "optimal", 0, 0, instance.name_orders([]))
@@ -68,9 +68,9 @@ def _layer_dp(instance: Instance, options: Options) -> LayerDP | None:
 
 
 def _graph(instance: Instance, options: Options) -> Graph:
-    if len(members := [*instance.targets, *instance.required]) > MAX_MEMBERS:
+    if len(members := [*instance.targets, *instance._required]) > MAX_MEMBERS:
         raise too_large("dp", f"{MAX_MEMBERS} targets under these constraints", f"{len(members):,}")
     check_subsets(members)
-    instance.require_few_calls("dp")
+    instance._require_few_calls("dp")
     check_size((graph := Graph(instance, options.params.dp.amount_bits)).size)
     return graph
