@@ -137,7 +137,7 @@ def _sweep(command: argparse.ArgumentParser) -> None:
     add = _adder(command)
     add("kind KIND", "max_fanout, max_branch_points, max_layers, max_path_cost or budget")
     add("limits LO-HI", "the range of the limit", type=span)
-    add("--step STEP", "default: 1 for up to 51 whole limits, else a tenth of them", type=number)
+    add("--step STEP", "default: 1 up to 51 whole limits, else a tenth of the range", type=number)
     add("--budget-cost KIND", "the limit's second cost: a kind, or JSON")
     add("--time-limit SECONDS", "per limit", type=float)
     add("--seed N", _SEED, type=int, default=0)
