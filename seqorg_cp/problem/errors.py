@@ -83,9 +83,8 @@ def located(place: object) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        message = re.sub(
-            r"(?s)^(.{450}).{100,}(.{450})$", r"\1 ... \2", str(error)
-        )  # it quotes input
+        # It may quote a long input.
+        message = re.sub(r"(?s)^(.{450}).{100,}(.{450})$", r"\1 ... \2", str(error))
         raise type(error)(f"{place}: {message}") from error.__cause__
 
 

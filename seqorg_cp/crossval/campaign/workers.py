@@ -5,7 +5,6 @@ import pickle
 import queue
 import signal
 import time
-from asyncio import CancelledError
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -145,6 +144,8 @@ def _close(client: Any) -> None:
 
 @contextmanager
 def _explained(what: str) -> Iterator[None]:
+    from asyncio import CancelledError  # slow to import
+
     try:
         yield
     except InputError:

@@ -154,9 +154,7 @@ def printed_reply(line: str, request: Request) -> Reply:
         except (KeyError, TypeError):
             form = 'a list of {"group", "family", "value"}, with the names of targets as the family'
             return Reply(None, "babbles", str(_Babble(answer["table"], form)))
-        answer["table"] = SimpleNamespace(
-            items=lambda: rows
-        )  # in a dict, no entry could come twice
+        answer["table"] = SimpleNamespace(items=lambda: rows)  # a dict would hide a repeated entry
     if "cost" in answer:
         answer["cost"] = _infinite_if_null(answer["cost"])
     return reply_of(answer, request)
