@@ -5,7 +5,10 @@ import pytest
 
 from seqorg_cp import Result, check, cross_validate, read, solve
 from seqorg_cp.crossval.comparison.verdict import SolverRun, judge
+from seqorg_cp.portfolio.stages import run_solver
+from seqorg_cp.solvers.contract import Options
 from seqorg_cp.solvers.dp import solver as dp
+from seqorg_cp.solvers.incumbent import Incumbent
 from seqorg_cp.views.comparison import answers_text
 from tests.support import EXAMPLE, EXAMPLE_FILE, INSTANCES
 
@@ -94,9 +97,10 @@ def test_a_float_bound_has_no_tolerance_under_integer_costs():
     ],
 )
 def test_the_campaign_hears_the_bounds_for_large_families(monkeypatch, name, constraints):
-    monkeypatch.setattr(
-        f"seqorg_cp.{name}", lambda instance, *_: (solve(instance, "brute").cost or 0) + 1
-    )
+    def too_high(instance, *_):
+        return (run_solver("brute", Options(Incumbent(instance))).cost or 0) + 1
+
+    monkeypatch.setattr(f"seqorg_cp.{name}", too_high)
     assert cross_validate(
         5, elements=4, groups=3, constraints=constraints, max_failures=1
     ).disagreed

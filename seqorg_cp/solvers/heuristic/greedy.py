@@ -1,7 +1,8 @@
 """A first organization by agglomerative clustering, and the counting bound.
 
-The two groups with most in common are joined under their intersection, until one tree is left. It
-ignores constraints. Its work is counted, not timed, so the answer is the same on any machine.
+The two groups with most in common are joined under their intersection, until one tree is left. If
+that breaks a constraint, simpler organizations are tried. The work is counted, not timed, so the
+answer is the same on any machine.
 """
 
 from collections import Counter
@@ -24,20 +25,16 @@ def construct(options: Options) -> None:
     incumbent, instance = options.incumbent, options.incumbent.instance
     incumbent.raise_bound(counting_bound(instance), "greedy")
     for orders in _simple(instance, options.params.greedy):
-        if (
-            incumbent.offer_if_feasible(instance.name_orders(untangle(orders)), "greedy")
-            or incumbent.organization
-            or unchecked_rules(instance)
-        ):
+        incumbent.offer_if_feasible(instance.name_orders(untangle(orders)), "greedy")
+        if incumbent.organization or unchecked_rules(instance):
             return
 
 
 def _simple(instance: Instance, params: GreedyParams) -> Iterator[Iterable[Order]]:
     """Share much, by each cost in turn; share nothing; or keep to one ranking of the elements."""
     yield from (_orders(instance, cost, params) for cost in instance.costs)
-    apart = {
-        (frozenset[str](), t): instance.cost.chain(t) for t in sorted(instance.targets, key=len)
-    }
+    start, smallest_first = frozenset[str](), sorted(instance.targets, key=len)
+    apart = {(start, target): instance.cost.chain(target) for target in smallest_first}
     yield lay_out_tree(instance, apart).values()
     yield (tuple(sorted(target)) for target in instance.targets)
 

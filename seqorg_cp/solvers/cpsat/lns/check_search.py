@@ -28,9 +28,10 @@ def anneal(topologies: Topologies, options: Options) -> Iterator[None]:
     patience = params.patience if options.persist else params.brief_patience
     current, best, value, idle, batch = None, None, (0, math.inf), 0, 1
     for heat in cycle(np.linspace(params.temperature, 0, params.cycle * len(targets))):
-        if incumbent.organization is not best or heat == params.temperature:
+        idle = idle + 1 if incumbent.organization is best else 1
+        if idle == 1 or heat == params.temperature:
             current = best = incumbent.organization
-            value, idle, failed = (incumbent.objective or 0, incumbent.cost), 0, set()
+            value, failed = (incumbent.objective or 0, incumbent.cost), set()
         by_target = {frozenset(each): each for each in current.orders.values()} if current else {}
         orders = [by_target.get(target, ()) for target in targets]
         price = topologies.price(topology := topologies.of(orders))
@@ -49,5 +50,5 @@ def anneal(topologies: Topologies, options: Options) -> Iterator[None]:
             current, value, batch = found, reached, min(2 * batch, 1 + len(targets) // 20)
         else:
             batch, failed = max(batch // 2, 1), failed | {price}
-        if (idle := idle + 1) % patience == 0 or options.is_served:
+        if idle % patience == 0 or options.is_served:
             yield
