@@ -14,21 +14,20 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from itertools import count
 from pathlib import Path
+from typing import get_args
 
 from tables import print_header, print_row
 
 from seqorg_cp import Instance, generate
-from seqorg_cp.crossval.comparison.solvers import ComparedSolvers
+from seqorg_cp.crossval.comparison.solvers import QUICK, ComparedSolvers
 from seqorg_cp.crossval.comparison.verdict import judge
+from seqorg_cp.crossval.record import Word
 from seqorg_cp.problem.groups import steps_at_most
 from seqorg_cp.solvers import brute
 
 SIZES = [(n, m) for n in range(1, 13) for m in range(1, 13) if m < 2**n]
 BANDS = ["1 to 3", "4 to 6", "7 to 9", "10 to 12", "15"]
-SMALL = 1000  # steps: the book's DP and the plain model join in
-TINY = 5000  # choices of orders: so does brute
 KINDS_OF_COST = 9
-VERDICTS = ["agreed", "disagreed", "undecided", "apart"]
 
 
 def cases(per_size: int, large: int) -> list[tuple[int, int, int]]:
@@ -53,14 +52,14 @@ def compare(case: tuple[int, int, int], seconds: float) -> dict:
     instance = draw(*case)
     solvers = ComparedSolvers(seconds, thorough=False)
     runs = solvers.run_all(instance)
-    if steps_at_most(instance.targets) <= SMALL:
+    if steps_at_most(instance.targets) <= QUICK.plain_model:
         runs.append(solvers.run("cpsat", instance, 1, reduce=False))
         if len(instance.targets) <= 8:
             runs.append(solvers.run("normalized", instance))
-    if brute.choices(instance) <= TINY:
+    if brute.choices(instance) <= QUICK.brute:
         runs.append(solvers.run("brute", instance))
     is_inexact = any(each.is_inexact for each in runs)  # then auto would use up any time
-    runs.append(solvers.run("auto", instance, 0.1 if is_inexact else seconds))
+    runs.append(solvers.run("auto", instance, QUICK.unprovable_seconds if is_inexact else seconds))
     verdict = judge(runs)
     return {
         "case": case,
@@ -80,7 +79,7 @@ def report(records: list[dict]) -> None:
         size = [BANDS[(each - 1) // 3] for each in (n, m)]
         for key in (tuple(size), ("all", "")):
             rows[key].update(["instances", record["verdict"]], plain=record["plain"])
-    columns = ["instances", *VERDICTS]
+    columns = ["instances", *get_args(Word)]
     print_header("elements", "targets", *columns, "plain model")
     order = [*BANDS, "all", ""]
     for size in sorted(rows, key=lambda size: list(map(order.index, size))):

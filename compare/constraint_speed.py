@@ -12,7 +12,7 @@ from itertools import combinations, islice, product
 from multiprocessing import get_context
 from pathlib import Path
 from statistics import median
-from typing import NamedTuple
+from typing import NamedTuple, get_args
 
 import cloudpickle
 from large_families import peak_megabytes
@@ -23,6 +23,7 @@ from tables import print_header, print_row
 from seqorg_cp import Instance, Result, TooLarge, check, generate, read, solve, verify
 from seqorg_cp.crossval.comparison.solvers import ComparedSolvers
 from seqorg_cp.crossval.comparison.verdict import judge
+from seqorg_cp.crossval.record import Word
 
 HERE = Path(__file__).parent
 MODELS = HERE.parent / "models"
@@ -263,16 +264,16 @@ def layers_as_own(args: argparse.Namespace) -> None:
 
 def two_sides(args: argparse.Namespace) -> None:
     """dp against cpsat alone, with 3 s each, on the first 5,000 instances of two campaigns."""
-    solvers, verdicts = ComparedSolvers(3, thorough=False), ["agreed", "disagreed", "undecided"]
-    print_header("constraints", *verdicts, "apart")
+    solvers = ComparedSolvers(3, thorough=False)
+    print_header("constraints", *get_args(Word))
     for kind in args.drawn or DRAWN:
         sizes, counts = ((2, DRAWN[kind]), (1, DRAWN[kind])), Counter()
         for index in range(5000):
             instance = generate(*sizes, shape="all", cost="all", constraints=kind, index=index)
             counts[(verdict := judge(solvers.run_all(instance))).word] += 1
-            if verdict.word in verdicts[1:] or index % 250 == 249:
+            if verdict.word in ("disagreed", "undecided") or index % 250 == 249:
                 print(f"index {index}, {dict(counts)}: {verdict.reason}", file=sys.stderr)
-        print_row(kind, *(counts[word] for word in [*verdicts, "apart"]))
+        print_row(kind, *(counts[word] for word in get_args(Word)))
 
 
 PARTS = {

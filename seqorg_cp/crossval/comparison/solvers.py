@@ -35,7 +35,7 @@ class _Quick(NamedTuple):
     unprovable_seconds: float = 0.1  # for auto, which would use up any time that it is given
 
 
-_QUICK = _Quick()
+QUICK = _Quick()
 
 
 class ComparedSolvers(NamedTuple):
@@ -57,7 +57,7 @@ class ComparedSolvers(NamedTuple):
         others = list(self._second_opinions(instance, first))
         # Where no solver can stand against it, there is no sense in waiting for ever.
         is_alone = self.time_limit is None and all(each.refusal for each in [first, *others])
-        cpsat = self.run("cpsat", instance, _QUICK.seconds if is_alone else None)
+        cpsat = self.run("cpsat", instance, QUICK.seconds if is_alone else None)
         if cpsat.result and cpsat.result.reductions:
             others += self._other_ways_of_cpsat(instance)
         runs = [first, cpsat, *others]
@@ -68,32 +68,32 @@ class ComparedSolvers(NamedTuple):
             return
         if instance.only_filters_steps:
             is_patient = self.is_campaign or first.refusal
-            yield self.run("normalized", instance, None if is_patient else _QUICK.seconds)
+            yield self.run("normalized", instance, None if is_patient else QUICK.seconds)
         if first.on_intersections:
-            yield self.run("dp", instance, _QUICK.seconds, reduce=False)
+            yield self.run("dp", instance, QUICK.seconds, reduce=False)
         is_needed = first.is_inexact and not instance.only_filters_steps
-        if brute.choices(instance) <= (_QUICK.brute_as_last_resort if is_needed else _QUICK.brute):
-            yield self.run("brute", instance, _QUICK.seconds)
+        if brute.choices(instance) <= (QUICK.brute_as_last_resort if is_needed else QUICK.brute):
+            yield self.run("brute", instance, QUICK.seconds)
 
     def _other_ways_of_cpsat(self, instance: Instance) -> Iterator[SolverRun]:
         steps = steps_at_most(instance.targets)
-        if steps <= (_QUICK.plain_model if self.is_campaign else _QUICK.plain_model_once):
-            yield self.run("cpsat", instance, _QUICK.seconds, reduce=False)
-        if steps <= _QUICK.poor_start and not instance.rules:
-            yield self.run("cpsat", instance, _QUICK.poor_start_seconds, poor_start=True)
+        if steps <= (QUICK.plain_model if self.is_campaign else QUICK.plain_model_once):
+            yield self.run("cpsat", instance, QUICK.seconds, reduce=False)
+        if steps <= QUICK.poor_start and not instance.rules:
+            yield self.run("cpsat", instance, QUICK.poor_start_seconds, poor_start=True)
 
     def _of_no_side(self, instance: Instance, runs: list[SolverRun]) -> Iterator[SolverRun]:
         proofs = [each.result for each in runs if each.result and each.proven]
-        seconds = _QUICK.seconds + 2 * min((each.seconds for each in proofs), default=0)
+        seconds = QUICK.seconds + 2 * min((each.seconds for each in proofs), default=0)
         is_inexact = any(each.is_inexact for each in runs)
-        seconds = self._within(_QUICK.unprovable_seconds if is_inexact else seconds)
+        seconds = self._within(QUICK.unprovable_seconds if is_inexact else seconds)
         auto = recorded("auto", lambda: solve(instance, time_limit=seconds, progress=self.progress))
         yield auto
         yield self.run("greedy", instance)
-        if self.stresses and proofs and steps_at_most(instance.targets) <= _QUICK.stress_runs:
-            yield from stress_runs(proofs[0], self._within(_QUICK.poor_start_seconds))
+        if self.stresses and proofs and steps_at_most(instance.targets) <= QUICK.stress_runs:
+            yield from stress_runs(proofs[0], self._within(QUICK.poor_start_seconds))
             if auto.result and not is_inexact and not instance.rules:
-                yield from check_derived_answers(auto.result, self._within(_QUICK.seconds))
+                yield from check_derived_answers(auto.result, self._within(QUICK.seconds))
 
     def _within(self, most: float) -> float:
         return min(self.time_limit or most, most)
