@@ -38,11 +38,11 @@ class CheckSearchParams:
 
 @dataclass(frozen=True)
 class LnsParams:
-    patience: int = 8  # idle rounds until a brief run ends; ten times as many with no organization
+    patience: int = 6  # idle rounds until a brief run ends; ten times as many with no organization
     effort: float = 0.15  # of a round, in CP-SAT's deterministic time, so that it can be repeated
     free_flows: int = 3000  # in a larger model only the chosen targets move, to keep rounds short
     first_steps: int = 10_000  # in a larger family, earlier solutions make the first model too slow
-    trials: int = 20  # moved topologies, whose new orders a round may take
+    trials: int = 40  # moved topologies, whose new orders a round may take
     tries: int = 300  # to draw an allowed order for one target, before giving up
     cached_prices: int = 10**6  # trades memory for calls of the cost
 

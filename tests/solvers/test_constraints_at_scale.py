@@ -79,7 +79,7 @@ def test_fixing_from_any_organization_keeps_the_optimum(instance):
 def test_the_pool_finds_an_organization_where_one_exists_and_proves_nothing(instance):
     options, optimum = Options(Incumbent(instance)), solve(instance, "brute").cost
     with suppress(Stopped):
-        list(lns.rounds(options))
+        lns.improve(options)
     result = options.incumbent.result()
     assert (result.cost is None) == (optimum is None)
     assert not result.proven or result.cost == 0

@@ -5,10 +5,9 @@ This file converts between the two and sets the temperatures; regrafting.py make
 """
 
 import functools
-import itertools
 import math
 from dataclasses import replace
-from itertools import chain
+from itertools import chain, cycle
 
 import numpy as np
 
@@ -54,9 +53,9 @@ class Annealing:
         best, measure = self._tree(incumbent.organization), tuple(self.measure)
         anneal(tuple(best), measure, 0, 1, 1, 0, clock.flag)  # only to weigh its nodes
         saving, moves = -math.inf, params.moves_per_target * len(self.instance.targets)
-        for cycle, heat in enumerate(chain([1e-6], itertools.cycle(params.temperatures))):
+        for number, heat in enumerate(chain([1e-6], cycle(params.temperatures))):
             started, scale = clock.elapsed, self._typical_worth(best)
-            hot, cold, seed = scale * heat, scale * 1e-6, options.params.seed_of(cycle)
+            hot, cold, seed = scale * heat, scale * 1e-6, options.params.seed_of(number)
             tree = Tree(*(array.copy() for array in best))
             anneal(tuple(tree), measure, moves, hot, hot / params.cooling, seed, clock.flag)
             new = anneal(tuple(tree), measure, moves // 8, cold, cold, seed, clock.flag)
@@ -65,7 +64,7 @@ class Annealing:
                 if new > saving:
                     incumbent.offer_if_feasible(self._orders(tree), "local search")
                 best, saving = tree, new
-            if options.is_served or (cycle == params.brief_cycles and not options.persist):
+            if options.is_served or (number == params.brief_cycles and not options.persist):
                 return
             clock.check()
             # The last cycle must end in time to be of use.

@@ -1,8 +1,8 @@
 """Large neighbourhood search (Shaw, 1998) under any constraints, for targets of any size.
 
 Each round, CP-SAT solves the constrained model on the current organization and some new orders.
-Until the constraints are met they are soft, and the round lessens their violation. Under
-constraints the rounds alternate with the check search, which is quicker at moving whole branches.
+Until the constraints are met they are soft, and the round lessens their violation. The
+rounds alternate with the check search, which is quicker at moving whole branches.
 """
 
 import math
@@ -55,7 +55,7 @@ class _Search:
 
     def run(self) -> None:
         seeds, patience = self._start(), self.params.patience
-        has_checks = self.instance.constraints and not unchecked_rules(self.instance)
+        has_checks = not unchecked_rules(self.instance)
         check_search = anneal(self.topologies, self.options)
         while self.options.persist or self.idle <= patience * (1 if self.adopted else 10):
             self.idle += 1
@@ -114,7 +114,7 @@ class _Search:
         for _ in self.options.clock.checking(range(self.params.trials)):
             trial = topology
             for _ in range(rng.choice((0, 1, 1, 2, 3))):
-                moves = (topologies.moved(trial) for _ in range(rng.choice((1, 5, 20))))
+                moves = (topologies.moved(trial) for _ in range(rng.choice((1, 3, 10))))
                 price = topologies.price(trial)
                 trial = min(moves, key=lambda each: (topologies.price(each) - price) or math.inf)
             drawn |= dict.fromkeys(topologies.laid_out(trial, current).values())
@@ -147,11 +147,11 @@ class _Search:
             self.idle = 0
         orders = graph.dag.orders(tree.chosen(values))
         self.current, self.violation = dict(zip(self.instance.targets, orders, strict=True)), left
-        if not has_objective and not left:
-            self._offer(orders, None)
-        elif has_objective and violation is None:
-            self.incumbent.maximizes = engine.maximizes(tree.cp)
-            self._offer(orders, engine.objective_value(tree.cp, values))
+        if not left and (violation is None or not has_objective):  # a soft round has none
+            objective = engine.objective_value(tree.cp, values) if has_objective else None
+            self.incumbent.maximizes |= has_objective and engine.maximizes(tree.cp)
+            with self.incumbent.noting_rejections():
+                self.incumbent.offer(self.instance.name_orders(orders), "pool", objective)
 
     def _model(
         self, graph: SpannedGraph, movable: Collection[Group]
@@ -181,14 +181,10 @@ class _Search:
         """Scale the costs with a little noise to break ties, and now and then with much."""
         costs = tree.dag.cost[tree.edges]
         typical = self.incumbent.cost if self.adopted else np.sort(costs)[-len(tree.formed) :].sum()
-        noise = self.rng.choice((0.1, 0.4)) if self.idle % 8 == 7 else 1e-6
+        noise = self.rng.choice((0.1, 0.4)) if self.idle % 6 == 5 else 1e-6
         factors = 1 + noise * np.random.default_rng(self.rng.getrandbits(32)).random(len(costs))
         shares = np.minimum(costs, 2 * float(typical)) / (float(typical) or 1)
         return np.ceil(shares * factors * resolution).astype(np.int64).tolist()
-
-    def _offer(self, orders: list[Order], objective: int | None) -> None:
-        with self.incumbent.noting_rejections():
-            self.incumbent.offer(self.instance.name_orders(orders), "pool", objective)
 
 
 def soften(cp: CpModel, first: int) -> IntVar:

@@ -15,7 +15,6 @@ from ....problem.instance import Instance
 from ...layout import Masks, lay_out_chain, lay_out_tree, orders_of
 
 Topology = list[tuple[int, ...]]  # by target: the nodes on its way, and last a free leaf
-
 _LONGEST_PRICED_CHAIN = 16  # a greedy chain takes a quadratic number of prices
 
 
