@@ -48,8 +48,7 @@ class Columns:
         return sums
 
     def reduced_costs(self, duals: np.ndarray) -> np.ndarray:
-        sums = self.sums(duals)
-        return np.subtract(self.costs, sums, out=sums)
+        return self.costs - self.sums(duals)
 
     def cheapest(self, reduced: np.ndarray) -> list[int]:
         """Return the best column of each run, from the least reduced cost up."""

@@ -137,6 +137,9 @@ def search_covers(
     """
     words, _, start, reduced, costs = columns
     levels, width = target_count + 1, words.shape[1]
+    # The least that was paid for a set of targets, in a hash table that forgets on collisions.
+    seen_at = np.zeros(min(64 * len(costs), 2**20) + 7)
+    seen, covered = np.zeros((len(seen_at), width), np.uint64), np.zeros((levels, width), np.uint64)
     spent, paid = np.zeros(levels), np.zeros(levels)
     left, pivot, cursor, path = np.zeros((4, levels), np.int64)
     options = [np.arange(len(costs)).astype(np.int32)]  # per level: the columns that still fit
@@ -164,6 +167,16 @@ def search_covers(
             if paid[below] < to_beat:
                 to_beat, best = paid[below], path[:below].copy()
             continue
+        slot, is_seen = np.uint64(0), True
+        for index in range(width):
+            covered[below, index] = covered[level, index] | words[column, index]
+            slot = (slot ^ covered[below, index]) % np.uint64(len(seen_at))
+        for index in range(width):
+            is_seen &= seen[slot, index] == covered[below, index]
+            seen[slot, index] = covered[below, index]
+        if is_seen and seen_at[slot] <= paid[below]:
+            continue
+        seen_at[slot] = paid[below]
         fitting, count = np.empty(len(here), np.int32), 0
         for other in here:
             if reduced[other] > room:
