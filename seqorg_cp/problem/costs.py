@@ -16,7 +16,6 @@ from .parsing.fields import as_number, wrong
 
 WORD = 2**64 - 1
 
-
 First = Literal["free", "charged"]
 CostKind = Literal["unit", "size", "element", "merged", "smaller", "random", "table"]
 

@@ -52,7 +52,6 @@ class ExactSolver(Protocol):
         call `clock.check()`, which raises Stopped, and its compiled loops poll `clock.flag`. It may
         start from `options.incumbent`, and should offer what it finds on the way there.
         """
-        ...
 
 
 class Improver(Protocol):
@@ -63,4 +62,3 @@ class Improver(Protocol):
 
         It raises Stopped and TooLarge as an exact solver does.
         """
-        ...

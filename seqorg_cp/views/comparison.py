@@ -12,7 +12,6 @@ from ..solvers.result import SIDES
 from .solution import counted, table, tree_text
 
 _Table = tuple[list[str], list[list[object]]]  # the header and the rows
-
 _Answer = dict[str, Any]
 
 _PROVEN = ("optimal", "infeasible")

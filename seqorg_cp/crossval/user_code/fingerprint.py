@@ -46,7 +46,8 @@ class _Walk:
 
     def visit(self, value: Any, digest: Any) -> None:
         if isinstance(value, _PLAIN):
-            digest.update(f"{_plain(value)},".encode(errors="backslashreplace"))
+            text = hex(value) if type(value) is int else repr(value)
+            digest.update(f"{text},".encode(errors="backslashreplace"))
             return
         if not isinstance(value, tuple | frozenset):
             if (key := (id(value), id(digest))) in self._seen:
@@ -126,10 +127,6 @@ class _Walk:
                 is_rebound = ("STORE_GLOBAL", name) in used  # such as a counter of calls
                 yield [value] if is_rebound else value
                 yield from _attributes(value, names, set())
-
-
-def _plain(value: object) -> str:
-    return hex(value) if type(value) is int else repr(value)
 
 
 def _is_wrapper(function: FunctionType) -> bool:

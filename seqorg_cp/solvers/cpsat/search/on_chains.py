@@ -26,8 +26,6 @@ _ROUNDING = 1e-12  # relative; far above the error of the sums
 class OnChains(SteinerProblem):
     """Finds the lightest tree of chains, which is a bound, and tries to lay out each good one."""
 
-    can_reroute = True
-
     def __init__(self, expansion: Expansion, options: Options) -> None:
         super().__init__(expansion.dag, options.incumbent, (REDUCED_COSTS,))
         self.expansion, self.is_plain = expansion, False
@@ -110,7 +108,7 @@ class ThroughChains(SteinerProblem):
     def __init__(self, relaxed: OnChains, exact: OnSubsets, options: Options) -> None:
         super().__init__(relaxed.dag, exact.incumbent, relaxed.reductions)
         self.origin, self.flows, self.exact = relaxed.expansion.origin, relaxed.flows, exact
-        self.is_plain, self.priced = False, exact.dag
+        self.is_plain, self.can_reroute, self.priced = False, False, exact.dag
         self.all_steps = exact.dag.flows(options.clock)
         self._few_chains = options.params.cpsat.relaxation.few_chains
 

@@ -39,6 +39,7 @@ class SteinerProblem:
         self.incumbent, self.instance = incumbent, incumbent.instance
         self.cutoff = Cutoff(self.dag, lambda: self.cost)
         self.is_plain, self.is_finished = True, False
+        self.can_reroute = True  # `offer` takes any subtree, and itself looks at the constraints
         self.guess: Number = math.inf  # a cutoff below the incumbent, to fix more flows
 
     @property
@@ -53,11 +54,6 @@ class SteinerProblem:
 
     def can_branch(self, flows: Flows) -> bool:
         """Whether the Lagrangian bound on these flows says enough for branch and bound."""
-        return self.is_plain
-
-    @property
-    def can_reroute(self) -> bool:
-        """Whether `offer` takes any subtree, and itself looks at the constraints."""
         return self.is_plain
 
     def constrain(self, tree: TreeModel) -> None:
@@ -113,7 +109,8 @@ class OnSubsets(SteinerProblem):
         if contracts := is_plain and options.reduce:
             dag = skip_free_first_steps(contract_private_vertices(dag))
         super().__init__(dag, options.incumbent, ("contraction",) * contracts)
-        self.subsets, self.excluded, self.is_plain = subsets, excluded, is_plain
+        self.subsets, self.excluded = subsets, excluded
+        self.is_plain = self.can_reroute = is_plain
         if start := self.incumbent.organization:
             edges = dag.subtree(subsets.paths(start))
             if edges is not None and is_plain:
