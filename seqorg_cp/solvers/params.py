@@ -27,7 +27,7 @@ class AnnealingParams:
 
 @dataclass(frozen=True)
 class CheckSearchParams:
-    """Tuned on ablation.py."""
+    """Tuned on the rules in ablation.py."""
 
     patience: int = 200  # layouts that find nothing better, until CP-SAT has its next round
     brief_patience: int = 5  # likewise, where an exact solver is waiting

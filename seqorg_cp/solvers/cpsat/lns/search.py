@@ -1,8 +1,8 @@
 """Large neighbourhood search (Shaw, 1998) under any constraints, for targets of any size.
 
 Each round, CP-SAT solves the constrained model on the current organization and some new orders.
-Until the constraints are met they are soft, and the round lessens their violation. The
-rounds alternate with the check search, which is quicker at moving whole branches.
+Until the constraints are met they are soft, and the round lessens their violation. The rounds
+alternate with the check search, which is quicker at moving whole branches.
 """
 
 import math

@@ -176,9 +176,8 @@ class ReducedCostFixing:
     def _flows_of(self, edges: np.ndarray | None) -> np.ndarray:
         """Mark each target's flows along a subtree, or none if they are not all here."""
         marks, spans = np.zeros(self.size, bool), pairwise(self.flows.start)
-        for path, (first, end) in zip(
-            () if edges is None else self.dag.paths(edges), spans, strict=False
-        ):
+        paths = [] if edges is None else self.dag.paths(edges)
+        for path, (first, end) in zip(paths, spans, strict=False):
             places = (first + np.searchsorted(self.flows.edge[first:end], path)).clip(max=end - 1)
             if (self.flows.edge[places] != path).any():
                 return marks & False
