@@ -1,6 +1,7 @@
 """The neighbourhood search, the closure and fixing under constraints, against brute force."""
 
 from contextlib import suppress
+from random import Random
 
 import pytest
 from hypothesis import given, settings
@@ -14,6 +15,7 @@ from seqorg_cp.solvers.clock import Stopped
 from seqorg_cp.solvers.contract import Options
 from seqorg_cp.solvers.cpsat.lns import search as lns
 from seqorg_cp.solvers.cpsat.lns.stepwise_addition import stepwise_addition
+from seqorg_cp.solvers.cpsat.lns.topology import Topologies
 from seqorg_cp.solvers.cpsat.search.under_limits import solve_on_intersections
 from seqorg_cp.solvers.incumbent import Incumbent
 from tests.support import EXAMPLE, constrained, instances, same_cost
@@ -72,6 +74,19 @@ def test_fixing_from_any_organization_keeps_the_optimum(instance):
     result = run_solver("cpsat", Options(Incumbent(instance), params=POOR_START))
     assert result.proven
     assert same_cost(result.cost, solve(instance, "brute").cost)
+
+
+@settings(max_examples=40)
+@given(constrained(["require"]) | constrained(list(KINDS)))
+def test_any_moves_lay_out_as_an_organization(instance):
+    topologies, old = Topologies(instance, Random(0)), [()] * len(instance.targets)
+    plain = instance.replace(cost="unit", constraints=())
+    for _ in range(30 if old else 0):
+        topology = topologies.of(old)
+        for _ in range(8):
+            topology = topologies.moved(topology)
+        orders = verify(plain, topologies.laid_out(topology, old)).orders.values()
+        old = [next(each for each in orders if set(each) == target) for target in plain.targets]
 
 
 @settings(max_examples=40)

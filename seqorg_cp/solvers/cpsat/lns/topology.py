@@ -1,7 +1,8 @@
 """Steiner topologies: trees that say where the targets part, and leave the steps' order open.
 
-A node is a mask, and lies at what that has in common with all below it. A *free* node has
-the bits of all elements, and so lies at their intersection. Its higher bits tell it from others.
+A node is a mask, and lies at what that has in common with all below it. A *free* node has the bits
+of all elements, and so lies at their intersection. Every new node gets higher bits of its own, so
+that each has one parent.
 """
 
 from collections import Counter
@@ -50,7 +51,8 @@ class Topologies(Masks):
             fork = self._fork(mover, host)
             topology, stem = _replaced(topology, stem[-1], fork, stem[-1]), (*stem[:-1], fork)
         elif wanted := [group for group in self._required if not group & ~self._targets[mover]]:
-            stem += (rng.choice(wanted),) * (rng.random() < 0.3)
+            fork = next(self._free) & (rng.choice(wanted) | -1 << len(self.names))
+            stem += (fork,) * (rng.random() < 0.3)
         return [stem + path[path.index(node) :] if node in path else path for path in topology]
 
     def _fork(self, *places: int) -> int:
