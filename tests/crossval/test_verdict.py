@@ -98,8 +98,7 @@ def test_a_float_bound_has_no_tolerance_under_integer_costs():
 )
 def test_the_campaign_hears_the_bounds_for_large_families(monkeypatch, name, constraints):
     def too_high(instance, *_):
-        is_drawn = len(instance.elements) > 1  # and not the one that warms the solvers up
-        return (run_solver("brute", Options(Incumbent(instance))).cost or 0) + is_drawn
+        return (run_solver("brute", Options(Incumbent(instance))).cost or 0) + 1
 
     monkeypatch.setattr(f"seqorg_cp.{name}", too_high)
     assert cross_validate(

@@ -10,7 +10,6 @@ from typing import Any
 
 from ...formats.saving import save
 from ...portfolio.running import load, load_improvers
-from ...portfolio.solve import solve
 from ...problem.errors import InputError, located, warn
 from ...problem.instance import Instance
 from ...solvers.clock import Clock
@@ -76,7 +75,8 @@ class Runner:
         for solver in ("dp", "cpsat"):  # compile once, and not in every worker
             load(solver, Clock())
         if task.generator.constraints or task.rules:
-            solve(Instance([["a"]], constraints=[{"kind": "max_fanout", "limit": 1}]), "dp")
+            limited = Instance([["a"]], constraints=[{"kind": "max_fanout", "limit": 1}])
+            task.comparator.solvers.run("dp", limited)
         else:
             list(load_improvers(Instance([["a"]]), Clock()))
         failure_folder = partial(Path, folder.path) if folder else cache(new_run_folder)
