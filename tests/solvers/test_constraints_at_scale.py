@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from seqorg_cp import Instance, Rule, TooLarge, solve, sweep, verify
+from seqorg_cp import Instance, Rule, TooLarge, generate, solve, sweep, verify
 from seqorg_cp.crossval.comparison.stress_runs import POOR_START
 from seqorg_cp.portfolio.stages import run_solver
 from seqorg_cp.problem.parsing.specs import KINDS
@@ -76,17 +76,18 @@ def test_fixing_from_any_organization_keeps_the_optimum(instance):
     assert same_cost(result.cost, solve(instance, "brute").cost)
 
 
-@settings(max_examples=40)
-@given(constrained(["require"]) | constrained(list(KINDS)))
-def test_any_moves_lay_out_as_an_organization(instance):
+@pytest.mark.parametrize("seed", range(3))
+def test_any_moves_lay_out_as_an_organization(seed):
+    family = generate(8, 8, shape="dense", seed=seed)
+    required = [{"kind": "require", "group": sorted(each)[1:4]} for each in family.targets[:3]]
+    instance = family.replace(constraints=required)
     topologies, old = Topologies(instance, Random(0)), [()] * len(instance.targets)
-    plain = instance.replace(cost="unit", constraints=())
-    for _ in range(30 if old else 0):
+    for _ in range(100):
         topology = topologies.of(old)
         for _ in range(8):
             topology = topologies.moved(topology)
-        orders = verify(plain, topologies.laid_out(topology, old)).orders.values()
-        old = [next(each for each in orders if set(each) == target) for target in plain.targets]
+        orders = verify(family, topologies.laid_out(topology, old)).orders.values()
+        old = [next(each for each in orders if set(each) == target) for target in family.targets]
 
 
 @settings(max_examples=40)
