@@ -45,9 +45,11 @@ def solved(args: argparse.Namespace, case: str, off: str = "", seed: int = 0) ->
 
     def switched(part, function, idle):
         def call(*arguments, **keywords):
-            value = idle if part == off else function(*arguments, **keywords)
-            ran.update([part] if value is not False else [])
-            return value
+            value = idle
+            try:
+                return idle if part == off else (value := function(*arguments, **keywords))
+            finally:  # an improver that is stopped has run too
+                ran.update([part] if value is not False else [])
 
         return call
 
