@@ -13,7 +13,7 @@ from seqorg_cp import Instance, generate, solve, write
 
 # All triples: a last step each, and the pairs that Turán's theorem demands. The LP bound is weak.
 HARD = {
-    "cpsat": (Instance(combinations(range(9), 3)), 84 + 16),
+    "cpsat": (Instance(combinations(range(12), 3)), 220 + 30),
     "dp": (Instance(combinations(range(13), 3)), 286 + 36),
     "normalized": (Instance([["x", "y", k // 2, 99 + k] for k in range(18)]), 1 + 9 + 18),
 }
