@@ -39,9 +39,8 @@ def solve(instance: Instance, options: Options) -> Result:
         solve_exactly(problem, options)
         return problem.result()
     relaxes, params = options.reduce and bool(instance.targets), options.params.cpsat
-    if relaxes and not all(
-        any(map(each.issubset, instance.targets)) for each in instance._required
-    ):
+    are_inside = (any(map(each.issubset, instance.targets)) for each in instance._required)
+    if relaxes and not all(are_inside):
         return Result(instance, "infeasible", reductions=("reachability",))
     has_cost_to_meet = options.incumbent.organization and options.incumbent.objective is None
     if relaxes and instance.cost.branches_at_intersections:

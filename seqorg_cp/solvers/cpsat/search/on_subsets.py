@@ -25,7 +25,8 @@ def solve_on_subsets(
     if subsets.instance.rules:
         return solve_under_rules(subsets, allowed, options, excluded)
     dag = subsets.dag.select(np.flatnonzero(allowed))
-    solve_exactly(problem := OnSubsets(subsets, dag, options, excluded), options)
+    problem = OnSubsets(subsets, dag, options.incumbent, excluded, options.reduce)
+    solve_exactly(problem, options)
     return problem.result()
 
 

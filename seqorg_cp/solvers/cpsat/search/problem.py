@@ -10,7 +10,6 @@ from ....problem.errors import inexact_integers
 from ....problem.numbers import EXACT_LIMIT, TOLERANCE, Number, past_rounding
 from ....problem.organization import untangle
 from ...clock import Clock
-from ...contract import Options
 from ...incumbent import Incumbent
 from ...result import Result
 from ..graph.dag import Dag, Flows
@@ -103,15 +102,20 @@ class OnSubsets(SteinerProblem):
     """H under the built-in constraints and without the `excluded` sets, or else its contraction."""
 
     def __init__(
-        self, subsets: SubsetGraph, dag: Dag, options: Options, excluded: Sequence[list[int]] = ()
+        self,
+        subsets: SubsetGraph,
+        dag: Dag,
+        incumbent: Incumbent,
+        excluded: Sequence[list[int]] = (),
+        reduce: bool = False,
     ) -> None:
         is_plain = subsets.instance.only_filters_steps and not excluded
-        if contracts := is_plain and options.reduce:
+        if contracts := is_plain and reduce:
             dag = skip_free_first_steps(contract_private_vertices(dag))
-        super().__init__(dag, options.incumbent, ("contraction",) * contracts)
+        super().__init__(dag, incumbent, ("contraction",) * contracts)
         self.subsets, self.excluded = subsets, excluded
         self.is_plain = self.can_reroute = is_plain
-        if start := self.incumbent.organization:
+        if start := incumbent.organization:
             edges = dag.subtree(subsets.paths(start))
             if edges is not None and is_plain:
                 self.offer(edges)

@@ -85,7 +85,7 @@ def solve_through_chains(
     result = None
     with suppress(Stopped):
         if not (result := _search(problem, options)) and problem.is_finished:
-            exact = OnSubsets(graph, graph.dag.select(np.flatnonzero(allowed)), options)
+            exact = OnSubsets(graph, graph.dag.select(np.flatnonzero(allowed)), incumbent)
             if options.params.cpsat.uses_heuristics and problem.cutoff.edges is not None:
                 find_start(options)
             result = _search(ThroughChains(problem, exact, options), options)

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -88,7 +87,7 @@ def solve_under_rules(
     own = Incumbent(incumbent.instance, incumbent)
     own.raise_bound(incumbent.bound, incumbent.bounder)
     _take_over(incumbent, own, encoding, clock)
-    problem = _UnderRules(encoding, replace(options, incumbent=own), excluded)
+    problem = _UnderRules(encoding, own, excluded)
     if own.is_optimal:
         return own.result()
     if encoding.sets_objective and not options.any_will_do:
@@ -126,9 +125,9 @@ def _take_over(incumbent: Incumbent, own: Incumbent, encoding: RuleEncoding, clo
 
 class _UnderRules(OnSubsets):
     def __init__(
-        self, encoding: RuleEncoding, options: Options, excluded: Sequence[list[int]]
+        self, encoding: RuleEncoding, incumbent: Incumbent, excluded: Sequence[list[int]]
     ) -> None:
-        super().__init__(encoding.subsets, encoding.dag, options, excluded)
+        super().__init__(encoding.subsets, encoding.dag, incumbent, excluded)
         self.encoding = encoding
 
     def constrain(self, tree: TreeModel) -> None:
@@ -169,12 +168,7 @@ def _by_objective(problem: _UnderRules, options: Options) -> None:
             options.briefly(most=math.inf if clock.has_limit else seconds) as own,
             suppress(TooLarge),
         ):
-            solve_exactly(
-                _AmongTheBest(
-                    problem.encoding, replace(own, incumbent=incumbent), problem.excluded
-                ),
-                own,
-            )
+            solve_exactly(_AmongTheBest(problem.encoding, incumbent, problem.excluded), own)
 
 
 class _AmongTheBest(_UnderRules):
