@@ -127,7 +127,7 @@ def test_a_stop_leaves_a_true_bound():
     no_sharing = [{"kind": "max_fanout", "limit": 1}]
     instance = Instance(combinations(range(16), 15), constraints=no_sharing)
     result = solve(instance, "dp", time_limit=0.2)
-    assert not result.proven
+    assert result.status == "feasible"  # by greedy
     assert 0 < result.bound <= 16 * 14
 
 

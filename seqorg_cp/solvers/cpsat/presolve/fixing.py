@@ -176,8 +176,9 @@ class ReducedCostFixing:
     def _flows_of(self, edges: np.ndarray | None) -> np.ndarray:
         """Mark each target's flows along a subtree, or none if they are not all here."""
         marks, spans = np.zeros(self.size, bool), pairwise(self.flows.start)
-        paths = [] if edges is None else self.dag.paths(edges)
-        for path, (first, end) in zip(paths, spans, strict=False):
+        if edges is None:
+            return marks
+        for path, (first, end) in zip(self.dag.paths(edges), spans, strict=True):
             places = (first + np.searchsorted(self.flows.edge[first:end], path)).clip(max=end - 1)
             if (self.flows.edge[places] != path).any():
                 return marks & False
