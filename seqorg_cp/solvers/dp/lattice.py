@@ -59,8 +59,8 @@ class Lattice:
             for start in clock.checking(range(0, len(own), chunk)):
                 heads = own[start : start + chunk]
                 bits = np.unpackbits(heads.astype("<u4").view(np.uint8), bitorder="little")
-                added = np.flatnonzero(bits.view(bool)) & 31
-                yield target, names, heads.repeat(np.bitwise_count(heads)) ^ 1 << added, added
+                added = np.flatnonzero(bits.view(bool)) & 31  # each set bit's place in its mask
+                yield target, names, heads.repeat(np.bitwise_count(heads)) ^ (1 << added), added
 
     def in_edges(self, instance: Instance, clock: Clock) -> tuple[np.ndarray, np.ndarray]:
         """Return the tail and price of each edge, in the order of `steps`."""
