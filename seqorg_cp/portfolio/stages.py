@@ -122,7 +122,7 @@ def _run_stage(stage: Stage, features: InstanceFeatures) -> Result:
 def _on_two_cores(solver: str, options: Options, features: InstanceFeatures) -> Result:
     """Run the solver in one thread, and improve its incumbent in another, until either has a proof.
 
-    Beside CP-SAT under limits, the second thread tries the DP first, if that fits.
+    Beside CP-SAT, the second thread tries the DP first, if that fits and has no turn of its own.
     """
     proofs: list[Result] = []
 
@@ -134,7 +134,8 @@ def _on_two_cores(solver: str, options: Options, features: InstanceFeatures) -> 
 
     def second_thread(clock: Clock) -> bool:
         clock.wait(features.params.dp_head_start if solver == "dp" else features.params.head_start)
-        is_race = solver == "cpsat" and not features.only_filters and features.dp_fits
+        has_own_turn = features.only_filters and features.has_limit  # else CP-SAT may never end
+        is_race = solver == "cpsat" and not has_own_turn and features.dp_fits
         for name in ["dp"] * bool(is_race and options.incumbent.organization) + ["improver"]:
             with suppress(TooLarge):  # a later stage of its own reports that
                 if attempt(name, clock):

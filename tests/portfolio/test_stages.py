@@ -2,7 +2,12 @@
 
 from itertools import combinations
 
-from seqorg_cp import Instance, solve
+from seqorg_cp import Instance, generate, solve
+from seqorg_cp.portfolio.stages import run_stages
+from seqorg_cp.solvers.contract import Options
+from seqorg_cp.solvers.cpsat import solver as cpsat
+from seqorg_cp.solvers.incumbent import Incumbent
+from seqorg_cp.solvers.params import AutoParams, Params
 
 
 def test_cpsat_gets_a_try_before_a_long_run_of_the_dp():
@@ -10,3 +15,15 @@ def test_cpsat_gets_a_try_before_a_long_run_of_the_dp():
     result = solve(Instance([*pairs, ["x", "y", "a", "b", "c"]]), time_limit=600)
     # The core, six letters that cover all pairs, and a last step for each target.
     assert (result.status, result.cost, result.solver) == ("optimal", 1 + 6 + 22, "cpsat")
+
+
+def test_with_no_time_limit_a_long_dp_still_runs_beside_cpsat(monkeypatch):
+    def without_end(_, options):
+        options.clock.wait(60)
+        raise AssertionError("no other solver has stopped CP-SAT")
+
+    monkeypatch.setattr(cpsat, "solve", without_end)
+    family = generate(10, 8, cost="merged")
+    params = Params(auto=AutoParams(small_model=0, easy_on_subsets=0, head_start=0))
+    result = run_stages(Options(Incumbent(family), params=params))
+    assert (result.solver, result.cost) == ("dp", solve(family, "normalized").cost)
