@@ -10,10 +10,11 @@ from pathlib import Path
 
 import pytest
 
-from seqorg_cp import cross_validate, generate, read
+from seqorg_cp import Instance, cross_validate, generate, read, verify
 
 STORED = Path(__file__).parent / "format_1"
 SECOND, THIRD = STORED.parent / "release_cd7572b", STORED.parent / "release_c38270c"
+FOURTH = STORED.parent / "release_0_2_0"
 DRAWN = "".join((each / "drawn.jsonl").read_text() for each in (SECOND, THIRD)).splitlines()
 
 
@@ -45,23 +46,40 @@ def test_whole_campaigns_are_drawn_as_ever(line):
     assert digest == stored["sha256"]
 
 
-@pytest.mark.parametrize("release", [SECOND, THIRD], ids=lambda folder: folder.name)
-@pytest.mark.parametrize("name", ["constraints", "rule", "candidate"])
-def test_the_campaigns_of_a_later_release_resume(seqorg, release, name):
-    everything = ["all", "--shape", "all", "--cost", "all"] if release == THIRD else []
+def drawn_limits(index):
+    """Each Limit with what it gives one order per target, as no file can hold its functions."""
+    instance = generate(index=index, seed=5, constraints="own")
+    orders = {name: sorted(group) for name, group in instance.groups.items()}
+    plan = verify(Instance(instance.groups), orders)
+    return [[each.at_most, each.per_order, str(each.used_by(plan))] for each in instance.limits]
+
+
+def test_limits_are_drawn_as_ever():
+    stored = (FOURTH / "drawn_limits.jsonl").read_text().splitlines()
+    assert list(map(drawn_limits, range(28))) == list(map(json.loads, stored))
+
+
+@pytest.mark.parametrize(
+    "folder",
+    sorted(STORED.parent.glob("release_*/campaign_*")),
+    ids=lambda folder: f"{folder.parent.name}-{folder.name}",
+)
+def test_the_campaigns_of_a_later_release_resume(seqorg, folder):
+    release = folder.parent
+    kinds = {SECOND: [], THIRD: ["all", "--shape", "all", "--cost", "all"], FOURTH: ["own"]}
     options = {
-        "constraints": ["--constraints", *everything],
-        "rule": ["--model", release / "few_pairs.py"],
-        "candidate": ["--candidate", f"{release / 'candidate.py'}:solve"],
-    }[name]
-    shutil.copytree(release / f"campaign_{name}", "campaign")
+        "campaign_constraints": ["--constraints", *kinds[release]],
+        "campaign_rule": ["--model", *release.glob("few_*.py")],
+        "campaign_candidate": ["--candidate", f"{release / 'candidate.py'}:solve"],
+    }[folder.name]
+    shutil.copytree(folder, "campaign")
     before = Path("campaign/results.jsonl").read_text()
     code, summary, _ = seqorg("crossval", "--count", 14, "--out", "campaign", *options, "--json")
     assert (code, summary["old"], summary["agreed"] + summary["apart"]) == (0, 8, 14)
     assert Path("campaign/results.jsonl").read_text().startswith(before)
 
 
-@pytest.mark.parametrize("release", ["release_0_1", SECOND.name, THIRD.name])
+@pytest.mark.parametrize("release", ["release_0_1", SECOND.name, THIRD.name, FOURTH.name])
 def test_the_program_of_a_release_still_runs(release):
     program = STORED.parent / release / "program.py"
     assert b"ran to its end" in subprocess.check_output([sys.executable, program])
@@ -81,3 +99,9 @@ def test_the_pickles_of_a_release_load(seqorg):
     assert [each.cost for each in others["sweep"].points.values()] == [4, 3]
     assert str(others["summary"]).endswith("1 agreed, 0 disagreed, 0 undecided")
     assert others["book"].value([], ["f1", "f2"]) == 3
+
+
+def test_a_pickled_result_under_a_limit_loads():
+    result = pickle.loads((FOURTH / "result.pickle").read_bytes())
+    assert result.to_dict() == json.loads((FOURTH / "result.json").read_text())
+    assert verify(result.instance, result.orders).cost == result.cost
