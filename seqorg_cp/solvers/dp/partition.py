@@ -47,7 +47,7 @@ def _search_within_growing_budget(
     Invariant: every partition that costs less than floor + searched has been seen.
     """
     cost, floor, searched = math.fsum(columns.costs[best]), math.fsum(duals), 0.0
-    divisor = _common_divisor(columns.costs[columns.costs <= cost])
+    divisor = _common_divisor(columns.costs[columns.costs <= cost], floor)
     budget = cost * 1e-3
     if divisor:  # no partition costs less than the next multiple
         budget = max(math.ceil(floor / divisor - 1e-6) * divisor - floor, budget / 10)
@@ -77,11 +77,11 @@ def _by_one_table(columns: Columns, clock: Clock) -> tuple[list[int], float, flo
     return [int((is_cheapest & (families == part)).argmax()) for part in parts], cost, cost
 
 
-def _common_divisor(costs: np.ndarray) -> float:
-    """Return the greatest common divisor of integer costs, and 0 for others."""
-    if costs.max() >= EXACT_LIMIT or (costs != np.floor(costs)).any():
+def _common_divisor(costs: np.ndarray, floor: float) -> float:
+    """Return a divisor of integer costs, or 0 if the optimum, above `floor`, need not be exact."""
+    if floor >= 2 * EXACT_LIMIT or (costs != np.floor(costs)).any():
         return 0.0
-    return float(np.gcd.reduce(costs.astype(np.int64)))
+    return float(np.gcd.reduce(costs.astype(np.int64))) if costs.max() < EXACT_LIMIT else 1.0
 
 
 def _search(
