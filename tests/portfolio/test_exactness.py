@@ -1,5 +1,6 @@
 """Integers stay exact wherever a proof rests on them, however large they are."""
 
+import random
 from contextlib import suppress
 
 import pytest
@@ -60,6 +61,31 @@ def test_every_stage_under_large_integers(constraints):
             proofs += result.proven
         assert optimum is None or incumbent.bound <= optimum
     assert proofs >= 10
+
+
+def just_below_2_53(seed, constraints=()):
+    """Near ties, with an optimum below 2^53, though a solver's first organization may be above."""
+    rng = random.Random(seed)
+    family = generate(4, 3, shape=rng.choice(("half", "dense", "fork")), seed=seed)
+
+    def priced(unit):
+        def price(group, element):
+            own = random.Random(f"{seed} {sorted(group)} {element}")
+            return unit * own.choice((1, 1, 1, 1, 3)) + own.randrange(9)
+
+        return family.replace(cost=price, constraints=constraints)
+
+    units = solve(priced(1000), "brute").cost // 1000
+    return priced(int(2**53 * 0.99) // (units or 1))
+
+
+@pytest.mark.parametrize("solver", ["dp", "cpsat"])
+@pytest.mark.parametrize("constraints", [[], [{"kind": "max_branch_points", "limit": 1}]], ids=len)
+def test_an_optimum_below_2_53_is_exact_wherever_the_search_starts(solver, constraints):
+    for seed in range(40):
+        instance = just_below_2_53(seed, constraints)
+        result = solve(instance, solver)
+        assert (result.status, result.cost) == ("optimal", solve(instance, "brute").cost), seed
 
 
 def test_what_one_side_must_refuse_is_counted_apart():

@@ -24,12 +24,12 @@ def are_integers(costs: np.ndarray) -> bool:
 
 
 def common_unit(costs: np.ndarray) -> Number:
-    """Return the largest integer or short decimal that all costs are multiples of, or else 0."""
+    """Return an integer or a short decimal that all costs are multiples of, or else 0."""
     costs = costs[costs > 0]
     if not len(costs):
         return 1
-    if are_integers(costs) and costs.max() < EXACT_LIMIT:
-        return int(np.gcd.reduce(costs.astype(np.int64)))
+    if are_integers(costs) and costs.min() < EXACT_LIMIT:  # the optimum may have to be exact
+        return int(np.gcd.reduce(costs.astype(np.int64))) if costs.max() < EXACT_LIMIT else 1
     smallest = math.floor(math.log10(costs.min()))
     for unit in (float(costs.min()), *(10.0 ** (smallest - digits) for digits in range(7))):
         if unit > 1e-300 and costs.max() < unit * 2**31:
