@@ -166,8 +166,14 @@ def test_a_hanging_command_does_not_outlive_us(ending, jobs):
     os.mkfifo("alive")  # open for as long as a command runs
     command = "grep -q a1 && exec 3> alive && echo >&3 && sleep 600; echo 0"
     words = ["crossval", "--candidate-command", command, "--jobs", str(jobs), "--time-limit", "600"]
+
+    def undo_nohup():
+        signal.signal(signal.SIGHUP, signal.SIG_DFL)
+
     with (
-        subprocess.Popen([*SEQORG, *words], stderr=subprocess.DEVNULL) as ours,
+        subprocess.Popen(
+            [*SEQORG, *words], stderr=subprocess.DEVNULL, preexec_fn=undo_nohup
+        ) as ours,
         open("alive") as pipe,
     ):
         pipe.readline()
