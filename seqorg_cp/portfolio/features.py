@@ -44,6 +44,11 @@ class InstanceFeatures:
         return is_predictable and (self.has_limit or self.dp_is_quick)
 
     @property
+    def dp_races(self) -> bool:
+        """Whether it runs beside CP-SAT: under limits, or if its own turn might never come."""
+        return self.dp_fits and not (self.only_filters and (self.has_limit or self.dp_is_likely))
+
+    @property
     def dp_is_quick(self) -> bool:
         if self.instance.intersections_apply and self.options.reduce:
             return self._dp[0] <= self.params.easy_on_intersections

@@ -120,10 +120,7 @@ def _run_stage(stage: Stage, features: InstanceFeatures) -> Result:
 
 
 def _on_two_cores(solver: str, options: Options, features: InstanceFeatures) -> Result:
-    """Run the solver in one thread, and improve its incumbent in another, until either has a proof.
-
-    Beside CP-SAT, the second thread tries the DP first, if that fits and has no turn of its own.
-    """
+    """Run the solver in one thread, and improve its incumbent in another, until one has a proof."""
     proofs: list[Result] = []
 
     def attempt(name: str, clock: Clock) -> bool:
@@ -134,9 +131,8 @@ def _on_two_cores(solver: str, options: Options, features: InstanceFeatures) -> 
 
     def second_thread(clock: Clock) -> bool:
         clock.wait(features.params.dp_head_start if solver == "dp" else features.params.head_start)
-        has_own_turn = features.only_filters and features.has_limit  # else CP-SAT may never end
-        is_race = solver == "cpsat" and not has_own_turn and features.dp_fits
-        for name in ["dp"] * bool(is_race and options.incumbent.organization) + ["improver"]:
+        is_race = solver == "cpsat" and features.dp_races and options.incumbent.organization
+        for name in ("dp", "improver") if is_race else ("improver",):
             with suppress(TooLarge):  # a later stage of its own reports that
                 if attempt(name, clock):
                     return True

@@ -2,10 +2,13 @@
 
 from itertools import combinations
 
-from seqorg_cp import Instance, generate, solve
+import pytest
+
+from seqorg_cp import Instance, TooLarge, generate, solve
 from seqorg_cp.portfolio.stages import run_stages
 from seqorg_cp.solvers.contract import Options
 from seqorg_cp.solvers.cpsat import solver as cpsat
+from seqorg_cp.solvers.dp import solver as dp
 from seqorg_cp.solvers.incumbent import Incumbent
 from seqorg_cp.solvers.params import AutoParams, Params
 
@@ -17,13 +20,33 @@ def test_cpsat_gets_a_try_before_a_long_run_of_the_dp():
     assert (result.status, result.cost, result.solver) == ("optimal", 1 + 6 + 22, "cpsat")
 
 
-def test_with_no_time_limit_a_long_dp_still_runs_beside_cpsat(monkeypatch):
+@pytest.mark.parametrize("slow", [{"easy_on_subsets": 0}, {"widest_root": 0}], ids=str)
+def test_with_no_time_limit_a_long_dp_still_runs_beside_cpsat(monkeypatch, slow):
     def without_end(_, options):
         options.clock.wait(60)
         raise AssertionError("no other solver has stopped CP-SAT")
 
     monkeypatch.setattr(cpsat, "solve", without_end)
     family = generate(10, 8, cost="merged")
-    params = Params(auto=AutoParams(small_model=0, easy_on_subsets=0, head_start=0))
+    params = Params(auto=AutoParams(small_model=0, head_start=0, **slow))
     result = run_stages(Options(Incumbent(family), params=params))
     assert (result.solver, result.cost) == ("dp", solve(family, "normalized").cost)
+
+
+def test_a_dp_that_has_refused_does_not_run_again_beside_cpsat(monkeypatch):
+    attempts, usual = [], cpsat.solve
+
+    def refusing(instance, _):
+        attempts.append(instance)
+        raise TooLarge("too many branches", "")
+
+    def late(instance, options):
+        options.clock.wait(0.3)
+        return usual(instance, options)
+
+    monkeypatch.setattr(dp, "solve", refusing)
+    monkeypatch.setattr(cpsat, "solve", late)
+    family = generate(10, 8, cost="merged")
+    params = Params(auto=AutoParams(small_model=0, head_start=0))
+    result = run_stages(Options(Incumbent(family), params=params))
+    assert (len(attempts), result.cost) == (1, solve(family, "normalized").cost)
