@@ -79,7 +79,7 @@ def _by_one_table(columns: Columns, clock: Clock) -> tuple[list[int], float, flo
 
 def _common_divisor(costs: np.ndarray, floor: float) -> float:
     """Return a divisor of integer costs, or 0 if the optimum, above `floor`, need not be exact."""
-    if floor >= 2 * EXACT_LIMIT or (costs != np.floor(costs)).any():
+    if floor >= 2 * EXACT_LIMIT or (costs != np.floor(costs)).any():  # 2: `floor` is rounded
         return 0.0
     return float(np.gcd.reduce(costs.astype(np.int64))) if costs.max() < EXACT_LIMIT else 1.0
 
