@@ -59,19 +59,21 @@ def test_limits_are_drawn_as_ever():
     assert list(map(drawn_limits, range(28))) == list(map(json.loads, stored))
 
 
-@pytest.mark.parametrize(
-    "folder",
-    sorted(STORED.parent.glob("release_*/campaign_*")),
-    ids=lambda folder: f"{folder.parent.name}-{folder.name}",
-)
+CAMPAIGNS = {
+    SECOND / "campaign_constraints": ["--constraints"],
+    SECOND / "campaign_rule": ["--model", SECOND / "few_pairs.py"],
+    SECOND / "campaign_candidate": ["--candidate", f"{SECOND / 'candidate.py'}:solve"],
+    THIRD / "campaign_constraints": ["--constraints", "all", "--shape", "all", "--cost", "all"],
+    THIRD / "campaign_rule": ["--model", THIRD / "few_pairs.py"],
+    THIRD / "campaign_candidate": ["--candidate", f"{THIRD / 'candidate.py'}:solve"],
+    FOURTH / "campaign_constraints": ["--constraints", "own"],
+    FOURTH / "campaign_rule": ["--model", FOURTH / "few_forks.py"],
+}
+
+
+@pytest.mark.parametrize("folder", CAMPAIGNS, ids=lambda each: f"{each.parent.name}-{each.name}")
 def test_the_campaigns_of_a_later_release_resume(seqorg, folder):
-    release = folder.parent
-    kinds = {SECOND: [], THIRD: ["all", "--shape", "all", "--cost", "all"], FOURTH: ["own"]}
-    options = {
-        "campaign_constraints": ["--constraints", *kinds[release]],
-        "campaign_rule": ["--model", *release.glob("few_*.py")],
-        "campaign_candidate": ["--candidate", f"{release / 'candidate.py'}:solve"],
-    }[folder.name]
+    options = CAMPAIGNS[folder]
     shutil.copytree(folder, "campaign")
     before = Path("campaign/results.jsonl").read_text()
     code, summary, _ = seqorg("crossval", "--count", 14, "--out", "campaign", *options, "--json")
