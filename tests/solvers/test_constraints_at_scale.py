@@ -86,8 +86,12 @@ def test_any_moves_lay_out_as_an_organization(seed):
         topology = topologies.of(old)
         for _ in range(8):
             topology = topologies.moved(topology)
-        orders = verify(family, topologies.laid_out(topology, old)).orders.values()
-        old = [next(each for each in orders if set(each) == target) for target in family.targets]
+        orders = topologies.laid_out(topology, old)
+        assert {name: frozenset(order) for name, order in orders.items()} == family.groups
+        old = [*map({frozenset(each): each for each in orders.values()}.get, family.targets)]
+        prefixes = {order[:size] for order in old for size in range(len(order) + 1)}
+        assert len(prefixes) == len(set(map(frozenset, prefixes)))  # no group is formed twice
+        verify(family, orders)
 
 
 @settings(max_examples=40)
