@@ -45,20 +45,26 @@ def solved(args: argparse.Namespace, case: str, off: str = "", seed: int = 0) ->
 
     def switched(part, function, idle):
         def call(*arguments, **keywords):
-            value = idle
-            try:
-                return idle if part == off else (value := function(*arguments, **keywords))
-            finally:  # an improver that is stopped has run too
-                ran.update([part] if value is not False else [])
+            ran.add(part)
+            return idle if part == off else function(*arguments, **keywords)
 
         return call
+
+    def switched_stage(part, stage):
+        def applies(features):
+            if part == off or not stage.applies(features):
+                return False
+            ran.add(part)
+            return True
+
+        return stage._replace(applies=applies)
 
     def reroute(fixing, guide, rounds, *rest, usual=ReducedCostFixing.reroute, **keywords):
         is_first_tree = fixing.aim == float("inf") and not fixing.lower  # fixing needs one
         call = usual if is_first_tree else switched("rerouting", usual, None)
         call(fixing, guide, rounds, *rest, **keywords)
 
-    table = [s._replace(applies=switched(name, s.applies, False)) for name, s in STAGES.items()]
+    table = [switched_stage(part, stage) for part, stage in STAGES.items()]
     with ExitStack() as stack:
         stack.enter_context(patch.object(stages, "STAGES", table))
         stack.enter_context(patch.object(ReducedCostFixing, "reroute", reroute))
