@@ -112,21 +112,25 @@ def timing(runs: list[Run]) -> list[str]:
     return [f"{len(proofs)}/{len(runs)}", f"{middle:.2f}", f"{max(proofs, default=0):.2f}"]
 
 
-def attempt(instance: Instance, solver: str, seconds: float) -> Run:
+def attempt(instance: Instance, solver: str, args: argparse.Namespace) -> Run:
     try:
-        result = solve(instance, solver, time_limit=seconds)
+        result = solve(instance, solver, time_limit=args.time_limit, seed=args.seed)
     except TooLarge:
         return Run(False, None, None, 0)
     return Run(result.proven, result.cost, result.bound, result.seconds)
 
 
-def in_one_process(pickled: bytes, solver: str, seconds: float) -> tuple[list[Run], float]:
+def in_one_process(
+    pickled: bytes, solver: str, args: argparse.Namespace
+) -> tuple[list[Run], float]:
     solve(generate(6, 5, constraints="max_layers"), solver)  # loads the compiled code
-    return [attempt(each, solver, seconds) for each in pickle.loads(pickled)], peak_megabytes()
+    return [attempt(each, solver, args) for each in pickle.loads(pickled)], peak_megabytes()
 
 
 def side_by_side(
-    rows: dict[str, list[Instance]], seconds: float, solvers: tuple[str, ...] = ("dp", "cpsat")
+    rows: dict[str, list[Instance]],
+    args: argparse.Namespace,
+    solvers: tuple[str, ...] = ("dp", "cpsat"),
 ) -> dict[str, list[tuple[Run, ...]]]:
     """Print the solvers' times, each in a fresh process, and the cases that stay open."""
     print_header("cases", *(f"{s}: proven | median s | slowest proof | MB" for s in solvers))
@@ -135,7 +139,7 @@ def side_by_side(
         cells, columns = [], []
         for solver in solvers:
             with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
-                work = fresh.submit(in_one_process, cloudpickle.dumps(instances), solver, seconds)
+                work = fresh.submit(in_one_process, cloudpickle.dumps(instances), solver, args)
                 runs, memory = work.result()
             cells += [*timing(runs), f"{memory:.0f}"]
             columns.append(runs)
@@ -168,7 +172,7 @@ def listed_cases(args: argparse.Namespace, as_own: bool = False) -> None:
             instance = instance.replace(constraints=[as_limit(*instance.constraints, instance)])
         rows.setdefault(name := kind + ", real families" * is_real, []).append(instance)
         optima.setdefault(name, []).append(case["optimum"])
-    for name, answers in side_by_side(rows, args.time_limit).items():
+    for name, answers in side_by_side(rows, args).items():
         for optimum, runs in zip(optima[name], answers, strict=True):
             if any(each.proven and each.cost != optimum for each in runs):
                 raise SystemExit(f"{name}: the optimum is {optimum}, not {runs}")
@@ -193,7 +197,7 @@ def reach(args: argparse.Namespace) -> None:
                 for each in families
                 for fields in islice(tighter_and_tighter(kind, each, random.Random(0)), 1, 2)
             ]
-    side_by_side(rows, args.time_limit)
+    side_by_side(rows, args)
 
 
 def under_own(constraints: list) -> dict[str, list[Instance]]:
@@ -203,12 +207,12 @@ def under_own(constraints: list) -> dict[str, list[Instance]]:
 
 def own(args: argparse.Namespace) -> None:
     """dp beside cpsat under six limits that a user might write, on five families."""
-    side_by_side(under_own(OWN_LIMITS), args.time_limit)
+    side_by_side(under_own(OWN_LIMITS), args)
 
 
 def own_as_rules(args: argparse.Namespace) -> None:
     """cpsat under the same six, written as rules."""
-    side_by_side(under_own(list(map(as_rule, OWN_LIMITS))), args.time_limit, ("cpsat",))
+    side_by_side(under_own(list(map(as_rule, OWN_LIMITS))), args, ("cpsat",))
 
 
 def checks(args: argparse.Namespace) -> None:
@@ -293,6 +297,7 @@ if __name__ == "__main__":
     parts = "; ".join(f"{name}: {part.__doc__}" for name, part in PARTS.items())
     parser.add_argument("--part", action="append", choices=PARTS, help=parts)
     parser.add_argument("--time-limit", type=float, default=60, help="for each proof")
+    parser.add_argument("--seed", type=int, default=0, help="of the solvers, where they are timed")
     parser.add_argument("--drawn", action="append", choices=DRAWN, help="for two-sides")
     parser.add_argument("--densest", action="store_true", help="reach: also dense 15 x 15")
     parser.add_argument("--count", type=int, default=6, help="random families per row")
