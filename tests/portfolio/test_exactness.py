@@ -7,7 +7,7 @@ import pytest
 from ortools.sat.python.cp_model import CpModel
 
 from seqorg_cp import Instance, TooLarge, check, cross_validate, generate, solve
-from seqorg_cp.crossval.comparison.stress_runs import AS_IF_LARGE
+from seqorg_cp.crossval.comparison.stress_runs import AS_IF_LARGE, POOR_START
 from seqorg_cp.portfolio.stages import run_solver
 from seqorg_cp.solvers.clock import Clock
 from seqorg_cp.solvers.contract import Options
@@ -35,6 +35,10 @@ def test_a_start_need_not_be_a_multiple_of_the_graphs_unit(solver):
     start["f1"], start["f2"] = (["big", "big2", "s1", "s2", "s3", x] for x in "pq")
     result = solve(instance, solver, start=start)
     assert (result.status, result.cost) == ("optimal", big + 6 + 1)  # one target repeats s1
+    # A heuristic would replace the start before the cutoff is used.
+    (incumbent := Incumbent(instance)).offer(start, "start")
+    result = run_solver(solver, Options(incumbent, params=POOR_START))
+    assert (result.status, result.cost) == ("optimal", big + 6 + 1)
 
 
 @pytest.mark.parametrize("solver", ["auto", "dp", "cpsat"])
