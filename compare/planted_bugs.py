@@ -58,7 +58,7 @@ def in_toy_programs(args: argparse.Namespace) -> int:
 def campaigns(folder: Path, commands: list[str], seed: int) -> tuple[bool, str]:
     """Run the copy in this folder. Return whether its solvers disagreed, and how it ended."""
     for options in commands:
-        if options.startswith("tests/"):  # for faults of rounding, which no campaign has met
+        if options.startswith("tests/"):  # for faults of rounding, which campaigns seldom meet
             tests = subprocess.run([*PYTEST, options], cwd=folder, capture_output=True)
             if tests.returncode:
                 return tests.returncode == 1, f"{options} fails"

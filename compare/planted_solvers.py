@@ -16,7 +16,7 @@ class Bug(NamedTuple):
 
 PRESOLVE, GRAPH, SEARCH = (f"solvers/cpsat/{part}/" for part in ("presolve", "graph", "search"))
 RELAXATION, LNS, HEURISTIC = "solvers/cpsat/relaxation/", "solvers/cpsat/lns/", "solvers/heuristic/"
-LONGER = "--jobs 2 --constraints all --shape all --cost all --count 1500"
+EXACTNESS = "tests/portfolio/test_exactness.py"
 # Labels that differ only in their steps out matter where an early fork is cheaper than a late one.
 FORKS = (
     "--jobs 2 --constraints max_branch_points max_layers --shape dense --shape symmetric "
@@ -346,14 +346,28 @@ BUGS = [
         PRESOLVE + "cutoff.py",
         "cost if isinstance(self.unit, int) else cost * (1 - ROUNDING)",
         "cost * (1 - ROUNDING)",
-        LONGER,
+        EXACTNESS,
     ),
     Bug(
         "a bound past 2^53 keeps its rounding",
         "problem/numbers.py",
         "bound * (1 - 1e-12)",
         "bound",
-        "tests/portfolio/test_exactness.py",
+        EXACTNESS,
+    ),
+    Bug(
+        "dp's root has a tolerance if one column is past 2^53",
+        "solvers/dp/partition.py",
+        "if floor >= 2 * EXACT_LIMIT or",
+        "if costs.max() >= EXACT_LIMIT or",
+        EXACTNESS,
+    ),
+    Bug(
+        "the cutoff's unit is lost if one edge is past 2^53",
+        GRAPH + "scaling.py",
+        "and costs.min() < EXACT_LIMIT",
+        "and costs.max() < EXACT_LIMIT",
+        EXACTNESS,
     ),
     Bug(
         "a cost one above the bound is optimal",
