@@ -45,7 +45,7 @@ class InstanceFeatures:
 
     @property
     def dp_races(self) -> bool:
-        """Whether it runs beside CP-SAT: under limits, or if its own turn might never come."""
+        """Whether it runs beside CP-SAT: under limits, or if it is slow and time has no limit."""
         return self.dp_fits and not (self.only_filters and (self.has_limit or self.dp_is_likely))
 
     @property
