@@ -297,7 +297,7 @@ if __name__ == "__main__":
     parts = "; ".join(f"{name}: {part.__doc__}" for name, part in PARTS.items())
     parser.add_argument("--part", action="append", choices=PARTS, help=parts)
     parser.add_argument("--time-limit", type=float, default=60, help="for each proof")
-    parser.add_argument("--seed", type=int, default=0, help="of the solvers, where they are timed")
+    parser.add_argument("--seed", type=int, default=0, help="for optima*, reach and own*")
     parser.add_argument("--drawn", action="append", choices=DRAWN, help="for two-sides")
     parser.add_argument("--densest", action="store_true", help="reach: also dense 15 x 15")
     parser.add_argument("--count", type=int, default=6, help="random families per row")
