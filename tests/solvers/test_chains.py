@@ -12,6 +12,7 @@ from seqorg_cp.crossval.comparison.stress_runs import AS_IF_LARGE, POOR_START
 from seqorg_cp.portfolio.stages import run_solver
 from seqorg_cp.solvers.contract import Options
 from seqorg_cp.solvers.cpsat.search import on_chains
+from seqorg_cp.solvers.cpsat.search.under_limits import solve_on_intersections
 from seqorg_cp.solvers.incumbent import Incumbent
 from seqorg_cp.solvers.params import CpsatParams, Params, RelaxationParams
 from tests.support import INSTANCES, ROOT, constrained, same_cost
@@ -137,3 +138,30 @@ def test_a_budget_under_which_fixing_leaves_no_subtree():
 def test_a_target_that_stays_in_place_counts_only_on_its_own_path(index):
     drawn = generate((2, 8), (1, 8), shape="all", cost="all", constraints="own", index=index)
     assert not check(drawn, time_limit=1).disagreed
+
+
+def around_a_base(filling, limit, *more):
+    """The order through {b} cannot be shared, as only those that start at `a` leave room."""
+    base = {"a": 100, "b": 99} | filling
+    constraints = [{"kind": "require", "group": ["b"]}, {"kind": "max_path_cost", "limit": limit}]
+    return Instance(
+        [[*base], [*base, "d"], [*base, "e"]],
+        "element",
+        weights=base | {"d": 80, "e": 80},
+        constraints=[*constraints, *more],
+    )
+
+
+@every_preset
+def test_two_forks_with_near_amounts_move_to_one_intersection(params):
+    result = run_solver("cpsat", Options(Incumbent(around_a_base({"c": 50}, 229)), params=params))
+    assert (result.status, result.cost) == ("optimal", 509)
+
+
+def test_likewise_where_the_targets_are_too_large_for_h():
+    """The base costs 250 from b. The others share all of it but one light element: 244 + 2 * 85."""
+    budget = {"kind": "budget", "cost": {"kind": "element"}, "limit": 800}
+    instance = around_a_base({f"c{number}": 5 for number in range(30)}, 329, budget)
+    incumbent = Incumbent(instance)
+    assert solve_on_intersections(instance, Options(incumbent)) is None
+    assert 0 < incumbent.bound <= 250 + 244 + 2 * 85

@@ -1,9 +1,7 @@
 """The graph of chains on intersections, for unit, size and element costs and targets of any size.
 
-Its vertices are the intersections of some generating sets, with an edge for every inclusion. Move
-each fork of an organization up to the least vertex that holds it. As in the intersection theorem no
-such cost grows, and forks only merge, so no order gains a layer and no branch point is added. The
-moved tree is the image. docs/algorithms.md has the argument for each of the other constraints.
+Its vertices are the labels that a fork can get in the proof in on_intersections.py, and it has an
+edge for every inclusion that no `before` rules out.
 """
 
 import numpy as np
@@ -114,13 +112,3 @@ class Closure(StepGraph):
             if each.per_step and each.per_step.branches_at_intersections:
                 amounts[:, place] = self._prices(each.per_step)
         return Chains(self.dag, amounts, len(amounts) * len(self.dag.terminals) // 4)
-
-
-def survives_the_move(resource: Resource) -> Resource | None:
-    """Return as much of a built-in resource as the moved tree keeps. Merged forks may be wider.
-
-    Nothing is kept of a user's limit, which may favour any group or tell any elements apart.
-    """
-    cost = resource.per_step
-    is_kept = cost.branches_at_intersections if cost else resource.per_vertex.any()
-    return resource._replace(most_out=np.inf) if is_kept else None

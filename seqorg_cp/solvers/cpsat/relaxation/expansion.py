@@ -1,8 +1,8 @@
 """From the chains to the graph that is searched, with each limit as structure or as a row.
 
-What a group uses moves onto the edges. A limit on each order becomes a layered graph (Gouveia,
-Simonetti and Uchoa, 2011), with a copy of each vertex per amount used so far. A limit on the whole
-tree stays a linear side constraint, for the Lagrangian relaxation to price.
+What a group uses moves onto the edges. A limit on each order becomes a layered graph, with a
+copy of each vertex per amount used so far. A limit on the whole tree stays a linear side
+constraint, for the Lagrangian relaxation to price.
 """
 
 from functools import reduce
@@ -16,6 +16,7 @@ from ...clock import Clock
 from ...params import RelaxationParams
 from ..graph.dag import ROOT, Dag, Flows, SideConstraints, StepGraph
 from .chains import Chains, ranges
+from .layers import layered
 from .resources import FORK, PASSED, Resource, holder_counts, vertex_amounts
 
 _FORMED, _OPENED, _SINK = range(3)  # the copies of a vertex, before any layers
@@ -25,6 +26,7 @@ class Expansion:
     """`dag` has a terminal for each target, then for each group in `formed`, and in `passed`.
 
     The path to one in `passed` must go through that group, and on to any target that holds it.
+    With `forks_merge`, two forks of an organization may have one vertex as their image.
     """
 
     tail: np.ndarray
@@ -42,17 +44,24 @@ class Expansion:
         formed: list[Group],
         passed: list[Group],
         params: RelaxationParams,
+        forks_merge: bool = False,
     ) -> None:
         self.graph, self.chains, self._passed = graph, chains.dag, passed
+        self.resources = resources
         self.origin = np.repeat(np.arange(len(graph.sizes)), 3)  # by vertex: the one that it copies
         rooms = self._charge_vertices(chains, resources, formed)
         copies = max(params.most_flows // max(chains.flows, 1), 1)
         per_order = [place for place, each in enumerate(resources) if each.per_order]
         self._keep(np.flatnonzero((self.units <= rooms).all(axis=1)))
         self._is_split = self._add_sharers(resources, params)
+        rounded = []
         for place in per_order:
             most = min(int(copies ** (1 / len(per_order))), params.most_copies)
-            self._add_layers(place, rooms[place], most)
+            if self._add_layers(place, rooms[place], most):
+                rounded.append(place)
+        if forks_merge:
+            # A copy that two forks share has one parent, which can be chosen to suit only one need.
+            per_order = [] if passed else rounded[:1]
         self._keep(np.argsort(self.head, kind="stable"))
         used = np.unique(np.concatenate([[ROOT], self.tail, self.head, self.terminals]))
         self.origin = self.origin[used]
@@ -154,26 +163,17 @@ class Expansion:
         self.terminals, self.origin = first[self.terminals], np.repeat(self.origin, copies)
         return is_split
 
-    def _add_layers(self, resource: int, room: int, most: int) -> None:
-        """Copy each vertex for up to `most` amounts. A path is rounded down to the next of them.
-
-        Only amounts from `low` to `high` need a copy: with less, every way on fits in any case, and
-        with more, none does.
-        """
-        length, too_far = self.units[:, resource], np.full(len(self.origin), room + 1)
-        shortest = _shortest((self.head, self.tail, length), self.terminals, too_far)
-        longest = -_shortest((self.head, self.tail, -length), self.terminals, 0 * too_far)
-        low = _shortest((self.tail, self.head, length), np.array([ROOT]), too_far)
-        low, high = np.maximum(low, room - longest), room - shortest
-        step = np.maximum(-((low - high - 1) // most), 1)
-        copies = np.maximum((high - low) // step + 1, 1)
-        level = ranges(np.zeros(len(length), int), copies[self.tail])
-        self._keep(np.repeat(np.arange(len(length)), copies[self.tail]))
-        tail, head, first = self.tail, self.head, np.cumsum(copies) - copies
-        used = np.maximum(low[tail] + level * step[tail] + self.units[:, resource], low[head])
-        self.tail, self.head = first[tail] + level, first[head] + (used - low[head]) // step[head]
-        self._keep(used <= high[head])
-        self.terminals, self.origin = first[self.terminals], np.repeat(self.origin, copies)
+    def _add_layers(self, resource: int, room: int, most: int) -> bool:
+        """Copy each vertex for up to `most` amounts. Return whether any amount was rounded."""
+        self._keep(np.argsort(self.head, kind="stable"))
+        amount = np.ascontiguousarray(self.units[:, resource])
+        count = len(self.origin)
+        layers = layered(self.tail, self.head, amount, self.terminals, count, room, most)
+        self._keep(layers.edge)
+        self.tail, self.head = layers.tail, layers.head
+        self.terminals = (np.cumsum(layers.copies) - layers.copies)[self.terminals]
+        self.origin = np.repeat(self.origin, layers.copies)
+        return layers.is_rounded
 
     def _side_constraints(
         self, resources: list[Resource], rooms: np.ndarray
@@ -197,13 +197,3 @@ class Expansion:
 
 def _least(limits: list, count: int) -> np.ndarray:
     return reduce(np.minimum, limits, np.full(count, np.inf))
-
-
-def _shortest(arcs: tuple[np.ndarray, ...], sources: np.ndarray, start: np.ndarray) -> np.ndarray:
-    """Return the distances from the sources, by Bellman and Ford, and `start` at the most."""
-    (tail, head, length), distance, before = arcs, start.copy(), np.empty(0)
-    distance[sources] = 0
-    while not np.array_equal(distance, before):
-        before = distance.copy()
-        np.minimum.at(distance, head, before[tail] + length)
-    return distance

@@ -11,7 +11,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ....problem.constraints import Forbid
+from ....problem.constraints import Forbid, Require, Rule, StepFilter
 from ....problem.errors import TooLarge
 from ....problem.groups import steps_at_most
 from ....problem.instance import Instance
@@ -23,8 +23,9 @@ from ..graph.subsets import SubsetGraph
 from ..lns import search as lns
 from ..presolve.fixing import ReducedCostFixing
 from ..relaxation.chains import chains_on_subsets
-from ..relaxation.closure import Closure, survives_the_move
+from ..relaxation.closure import Closure
 from ..relaxation.expansion import Expansion
+from ..relaxation.on_intersections import relaxation_on_intersections
 from ..relaxation.resources import holder_counts, resources_of
 from .by_cost import fix_and_solve
 from .on_chains import OnChains, ThroughChains
@@ -35,19 +36,15 @@ _MAX_FORBIDDEN = 3  # each takes a graph of its own
 
 def solve_on_intersections(instance: Instance, options: Options) -> Result | None:
     """Take steps 1 and 2. Return a proof, or else leave what was found in the incumbent."""
-    incumbent, required, reductions = options.incumbent, instance._required, (INTERSECTIONS,)
+    incumbent, reductions = options.incumbent, (INTERSECTIONS,)
+    params = options.params.cpsat.relaxation
+    limit_count = sum(not isinstance(c, StepFilter | Require | Rule) for c in instance.constraints)
     forbidden = [each.group for each in instance._of_type(Forbid)]
     for group in [None, *forbidden[:_MAX_FORBIDDEN]]:
-        closure = Closure(instance, group, options.clock)
-        wanted = resources_of(closure, options.clock, own=False)
-        resources = [] if group else [*filter(None, map(survives_the_move, wanted))]
-        if not (group or resources or required or closure.befores):
+        expansion = relaxation_on_intersections(instance, group, params, options.clock)
+        if expansion is None:
             continue
-        # Merging forks can cut a required group off from its target. One can always be kept on.
-        passed = [] if group else required[:1]
-        chains, params = closure.chains(resources), options.params.cpsat.relaxation
-        expansion = Expansion(closure, chains, resources, required[len(passed) :], passed, params)
-        drops_some = len(resources) < len(wanted) + len(instance.limits)
+        drops_some = len(expansion.resources) < limit_count
         is_brief = drops_some and steps_at_most(instance.targets) < params.listable
         with options.briefly(*(0.1, 2) if is_brief else ()) as own:
             problem = OnChains(expansion, own)

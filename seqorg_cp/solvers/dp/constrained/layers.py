@@ -1,9 +1,13 @@
 """A limit on layers for targets of any size, where a group costs W(g) in whatever order.
 
-Keep of an organization only the groups at which layers end, and move each up to the intersection
-of the targets below it. As in the intersection theorem the cost does not grow, and no order gains
-a layer. So the cheapest such tree is a bound. It is the optimum only if its edges can be laid out
-as chains of steps that do not meet.
+Keep of an organization only the groups at which layers end, and label each with the intersection
+of the targets at or below it. A node with k children adds (1 − k)·W to the cost and the leaves
+stay, so the cost does not grow. The tree keeps its shape, and so its depth. The tables range over
+all such trees by their sub-families, and never ask that labels differ: forks that get one label
+stay apart, so nothing has to merge and no amount is rounded. The cheapest tree is thus a bound.
+
+It knows the least `max_layers` and no other constraint. Those only remove organizations, so the
+bound holds under any mix. It is the optimum only if the verifier passes a layout of its edges.
 """
 
 import math
