@@ -170,7 +170,7 @@ def _random_instances(command: argparse.ArgumentParser, index_help: str) -> None
     add("--elements LO-HI", "a range, or one number", type=span)
     add("--groups LO-HI", "the number of targets, likewise", type=span)
     add("--cost KIND", f"{_COSTS}; huge_unit, near_2_53 or all", repeats=True)
-    shapes = "half, sparse, dense, nested, clusters, symmetric, singletons, fork, hub or all"
+    shapes = "half, sparse, dense, nested, clusters, symmetric, singletons, fork, hub, base or all"
     add("--shape SHAPE", shapes, repeats=True)
     add("--first FIRST", _FIRST, choices=["free", "charged"])
     kinds = "these kinds, all, or own for Limits (default: all but max_layers)"

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from seqorg_cp import InputError, cross_validate, generate
+from seqorg_cp import InputError, Instance, cross_validate, generate, solve
 from seqorg_cp.crossval.instances.shapes import SHAPES
 
 SMALL = {"count": 21, "elements": (2, 5), "groups": (1, 4)}
@@ -138,3 +138,19 @@ def test_a_folder_is_not_taken_over(expected):
     with pytest.raises(InputError, match="holds other files"):
         cross_validate(**SMALL, out=".")
     assert outcomes("alone") == expected
+
+
+def test_the_shape_base_has_the_least_limit_that_is_feasible():
+    options = {"shape": "base", "cost": "element", "constraints": ["require", "max_path_cost"]}
+    drawn = [generate(5, 3, index=index, **options).to_dict() for index in range(8)]
+    limited = [each for each in drawn if each["constraints"][-1]["kind"] == "max_path_cost"]
+    assert limited
+    for fields in limited:
+        assert solve(Instance(**fields), "brute").status == "optimal"
+        fields["constraints"][-1]["limit"] -= 1
+        assert solve(Instance(**fields), "brute").status == "infeasible"
+
+
+def test_the_shape_base_is_drawn_only_by_name():
+    names = [generate(shape="all", cost="unit", index=index).name for index in range(20)]
+    assert not any(name.startswith("base") for name in names)

@@ -1,6 +1,6 @@
 """Seeded random instances. Each depends on the options, the seed and its index alone."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -13,11 +13,21 @@ from .constraints import random_constraints, suits_brute
 from .costs import LARGE_INTEGERS, large_integers, random_cost
 from .shapes import SHAPES
 from .stable_random import StableRandom
+from .tightest import can_be_tightened, near_tie_weights, tightest_constraints
 
 Span = int | tuple[int, int]
 Names = str | Iterable[str] | None
 Shape = Literal[
-    "half", "sparse", "dense", "nested", "clusters", "symmetric", "singletons", "fork", "hub"
+    "half",
+    "sparse",
+    "dense",
+    "nested",
+    "clusters",
+    "symmetric",
+    "singletons",
+    "fork",
+    "hub",
+    "base",
 ]
 DrawnCost = CostKind | Literal["huge_unit", "near_2_53"]
 Costs = DrawnCost | Literal["all"] | Iterable[DrawnCost] | None
@@ -27,7 +37,8 @@ Constraints = (
 )
 
 # What a seed draws must never change, so these are drawn only by name or by "all".
-_ON_REQUEST = frozenset({"max_layers", "own", "hub", *LARGE_INTEGERS})
+_ON_REQUEST = frozenset({"max_layers", "own", "hub", "base", *LARGE_INTEGERS})
+_ONLY_BY_NAME = frozenset({"own", "base"})  # and these came after "all"
 MAX_CELLS = 10**7
 _REDRAWS = 20
 # Names that collide when joined, and whose order as text is not their order as numbers.
@@ -61,7 +72,7 @@ class Generator:
         kinds: tuple[str, ...] = ()
         if constraints:
             chosen = None if isinstance(constraints, bool) else constraints
-            kinds = _choice(chosen, KINDS, "constraint kind", ["own"])
+            kinds = _choice(chosen, [*KINDS, "own"], "constraint kind")
         usual = ((4, 6), (2, 5)) if kinds else ((2, 9), (1, 9))
         if "max_layers" in kinds or "own" in kinds:
             usual = (4, 7), (3, 6)  # labels compete only where several targets share a group
@@ -83,6 +94,9 @@ class Generator:
         for _ in range(_REDRAWS if is_classic else 0):
             if not suits_brute(instance, self.constraints):
                 instance = self._unconstrained(rng, index, plain)
+        if self._shape(index) == "base" and can_be_tightened(instance):
+            drawn = tightest_constraints(rng, instance, self.constraints)
+            return instance.replace(constraints=drawn)
         at_hub = self._shape(index) == "hub"
         drawn = random_constraints(rng, instance, self.constraints, is_classic, at_hub)
         return instance.replace(constraints=drawn)
@@ -107,6 +121,8 @@ class Generator:
             cost, weights = random_cost(
                 rng, kind, targets, first, plain=plain, holes=not self.first, hub=hub
             )
+            if shape == "base":
+                weights = near_tie_weights(rng, targets)
         name = f"{shape} {n} x {m}, seed {self.seed}" + ("" if plain else f", index {index}")
         return Instance(targets, cost, weights=weights, name=name)
 
@@ -161,14 +177,13 @@ def _span(value: Any, default: tuple[int, int], what: str) -> tuple[int, int]:
     return int(ends[0]), int(ends[1])
 
 
-def _choice(
-    chosen: Names, known: Iterable[str], what: str, besides: Sequence[str] = ()
-) -> tuple[str, ...]:
-    """Return the chosen names. "all" stands for the known ones, and not for those `besides`."""
+def _choice(chosen: Names, known: Collection[str], what: str) -> tuple[str, ...]:
+    """Return the chosen names, with "all" spelled out."""
     usual = [name for name in known if name not in _ON_REQUEST]
     names = [chosen] if isinstance(chosen, str) else as_list(chosen or usual, what)
     for name in names:
-        if not isinstance(name, str) or name not in [*known, *besides, "all"]:
-            raise unknown(what, name, [*known, *besides, "all"])
-    listed = dict.fromkeys([*known, *names] if "all" in names else names)
+        if not isinstance(name, str) or name not in [*known, "all"]:
+            raise unknown(what, name, [*known, "all"])
+    in_all = [name for name in known if name not in _ONLY_BY_NAME]
+    listed = dict.fromkeys([*in_all, *names] if "all" in names else names)
     return tuple(name for name in listed if name != "all")

@@ -72,11 +72,18 @@ def hub(rng: StableRandom, names: list[str], count: int) -> Family:
     return [core + tip[:2] for tip in tips[:count]]
 
 
+def base(rng: StableRandom, names: list[str], count: int) -> Family:
+    """A target of three or four elements inside all the others, as a base image is."""
+    core, rest = _cut(rng.shuffled(names), min(rng.pick((3, 3, 4)), max(len(names) - 2, 1)))
+    tips = [[name] for name in rest] + sparse(rng, rest, count)
+    return [core] + [core + tip[:2] for tip in tips[: count - 1]]
+
+
 def _cut(names: list[str], size: int) -> tuple[list[str], list[str]]:
     return names[:size], names[size:]
 
 
 SHAPES: dict[str, Callable[[StableRandom, list[str], int], Family]] = {
     shape.__name__: shape
-    for shape in (half, sparse, dense, nested, clusters, symmetric, singletons, fork, hub)
+    for shape in (half, sparse, dense, nested, clusters, symmetric, singletons, fork, hub, base)
 }
