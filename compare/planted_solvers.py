@@ -252,15 +252,33 @@ BUGS = [
     ),
     Bug(
         "chains: a copy's amount is rounded up",
-        RELAXATION + "expansion.py",
-        "low[tail] + level * step[tail]",
-        "low[tail] + (level + (level > 0)) * step[tail]",
+        RELAXATION + "layers.py",
+        "(levels[head, level] <= used)",
+        "(levels[head, level - 1] < used)",
     ),
     Bug(
         "chains: a copy that meets the limit exactly is dropped",
+        RELAXATION + "layers.py",
+        "fits = used <= high[head]",
+        "fits = (used < high[head]) | (used == low[head])",
+    ),
+    Bug(
+        "chains: a rounded layer drops a path that meets the limit exactly",
+        RELAXATION + "layers.py",
+        "fits = used <= high[head]",
+        "fits = (used <= high[head] - is_rounded) | (used == low[head])",
+    ),
+    Bug(
+        "chains: forks that share a copy are held to every limit on an order",
+        RELAXATION + "on_intersections.py",
+        "forks_merge=True",
+        "forks_merge=False",
+    ),
+    Bug(
+        "chains: copies for only two targets through a group that three may pass",
         RELAXATION + "expansion.py",
-        "used <= high[head]",
-        "(used < high[head]) | (used == low[head])",
+        "int(most[self.origin[vertex]]) + 1",
+        "min(int(most[self.origin[vertex]]), 2) + 1",
     ),
     Bug(
         "chains: a target cannot be opened as a fork",
