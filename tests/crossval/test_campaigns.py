@@ -30,7 +30,7 @@ def test_every_shape_and_cost_kind_comes_up():
     instances = [generate(index=index) for index in range(56)]
     assert len({(each.name.split()[0], each.cost.kind) for each in instances}) == 8 * 7
     shapes = {generate(index=index, shape="all").name.split()[0] for index in range(63)}
-    assert shapes == set(SHAPES)
+    assert shapes == set(SHAPES) - {"base"}
 
 
 def test_instances_do_not_depend_on_the_process():
@@ -149,8 +149,3 @@ def test_the_shape_base_has_the_least_limit_that_is_feasible():
         assert solve(Instance(**fields), "brute").status == "optimal"
         fields["constraints"][-1]["limit"] -= 1
         assert solve(Instance(**fields), "brute").status == "infeasible"
-
-
-def test_the_shape_base_is_drawn_only_by_name():
-    names = [generate(shape="all", cost="unit", index=index).name for index in range(20)]
-    assert not any(name.startswith("base") for name in names)
