@@ -12,7 +12,7 @@ from seqorg_cp import Instance, TooLarge, generate, read, solve
 from seqorg_cp.portfolio.stages import run_solver
 from seqorg_cp.problem.parsing.specs import KINDS
 from seqorg_cp.solvers.contract import Options
-from seqorg_cp.solvers.dp.constrained import fronts
+from seqorg_cp.solvers.dp.constrained import fronts, root
 from seqorg_cp.solvers.dp.constrained.layers import LayerDP
 from seqorg_cp.solvers.incumbent import Incumbent
 from seqorg_cp.solvers.params import DpParams, Params
@@ -137,3 +137,9 @@ def test_what_will_not_fit_is_refused():
         solve(Instance([["x", "y", k] for k in range(40)], constraints=limit), "dp")
     with patch.object(fronts, "MAX_MEMORY", 2**21), pytest.raises(TooLarge, match="fronts"):
         solve(generate(9, 14, shape="dense", cost="random").replace(constraints=limit), "dp")
+
+
+def test_the_hash_of_a_family_does_not_overflow():
+    on_any_integers = getattr(root._scattered, "py_func", root._scattered)
+    for family in (0, root._HASH_PRIME - 1, 2**62, 2**root.MAX_MEMBERS - 1):
+        assert 0 <= on_any_integers(family) < 2**63

@@ -22,6 +22,8 @@ from .tables import Tables
 _PRICED = f"Tuple(({LABELS}, f8[::1]))"  # labels with their reduced costs
 MAX_MEMBERS = 63  # the bits of a family
 _ROUNDING = 1e-13  # relative; far above the error of the sums
+_HASH_PRIME = 2_000_000_011  # below 2^31
+_HASH_FACTOR = 2_654_435_761  # below 2^32
 
 
 class Choice(NamedTuple):
@@ -143,6 +145,12 @@ def _columns(tables: Tables) -> tuple[Labels, np.ndarray]:
     return columns, np.insert(block, starts, np.arange(len(starts)))
 
 
+@compiled(inline="always")
+def _scattered(family: int) -> int:
+    """Hash a family. The product stays below 2^63, as numba leaves a signed overflow undefined."""
+    return (family % _HASH_PRIME) * _HASH_FACTOR
+
+
 @compiled(
     f"Tuple((i8, f8))({_PRICED}, {_PRICED}, {_PRICED}, i8[::1], Tuple((i8[::1], i8, f8)), u1[::1])",
     allocates=False,
@@ -173,7 +181,7 @@ def _extend(
                 rows[count, field] = states[state, field] + columns[column, field]
                 fits &= rows[count, field] <= room[field - AMOUNTS]
             cost[count], rows[count, STEPS_OUT] = state_cost[state] + column_cost[column], 0
-            slot = ((family ^ family >> 29) * 0x2545F4914F6CDD1D >> 20) % len(fronts)
+            slot = (_scattered(family) >> 16) % len(fronts)
             while fronts[slot] != NONE and rows[fronts[slot], FAMILY] != family:
                 slot = (slot + 1) % len(fronts)
             if fits and admit(cost, rows, fronts[slot], count, False):
