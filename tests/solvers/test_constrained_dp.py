@@ -8,11 +8,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from seqorg_cp import Instance, TooLarge, generate, read, solve
+from seqorg_cp import Instance, Limit, TooLarge, generate, read, solve
 from seqorg_cp.portfolio.stages import run_solver
 from seqorg_cp.problem.parsing.specs import KINDS
+from seqorg_cp.solvers.clock import Clock
 from seqorg_cp.solvers.contract import Options
-from seqorg_cp.solvers.dp.constrained import fronts, root
+from seqorg_cp.solvers.dp.constrained import fronts, limits, root
+from seqorg_cp.solvers.dp.constrained.graph import Graph
 from seqorg_cp.solvers.dp.constrained.layers import LayerDP
 from seqorg_cp.solvers.incumbent import Incumbent
 from seqorg_cp.solvers.params import DpParams, Params
@@ -137,6 +139,23 @@ def test_what_will_not_fit_is_refused():
         solve(Instance([["x", "y", k] for k in range(40)], constraints=limit), "dp")
     with patch.object(fronts, "MAX_MEMORY", 2**21), pytest.raises(TooLarge, match="fronts"):
         solve(generate(9, 14, shape="dense", cost="random").replace(constraints=limit), "dp")
+
+
+def test_the_amounts_of_groups_are_refused_before_they_are_stacked():
+    own = Limit("own", 99, per_group=lambda formed: len(formed.group))
+    with (
+        patch.object(limits, "MAX_MEMORY", 2**9),
+        patch("seqorg_cp.solvers.dp.constrained.graph.stacked", side_effect=AssertionError),
+        pytest.raises(TooLarge, match="what its groups use"),
+    ):
+        solve(Instance([list("abc"), list("abd")], constraints=[own]), "dp")
+
+
+def test_an_element_in_every_target_does_not_widen_the_tables_of_amounts():
+    own = Limit("own", 99, per_group=lambda formed: len(formed.group) > 1)
+    graph = Graph(Instance([["base", k] for k in range(40)], constraints=[own]), 60, Clock())
+    graph.build(Clock())
+    assert graph.charges.exact.shape[1:3] == (2, 2)  # no pair lies in more than one target
 
 
 def test_the_hash_of_a_family_does_not_overflow():

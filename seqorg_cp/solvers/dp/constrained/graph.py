@@ -12,7 +12,7 @@ from ....problem.pricing import price_steps
 from ...clock import Clock
 from ..lattice import Lattice, offsets
 from ..size import Size
-from .limits import Resource, amounts_of, resources_of, stacked
+from .limits import Resource, amounts_of, check_charges, resources_of, stacked, uses_nothing
 
 ROOT = 0
 _WORK_PER_JOIN = 10  # in splits of the plain DP, where a front has one label
@@ -27,7 +27,7 @@ class Graph:
     tables of the single elements, which are the widest.
     """
 
-    def __init__(self, instance: Instance, bits: int) -> None:
+    def __init__(self, instance: Instance, bits: int, clock: Clock) -> None:
         self.instance, self.members = instance, [*instance.targets, *instance._required]
         self.limits, self.lattice = resources_of(instance, bits), Lattice(self.members)
         self.sizes, self.group = self.lattice.sizes, self.lattice.group
@@ -38,11 +38,11 @@ class Graph:
         self.target_count = np.add.reduceat(is_a_target.astype(int), self.lattice.holder_start[:-1])
         self.room = np.array([each.room for each in self.limits], np.int64)
         self.per_order = np.array([each.per_order for each in self.limits], bool)
-        singles = self._amounts_at(np.flatnonzero(self.sizes == 1), Clock())[1]
+        singles = self._amounts_at(np.flatnonzero(self.sizes == 1), clock)[1]
         self.starts_at_pairs = (
             all(cost.free_start for cost in instance.costs)
             and not any(each.per_step for each in instance.limits)
-            and not stacked(singles, len(self.limits)).exact.any()
+            and all(map(uses_nothing, singles))
             and all(len(each) > 1 for each in instance._required)
         )
 
@@ -60,8 +60,10 @@ class Graph:
 
     def build(self, clock: Clock) -> None:
         """List the allowed edges, sorted by tail and then by head."""
-        self.table_of, tables = self._amounts_at(np.arange(1, len(self.sizes)), clock)
-        self.charges = stacked(tables, len(self.limits))
+        # Every table is padded to the widest. Single elements that use nothing would set that.
+        charged = np.flatnonzero(self.sizes >= 1 + self.starts_at_pairs)
+        self.table_of, tables = self._amounts_at(charged, clock)
+        self.charges = stacked(tables, len(self.limits), clock)
         tail, price = self.lattice.in_edges(self.instance, clock)
         head = np.repeat(np.arange(len(self.sizes), dtype=np.int32), self.sizes)
         amounts = np.zeros((len(tail), len(self.limits)), np.int64)
@@ -98,8 +100,12 @@ class Graph:
         return np.flatnonzero(self.head == vertex).tolist()
 
     def _amounts_at(self, vertices: np.ndarray, clock: Clock) -> tuple[np.ndarray, list[tuple]]:
-        """Return the number of each vertex's table of amounts, and the distinct tables."""
-        tables: dict[tuple, int] = {}
+        """Return the number of each vertex's table of amounts, and the distinct tables.
+
+        The other vertices get table 0, which is empty and charges nothing.
+        """
+        tables: dict[tuple, int] = {(): 0}
+        widest = int(self.target_count[vertices].max(initial=1))
         kinds = np.arange(len(self.sizes))
         if not any(each.per_group for each in self.instance.limits):  # only these facts matter
             kinds = 4 * self.target_count + 2 * self.is_target + (self.sizes == 1)
@@ -108,8 +114,9 @@ class Graph:
         for vertex in clock.checking(vertices[samples].tolist()):
             facts = self.group(vertex), bool(self.is_target[vertex]), int(self.target_count[vertex])
             numbers.append(tables.setdefault(amounts_of(*facts, self.limits), len(tables)))
+            check_charges(len(tables), widest, len(self.limits))
         table_of = np.zeros(len(self.sizes), np.int64)
-        table_of[vertices] = np.array(numbers)[kind_of]
+        table_of[vertices] = np.array(numbers, np.int64)[kind_of]
         return table_of, list(tables)
 
     def _amounts(self, limit: Resource, cost: Cost, clock: Clock) -> np.ndarray:
@@ -122,9 +129,10 @@ class Graph:
                 distinct, which = np.unique(prices.astype(np.int64), return_inverse=True)
                 amounts.append(np.array(list(map(units, distinct.tolist())), np.int64)[which])
                 continue
+            steps = zip(groups.tolist(), added.tolist(), strict=True)
             exact = (
                 cost([name for at, name in enumerate(names) if mask >> at & 1], names[bit])
-                for mask, bit in zip(groups.tolist(), added.tolist(), strict=True)
+                for mask, bit in clock.checking(steps)
             )
             amounts.append(np.array([units(counted_price(each)) for each in exact], np.int64))
         return np.concatenate(amounts)

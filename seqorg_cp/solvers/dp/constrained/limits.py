@@ -8,10 +8,13 @@ import numpy as np
 
 from ....problem.constraints import Budget, MaxBranchPoints, MaxFanout, MaxLayers, MaxPathCost
 from ....problem.costs import Cost
+from ....problem.errors import too_large
 from ....problem.groups import Group
 from ....problem.instance import Instance
 from ....problem.limit import Formed, Limit
 from ....problem.numbers import Number, counted_limit, counted_price
+from ...clock import Clock
+from ..size import MAX_MEMORY
 
 
 class Resource(NamedTuple):
@@ -93,15 +96,28 @@ def _units(limit: Resource, formed: Formed) -> int:
     return limit.units(counted_price(limit.per_group(formed))) if limit.per_group else 0
 
 
-def stacked(tables: Sequence[tuple], limits: int) -> Charges:
+def uses_nothing(table: tuple) -> bool:
+    return not any(any(amounts) for row in table for amounts in row)
+
+
+def check_charges(tables: int, holders: int, limits: int) -> None:
+    """Refuse tables of amounts that `stacked` has no room for. It needs each of them twice."""
+    needed = 2 * 8 * tables * (1 + holders) ** 2 * limits
+    if needed > MAX_MEMORY // 3:
+        raise too_large("dp", f"{MAX_MEMORY >> 30} GiB of tables", "more for what its groups use")
+
+
+def stacked(tables: Sequence[tuple], limits: int, clock: Clock) -> Charges:
     """Put the tables into arrays. Counts that no organization has get the nearest that one has."""
-    width = 1 + max(map(len, tables))
+    width = 1 + max(1, *map(len, tables))
     exact = np.zeros((len(tables), width, width, limits), np.int64)
-    for table, rows in zip(exact, tables, strict=True):
+    for table, rows in clock.checking(zip(exact, tables, strict=True)):
         for through in range(width if rows else 0):
             row = rows[min(max(through, 1), len(rows)) - 1]
             table[through] = [row[min(max(out, 1), len(row)) - 1] for out in range(width)]
     least = np.minimum.accumulate(exact.min(axis=1)[:, ::-1], axis=1)[:, ::-1].copy()
+    clock.check()
     rises = np.diff(exact, axis=2)
+    clock.check()
     counted = (rises.any(axis=(1, 3)) * np.arange(1, width)).max(axis=1, initial=0)
     return Charges(exact, least, counted, rises.min(axis=(1, 2, 3), initial=0) < 0)

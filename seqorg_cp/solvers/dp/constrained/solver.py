@@ -72,5 +72,6 @@ def _graph(instance: Instance, options: Options) -> Graph:
         raise too_large("dp", f"{MAX_MEMBERS} targets under these constraints", f"{len(members):,}")
     check_subsets(members)
     instance._require_few_calls("dp")
-    check_size((graph := Graph(instance, options.params.dp.amount_bits)).size)
+    graph = Graph(instance, options.params.dp.amount_bits, options.clock)
+    check_size(graph.size)
     return graph
