@@ -5,11 +5,12 @@ import threading
 import time
 import traceback
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import TypeVar
 
-from ..problem.calling import taking_turns
+from ..problem.calling import calling_until, wait_for_call
 from ..problem.numbers import Number
+from ..solvers.clock import Clock
 from ..solvers.contract import Options
 
 T = TypeVar("T")
@@ -26,11 +27,16 @@ def supervise(
     progress: Progress | None = None,
     so_far: Callable[[], T | None] | None = None,
 ) -> T:
-    """Return work(), or `so_far` if it is slow to stop. A second Ctrl-C does not wait at all."""
+    """Return work(), or `so_far` if it is slow to stop. A second Ctrl-C does not wait at all.
+
+    However it ends, the work calls the user's code no more. An error in `progress` is the user's
+    own, and is raised as it is.
+    """
     clock, incumbent = options.clock, options.incumbent
     # Not a daemon: an interpreter that exits under a running CP-SAT aborts.
     worker = ThreadPoolExecutor(1, "seqorg")
-    future = worker.submit(taking_turns(work))
+    end = threading.Event()
+    future = worker.submit(calling_until(end, work))
     worker.shutdown(wait=False)
     reported = running = time.monotonic()
     while True:
@@ -43,6 +49,8 @@ def supervise(
             if clock.remaining or (not clock.interrupted and _is_importing()):
                 running = now
             elif so_far and now - running > _PATIENCE and (result := so_far()):
+                end.set()
+                wait_for_call(_PATIENCE)
                 return result
             if progress and now - reported >= _REPORT_EVERY:
                 reported = now
@@ -50,9 +58,21 @@ def supervise(
                 progress(clock.elapsed, cost, incumbent.bound or None)
         except BaseException as error:
             clock.stop()
-            if clock.interrupted or not isinstance(error, KeyboardInterrupt):
-                raise
-            clock.interrupted = True
+            is_ctrl_c = isinstance(error, KeyboardInterrupt)
+            if is_ctrl_c and not clock.interrupted:
+                clock.interrupted = True
+                continue
+            end.set()
+            if not is_ctrl_c:
+                _keep_stopping(future, clock)
+            raise
+
+
+def _keep_stopping(future: Future[T], clock: Clock) -> None:
+    """A search of CP-SAT that was just starting misses the first call to stop."""
+    until = time.monotonic() + _PATIENCE
+    while not wait([future], _TICK).done and time.monotonic() < until:
+        clock.enforce()
 
 
 def _is_importing() -> bool:

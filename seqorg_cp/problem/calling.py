@@ -1,4 +1,4 @@
-"""Calls of a user's code: one thread at a time, and with errors at the user's own line."""
+"""Calls of a user's code: one thread at a time, none after the solve, and errors at their line."""
 
 import threading
 import traceback
@@ -13,7 +13,12 @@ T = TypeVar("T")
 _FIRST_TURN = threading.Lock()
 _turn: ContextVar[Any] = ContextVar("turn", default=None)  # the lock, in the threads of a solve
 _answers: ContextVar[Any] = ContextVar("answers", default=None)  # by function, and its arguments
+_ends: ContextVar[tuple[threading.Event, ...]] = ContextVar("ends", default=())  # of nested solves
 _REMEMBERED = 10**6  # answers of one function
+
+
+class SolveEnded(Exception):
+    """Raised in place of a call of a user's code, in a thread that has outlived its solve."""
 
 
 def blame(error: BaseException, source: object) -> str:
@@ -33,6 +38,9 @@ def blame(error: BaseException, source: object) -> str:
 def users_code(source: object) -> Iterator[None]:
     """Call a user's code: never from two threads at once, and with errors at their own line."""
     with _turn.get() or nullcontext():
+        for end in _ends.get():
+            if end.is_set():
+                raise SolveEnded
         within = _turn.set(threading.Lock())  # their code may start a solve of its own
         try:
             yield
@@ -67,3 +75,19 @@ def taking_turns(task: Callable[..., T]) -> Callable[..., T]:
         context = copy_context()
     context.run(_turn.set, _turn.get() or _FIRST_TURN)
     return lambda *arguments: context.copy().run(task, *arguments)
+
+
+def calling_until(end: threading.Event, task: Callable[[], T]) -> Callable[[], T]:
+    """Like `taking_turns`. Once `end` is set, no thread of the task calls a user's code again."""
+    token = _ends.set((*_ends.get(), end))
+    try:
+        return taking_turns(task)
+    finally:
+        _ends.reset(token)
+
+
+def wait_for_call(seconds: float) -> None:
+    """Give a call of a user's code that is under way so long to return."""
+    turn = _turn.get() or _FIRST_TURN
+    if turn.acquire(timeout=seconds):
+        turn.release()
