@@ -101,6 +101,7 @@ class Clock:
     def part(self, share: float = 1, most: float = math.inf) -> Iterator["Clock"]:
         """Yield a clock with a share of the time that is left, and at `most` so many seconds."""
         self._parts.append(part := Clock(min(share * self.remaining, most), self))
+        part.enforce()  # once the solve has ended, no other thread does
         try:
             yield part
         finally:

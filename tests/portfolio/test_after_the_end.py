@@ -73,3 +73,10 @@ def test_an_error_in_progress_is_raised_as_it_is(solver):
     hard = Instance(combinations(range(13), 3))
     with pytest.raises(Cancelled):
         solve(hard, solver, time_limit=60, progress=cancel)
+
+
+def test_a_part_of_a_stopped_clock_stops_compiled_loops_at_once():
+    clock = Clock()
+    clock.stop()
+    with clock.part() as part:
+        assert part.flag[0]

@@ -72,7 +72,8 @@ def lp_duals(columns: Columns, singles: list[int], clock: Clock) -> np.ndarray:
         for index, targets in enumerate(in_lp.values()):
             cover[targets, index] = -1
         costs = columns.costs[list(in_lp)] / scale
-        lp = linprog(costs, cover, -np.ones(count), options={"presolve": False})
+        settings = {"presolve": False, "time_limit": clock.remaining}
+        lp = linprog(costs, cover, -np.ones(count), options=settings)
         if not lp.success:
             break
         reduced = columns.reduced_costs(duals := -lp.ineqlin.marginals * scale)

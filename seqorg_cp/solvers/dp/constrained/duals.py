@@ -30,7 +30,8 @@ def lp_duals(
     columns: Labels, block: np.ndarray, members: int, room: np.ndarray, clock: Clock
 ) -> Duals:
     """Solve by column generation. The columns are sorted by `block`, and one of each is chosen."""
-    from scipy.optimize import linprog  # slow to import
+    from scipy import sparse  # slow to import
+    from scipy.optimize import linprog
 
     duals = Duals(np.zeros(members), np.zeros(len(room)))
     shares = columns.cost / np.maximum(np.bitwise_count(columns.rows[:, FAMILY]), 1)
@@ -47,15 +48,15 @@ def lp_duals(
         cost, rows = columns.at(chosen)
         uses = np.hstack([rows[:, [FAMILY]] >> np.arange(members) & 1, rows[:, AMOUNTS:] / whole])
         matrix = np.hstack([uses.T, breaches])
-        once = np.zeros((len(starts), matrix.shape[1]))
-        once[block[chosen], np.arange(len(chosen))] = 1
+        ones = np.ones(len(chosen)), (block[chosen], np.arange(len(chosen)))
+        once = sparse.coo_array(ones, shape=(len(starts), matrix.shape[1]))
         lp = linprog(
             np.append(np.minimum(cost / scale, _PENALTY), np.full(breaches.shape[1], _PENALTY)),
-            np.vstack([matrix[members:], once]),
+            sparse.vstack([sparse.coo_array(matrix[members:]), once]),
             np.ones(len(room) + len(starts)),
             matrix[:members],
             np.ones(members),
-            options={"presolve": False},
+            options={"presolve": False, "time_limit": clock.remaining},
         )
         if not lp.success:
             break

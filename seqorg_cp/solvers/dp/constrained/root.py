@@ -168,7 +168,9 @@ def _extend(
     count, cut = 0, np.inf
     for state in range(len(spent)):
         built = states[state, FAMILY]
-        for column in range(0 if stop[0] else len(reduced)):
+        for column in range(len(reduced)):
+            if stop[0]:
+                return NONE, cut
             family = built | columns[column, FAMILY]
             reached[count] = spent[state] + reduced[column]
             if reached[count] > budget:

@@ -100,10 +100,10 @@ def _take_edge(
     while not stop[0]:
         free = reach & ~built if fronts[built] != NONE else 0
         part = free
-        while part:
+        while part and not stop[0]:
             for below in range(begin[part], until[part]):
                 rest = fronts[built]
-                while rest != NONE:
+                while rest != NONE and not stop[0]:
                     steps_out = min(rows[rest, STEPS_OUT] + 1, counted)
                     fits = True
                     for limit in range(len(room)):
@@ -130,10 +130,12 @@ def _take_edge(
 
 
 @compiled(allocates=False)
-def _finish_front(label: int, room: np.ndarray, charges: np.ndarray, labels: Arrays) -> int:
+def _finish_front(
+    label: int, room: np.ndarray, charges: np.ndarray, labels: Arrays, stop: np.ndarray
+) -> int:
     """Add what the vertex itself uses, now that its steps out are known. Return the new front."""
     front, cost, rows = NONE, labels[0], labels[1]
-    while label != NONE:
+    while label != NONE and not stop[0]:
         following, fits = rows[label, NEXT], True
         for limit in range(len(room)):
             rows[label, AMOUNTS + limit] += charges[rows[label, STEPS_OUT], limit]
@@ -162,7 +164,7 @@ def _fill_vertices(
     stop: np.ndarray,
 ) -> tuple[int, int, int]:
     """Fill the tables from the last vertex back. Return the outcome, how many vertices are left,
-    and how many rows are stored."""
+    and how many rows are stored. After a stop neither these nor the tables mean anything."""
     edge_start, heads, prices, amounts, removed = edges
     holder_start, holders, own, is_target, target_count = members
     room, per_order, table_of, charges, least, counted, may_fall = limits
@@ -208,7 +210,7 @@ def _fill_vertices(
             through = int(is_target[vertex])
             for bit in range(target_count[vertex]):  # the targets come first among the members
                 through += family >> bit & 1
-            label = _finish_front(fronts[family], room, charges[table, through], labels)
+            label = _finish_front(fronts[family], room, charges[table, through], labels, stop)
             while label != NONE:
                 if stored == len(stored_cost):
                     return _NEEDS_STORE, place, start
