@@ -45,8 +45,13 @@ class InstanceFeatures:
 
     @property
     def dp_races(self) -> bool:
-        """Whether it runs beside CP-SAT: under limits, or if it is slow and time has no limit."""
-        return self.dp_fits and not (self.only_filters and (self.has_limit or self.dp_is_likely))
+        """Whether it runs beside CP-SAT: under limits, or if it has had no turn of its own."""
+        return self.dp_fits and not (self.only_filters and self.dp_is_likely)
+
+    @property
+    def has_time_to_spare(self) -> bool:
+        """Whether even a proof that is unlikely should be tried."""
+        return self.options.clock.remaining > self.params.ample_seconds
 
     @property
     def dp_is_quick(self) -> bool:

@@ -20,6 +20,7 @@ from .features import InstanceFeatures
 from .running import improve, load, run
 
 _RELAXATION_SECONDS = 2  # with no time limit: the proof will have to come from a later stage anyway
+_SHARE_BEFORE_A_RACE = 0.1  # of a time limit, for the improver: the DP may never give way to it
 
 
 class Stage(NamedTuple):
@@ -44,6 +45,12 @@ STAGES = (
     Stage("cpsat", lambda s: not s.is_beyond_proof, uses_second_core=True),
     Stage("dp", lambda s: s.dp_fits, share=0.5, uses_second_core=True),
     Stage("normalized", lambda s: s.only_filters, share=0.3),  # for integers past 2^53
+    Stage(
+        "cpsat",
+        lambda s: s.is_beyond_proof and s.is_free and s.has_time_to_spare,
+        share=0.5,
+        uses_second_core=True,
+    ),
     # No proof: a better bound and a better organization, until the time is up.
     Stage("blocks", lambda s: s.has_limit and s.is_free, uses_second_core=True),
     Stage("improver", lambda s: s.has_limit),
@@ -123,8 +130,8 @@ def _on_two_cores(solver: str, options: Options, features: InstanceFeatures) -> 
     """Run the solver in one thread, and improve its incumbent in another, until one has a proof."""
     proofs: list[Result] = []
 
-    def attempt(name: str, clock: Clock) -> bool:
-        result = run_solver(name, replace(options, clock=clock))
+    def attempt(name: str, clock: Clock, persist: bool = options.persist) -> bool:
+        result = run_solver(name, replace(options, clock=clock, persist=persist))
         if result.proven and (options.reduce or name not in HEURISTICS):
             proofs.append(options.incumbent.result() if name in HEURISTICS else result)
         return bool(proofs)
@@ -132,6 +139,10 @@ def _on_two_cores(solver: str, options: Options, features: InstanceFeatures) -> 
     def second_thread(clock: Clock) -> bool:
         clock.wait(features.params.dp_head_start if solver == "dp" else features.params.head_start)
         is_race = solver == "cpsat" and features.dp_races and options.incumbent.organization
+        if is_race and features.has_limit and features.only_filters:
+            with clock.part(_SHARE_BEFORE_A_RACE) as brief, suppress(TooLarge):
+                if attempt("improver", brief, persist=False):
+                    return True
         for name in ("dp", "improver") if is_race else ("improver",):
             with suppress(TooLarge):  # a later stage of its own reports that
                 if attempt(name, clock):

@@ -140,6 +140,7 @@ class AutoParams:
     easy_on_intersections: float = 1  # ...up to these seconds where CP-SAT is at its best,
     easy_on_subsets: float = 30  # and up to these on H
     widest_root: int = 48  # targets: the time for a wider partition cannot be told
+    ample_seconds: float = 600  # with more, CP-SAT gets a turn even where blocks promise more
     head_start: float = 0.3  # seconds until the second core starts: most proofs need none
     dp_head_start: float = 1.5  # likewise, as only a stopped DP has use for an organization
     persists: bool = True  # the last stages go on until the time is up
