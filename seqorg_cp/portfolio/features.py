@@ -62,7 +62,14 @@ class InstanceFeatures:
     @property
     def can_relax(self) -> bool:
         is_wanted = self.options.reduce and not self.options.any_will_do
-        return is_wanted and not self.is_free and self.incumbent.objective is None
+        return is_wanted and not self.is_free
+
+    @property
+    def can_drop_rules(self) -> bool:
+        """Whether a rule may set the objective, and there are other constraints to keep."""
+        rules = self.instance.rules
+        may_set_objective = any(rule.objective or not rule.check for rule in rules)
+        return self.can_relax and may_set_objective and len(rules) < len(self.instance.constraints)
 
     @cached_property
     def is_beyond_proof(self) -> bool:

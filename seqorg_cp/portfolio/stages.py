@@ -9,6 +9,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
+from ..problem.constraints import Rule
 from ..problem.errors import NeedsTimeLimit, TooLarge
 from ..solvers.clock import Clock, Stopped, side_by_side
 from ..solvers.contract import Options
@@ -40,6 +41,7 @@ STAGES = (
     Stage("dp", lambda s: not s.only_filters and s.dp_is_likely, share=0.3, most=5),  # may branch
     # Under constraints: an organization and a bound, for CP-SAT to start from.
     Stage("relaxation", lambda s: s.can_relax, share=0.3),
+    Stage("without rules", lambda s: s.can_drop_rules, share=0.3),
     Stage("improver", lambda s: s.is_large and not s.is_free, share=0.4, most=4),
     # A proof by any solver that fits.
     Stage("cpsat", lambda s: not s.is_beyond_proof, uses_second_core=True),
@@ -62,15 +64,34 @@ def _solve_relaxation(options: Options) -> None:
     """Solve without the constraints: that optimum is a bound, and may even meet them."""
     incumbent = options.incumbent
     relaxed = Incumbent(incumbent.instance.replace(constraints=()), outer=incumbent)
+    if _solve_relaxed(relaxed, options):
+        incumbent.unconstrained = relaxed.cost
+
+
+def _solve_without_rules(options: Options) -> None:
+    """Solve under the other constraints alone, so that a rule's objective starts from there."""
+    instance = options.incumbent.instance
+    others = [each for each in instance.constraints if not isinstance(each, Rule)]
+    relaxed = Incumbent(instance.replace(constraints=others), outer=options.incumbent)
+    with suppress(TooLarge):  # the stages under the rules report what does not fit
+        _solve_relaxed(relaxed, options)
+
+
+def _solve_relaxed(relaxed: Incumbent, options: Options) -> bool:
+    """Offer the answer under fewer constraints, and return whether it is their optimum."""
     seconds = math.inf if options.clock.has_limit else _RELAXATION_SECONDS
     with options.briefly(most=seconds) as own:
-        if run_stages(replace(own, incumbent=relaxed)).status == "optimal":
-            incumbent.unconstrained = relaxed.cost
+        result = run_stages(replace(own, incumbent=relaxed))
+        if result.orders is not None and options.incumbent.instance.rules:
+            options.incumbent.offer_relaxed(result.orders, result.solver)
+        return result.status == "optimal"
+    return False
 
 
 HEURISTICS: dict[str, Callable[[Options], None]] = {
     "greedy": greedy.construct,
     "relaxation": _solve_relaxation,
+    "without rules": _solve_without_rules,
     "improver": improve,
     "blocks": blocks.raise_bound,
 }

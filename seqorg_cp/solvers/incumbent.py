@@ -52,6 +52,7 @@ class Incumbent:
         self.maximizes = self.is_confirmed = False
         self.unconstrained: Number | None = None  # the optimum without the constraints
         self.candidate_solutions: deque[Orders] = deque(maxlen=4)  # recent, and perhaps infeasible
+        self.relaxed_answers: list[Organization] = []  # found without the rules, for them to judge
         self.notes: list[str] = []
         self._judge: Callable[[Organization], Judgement] | None = None
         self._lock = threading.RLock()
@@ -97,6 +98,13 @@ class Incumbent:
                 return self.offer(orders, solver)
             verified(self.instance, orders)  # only an encoding can tell whether to keep them
         return None
+
+    def offer_relaxed(self, orders: Orders, solver: str) -> None:
+        """Offer the answer under fewer constraints, and hold it for the rules' encodings."""
+        self.offer_if_feasible(orders, solver)
+        if self.instance.rules:
+            with suppress(ConstraintViolation):
+                self.relaxed_answers.append(verified(self.instance, orders))
 
     def insist_on(self, judge: Callable[[Organization], Judgement]) -> None:
         """From now on keep only what is confirmed, as the plain checks do not tell enough."""

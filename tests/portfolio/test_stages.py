@@ -4,11 +4,13 @@ from itertools import combinations
 
 import pytest
 
-from seqorg_cp import Instance, TooLarge, generate, solve
+from seqorg_cp import Instance, Rule, TooLarge, generate, solve
 from seqorg_cp.portfolio.stages import run_stages
-from seqorg_cp.solvers.clock import Clock
+from seqorg_cp.solvers.clock import Clock, Stopped
 from seqorg_cp.solvers.contract import Options
 from seqorg_cp.solvers.cpsat import solver as cpsat
+from seqorg_cp.solvers.cpsat.lns import search as lns
+from seqorg_cp.solvers.cpsat.search import under_rules
 from seqorg_cp.solvers.dp import solver as dp
 from seqorg_cp.solvers.incumbent import Incumbent
 from seqorg_cp.solvers.params import AutoParams, BlockParams, Params
@@ -69,3 +71,39 @@ def test_an_ample_time_limit_gives_cpsat_a_turn_where_a_proof_is_unlikely(monkey
     )
     result = run_stages(Options(Incumbent(family), Clock(20), params=unlikely))
     assert (result.status, result.cost) == ("optimal", optimum)
+
+
+def step_count(organization):
+    return len(organization.steps)
+
+
+def fewest_steps(model):
+    model.cp.minimize(sum(model.steps.values()))
+
+
+def stopped(*_):
+    raise Stopped
+
+
+@pytest.mark.parametrize("others", [[], [{"kind": "max_layers", "limit": 2}]], ids=str)
+@pytest.mark.parametrize(
+    ("plain", "last_stage"),
+    [
+        ({}, "cpsat"),
+        ({"objective": step_count}, "cpsat"),
+        ({"objective": step_count}, "improver"),
+        ({"objective": step_count, "check": bool}, "improver"),
+    ],
+)
+def test_the_optimum_without_a_rule_is_tried_first(monkeypatch, plain, last_stage, others):
+    """No search under the rule runs, and charged unit costs count the steps."""
+    family = generate(6, 6, first="charged", seed=0).replace(constraints=others)
+    optimum = solve(family, "dp").cost
+    monkeypatch.setattr(under_rules, "_by_objective", stopped)
+    monkeypatch.setattr(lns._Search, "_start", stopped)
+    if last_stage == "improver":
+        monkeypatch.setattr(under_rules, "RuleEncoding", stopped)
+    ruled = family.replace(constraints=[*others, Rule("steps", fewest_steps, **plain)])
+    params = Params(auto=AutoParams(small_model=0 if last_stage == "improver" else 10**6))
+    result = run_stages(Options(Incumbent(ruled), params=params))
+    assert result.objective == optimum

@@ -60,6 +60,8 @@ def solve(instance: Instance, options: Options) -> Result:
             relaxed = Incumbent(instance.replace(constraints=()), outer=options.incumbent)
             with options.briefly(0.1, params.start_seconds) as own, suppress(TooLarge):
                 solve(relaxed.instance, Options(relaxed, own.clock, params=options.params))
+            if relaxed.organization and instance.rules:
+                options.incumbent.offer_relaxed(relaxed.organization.orders, "cpsat")
             find_start(options)
     return solve_on_subsets(subsets, allowed, options)
 

@@ -54,8 +54,11 @@ class _Search:
         self.adopted: Organization | None = None
 
     def run(self) -> None:
-        seeds, patience = self._start(), self.params.patience
         has_checks = not unchecked_rules(self.instance)
+        if not has_checks:  # with checks, the incumbent has judged them already
+            for organization in self.incumbent.relaxed_answers:
+                self._try(organization)
+        seeds, patience = self._start(), self.params.patience
         check_search = anneal(self.topologies, self.options)
         while self.options.persist or self.idle <= patience * (1 if self.adopted else 10):
             self.idle += 1
@@ -74,6 +77,24 @@ class _Search:
             self._adopt()
             seeds = [] if self.effort == self.params.effort else seeds
         self.incumbent.candidate_solutions.append(self.instance.name_orders(self.current.values()))
+
+    def _try(self, organization: Organization) -> None:
+        """Offer it if the rules' encodings accept it, on the part of H that it spans."""
+        orders = [order for order in organization.orders.values() if order]
+        self.current = {frozenset(order): order for order in orders}
+        graph = SpannedGraph(self.instance, orders, self.prices)
+        tree, _ = self._model(graph, movable=(), is_soft=False)
+        subtree = graph.dag.subtree(map(graph.path, self.current.values()))
+        assert subtree is not None, "an organization lies in the graph that it spans"
+        for edge in subtree.tolist():
+            tree.cp.add_bool_or([tree.taken[edge]])
+        effort = {"max_deterministic_time": self.effort}
+        values = engine.run(tree.cp, effort, self.options.clock, self.options.params.seed).values
+        if values is None:
+            return
+        objective = engine.objective_value(tree.cp, values) if tree.cp.has_objective() else None
+        self.incumbent.maximizes |= engine.maximizes(tree.cp)
+        self.incumbent.offer(organization.orders, "pool", objective)
 
     def _start(self) -> list[Order]:
         """Set `current` from the last candidate solution. Return more orders for round one."""
@@ -122,7 +143,7 @@ class _Search:
         if len(self.prices) > self.params.cached_prices:
             self.prices.clear()
         graph = SpannedGraph(self.instance, [*drawn, *current], self.prices)
-        tree, violation = self._model(graph, chosen)
+        tree, violation = self._model(graph, chosen, is_soft=bool(self.violation))
         has_objective = tree.cp.has_objective()
         if violation is not None:
             costs = LinearExpr.weighted_sum(list(tree.taken.values()), self._weights(tree, 10**4))
@@ -154,7 +175,7 @@ class _Search:
                 self.incumbent.offer(self.instance.name_orders(orders), "pool", objective)
 
     def _model(
-        self, graph: SpannedGraph, movable: Collection[Group]
+        self, graph: SpannedGraph, movable: Collection[Group], is_soft: bool
     ) -> tuple[TreeModel, IntVar | None]:
         flows, targets = graph.dag.flows(self.options.clock), self.instance.targets
         edges = graph.dag.subtree(graph.path(self.current[target]) for target in targets)
@@ -175,7 +196,7 @@ class _Search:
         for rule in self.instance.rules:
             if not rule.is_plain:
                 raise TooLarge(f'the rule "{rule}" needs all of H, a limit that a check would lift')
-        return tree, soften(tree.cp, first) if self.violation else None
+        return tree, soften(tree.cp, first) if is_soft else None
 
     def _weights(self, tree: TreeModel, resolution: int) -> list[int]:
         """Scale the costs with a little noise to break ties, and now and then with much."""

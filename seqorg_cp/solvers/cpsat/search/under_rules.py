@@ -87,6 +87,8 @@ def solve_under_rules(
     own = Incumbent(incumbent.instance, incumbent)
     own.raise_bound(incumbent.bound, incumbent.bounder)
     _take_over(incumbent, own, encoding, clock)
+    if encoding.sets_objective or unchecked_rules(own.instance):  # else the checks have judged them
+        _try_each(incumbent.relaxed_answers, own, encoding, clock)
     problem = _UnderRules(encoding, own, excluded)
     if own.is_optimal:
         return own.result()
@@ -121,6 +123,17 @@ def _take_over(incumbent: Incumbent, own: Incumbent, encoding: RuleEncoding, clo
         incumbent.insist_on(partial(encoding.judge, clock=clock.whole))
     if start and judgement and judgement.accepts:
         own.offer(start.orders, finder, judgement.objective, confirmed=True)
+
+
+def _try_each(
+    organizations: Sequence[Organization], own: Incumbent, encoding: RuleEncoding, clock: Clock
+) -> None:
+    if not organizations:
+        return
+    judgements = encoding.judge_each(organizations, clock)
+    for organization, judgement in zip(organizations, judgements, strict=True):
+        if judgement.accepts:
+            own.offer(organization.orders, "relaxation", judgement.objective, confirmed=True)
 
 
 class _UnderRules(OnSubsets):
