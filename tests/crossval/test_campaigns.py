@@ -59,7 +59,8 @@ def test_all_draws_every_kind_at_any_size_and_the_folder_lists_them():
     assert {"cost" in spec for spec in specs if spec["kind"] == "max_path_cost"} == {True, False}
     assert cross_validate(9, constraints="all", shape="all", out="run")
     settings = json.loads(Path("run/settings.json").read_text())["settings"]
-    assert (len(settings["constraints"]), settings["shapes"]) == (9, list(SHAPES))
+    assert len(settings["constraints"]) == 9
+    assert settings["shapes"] == [shape for shape in SHAPES if shape != "base"]
 
 
 def test_jobs_do_not_change_the_results(expected):
