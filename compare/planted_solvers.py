@@ -253,8 +253,8 @@ BUGS = [
     Bug(
         "chains: a copy's amount is rounded up",
         RELAXATION + "layers.py",
-        "(levels[head, level] <= used)",
-        "(levels[head, level - 1] < used)",
+        "levels[tail, tail_level] + amount[edge]",
+        "levels[tail, tail_level] + (tail_level > 0) + amount[edge]",
     ),
     Bug(
         "chains: a copy that meets the limit exactly is dropped",
