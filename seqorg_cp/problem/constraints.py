@@ -13,6 +13,7 @@ from .groups import Group, braces
 from .numbers import Number, is_within, show
 from .organization import Organization
 from .parsing.fields import as_name, wrong
+from .returned import contents, is_bool, is_lazy
 
 
 class Constraint(ABC):
@@ -225,9 +226,24 @@ class Rule(OwnConstraint):
             return True
         with users_code(self.check):
             answer = self.check(organization)
-        if answer is None:
-            raise InputError(f'the check of "{self.label}" returned None, not True or False')
-        return bool(answer)
+            fault = _why_no_truth_value(answer)
+            if not fault:
+                return bool(answer)
+        raise InputError(f'the check of "{self.label}" returned {fault}')
+
+
+def _why_no_truth_value(answer: object) -> str:
+    """Describe an answer whose truth in Python is not what the check means, or return nothing."""
+    if is_bool(answer):
+        return ""
+    if answer is None:
+        return "None, not True or False"
+    for value in contents(answer):
+        if is_lazy(value):
+            return "a generator or an iterator, which is always true: use all() or any()"
+        if is_bool(value):
+            return "a collection of bools, not True or False: use all() or any()"
+    return ""
 
 
 def plain_objective(constraints: Collection[Constraint], organization: Organization) -> int | None:

@@ -3,10 +3,11 @@
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from itertools import chain
+from typing import Any
 
 import networkx as nx
 import numpy as np
-from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
+from ortools.sat.python.cp_model import BoundedLinearExpression, CpModel, IntVar, LinearExpr
 
 from ....problem.calling import users_code
 from ....problem.errors import InputError, unknown
@@ -14,6 +15,7 @@ from ....problem.groups import Group, Step
 from ....problem.instance import Instance
 from ....problem.numbers import EXACT_LIMIT, Number
 from ....problem.parsing.fields import as_element, as_group, as_number
+from ....problem.returned import contents, is_lazy
 from ...clock import Clock
 from ..graph.dag import StepGraph
 from .limits import DEFINITION, add_limit
@@ -141,6 +143,7 @@ def apply_rules(tree: TreeModel, graph: StepGraph, edges: Sequence[int]) -> None
     our_hints = _take_hints(tree.cp)
     for rule in graph.instance.rules:
         earlier = _objective(tree.cp)
+        first_constraint = len(proto.constraints)
         try:
             with users_code(rule.encode):
                 returned = rule.encode(model)
@@ -151,8 +154,8 @@ def apply_rules(tree: TreeModel, graph: StepGraph, edges: Sequence[int]) -> None
             tree.cp.clear_assumptions()
         sets_objective = _objective(tree.cp) != earlier
         fault = ""
-        if type(returned).__name__ == "BoundedLinearExpression":
-            fault = "returns a condition, which does nothing: pass it to model.cp.add"
+        if lost := _lost_in(returned, tree.cp, first_constraint, sets_objective):
+            fault = lost
         elif tree.cp.proto.has_floating_point_objective():
             fault = "has an objective with fractions, which CP-SAT would round: use integers"
         elif sets_objective and earlier:
@@ -168,6 +171,35 @@ def apply_rules(tree: TreeModel, graph: StepGraph, edges: Sequence[int]) -> None
     if hints:
         proto.solution_hint.vars.extend(list(hints))
         proto.solution_hint.values.extend(list(hints.values()))
+
+
+def _lost_in(returned: object, cp: CpModel, first_constraint: int, sets_objective: bool) -> str:
+    """Describe what an `encode` has returned in place of adding it, or return nothing."""
+    values = list(contents(returned))
+    if any(map(is_lazy, values)):
+        return "yields or returns a generator, which does nothing: call model.cp.add in a loop"
+    conditions = [each for each in values if isinstance(each, BoundedLinearExpression)]
+    has_expression = any(isinstance(each, LinearExpr) for each in values)
+    if not conditions and not has_expression:
+        return ""
+    constraints = cp.proto.constraints
+    new = (constraints[index] for index in range(first_constraint, len(constraints)))
+    added = [each for each in new if each.name != DEFINITION]
+    if not _are_among(conditions, added):
+        return "returns a condition, which does nothing: pass it to model.cp.add"
+    if has_expression and not added and not sets_objective:
+        return "only returns a variable or a sum, which does nothing: constrain it in model.cp"
+    return ""
+
+
+def _are_among(conditions: list[BoundedLinearExpression], constraints: list[Any]) -> bool:
+    """Tell whether each condition has been added, as one of these constraints of the proto."""
+    scratch = CpModel()
+    for condition in conditions:
+        scratch.add(condition)
+    wanted = {str(each.linear) for each in scratch.proto.constraints}
+    present = {str(each.linear) for each in constraints if each.has_linear()}
+    return wanted <= present
 
 
 def _take_hints(cp: CpModel) -> dict[int, int]:
