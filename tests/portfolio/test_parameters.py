@@ -35,12 +35,33 @@ def test_refused(parameters):
     [
         {"search_branching": cp_model.PORTFOLIO_SEARCH},
         {"num_search_workers": 2},
+        {"cp_model_presolve": True, "symmetry_level": 2},
         {"num_workers": 2, "subsolvers": ["max_lp", "core"]},
         {"fix_variables_to_their_hinted_value": False},
     ],
 )
 def test_steering_keeps_the_proof(parameters):
     result = solve(FAMILY, reduce=False, parameters=parameters)
+    assert (result.status, result.cost) == ("optimal", solve(FAMILY, "normalized").cost)
+
+
+@pytest.mark.parametrize("name", ["cp_model_presolve", "symmetry_level"])
+@pytest.mark.parametrize("loses_every_solution", [False, True])
+def test_a_faulty_presolve_gives_no_false_proof(monkeypatch, name, loses_every_solution):
+    real_solve, faulty_runs = cp_model.CpSolver.solve, []
+
+    def faulty_solve(solver, model, callback):
+        if getattr(solver.parameters, name):
+            faulty_runs.append(model := model.clone())
+            solver.parameters.fix_variables_to_their_hinted_value = True
+            if loses_every_solution:
+                model.add_bool_or([])
+        return real_solve(solver, model, callback)
+
+    monkeypatch.setattr(cp_model.CpSolver, "solve", faulty_solve)
+    value = True if name == "cp_model_presolve" else 2
+    result = solve(FAMILY, reduce=False, parameters={name: value})
+    assert faulty_runs
     assert (result.status, result.cost) == ("optimal", solve(FAMILY, "normalized").cost)
 
 

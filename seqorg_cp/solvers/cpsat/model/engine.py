@@ -3,7 +3,7 @@
 import math
 import re
 import sys
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence, Set
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -34,6 +34,8 @@ PARAMETERS: dict[str, Any] = {
 # Those of OR-Tools 9.15 that only steer or end the search. Any other, such as one that fixes
 # variables, trusts an inexact LP or is newer than this list, leaves CP-SAT's claims unproven.
 _STEERING = frozenset(Path(__file__).with_name("steering_parameters.txt").read_text().split())
+# These may guide a search, but its proof is made again without them.
+_UNSAFE_IN_A_PROOF = frozenset({"cp_model_presolve", "symmetry_level"})
 _REFUSED = {
     "enumerate_all_solutions": "it may never end. Use --best",
     "catch_sigint_signal": "Ctrl-C is handled already",
@@ -57,6 +59,35 @@ def run(
     on_bound: Callable[[int], object] | None = None,
 ) -> Answer:
     """Solve, and report each solution and each better bound on the way."""
+    if not _changed(parameters, _UNSAFE_IN_A_PROOF):
+        return _run_once(cp, parameters, clock, seed, on_solution, on_bound)
+    claim = _run_once(cp, parameters, clock, seed, on_solution, on_bound=None)
+    if not claim.proven:
+        return Answer(claim.values, proven=False)
+    safe = {name: value for name, value in parameters.items() if name not in _UNSAFE_IN_A_PROOF}
+    hinted = cp if claim.values is None else _with_hint(cp, claim.values)
+    answer = _run_once(hinted, safe, clock, seed, on_solution, on_bound)
+    if answer.values is None and claim.values is not None:
+        return Answer(claim.values, proven=False, bound=answer.bound)
+    return answer
+
+
+def _with_hint(cp: cp_model.CpModel, values: list[int]) -> cp_model.CpModel:
+    hinted = cp.clone()
+    hinted.clear_hints()
+    hinted.proto.solution_hint.vars.extend(range(len(values)))
+    hinted.proto.solution_hint.values.extend(values)
+    return hinted
+
+
+def _run_once(
+    cp: cp_model.CpModel,
+    parameters: Mapping[str, Any],
+    clock: Clock,
+    seed: int,
+    on_solution: Callable[[list[int]], object] | None,
+    on_bound: Callable[[int], object] | None,
+) -> Answer:
     solver = configured({"random_seed": (seed + 1) % 2**31, **parameters})
     clock.check()
     limit = min(solver.parameters.max_time_in_seconds, clock.remaining)
@@ -132,7 +163,7 @@ def configured(parameters: Mapping[str, Any]) -> cp_model.CpSolver:
     given = solver.parameters
     for name, value in settings.items():
         if callable(getattr(given, str(name), callable)):
-            advice = suggestion(name, _STEERING)
+            advice = suggestion(name, _STEERING | _UNSAFE_IN_A_PROOF)
             raise InputError(f'CP-SAT has no parameter "{name}".{advice}')
         is_enum = hasattr(type(value), "__members__")  # those of OR-Tools are no Enum
         text = value.name if is_enum else str(value).strip()
@@ -150,7 +181,12 @@ def configured(parameters: Mapping[str, Any]) -> cp_model.CpSolver:
 
 def doubtful(parameters: Mapping[str, Any]) -> list[str]:
     """Return the given parameters that may change what OPTIMAL or INFEASIBLE means."""
-    if not (names := sorted(parameters.keys() - _STEERING)):
+    return _changed(parameters, parameters.keys() - _STEERING - _UNSAFE_IN_A_PROOF)
+
+
+def _changed(parameters: Mapping[str, Any], among: Set[str]) -> list[str]:
+    """Return those of the names that the parameters give another value than we do."""
+    if not (names := sorted(parameters.keys() & among)):
         return []
     given, usual = configured(parameters).parameters, configured({}).parameters
     return [name for name in names if getattr(given, name) != getattr(usual, name)]
