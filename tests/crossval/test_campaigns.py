@@ -1,3 +1,4 @@
+import errno
 import json
 import os
 import signal
@@ -150,3 +151,14 @@ def test_the_shape_base_has_the_least_limit_that_is_feasible():
         assert solve(Instance(**fields), "brute").status == "optimal"
         fields["constraints"][-1]["limit"] -= 1
         assert solve(Instance(**fields), "brute").status == "infeasible"
+
+
+@pytest.mark.parametrize("error", [NotImplementedError(), OSError(errno.ENOLCK, "No locks")])
+def test_a_file_system_without_locks_gets_a_warning(monkeypatch, error):
+    def refuse(*_, **__):
+        raise error
+
+    monkeypatch.setattr("filelock.FileLock.acquire", refuse)
+    with pytest.warns(UserWarning, match="no locks"):
+        assert cross_validate(1, elements=2, out="unlocked")
+    assert len(Path("unlocked/results.jsonl").read_text().splitlines()) == 1

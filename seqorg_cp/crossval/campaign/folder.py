@@ -3,6 +3,7 @@
 Some stored results are replayed, as a fingerprint can miss an edit.
 """
 
+import errno
 import json
 import math
 import os
@@ -14,12 +15,12 @@ from pathlib import Path
 from random import Random
 from typing import Any
 
-from filelock import FileLock, Timeout
+from filelock import BaseFileLock, FileLock, Timeout
 
 from ...formats.decoding import read_text
 from ...formats.json_file import dumps, parse_json
 from ...formats.saving import save
-from ...problem.errors import InputError, located
+from ...problem.errors import InputError, located, warn
 from ...problem.numbers import differ
 from ...solvers.result import FORMAT_VERSION
 from ...version import VERSION
@@ -29,6 +30,7 @@ from ..user_code.edits import CHANGED
 from ..user_code.fingerprint import Fingerprint
 
 _LIBRARIES = ("ortools", "numba", "numpy", "scipy", "networkx")
+_NO_LOCKS = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP)
 _REPLAYED = 12
 _REPLAYED_FAILURES = 3
 
@@ -61,7 +63,7 @@ class Folder:
                 if visible and not self.settings_file.exists():
                     raise InputError("holds other files, and no campaign. Use a new folder.")
                 lock = FileLock(self.path / ".lock")
-                lock.acquire(timeout=0)
+                self._acquire(lock)
             except Timeout:
                 raise InputError("another campaign is running in this folder") from None
             except OSError as error:
@@ -72,6 +74,15 @@ class Folder:
             yield
         finally:
             lock.release()
+
+    def _acquire(self, lock: BaseFileLock) -> None:
+        """Where there are no locks, go on without. A marker file would outlive a killed run."""
+        try:
+            lock.acquire(timeout=0)
+        except (NotImplementedError, OSError) as error:
+            if isinstance(error, OSError) and error.errno not in _NO_LOCKS:
+                raise
+            warn(f"{self.path}: its file system has no locks, so run only one campaign in it")
 
     def header(self) -> dict[str, Any]:
         with located(self.settings_file.name):
