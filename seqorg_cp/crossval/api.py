@@ -3,6 +3,8 @@
 import math
 import sys
 from collections.abc import Callable, Iterable
+from contextlib import suppress
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +23,7 @@ from .comparison.comparator import Comparator
 from .comparison.failures import save_failure
 from .comparison.solvers import ComparedSolvers
 from .instances.generator import Constraints, Costs, Generator, Shapes, Span
+from .record import Record
 from .summary import Summary
 
 _SOLVER_SECONDS = 60.0
@@ -117,6 +120,8 @@ def check(
 ) -> Summary:
     """Compare the solvers, and a candidate if given, on one instance.
 
+    Ctrl-C returns the runs so far, as "undecided" unless they contradict each other.
+
     Args:
         instance: the family to compare them on.
         candidate: your own solver, as a function or as "FILE.py:FUNCTION".
@@ -135,10 +140,9 @@ def check(
     summary = Summary(1)
     summary._all_runs = all_runs
     try:
-        record = comparator.record(instance, 0)
+        record = comparator.record_once(instance)
         if record["symptom"]:
-            shrinks = "orders" in record  # other failures are slow to shrink at a real size
-            record["failure"] = save_failure(comparator, instance, record, new_run_folder, shrinks)
+            record["failure"] = _saved_failure(comparator, instance, record)
         summary.add(record)
     except KeyboardInterrupt:
         pass
@@ -146,6 +150,14 @@ def check(
         if users_solver:
             users_solver.close()
     return summary
+
+
+def _saved_failure(comparator: Comparator, instance: Instance, record: Record) -> dict[str, Any]:
+    save = partial(save_failure, comparator, instance, record, cache(new_run_folder))
+    if "orders" in record:  # other failures are slow to shrink at a real size
+        with suppress(KeyboardInterrupt):  # it ends the shrinking, and the failure stands
+            return save(shrinks=True)
+    return save(shrinks=False)
 
 
 def _indices(count: int | None, index: int | None, default: int) -> range:

@@ -129,33 +129,50 @@ class Comparator:
                 verdict = judge([unconstrained])
         if verdict.word == "apart" and not self.solvers.is_campaign:  # a check has nothing else
             verdict = verdict._replace(word="undecided")
-        record: Record = {
-            "index": index,
-            "name": instance.name,
-            "elements": len(instance.elements),
-            "targets": len(instance.groups),
-            "cost": instance.cost.kind,
-            "verdict": verdict.word,
-            "reason": verdict.reason,
-            "symptom": verdict.symptom,
-            "answers": comparison.answers(),
-            "on_intersections": verdict.word == "agreed"
-            and leans_on_intersections(comparison.runs),
-            "plain_model": any(run.is_plain_model for run in comparison.runs),
-        }
-        if verdict.entry:
-            record["entry"] = verdict.entry
-        if verdict.orders:
-            record["orders"] = verdict.orders
-        if report := comparison.rules:
-            record["rules"] = report.counts
-            if report.obstacle:
-                record["rules_obstacle"] = report.obstacle
-        if instance.constraints:
-            names = {str(c) if isinstance(c, Limit) else c.kind for c in instance.constraints}
-            record["constraints"] = sorted(names)
-            record["effect"] = _effect(comparison, unconstrained and unconstrained.result)
-        return record
+        judged = comparison._replace(verdict=verdict)
+        return _record(judged, index, unconstrained.result if unconstrained else None)
+
+    def record_once(self, instance: Instance) -> Record:
+        """Return the record of a single check. After Ctrl-C it holds the runs that had finished."""
+        finished: list[SolverRun] = []
+        watched = replace(self, solvers=self.solvers._replace(on_run=finished.append))
+        try:
+            return watched.record(instance, 0)
+        except KeyboardInterrupt:
+            verdict = judge(finished)
+            if verdict.word != "disagreed":  # a run that is missing might have contradicted
+                verdict = Verdict("undecided", "interrupted")
+            return _record(Comparison(instance, verdict, finished), 0, unconstrained=None)
+
+
+def _record(comparison: Comparison, index: int, unconstrained: Result | None) -> Record:
+    instance, verdict = comparison.instance, comparison.verdict
+    record: Record = {
+        "index": index,
+        "name": instance.name,
+        "elements": len(instance.elements),
+        "targets": len(instance.groups),
+        "cost": instance.cost.kind,
+        "verdict": verdict.word,
+        "reason": verdict.reason,
+        "symptom": verdict.symptom,
+        "answers": comparison.answers(),
+        "on_intersections": verdict.word == "agreed" and leans_on_intersections(comparison.runs),
+        "plain_model": any(run.is_plain_model for run in comparison.runs),
+    }
+    if verdict.entry:
+        record["entry"] = verdict.entry
+    if verdict.orders:
+        record["orders"] = verdict.orders
+    if report := comparison.rules:
+        record["rules"] = report.counts
+        if report.obstacle:
+            record["rules_obstacle"] = report.obstacle
+    if instance.constraints:
+        names = {str(c) if isinstance(c, Limit) else c.kind for c in instance.constraints}
+        record["constraints"] = sorted(names)
+        record["effect"] = _effect(comparison, unconstrained)
+    return record
 
 
 def _effect(comparison: Comparison, unconstrained: Result | None) -> Effect:

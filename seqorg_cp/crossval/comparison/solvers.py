@@ -1,6 +1,6 @@
 """The solvers that a comparison runs on an instance, and for how long."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import NamedTuple
 
@@ -46,22 +46,28 @@ class ComparedSolvers(NamedTuple):
     is_campaign: bool = False
     progress: Progress | None = None
     stresses: bool = True  # test all that auto may do, on a small instance
+    on_run: Callable[[SolverRun], object] | None = None  # told of each run that `run_all` finishes
 
     def run_all(self, instance: Instance) -> list[SolverRun]:
         for rule in instance.rules:
             if not rule.is_plain:
                 raise InputError(f'the rule "{rule}" needs a plain check to be cross-validated')
-        first = self.run("brute" if instance.rules else "dp", instance)
+        first = self._reported(self.run("brute" if instance.rules else "dp", instance))
         if not self.thorough:
-            return [first, self.run("cpsat", instance)]
-        others = list(self._second_opinions(instance, first))
+            return [first, self._reported(self.run("cpsat", instance))]
+        others = list(map(self._reported, self._second_opinions(instance, first)))
         # Where no solver can stand against it, there is no sense in waiting for ever.
         is_alone = self.time_limit is None and all(each.refusal for each in [first, *others])
-        cpsat = self.run("cpsat", instance, QUICK.seconds if is_alone else None)
+        cpsat = self._reported(self.run("cpsat", instance, QUICK.seconds if is_alone else None))
         if cpsat.result and cpsat.result.reductions:
-            others += self._other_ways_of_cpsat(instance)
+            others += map(self._reported, self._other_ways_of_cpsat(instance))
         runs = [first, cpsat, *others]
-        return [*runs, *self._of_no_side(instance, runs)]
+        return [*runs, *map(self._reported, self._of_no_side(instance, runs))]
+
+    def _reported(self, run: SolverRun) -> SolverRun:
+        if self.on_run:
+            self.on_run(run)
+        return run
 
     def _second_opinions(self, instance: Instance, first: SolverRun) -> Iterator[SolverRun]:
         if first.name == "brute":
