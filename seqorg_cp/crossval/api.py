@@ -12,7 +12,7 @@ from ..portfolio.supervision import Progress
 from ..problem.constraints import OwnConstraint, Rule
 from ..problem.costs import First
 from ..problem.errors import InputError
-from ..problem.instance import Instance
+from ..problem.instance import Instance, check_instance
 from ..problem.limit import Limit
 from ..problem.parsing.fields import as_list, as_seconds, as_whole, wrong
 from .campaign.folder import Folder, new_run_folder
@@ -131,8 +131,7 @@ def check(
         progress: called ten times a second with a solver's seconds, best cost and bound.
         all_runs: let the summary's text list every run, and not only those that decide.
     """
-    if not isinstance(instance, Instance):
-        raise wrong("the first argument", "an Instance", instance)
+    check_instance(instance)
     users_solver = make_candidate(candidate, candidate_command, general, echo=True)
     seconds = as_seconds(time_limit)
     solvers = ComparedSolvers(seconds, progress=progress)

@@ -10,10 +10,10 @@ from typing import Any, Literal, get_args
 from ..problem.calling import users_code
 from ..problem.constraints import OwnConstraint, Rule
 from ..problem.errors import InputError, unknown
-from ..problem.instance import Instance
+from ..problem.instance import Instance, check_instance
 from ..problem.limit import Limit
 from ..problem.numbers import Number
-from ..problem.parsing.fields import as_list, as_number, wrong
+from ..problem.parsing.fields import as_list, as_number, check_function, wrong
 from ..problem.parsing.specs import CostSource, constraint_spec
 from ..problem.verifier import unchecked_rules
 from ..solvers.incumbent import Incumbent
@@ -75,6 +75,7 @@ def sweep(
         progress: as for `solve`.
         seed: likewise.
     """
+    check_instance(instance)
     values = sorted({as_number(limit, "a limit") for limit in as_list(limits, "the limits")})
     make, others = _constraint_maker(instance, kind, budget_cost)
     limited = {value: instance.replace(constraints=[*others, make(value)]) for value in values}
@@ -126,6 +127,7 @@ def _constraint_maker(
     if callable(kind):
         if budget_cost is not None:
             raise InputError("a budget's cost does not apply to a rule")
+        check_function(kind, "the swept function", ["limit"])
         return partial(_rule_at, kind), list(instance.constraints)
     if kind not in KINDS:
         raise unknown("kind of limit", kind, KINDS)

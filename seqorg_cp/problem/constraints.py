@@ -12,7 +12,7 @@ from .errors import InputError
 from .groups import Group, braces
 from .numbers import Number, is_within, show
 from .organization import Organization
-from .parsing.fields import as_name, wrong
+from .parsing.fields import as_name, check_function, wrong
 from .returned import contents, is_bool, is_lazy
 
 
@@ -192,6 +192,12 @@ class OwnConstraint(Constraint):
     def __str__(self) -> str:
         return self.label
 
+    def _check_label(self, what: str) -> None:
+        """A number becomes its digits. Text stays as it is, since campaigns have stored it."""
+        name = as_name(self.label, what)
+        if not isinstance(self.label, str):
+            vars(self)["label"] = name
+
 
 @dataclass(frozen=True)
 class Rule(OwnConstraint):
@@ -211,10 +217,13 @@ class Rule(OwnConstraint):
     objective: Callable[[Organization], int] | None = None
 
     def __post_init__(self) -> None:
-        as_name(self.label, "a rule's label")
-        for function in (self.encode, self.check or self.encode, self.objective or self.encode):
-            if not callable(function):
-                raise wrong("a rule's encode, check or objective", "a function", function)
+        self._check_label("a rule's label")
+        what = f'the rule "{self}"'
+        check_function(self.encode, f"encode of {what}", ["model"])
+        if self.check is not None:
+            check_function(self.check, f"check of {what}", ["organization"])
+        if self.objective is not None:
+            check_function(self.objective, f"objective of {what}", ["organization"])
 
     @property
     def is_plain(self) -> bool:

@@ -198,6 +198,11 @@ class Instance:
         return f"<Instance: {size}, {self.cost.kind} cost, {len(self.constraints)} constraints>"
 
 
+def check_instance(first_argument: object) -> None:
+    if not isinstance(first_argument, Instance):
+        raise wrong("the first argument", "an Instance", first_argument)
+
+
 def _weights(given: Any, elements: tuple[str, ...]) -> dict[str, Number]:
     if not hasattr(given, "items"):
         raise wrong('"weights"', "an object with a number per element", given)

@@ -15,7 +15,7 @@ from .groups import Group, braces
 from .numbers import Number, is_within, total
 from .organization import Node, Organization
 from .parsing.families import is_a
-from .parsing.fields import as_name, as_number, wrong
+from .parsing.fields import as_number, check_function, wrong
 
 
 class Formed(NamedTuple):
@@ -51,14 +51,17 @@ class Limit(OwnConstraint):
     per_order: bool = False
 
     def __post_init__(self) -> None:
-        as_name(self.label, "a limit's label")
+        self._check_label("a limit's label")
         what = f'the limit "{self}"'
         vars(self)["at_most"] = as_number(self.at_most, f"at_most of {what}")
         if self.per_step is None and self.per_group is None:
             raise InputError(f"{what} needs a function: per_step, per_group or both")
-        for name in ("per_step", "per_group"):
-            if (function := vars(self)[name]) is not None and not callable(function):
-                raise wrong(f"{name} of {what}", "a function", function)
+        if self.per_step is not None:
+            advice = ". Give a function of a formed group as per_group"
+            check_function(self.per_step, f"per_step of {what}", ["group", "element"], advice)
+        if self.per_group is not None:
+            advice = ". Give a function of a step as per_step"
+            check_function(self.per_group, f"per_group of {what}", ["formed"], advice)
         if self.per_order not in (False, True):
             raise wrong(f"per_order of {what}", "True or False", self.per_order)
 

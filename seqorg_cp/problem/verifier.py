@@ -11,7 +11,7 @@ from typing import Any
 
 from .errors import ConstraintViolation, InvalidOrganization, warn
 from .groups import Order, braces
-from .instance import Instance
+from .instance import Instance, check_instance
 from .organization import Node, Organization, collector_paused
 from .parsing.fields import as_list, as_name, wrong
 
@@ -25,6 +25,7 @@ def verify(instance: Instance, orders: Mapping[Any, Iterable[Any]]) -> Organizat
         instance: the targets, cost and constraints to judge by.
         orders: each target's order of elements, by the target's name.
     """
+    check_instance(instance)
     organization = verified(instance, clean_orders(instance, orders))
     for label in unchecked_rules(instance):
         warn(f'the rule "{label}" has no check, so it was not checked')

@@ -1,10 +1,11 @@
 """Checks of single input values. Each returns the clean value or names what is wrong."""
 
+import inspect
 import numbers
 import re
 import reprlib
 import unicodedata
-from collections.abc import Collection, Iterable, Mapping, Set
+from collections.abc import Collection, Iterable, Mapping, Sequence, Set
 from decimal import Decimal
 from typing import Any
 
@@ -68,6 +69,21 @@ def as_list(value: object, what: str) -> list[Any]:
     if is_dict or isinstance(value, str | bytes) or not isinstance(value, Iterable):
         raise wrong(what, "a list", value)
     return list(value)
+
+
+def check_function(value: Any, what: str, parameters: Sequence[str], advice: str = "") -> None:
+    """Refuse what cannot be called with these arguments: that error would point at our own call."""
+    if not callable(value):
+        raise wrong(what, "a function", value)
+    try:
+        signature = inspect.signature(value, follow_wrapped=False)
+    except (TypeError, ValueError):  # a built-in function may have none
+        return
+    try:
+        signature.bind(*parameters)
+    except TypeError:
+        expected = ", ".join(parameters)
+        raise InputError(f"{what} must take ({expected}), not {signature}{advice}") from None
 
 
 def as_record(

@@ -13,7 +13,16 @@ from ..errors import InputError, located, unknown
 from ..groups import Group, Step, braces, steps_inside
 from ..numbers import Number
 from .families import is_a
-from .fields import as_element, as_group, as_list, as_number, as_record, as_whole, wrong
+from .fields import (
+    as_element,
+    as_group,
+    as_list,
+    as_number,
+    as_record,
+    as_whole,
+    check_function,
+    wrong,
+)
 
 CostSource = CostKind | Mapping[str, Any] | Callable[[Group, str], Number]
 
@@ -61,6 +70,7 @@ def parse_cost(source: object, weights: Mapping[str, Number], targets: Collectio
     kind = spec.pop("kind")
     if callable(kind):
         as_record(spec, "a cost function", (), ("first",))
+        check_function(kind, "a cost function", ["group", "element"])
         return FunctionCost(weights, as_first(spec.get("first", "free")), function=kind)
     if not isinstance(kind, str) or kind not in COSTS:
         raise unknown("cost kind", kind, COSTS)

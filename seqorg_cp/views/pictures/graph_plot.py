@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from ...problem.errors import TooLarge
 from ...problem.groups import steps_at_most
 from ...problem.instance import Instance
+from ...problem.parsing.fields import wrong
 from ...solvers.normalized.normalize import Auxiliary, Vertex
 from ...solvers.normalized.solver import NormalizedDP
 from ...solvers.result import Result
@@ -35,6 +36,8 @@ def plot_graph(result: Result, *, normalized: bool = False, ax: Axes | None = No
         normalized: draw the normalized graph in place of H.
         ax: the matplotlib axes to draw on and return; by default those of a new figure.
     """
+    if not isinstance(result, Result):
+        raise wrong("what is drawn", "a Result", result)
     book = drawable(result.instance)
     graph = book.normalized if normalized else book.graph
     chosen = {

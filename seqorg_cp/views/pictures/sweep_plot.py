@@ -6,6 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from ...portfolio.sweep import Sweep
+from ...problem.parsing.fields import wrong
 from .figures import PLAIN, SHARED, TARGET, new_axes, plainly
 
 
@@ -17,6 +18,8 @@ def plot_sweep(sweep: Sweep, *, ax: Axes | None = None) -> Axes:
         sweep: what `sweep` returned.
         ax: the matplotlib axes to draw on and return; by default those of a new figure.
     """
+    if not isinstance(sweep, Sweep):
+        raise wrong("what is drawn", "a Sweep", sweep)
     ax = ax or new_axes(6, 3.6)
     on_top = {"transform": ax.get_xaxis_transform(), "ls": ""}
     styles: dict[str, dict[str, Any]] = {

@@ -1,0 +1,46 @@
+"""Ordinary slips either work, or get a message that names them."""
+
+import pytest
+
+from seqorg_cp import (
+    InputError,
+    Instance,
+    Limit,
+    Rule,
+    plot_graph,
+    plot_sweep,
+    solve,
+    sweep,
+    verify,
+)
+from tests.support import EXAMPLE
+
+LISTS = [["a", "b"]]
+ORDERS = {"f1": ["a2", "a3", "a1"], "f2": ["a2", "a3", "a4"]}
+
+
+@pytest.mark.parametrize(
+    ("slip", "message"),
+    [
+        (lambda: Limit("x", 1, lambda g: 0), r"must take \(group, element\).* as per_group"),
+        (lambda: Limit("x", 1, per_group=lambda g, a: 0), "as per_step"),
+        (lambda: Rule("x", lambda: None), r"encode .* must take \(model\)"),
+        (lambda: Rule("x", print, lambda a, b: True), r"check .* must take \(organization\)"),
+        (lambda: Rule("x", print, False), "check .* must be a function"),
+        (lambda: Instance(LISTS, lambda g: 1), r"cost function must take \(group, element\)"),
+        (lambda: sweep(EXAMPLE, lambda: None, [1]), r"must take \(limit\)"),
+        (lambda: sweep(LISTS, "max_fanout", [1]), "must be an Instance"),
+        (lambda: verify(LISTS, {"f1": ["a", "b"]}), "must be an Instance"),
+        (lambda: plot_graph(EXAMPLE), "must be a Result"),
+        (lambda: plot_sweep(EXAMPLE), "must be a Sweep"),
+    ],
+)
+def test_a_slip_is_named(slip, message):
+    with pytest.raises(InputError, match=message):
+        slip()
+
+
+def test_a_number_is_a_label():
+    limit = Limit(2, 1, per_group=lambda g: 0)
+    assert (str(limit), str(Rule(0.5, print))) == ("2", "0.5")
+    assert solve(EXAMPLE.replace(constraints=[limit])).limits[0]["label"] == "2"
