@@ -8,6 +8,7 @@ from seqorg_cp import (
     Limit,
     Rule,
     plot_graph,
+    plot_organization,
     plot_sweep,
     solve,
     sweep,
@@ -44,3 +45,11 @@ def test_a_number_is_a_label():
     limit = Limit(2, 1, per_group=lambda g: 0)
     assert (str(limit), str(Rule(0.5, print))) == ("2", "0.5")
     assert solve(EXAMPLE.replace(constraints=[limit])).limits[0]["label"] == "2"
+
+
+def test_an_organization_is_drawn():
+    ax = plot_organization(verify(EXAMPLE, ORDERS))
+    assert ax.get_title("left") == "organization: cost 3"
+    assert {"f1", "f2", "a2, a3"} <= {text.get_text() for text in ax.texts}
+    with pytest.raises(InputError, match="a Result or an Organization"):
+        plot_organization(ORDERS)

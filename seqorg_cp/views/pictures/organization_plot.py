@@ -8,7 +8,8 @@ from matplotlib.lines import Line2D
 from matplotlib.textpath import text_to_path
 
 from ...problem.numbers import show, show_gap
-from ...problem.organization import Branch
+from ...problem.organization import Branch, Organization
+from ...problem.parsing.fields import wrong
 from ...solvers.result import Result
 from ..solution import HOW_TO_GET_ALL, counted, fold_to_fit
 from .figures import PLAIN, SHARED, TARGET, new_axes, plainly
@@ -19,14 +20,16 @@ _KEY_WIDTH = 280  # a narrower axes would be squeezed by its own legend
 
 
 @plainly()
-def plot_organization(result: Result, *, ax: Axes | None = None) -> Axes:
+def plot_organization(result: Result | Organization, *, ax: Axes | None = None) -> Axes:
     """Draw the result's organization, with each unbranched chain as one labelled edge.
 
     Args:
-        result: one that holds an organization.
+        result: one that holds an organization, or the organization itself.
         ax: the matplotlib axes to draw on and return; by default those of a new figure.
     """
-    branches = fold_to_fit(result.organization)
+    if not isinstance(result, Result | Organization):
+        raise wrong("what is drawn", "a Result or an Organization", result)
+    branches = fold_to_fit(result.organization if isinstance(result, Result) else result)
     labels = {branch: _label(branch) for branch in branches}
     x, y, name_rows = _positions(branches, labels)
     names = {b: textwrap.fill(", ".join(b.targets), 40, max_lines=3) for b in name_rows}
@@ -66,8 +69,7 @@ def plot_organization(result: Result, *, ax: Axes | None = None) -> Axes:
 
     ax.set(xlim=(-8, width), ylim=(height - _ROW / 2, -_ROW * 0.75))
     ax.set_axis_off()
-    status = result.status + show_gap(result.cost, result.bound)
-    title = f"{result.instance.name or 'organization'}: cost {show(result.cost)} ({status})"
+    title = _title(result)
     if any(branch.is_summary for branch in branches):
         title += f"\n{HOW_TO_GET_ALL}"
     ax.set_title(title, loc="left", size=10, parse_math=False)
@@ -80,6 +82,13 @@ def plot_organization(result: Result, *, ax: Axes | None = None) -> Axes:
         handles=key, loc="upper left", bbox_to_anchor=(0, 0), ncols=3, frameon=False, fontsize=7
     )
     return ax
+
+
+def _title(drawn: Result | Organization) -> str:
+    if isinstance(drawn, Organization):
+        return f"organization: cost {show(drawn.cost)}"
+    status = drawn.status + show_gap(drawn.cost, drawn.bound)
+    return f"{drawn.instance.name or 'organization'}: cost {show(drawn.cost)} ({status})"
 
 
 def _label(branch: Branch) -> str:
