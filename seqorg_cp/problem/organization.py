@@ -11,6 +11,7 @@ from typing import Any
 from .costs import Cost
 from .groups import Group, Order, Step
 from .numbers import Number, show, total
+from .parsing.fields import as_target_name
 
 
 @dataclass(eq=False, slots=True)
@@ -89,12 +90,12 @@ class Organization:
         """The non-empty groups that are formed."""
         return frozenset(group | {element} for group, element in self.steps)
 
-    def prices(self, target: str) -> Sequence[Number]:
-        """Return the price of each step in the order of the target with this name."""
-        return self._price.along(self.orders[target])
+    def prices(self, target: str | Iterable[str]) -> Sequence[Number]:
+        """Return the price of each step in the order of a target, given by name or as a set."""
+        return self._price.along(self.orders[as_target_name(target, self.orders)])
 
-    def path_cost(self, target: str) -> Number:
-        """Return the cost of all the steps in the order of the target with this name."""
+    def path_cost(self, target: str | Iterable[str]) -> Number:
+        """Return the cost of all the steps in the order of a target, given by name or as a set."""
         return total(self.prices(target))
 
     def __reduce__(self) -> tuple[Any, ...]:

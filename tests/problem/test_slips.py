@@ -53,3 +53,20 @@ def test_an_organization_is_drawn():
     assert {"f1", "f2", "a2, a3"} <= {text.get_text() for text in ax.texts}
     with pytest.raises(InputError, match="a Result or an Organization"):
         plot_organization(ORDERS)
+
+
+@pytest.mark.parametrize("target", ["7", 7, {"a", "b", "c"}, frozenset("abc"), list("cab")])
+def test_a_target_is_given_by_name_or_as_a_set(target):
+    def encode(model):
+        model.cp.add(model.path_cost(target) == 2)
+        model.cp.add(model.passes(target, {"a", "c"}) == 1)
+        model.cp.add(model.on_path(target, {"c"}, "a") == 1)
+
+    result = solve(Instance({6: list("abde"), 7: list("abc")}, constraints=[Rule("x", encode)]))
+    assert (result.cost, result.orders["7"]) == (5, ("c", "a", "b"))
+    assert result.organization.path_cost(target) == 2
+
+
+def test_a_set_that_is_no_target_is_named():
+    with pytest.raises(InputError, match=r"\{a2, a3\} is no target"):
+        verify(EXAMPLE, ORDERS).path_cost({"a2", "a3"})

@@ -10,7 +10,7 @@ from decimal import Decimal
 from typing import Any
 
 from ..errors import InputError, suggestion, unknown
-from ..groups import Group
+from ..groups import Group, braces
 from ..numbers import EXACT_LIMIT, LARGEST, Number
 
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
@@ -112,3 +112,19 @@ def as_element(value: object, what: str, elements: Collection[str]) -> str:
 def as_group(value: object, what: str, elements: Collection[str]) -> Group:
     members = as_list(value, f"the group of {what}")
     return frozenset(as_element(member, what, elements) for member in members)
+
+
+def as_target_name(target: object, targets: Mapping[str, Collection[str]]) -> str:
+    """Return the name of a target that is given by its name, or as the set of its elements."""
+    if isinstance(target, str) and target in targets:  # cleaning names takes time
+        return target
+    if isinstance(target, str) or not isinstance(target, Iterable):
+        name = as_name(target, "a target")
+        if name not in targets:
+            raise unknown("target", name, targets)
+        return name
+    group = frozenset(as_name(member, "an element of a target") for member in target)
+    for name, members in targets.items():
+        if group == frozenset(members):
+            return name
+    raise InputError(f"{braces(group)} is no target")

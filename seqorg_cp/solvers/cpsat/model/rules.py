@@ -10,11 +10,11 @@ import numpy as np
 from ortools.sat.python.cp_model import BoundedLinearExpression, CpModel, IntVar, LinearExpr
 
 from ....problem.calling import users_code
-from ....problem.errors import InputError, unknown
+from ....problem.errors import InputError
 from ....problem.groups import Group, Step
 from ....problem.instance import Instance
 from ....problem.numbers import EXACT_LIMIT, Number
-from ....problem.parsing.fields import as_element, as_group, as_number
+from ....problem.parsing.fields import as_element, as_group, as_number, as_target_name
 from ....problem.returned import contents, is_lazy
 from ...clock import Clock
 from ..graph.dag import StepGraph
@@ -27,6 +27,7 @@ class Model:
 
     `cp` is the CpModel: add variables and constraints to it, or set an integer objective.
     Asking for a step or group that no organization can use gives a variable fixed at 0.
+    A target is given by its name, or as the set of its elements.
     Every proof is on all of H. A rule with a plain check is also given parts of H, to search in.
     """
 
@@ -79,8 +80,9 @@ class Model:
             self.cp.add(LinearExpr.sum(ways) <= 1 + (most - 1) * fork).with_name(DEFINITION)
         return self._defined[vertex]
 
-    def passes(self, target: str, group: Iterable[str]) -> IntVar:
+    def passes(self, target: str | Iterable[str], group: Iterable[str]) -> IntVar:
         """Return the variable for "the group is a prefix of that target's order"."""
+        target = as_target_name(target, self.instance.groups)
         flow, vertex = self._flow(target), self._vertex(group, "passes()")
         if not vertex:
             return self.cp.new_constant(1)
@@ -93,7 +95,7 @@ class Model:
             self.cp.add_exactly_one(*ways, ~passing).with_name(DEFINITION)
         return self._defined[target, vertex]
 
-    def on_path(self, target: str, group: Iterable[str], element: str) -> IntVar:
+    def on_path(self, target: str | Iterable[str], group: Iterable[str], element: str) -> IntVar:
         """Return the variable for "this step is in the order of that target"."""
         edge = self._edges.get(self._step(group, element), -1)
         return self._flow(target).get(edge, self._never)
@@ -103,7 +105,7 @@ class Model:
         """The total cost, for integer costs."""
         return self._priced(self._tree.taken)
 
-    def path_cost(self, target: str) -> LinearExpr:
+    def path_cost(self, target: str | Iterable[str]) -> LinearExpr:
         """Return the cost of one target's order, for integer costs."""
         return self._priced(self._flow(target))
 
@@ -122,10 +124,9 @@ class Model:
         known = self.instance.weights
         return as_group(group, "the step", known), as_element(element, "the step", known)
 
-    def _flow(self, target: str) -> dict[int, IntVar]:
-        if target not in self.instance.groups:
-            raise unknown("target", target, self.instance.groups)
-        group = self.instance.groups[target]
+    def _flow(self, target: str | Iterable[str]) -> dict[int, IntVar]:
+        groups = self.instance.groups
+        group = groups[as_target_name(target, groups)]
         return self._tree.flow[self.instance.targets.index(group)] if group else {}
 
     def _priced(self, variables: dict[int, IntVar]) -> LinearExpr:
