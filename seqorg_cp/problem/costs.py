@@ -86,7 +86,10 @@ class Cost:
 
     def __reduce__(self) -> tuple[Any, ...]:
         values = {each.name: getattr(self, each.name) for each in dataclasses.fields(self)}
-        values |= {"weights": dict(self.weights), "steps": dict(self.steps)}  # views do not pickle
+        values |= {
+            "weights": dict(self.weights),
+            "steps": dict(self.steps),
+        }  # as releases store them
         return partial(type(self), **values), ()
 
 

@@ -3,12 +3,12 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import partial
-from types import MappingProxyType
 from typing import Any, TypeVar
 
 from .constraints import Constraint, OwnConstraint, Require, Rule, StepFilter
 from .costs import Cost, First
 from .errors import InputError, TooLarge
+from .frozen_dict import FrozenDict
 from .groups import Group, Order, steps_at_most
 from .limit import Limit
 from .numbers import Number
@@ -68,10 +68,10 @@ class Instance:
         family = as_family(groups)
         targets = tuple(sorted(set(family.values()) - {frozenset()}, key=sorted))
         elements = tuple(sorted(set().union(*targets)))
-        all_weights = MappingProxyType(_weights({} if weights is None else weights, elements))
+        all_weights = FrozenDict(_weights({} if weights is None else weights, elements))
         spec = as_spec(cost) | ({} if first is None else {"first": first})
         vars(self).update(
-            groups=MappingProxyType(family),
+            groups=FrozenDict(family),
             cost=parse_cost(spec, all_weights, targets),
             weights=all_weights,
             constraints=tuple(

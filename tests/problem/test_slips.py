@@ -1,5 +1,6 @@
 """Ordinary slips either work, or get a message that names them."""
 
+import pandas as pd
 import pytest
 
 from seqorg_cp import (
@@ -70,3 +71,21 @@ def test_a_target_is_given_by_name_or_as_a_set(target):
 def test_a_set_that_is_no_target_is_named():
     with pytest.raises(InputError, match=r"\{a2, a3\} is no target"):
         verify(EXAMPLE, ORDERS).path_cost({"a2", "a3"})
+
+
+def test_results_go_into_a_frame():
+    step = {"from": ["a2"], "add": "a3", "cost": 0}
+    table = {"kind": "table", "steps": [step], "default": 1}
+    too_little = {"kind": "budget", "cost": table, "limit": 1}
+    results = [solve(EXAMPLE, best=2), solve(EXAMPLE.replace(constraints=[too_little]))]
+    frame = pd.DataFrame(results)
+    assert list(frame["status"]) == ["optimal", "infeasible"]
+    assert frame["cost"][0] == 3
+
+
+@pytest.mark.parametrize("mapping", [EXAMPLE.groups, EXAMPLE.weights])
+def test_an_instance_stays_unchangeable(mapping):
+    with pytest.raises(TypeError):
+        mapping["new"] = 1
+    with pytest.raises(TypeError):
+        mapping.clear()

@@ -3,13 +3,13 @@
 import math
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import MISSING, fields, replace
-from types import MappingProxyType
 from typing import Any, Literal, get_args
 
 from .. import constraints
 from ..constraints import Constraint, OwnConstraint
 from ..costs import COSTS, Cost, CostKind, FunctionCost
 from ..errors import InputError, located, unknown
+from ..frozen_dict import FrozenDict
 from ..groups import Group, Step, braces, steps_inside
 from ..numbers import Number
 from .families import is_a
@@ -154,7 +154,7 @@ def _table(listed: object, elements: Collection[str]) -> Mapping[Step, Number]:
         if (group, element) in prices:
             raise InputError(f'{what} lists adding "{element}" to {braces(group)} a second time')
         prices[group, element] = _price_or_null(entry["cost"], f"the cost of {what}")
-    return MappingProxyType(prices)
+    return FrozenDict(prices)
 
 
 def parse_constraint(
