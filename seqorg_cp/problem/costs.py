@@ -255,6 +255,8 @@ class FunctionCost(Cost):
             price = self.function(frozenset(group), element)
         if type(price) is int and 0 <= price < EXACT_LIMIT:  # wording a step takes time
             return price
+        if isinstance(self.function, Cost):  # checked already, and it may disallow a step
+            return price
         return as_number(price, f"the cost of {_in_words(group, element)}")
 
 

@@ -249,3 +249,23 @@ def test_a_failure_is_shown_early_only_if_the_campaign_goes_on(most, shown, caps
 
 def test_running_out_of_memory_is_no_disagreement():
     assert check(EXAMPLE, candidate=lambda *_: bytearray(2**60)).undecided == 1
+
+
+@pytest.mark.parametrize("general", [False, True])
+def test_a_candidate_may_put_its_cost_into_an_instance(general):
+    def by_our_dp(groups, cost):
+        from seqorg_cp import Instance, solve
+
+        optimum = solve(Instance(groups, cost), "normalized").cost
+        return float("inf") if optimum is None else optimum
+
+    steps = [
+        {"from": [], "add": "a", "cost": None},
+        {"from": ["b"], "add": "a", "cost": None},
+        {"from": ["a"], "add": "b", "cost": 0},
+    ]
+    with_holes = Instance(
+        [list("abc"), list("abd")], {"kind": "table", "steps": steps, "default": 1}
+    )
+    for instance in (with_holes, EXAMPLE.replace(cost="merged", first="charged")):
+        check(instance, candidate=by_our_dp, general=general).assert_agreed()

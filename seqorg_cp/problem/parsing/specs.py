@@ -120,6 +120,9 @@ def restricted_spec(cost: Cost, elements: Group) -> dict[str, Any]:
 def _spec_of(cost: Cost) -> dict[str, Any]:
     if cost.function is not None:
         return {"kind": cost.function, "first": cost.first}
+    if cost.kind not in COSTS:  # as a candidate gets it. Even a free first step may be disallowed
+        has_first_prices = any(cost((), element) for element in cost.weights)
+        return {"kind": cost, "first": "charged" if has_first_prices else cost.first}
     spec = {"kind": cost.kind} | {key: getattr(cost, key) for key in cost.fields}
     if "prices" in spec:
         spec["prices"] = list(cost.prices)
