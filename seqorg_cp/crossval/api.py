@@ -25,6 +25,7 @@ from .comparison.solvers import ComparedSolvers
 from .instances.generator import Constraints, Costs, Generator, Shapes, Span
 from .record import Record
 from .summary import Summary
+from .user_code.callback import CallbackFailed, guarded
 
 _SOLVER_SECONDS = 60.0
 _CANDIDATE_SECONDS = 10.0
@@ -128,13 +129,16 @@ def check(
         candidate_command: your own solver, as a shell command.
         general: give the candidate instances beyond the book's setting.
         time_limit: seconds per solver and instance.
-        progress: called ten times a second with a solver's seconds, best cost and bound.
+        progress: called at the start and ten times a second, with a solver's seconds, best cost
+            and bound.
         all_runs: let the summary's text list every run, and not only those that decide.
     """
     check_instance(instance)
     users_solver = make_candidate(candidate, candidate_command, general, echo=True)
     seconds = as_seconds(time_limit)
-    solvers = ComparedSolvers(seconds, progress=progress)
+    if progress is not None:
+        progress(0.0, None, None)  # so that a slip in it shows however quick the solvers are
+    solvers = ComparedSolvers(seconds, progress=guarded(progress) if progress else None)
     comparator = Comparator(solvers, users_solver, seconds or _SOLVER_SECONDS)
     summary = Summary(1)
     summary._all_runs = all_runs
@@ -145,6 +149,8 @@ def check(
         summary.add(record)
     except KeyboardInterrupt:
         pass
+    except CallbackFailed as failure:
+        raise failure.error from failure.error.__cause__
     finally:
         if users_solver:
             users_solver.close()
