@@ -1,10 +1,7 @@
 """One function per command. Each returns its exit code, its JSON and its text."""
 
-import shlex
 import sys
 from argparse import Namespace
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -14,7 +11,7 @@ from ..formats.json_file import dumps
 from ..formats.reading import read_result
 from ..formats.saving import check_output, save
 from ..formats.writing import RESULT_EXTENSIONS, TREE_WRITERS
-from ..problem.errors import InvalidOrganization, NeedsTimeLimit, TooLarge, located, warn
+from ..problem.errors import InvalidOrganization, located, warn
 from ..problem.numbers import differ, show
 from ..problem.parsing.fields import as_number
 from ..problem.verifier import unchecked_rules
@@ -45,7 +42,7 @@ def solve(args: Namespace) -> Output:
     for path in [path for path in extensions if extensions[path] == ".stp"]:
         api.write(instance, path)  # H needs no solution
         del extensions[path]
-    with ProgressLine() as line, _naming_the_command(args.words):
+    with ProgressLine() as line:
         result = api.solve(
             instance,
             **inputs.given(args, "solver", "time_limit", "best", "seed"),
@@ -127,15 +124,6 @@ def sweep(args: Namespace) -> Output:
         _draw(api.plot_sweep, curve, args.plot)
     code = 0 if all(each.proven for each in curve.points.values()) else 3
     return Output(code, curve.to_dict(), sweep_text(curve))
-
-
-@contextmanager
-def _naming_the_command(words: list[str]) -> Iterator[None]:
-    try:
-        yield
-    except NeedsTimeLimit as refusal:
-        command = shlex.join(["seqorg", *words, "--time-limit", "60"])
-        raise TooLarge(refusal.limit, f"{refusal.ADVICE}: {command}") from None
 
 
 def _compared(summary: "api.Summary", text: str) -> Output:

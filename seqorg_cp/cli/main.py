@@ -3,6 +3,7 @@
 import gc
 import json
 import os
+import shlex
 import signal
 import sys
 import threading
@@ -13,7 +14,7 @@ from contextlib import redirect_stdout, suppress
 from typing import NoReturn
 
 from ..formats.streams import forgive_closed_streams
-from ..problem.errors import InputError, SolverError, is_out_of_threads
+from ..problem.errors import InputError, NeedsTimeLimit, SolverError, is_out_of_threads
 from .parser import build_parser
 
 _ASCII_TREE = str.maketrans("│├└─", "||`-")
@@ -49,6 +50,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         with warnings.catch_warnings(), redirect_stdout(sys.stderr):
             warnings.showwarning = lambda message, *_, **__: _say("warning", message)
             output = getattr(commands, args.command)(args)
+    except NeedsTimeLimit as refusal:  # its own advice is for Python
+        command = shlex.join(["seqorg", *words, "--time-limit", "60"])
+        return _fail(2, f"{refusal.limit}. {refusal.ADVICE}: {command}", words)
     except (InputError, OSError, ImportError) as error:
         return _fail(2, error, words)
     except MemoryError:

@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 from seqorg_cp import write
+from seqorg_cp.problem.errors import NeedsTimeLimit
 from tests.support import EXAMPLE, EXAMPLE_FILE, INSTANCES, ROOT
 
 COMMANDS = ["crossval", "check", "solve", "verify", "generate", "sweep"]
@@ -164,3 +165,14 @@ def test_one_version_is_printed_cited_and_stored(seqorg):
     assert seqorg("solve", EXAMPLE_FILE, "--json")[1]["version"] == cited
     assert seqorg("crossval", "--count", 1, "--out", "run", "--json")[1]["version"] == cited
     assert json.loads(Path("run/settings.json").read_text())["versions"][0]["seqorg-cp"] == cited
+
+
+def test_a_sweep_that_is_too_large_advises_the_flag(seqorg, monkeypatch):
+    def refuse(*_, **__):
+        raise NeedsTimeLimit("no solver fits", f"{NeedsTimeLimit.ADVICE}: time_limit=60")
+
+    monkeypatch.setattr("seqorg_cp.portfolio.sweep.solve", refuse)
+    write(EXAMPLE, "a.json")
+    code, _, message = seqorg("sweep", "a.json", "max_fanout", "1-2")
+    assert (code, "time_limit" in message) == (2, False)
+    assert message.endswith("seqorg sweep a.json max_fanout 1-2 --time-limit 60\n")
