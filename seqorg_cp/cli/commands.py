@@ -100,6 +100,10 @@ def verify(args: Namespace) -> Output:
     if not reason and (unchecked := unchecked_rules(instance)):
         content["unchecked"] = unchecked
         verdict += "; not checked: " + ", ".join(f'"{label}"' for label in unchecked)
+    if not reason:
+        verdict += "\noptimality was not checked"
+        if args.json and claimed.get("status") == "optimal":  # programs compare the whole JSON
+            warn(f"{args.result} claims to be optimal, and optimality was not checked")
     return Output(1 if reason else 0, content, f"{instance_text(instance)}\n{verdict}")
 
 

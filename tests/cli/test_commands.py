@@ -176,3 +176,13 @@ def test_a_sweep_that_is_too_large_advises_the_flag(seqorg, monkeypatch):
     code, _, message = seqorg("sweep", "a.json", "max_fanout", "1-2")
     assert (code, "time_limit" in message) == (2, False)
     assert message.endswith("seqorg sweep a.json max_fanout 1-2 --time-limit 60\n")
+
+
+def test_verify_says_that_optimality_was_not_checked(seqorg):
+    unshared = {"f1": ["a1", "a2", "a3"], "f2": ["a4", "a2", "a3"]}
+    Path("claim.json").write_text(json.dumps({"status": "optimal", "cost": 4, "orders": unshared}))
+    code, out, _ = seqorg("verify", EXAMPLE_FILE, "claim.json")
+    assert (code, out.splitlines()[1:]) == (0, ["valid: cost 4", "optimality was not checked"])
+    _, content, message = seqorg("verify", EXAMPLE_FILE, "claim.json", "--json")
+    assert content == {"valid": True, "cost": 4, "reason": None}
+    assert "optimality was not checked" in message
