@@ -1,6 +1,6 @@
 from .crossval.api import check as check
 from .crossval.api import cross_validate as cross_validate
-from .crossval.instances.generator import generate as generate
+from .crossval.campaign.drawing import generate as generate
 from .crossval.summary import Summary as Summary
 from .formats.reading import read as read
 from .formats.writing import write as write

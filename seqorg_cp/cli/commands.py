@@ -19,7 +19,8 @@ from ..views.solution import instance_text, result_text, sweep_text
 from . import inputs
 from .progress import ProgressLine
 
-_FOR_A_CANDIDATE = ("candidate", "candidate_command", "general", "time_limit")
+_CANDIDATE = ("candidate", "candidate_command", "general")
+_FOR_A_CANDIDATE = (*_CANDIDATE, "time_limit")
 _EXIT_CODES = {"optimal": 0, "feasible": 3, "unknown": 3, "infeasible": 4}
 
 
@@ -110,7 +111,7 @@ def verify(args: Namespace) -> Output:
 def generate(args: Namespace) -> Output:
     if args.out:
         check_output(args.out, [".json"])
-    instance = api.generate(**inputs.generator_options(args))
+    instance = api.generate(**inputs.generator_options(args), **inputs.given(args, *_CANDIDATE))
     if not args.out:
         return Output(0, instance.to_dict(), dumps(instance.to_dict()))
     api.write(instance, args.out)

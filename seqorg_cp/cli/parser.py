@@ -129,6 +129,7 @@ def _generate(command: argparse.ArgumentParser) -> None:
     """Write a random instance."""
     _adder(command)("--out FILE", "a .json file (default: standard output)")
     _random_instances(command, "instance I of the campaign with these options")
+    _candidate(command, "that campaign's candidate, which is not run")
 
 
 def _sweep(command: argparse.ArgumentParser) -> None:
@@ -179,8 +180,8 @@ def _random_instances(command: argparse.ArgumentParser, index_help: str) -> None
     add("--index I", index_help, type=int)
 
 
-def _candidate(command: argparse.ArgumentParser) -> None:
-    add = _adder(command, "your own solver")
+def _candidate(command: argparse.ArgumentParser, title: str = "your own solver") -> None:
+    add = _adder(command, title)
     add("--candidate FILE.py:FUNCTION", "solve(groups, cost) returns the cost, and perhaps more")
     add("--candidate-command CMD", "reads an instance and prints the optimum")
     beyond = "repeated and empty targets, charged first steps, asymmetric pairs, disallowed steps"

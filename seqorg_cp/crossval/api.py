@@ -15,6 +15,7 @@ from ..problem.errors import InputError
 from ..problem.instance import Instance, check_instance
 from ..problem.limit import Limit
 from ..problem.parsing.fields import as_list, as_seconds, as_whole, wrong
+from .campaign.drawing import drawn_first, drawn_sizes
 from .campaign.folder import Folder, new_run_folder
 from .campaign.runner import Runner
 from .campaign.task import Task
@@ -87,13 +88,8 @@ def cross_validate(
     if has_rules and (elements is None or groups is None):
         sizes = elements or (5, 7), groups or (4, 12)
         larger = Generator.checked(seed, *sizes, cost, shape, first, False)
-    if own_rules or (users_solver and not constraints):
-        small = ((3, 5), (2, 3)) if has_rules else ((4, 7), (3, 6))  # brute alone takes a rule
-        small = ((1, 7), (1, 6)) if users_solver else small
-        elements = small[0] if elements is None else elements
-        groups = small[1] if groups is None else groups
-    if users_solver and not general:
-        first = first or "free"
+    elements, groups = drawn_sizes(elements, groups, constraints, users_solver, own_rules)
+    first = drawn_first(first, users_solver)
     generator = Generator.checked(seed, elements, groups, cost, shape, first, constraints)
     indices = _indices(count, index, default=560 if users_solver else 224)
     if as_whole(jobs, "the number of jobs", least=1) > 1 and scheduler is not None:
