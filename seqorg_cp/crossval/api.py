@@ -132,7 +132,7 @@ def check(
     check_instance(instance)
     users_solver = make_candidate(candidate, candidate_command, general, echo=True)
     seconds = as_seconds(time_limit)
-    if progress is not None:
+    if progress:
         progress(0.0, None, None)  # so that a slip in it shows however quick the solvers are
     solvers = ComparedSolvers(seconds, progress=guarded(progress) if progress else None)
     comparator = Comparator(solvers, users_solver, seconds or _SOLVER_SECONDS)

@@ -39,6 +39,10 @@ def test_wrong_parameters_show_in_a_quick_check():
         check(EXAMPLE, progress=lambda summary: None)
 
 
+def test_false_is_no_callback():
+    assert check(EXAMPLE, progress=False).agreed == 1
+
+
 def test_in_a_sweep():
     instance, progress = failing_during_a_solve(KeyError("mine"))
     with pytest.raises(KeyError, match="mine"):
