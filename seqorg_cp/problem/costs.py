@@ -86,10 +86,8 @@ class Cost:
 
     def __reduce__(self) -> tuple[Any, ...]:
         values = {each.name: getattr(self, each.name) for each in dataclasses.fields(self)}
-        values |= {
-            "weights": dict(self.weights),
-            "steps": dict(self.steps),
-        }  # as releases store them
+        # Plain dicts, so that a pickle does not depend on an inner class.
+        values |= {"weights": dict(self.weights), "steps": dict(self.steps)}
         return partial(type(self), **values), ()
 
 
