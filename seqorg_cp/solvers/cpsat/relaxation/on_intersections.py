@@ -14,17 +14,19 @@ Theorem: every organization has an image in it, a feasible tree that costs no mo
 
 1. *Move.* The nodes of the organization are its root, forks and *members*: targets and required
    groups. The *generators* are the members, and t − b for each `before` a, b and target t with
-   both. Label each node g with φ(g), the intersection of the generators that hold it. Members keep
-   their sets, and g ⊆ h gives φ(g) ⊆ φ(h). A node with k children adds (1 − k)·W to the cost and
-   leaves stay, so the cost does not grow; the same goes for a budget. An order to t still costs
-   W(t), less a saving that has not shrunk. Merge a node into its parent if they get one label: that
-   parent was a fork, so no order gains a layer and no group that was not a fork becomes one.
+   both. Label each node g but the root with φ(g), the intersection of the generators that hold it.
+   Members keep their sets, and g ⊆ h gives φ(g) ⊆ φ(h). A node with k children adds (1 − k)·W to
+   the cost and leaves stay, so the cost does not grow; the same goes for a budget. An order to t
+   still costs W(t), less a saving that has not shrunk. Merge a node into its parent if they get one
+   label: that parent was a fork, so no order gains a layer and the forks do not grow in number.
    A node that lacks a, on the way to a target t with a and b, lies in t − b. So does its label,
    and no edge adds a to a set with b.
-2. *Forks at one element* are no branch points, and must not become such. If all first steps are
-   free, hang the children of the fork {a} on the root. Otherwise label it {a'}, where a' is in all
-   generators that hold a, and no lighter. Then a' is in each child's label, and is no b that
-   waits for an element of one.
+2. *A fork {c} that is no member* is no branch point, and must not become one. So where (A) limits
+   branch points or fanout, it is treated first and gets no φ. If first steps are free under every
+   cost, hang its children on the root. Otherwise label it {c'}, where c' is no lighter and is in
+   all generators that hold c; the graph has one such c', perhaps c itself. Then c' is in each
+   child's label. It waits for no element of a target t through {c}: c comes first in t, and for
+   another c', t − c' would be a generator with c and without c'.
 3. *Copy.* The result is a tree, but nodes in different branches may share a label. Each of its
    paths is a path of layered copies, as amounts are only rounded down. Take the union of these
    paths, and keep one edge into each copy. What is left reaches every terminal, and being a subset
@@ -33,13 +35,14 @@ Theorem: every organization has an image in it, a feasible tree that costs no mo
    it keeps the path through the first required group; or it is a shortest-path tree for one limit
    on each order, and then every path keeps that limit unrounded. A limit whose layers needed no
    rounding holds on every path anyway.
-5. *Forbid F,* in (B). Of the forks with the label F, take a topmost one g among those that lack the
-   lightest element, y. Let x be y if that is the a of a `before`, and else the lightest such
-   element of F that is in the same generators as y and is no a. Hang the children of the other such
-   forks on g, drop what then leads to no member, and take x out of the labels of g and its
-   ancestors. No member above g holds x, as it lacks y. Each relabelled node still weighs as much as
-   its own set, which lacks y; and F − x weighs as much as any of those forks. So the count in 1
-   holds.
+5. *Forbid F,* in (B). Let y be the lightest element of F that some fork with the label F lacks, and
+   g a topmost such fork that lacks y. Let x be y if that is the a of a `before`, and else the
+   lightest element that is in the same generators as y and is no such a. Hang the children of all
+   other forks with the label F on g, drop what then leads to no member, and take x out of the
+   labels of g and its ancestors. No member above g holds x, as it lacks y. A relabelled node holds
+   its own set, or that with y in place of x, so neither W nor the saving is less than for that set.
+   And F − x weighs at least as much as any of those forks. So the count in 1 holds. If x is the a
+   of a `before`, these nodes lack a, and by 1 their labels hold no b of a target with both.
 """
 
 import numpy as np
