@@ -162,3 +162,12 @@ def test_the_hash_of_a_family_does_not_overflow():
     on_any_integers = getattr(root._scattered, "py_func", root._scattered)
     for family in (0, root._HASH_PRIME - 1, 2**62, 2**root.MAX_MEMBERS - 1):
         assert 0 <= on_any_integers(family) < 2**63
+
+
+def test_the_bound_from_layers_allows_for_the_error_of_a_long_sum():
+    weights = dict.fromkeys(range(10_000), 0.1)
+    one_layer = [{"kind": "max_layers", "limit": 1}]
+    instance = Instance(
+        [[*weights]], "element", first="charged", weights=weights, constraints=one_layer
+    )
+    assert LayerDP(instance).run(Options(Incumbent(instance))) <= 1000

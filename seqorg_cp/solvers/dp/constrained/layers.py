@@ -7,7 +7,7 @@ all such trees by their sub-families, and never ask that labels differ: forks th
 stay apart, so nothing has to merge and no amount is rounded. The cheapest tree is thus a bound.
 
 It knows the least `max_layers` and no other constraint. Those only remove organizations, so the
-bound holds under any mix. It is the optimum only if the verifier passes a layout of its edges.
+bound holds under any mix. It is proven optimal once a layout of its edges, verified, meets it.
 """
 
 import math
@@ -41,7 +41,10 @@ def layers_apply(instance: Instance) -> bool:
 
 
 class LayerDP:
-    """`tables[k][s]` is the least cost of the sub-family s as one branch, in k layers."""
+    """`tables[k][s]` is the least cost of the sub-family s as one branch, in up to k layers.
+
+    Each layer above a leaf parts with a target, so no order has more layers than there are targets.
+    """
 
     def __init__(self, instance: Instance) -> None:
         self.instance, self.targets = instance, instance.targets
@@ -71,7 +74,9 @@ class LayerDP:
         is_integral = self.instance.cost.is_integral
         if is_integral and cost >= EXACT_LIMIT:
             raise inexact_integers("dp")
-        incumbent.raise_bound(bound := int(cost) if is_integral else cost * (1 - _ROUNDING), "dp")
+        error = _ROUNDING + len(self.instance.elements) * math.ulp(1)  # W(g) is a long sum
+        bound = int(cost) if is_integral else cost * (1 - error)
+        incumbent.raise_bound(bound, "dp")
         edges = [edge for part in parts for edge in self._edges(frozenset(), part, self.layers)]
         rng = Random(options.params.seed)
         for _ in clock.checking(range(options.params.dp.layouts)):
