@@ -331,7 +331,7 @@ BUGS = [
     Bug(
         "own, dp: free first steps use nothing",
         LIMITED + "graph.py",
-        "and not stacked(singles, len(self.limits)).exact.any()",
+        "and all(map(uses_nothing, singles))",
         "",
     ),
     Bug(

@@ -31,7 +31,8 @@ POOR_START = params.Params(
     cpsat=params.CpsatParams(
         uses_heuristics=False,
         small_model=0,
-        relaxation=params.RelaxationParams(layouts=0),  # so that each proof ends on H
+        # Each proof ends on H, and every limit on an order is rounded as far as it can be.
+        relaxation=params.RelaxationParams(layouts=0, most_copies=1),
         branch_and_bound=params.BranchAndBoundParams(small_node=0, queued_flows=300, threads=1),
     )
 )
