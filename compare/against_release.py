@@ -1,4 +1,4 @@
-"""`auto` beside that of another checkout, on the same cases and with the same time.
+"""A solver beside that of another checkout, on the same cases and with the same time.
 
 Each checkout has a warm process of its own, and the two take turns. The package's lines are
 counted too; `benchmark.py --part start --baseline` compares start-up.
@@ -20,17 +20,17 @@ import json, sys
 from pathlib import Path
 from cases import read_cases, solve, warm_up
 
-cases = read_cases(list(map(Path, sys.argv[2:])))
+cases = read_cases(list(map(Path, sys.argv[3:])))
 warm_up()
 for name in sys.stdin:
-    result = solve(cases[name.strip()], time_limit=float(sys.argv[1]))
+    result = solve(cases[name.strip()], sys.argv[2], time_limit=float(sys.argv[1]))
     print(json.dumps([result.status, result.cost, result.bound, result.seconds]), flush=True)
 """
 
 
 def started(checkout: Path, args: argparse.Namespace) -> subprocess.Popen:
     return subprocess.Popen(
-        [sys.executable, "-P", "-c", SOLVE, str(args.time_limit), *args.files],
+        [sys.executable, "-P", "-c", SOLVE, str(args.time_limit), args.solver, *args.files],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         text=True,
@@ -57,11 +57,13 @@ if __name__ == "__main__":
     parser.add_argument("baseline", type=Path, help="a checkout of the other commit")
     parser.add_argument("files", type=Path, nargs="+", help="instances, or JSON lists of cases")
     parser.add_argument("--time-limit", type=float, default=10)
+    parser.add_argument("--solver", default="auto")
+    parser.add_argument("--no-rules", action="store_true", help="add no case with layers as a rule")
     args = parser.parse_args()
     print(f"{lines(HERE.parent):,} lines, and {lines(args.baseline):,} in the baseline")
     print_header("case", "cost | status | s", "baseline: cost | status | s")
     with started(HERE.parent, args) as here, started(args.baseline, args) as there:
-        for name in read_cases(args.files):
+        for name in read_cases(args.files, with_rules=not args.no_rules):
             ours, theirs = solved(here, name), solved(there, name)
             print_row(name, *cells(*ours), *cells(*theirs))
             if ours[0] == theirs[0] == "optimal" and ours[1] != theirs[1]:

@@ -16,8 +16,8 @@ def few_groups(kind: str, size: int, limit: int) -> Rule:
     )
 
 
-def read_cases(files: list[Path]) -> dict[str, Instance]:
-    """Each family in a list also comes with 2 to 4 layers as a rule."""
+def read_cases(files: list[Path], with_rules: bool = True) -> dict[str, Instance]:
+    """With rules, each family in a list also comes with 2 to 4 layers as a rule."""
     cases = {}
     for file in files:
         if not isinstance(listed := json.loads(file.read_text()), list):
@@ -26,8 +26,9 @@ def read_cases(files: list[Path]) -> dict[str, Instance]:
         for case in listed:
             family, spec = read(path := file.parent / case["file"]), case["constraint"]
             constraint = few_groups(**spec) if spec["kind"] == "few_groups" else spec
-            cases[f"{path.stem}, {spec['kind']}"] = family.replace(constraints=[constraint])
-            for limit in (2, 3, 4):
+            name = f"{path.stem}, {spec['kind']} {spec.get('limit', '')}".strip()
+            cases[name] = family.replace(constraints=[constraint])
+            for limit in (2, 3, 4) if with_rules else ():
                 cases[f"{path.stem}, rule of {limit}"] = family.replace(constraints=[layers(limit)])
     return cases
 
