@@ -18,9 +18,9 @@ from tables import print_header, print_row
 
 from seqorg_cp import Instance, TooLarge, solve
 from seqorg_cp.portfolio import stages
-from seqorg_cp.solvers.cpsat.lns import search
-from seqorg_cp.solvers.cpsat.presolve.fixing import ReducedCostFixing
 from seqorg_cp.solvers.heuristic import annealing
+from seqorg_cp.solvers.heuristic import pool as search
+from seqorg_cp.solvers.lagrangian.fixing import ReducedCostFixing
 
 IMPROVERS = {  # where each is called, and what stands in for it
     "annealing": (annealing, "improve", None),

@@ -18,8 +18,8 @@ from pathlib import Path
 
 import planted_dp
 import planted_model
-import planted_solvers
 import planted_tables
+import shipped_bugs
 from tables import print_header, print_row
 
 from seqorg_cp import cross_validate, read
@@ -77,7 +77,7 @@ def campaigns(folder: Path, commands: list[str], seed: int) -> tuple[bool, str]:
 
 
 def in_shipped_solvers(args: argparse.Namespace) -> int:
-    bugs = [bug for bug in planted_solvers.BUGS if re.search(args.only, bug.description)]
+    bugs = [bug for bug in shipped_bugs.BUGS if re.search(args.only, bug.description)]
     bugs = [bug for bug in bugs if args.longer or not bug.needs]
     wrong = 0
     with tempfile.TemporaryDirectory() as name:

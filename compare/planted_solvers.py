@@ -58,7 +58,7 @@ BUGS = [
     ),
     Bug(
         "CP-SAT's cutoff is one too tight",
-        "solvers/cpsat/model/objective.py",
+        "solvers/cpsat/objective.py",
         "self.cutoff])",
         "self.cutoff - (self.cutoff > 0)])",
     ),
@@ -94,7 +94,7 @@ BUGS = [
     ),
     Bug(
         "the model forbids forks",
-        "solvers/cpsat/model/tree.py",
+        "solvers/cpsat/tree.py",
         "add_bool_or(~self.formed[vertex], *",
         "add_exactly_one(~self.formed[vertex], *",
     ),
@@ -149,7 +149,7 @@ BUGS = [
     ),
     Bug(
         "a limit is met only from below",
-        "solvers/cpsat/model/limits.py",
+        "solvers/cpsat/limits.py",
         "carry <= most)",
         "carry < most)",
     ),

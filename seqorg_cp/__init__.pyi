@@ -16,7 +16,7 @@ from .problem.instance import Instance as Instance
 from .problem.limit import Limit as Limit
 from .problem.organization import Organization as Organization
 from .problem.verifier import verify as verify
-from .solvers.cpsat.model.rules import Model as Model
+from .solvers.cpsat.rules import Model as Model
 from .solvers.normalized.solver import NormalizedDP as NormalizedDP
 from .solvers.result import Result as Result
 from .views.pictures.graph_plot import plot_graph as plot_graph

@@ -29,9 +29,9 @@ def load(solver: str, clock: Clock) -> ExactSolver:
                 from ..solvers.dp import solver as dp
 
                 return dp
-        from ..solvers.cpsat import solver as cpsat
+        from ..solvers.hybrid import steps
 
-        return cpsat
+        return steps
 
 
 def run(name: str, options: Options, heuristic: Callable[[Options], None] | None = None) -> Result:
@@ -90,8 +90,8 @@ def load_improvers(instance: Instance, clock: Clock) -> Iterator[Improver]:
         yield annealing
     if not instance.intersections_apply:
         with off_the_clock("pool", clock):
-            from ..solvers.cpsat.lns import search
-        yield search
+            from ..solvers.heuristic import pool
+        yield pool
 
 
 def improve(options: Options) -> None:

@@ -11,7 +11,7 @@ from seqorg_cp.crossval.comparison.stress_runs import AS_IF_LARGE, POOR_START
 from seqorg_cp.portfolio.stages import run_solver
 from seqorg_cp.solvers.clock import Clock
 from seqorg_cp.solvers.contract import Options
-from seqorg_cp.solvers.cpsat.model import engine
+from seqorg_cp.solvers.cpsat import engine
 from seqorg_cp.solvers.incumbent import Incumbent
 
 WEIGHTS = {"b": 10**18 - 2, "c": 10**18 - 8, "d": 10**18 - 4, "e": 10**18 - 5}

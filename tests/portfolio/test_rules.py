@@ -25,8 +25,8 @@ from seqorg_cp import (
 )
 from seqorg_cp.portfolio.stages import run_solver
 from seqorg_cp.solvers.contract import Options
-from seqorg_cp.solvers.cpsat.lns.check_search import anneal
-from seqorg_cp.solvers.cpsat.lns.topology import Topologies
+from seqorg_cp.solvers.heuristic.check_search import anneal
+from seqorg_cp.solvers.heuristic.topology import Topologies
 from seqorg_cp.solvers.incumbent import Incumbent
 from tests.support import EXAMPLE, INSTANCES
 

@@ -120,5 +120,5 @@ def test_the_best_organizations(reduce, instance):
 
 @given(constrained(list(KINDS)))
 def test_the_rows_that_a_large_model_leaves_out_are_implied(instance):
-    with patch("seqorg_cp.solvers.cpsat.model.tree._LARGE", 0):
+    with patch("seqorg_cp.solvers.cpsat.tree._LARGE", 0):
         assert_same(solve(instance, "cpsat", reduce=False), solve(instance, "brute"))

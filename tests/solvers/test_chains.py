@@ -11,8 +11,8 @@ from seqorg_cp import Instance, check, generate, read, solve
 from seqorg_cp.crossval.comparison.stress_runs import AS_IF_LARGE, POOR_START
 from seqorg_cp.portfolio.stages import run_solver
 from seqorg_cp.solvers.contract import Options
-from seqorg_cp.solvers.cpsat.search import on_chains
-from seqorg_cp.solvers.cpsat.search.under_limits import solve_on_intersections
+from seqorg_cp.solvers.hybrid import on_chains
+from seqorg_cp.solvers.hybrid.under_limits import solve_on_intersections
 from seqorg_cp.solvers.incumbent import Incumbent
 from seqorg_cp.solvers.params import CpsatParams, Params, RelaxationParams
 from tests.support import INSTANCES, ROOT, constrained, same_cost

@@ -13,10 +13,10 @@ from seqorg_cp.portfolio.stages import run_solver
 from seqorg_cp.problem.parsing.specs import KINDS
 from seqorg_cp.solvers.clock import Stopped
 from seqorg_cp.solvers.contract import Options
-from seqorg_cp.solvers.cpsat.lns import search as lns
-from seqorg_cp.solvers.cpsat.lns.stepwise_addition import stepwise_addition
-from seqorg_cp.solvers.cpsat.lns.topology import Topologies
-from seqorg_cp.solvers.cpsat.search.under_limits import solve_on_intersections
+from seqorg_cp.solvers.heuristic import pool as lns
+from seqorg_cp.solvers.heuristic.stepwise_addition import stepwise_addition
+from seqorg_cp.solvers.heuristic.topology import Topologies
+from seqorg_cp.solvers.hybrid.under_limits import solve_on_intersections
 from seqorg_cp.solvers.incumbent import Incumbent
 from tests.support import EXAMPLE, constrained, instances, same_cost
 

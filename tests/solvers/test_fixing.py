@@ -13,12 +13,12 @@ from seqorg_cp.portfolio.stages import run_solver
 from seqorg_cp.problem.parsing.specs import KINDS
 from seqorg_cp.solvers.clock import Clock
 from seqorg_cp.solvers.contract import Options
-from seqorg_cp.solvers.cpsat.graph.subsets import SubsetGraph
-from seqorg_cp.solvers.cpsat.model.encoders import allowed_edges
-from seqorg_cp.solvers.cpsat.presolve.cutoff import Cutoff
-from seqorg_cp.solvers.cpsat.presolve.fixing import ReducedCostFixing
+from seqorg_cp.solvers.cpsat.encoders import allowed_edges
+from seqorg_cp.solvers.cpsat.subsets import SubsetGraph
 from seqorg_cp.solvers.incumbent import Incumbent
+from seqorg_cp.solvers.lagrangian.fixing import ReducedCostFixing
 from seqorg_cp.solvers.params import Params
+from seqorg_cp.solvers.steiner.cutoff import Cutoff
 from tests.support import EXAMPLE, INSTANCES, constrained, families, instances, same_cost
 
 

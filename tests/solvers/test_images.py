@@ -11,14 +11,14 @@ from seqorg_cp import Instance, Limit, verify
 from seqorg_cp.crossval.instances.tightest import IsCrowded
 from seqorg_cp.problem.constraints import Forbid
 from seqorg_cp.problem.organization import untangle
+from seqorg_cp.solvers.chains.expansion import Expansion
+from seqorg_cp.solvers.chains.layers import layered
+from seqorg_cp.solvers.chains.on_intersections import relaxation_on_intersections
+from seqorg_cp.solvers.chains.on_subsets import chains_on_subsets
+from seqorg_cp.solvers.chains.resources import resources_of
 from seqorg_cp.solvers.clock import Clock
-from seqorg_cp.solvers.cpsat.graph.subsets import SubsetGraph
-from seqorg_cp.solvers.cpsat.model.encoders import allowed_edges
-from seqorg_cp.solvers.cpsat.relaxation.chains import chains_on_subsets
-from seqorg_cp.solvers.cpsat.relaxation.expansion import Expansion
-from seqorg_cp.solvers.cpsat.relaxation.layers import layered
-from seqorg_cp.solvers.cpsat.relaxation.on_intersections import relaxation_on_intersections
-from seqorg_cp.solvers.cpsat.relaxation.resources import resources_of
+from seqorg_cp.solvers.cpsat.encoders import allowed_edges
+from seqorg_cp.solvers.cpsat.subsets import SubsetGraph
 from seqorg_cp.solvers.params import RelaxationParams
 
 COSTS = st.sampled_from(

@@ -1,0 +1,8 @@
+"""Bugs to plant in a copy of the shipped solvers.
+
+`make run` must catch each, unless the bug names the longer campaign or the tests that it needs.
+"""
+
+from . import constraints, dp, heuristics, portfolio, steiner_search
+
+BUGS = [*steiner_search.BUGS, *constraints.BUGS, *dp.BUGS, *heuristics.BUGS, *portfolio.BUGS]

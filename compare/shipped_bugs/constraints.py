@@ -1,0 +1,97 @@
+"""Bugs in how CP-SAT's side handles limits: the chains and the encodings."""
+
+from .bug import TWICE, Bug
+
+BUGS = [
+    Bug(
+        "the closure has no stand-in for a forbidden group",
+        "solvers/chains/closure.py",
+        "masks |= self._stand_ins(",
+        "self._stand_ins(",
+    ),
+    Bug(
+        "the closure cannot fork just ahead of `then`",
+        "solvers/chains/closure.py",
+        "target - {before.then}",
+        "target",
+    ),
+    Bug(
+        "the closure shares no first step",
+        "solvers/chains/closure.py",
+        "masks |= self._first_steps",
+        "self._first_steps",
+    ),
+    Bug(
+        "a limit is met only from below",
+        "solvers/cpsat/limits.py",
+        "carry <= most)",
+        "carry < most)",
+    ),
+    Bug(
+        "chains: a copy's amount is rounded up",
+        "solvers/chains/layers.py",
+        "levels[tail, tail_level] + amount[edge]",
+        "levels[tail, tail_level] + (tail_level > 0) + amount[edge]",
+    ),
+    Bug(
+        "chains: a copy that meets the limit exactly is dropped",
+        "solvers/chains/layers.py",
+        "fits = used <= high[head]",
+        "fits = (used < high[head]) | (used == low[head])",
+    ),
+    Bug(
+        "chains: a rounded layer drops a path that meets the limit exactly",
+        "solvers/chains/layers.py",
+        "fits = used <= high[head]",
+        "fits = (used <= high[head] - is_rounded) | (used == low[head])",
+    ),
+    Bug(
+        "chains: forks that share a copy are held to every limit on an order",
+        "solvers/chains/on_intersections.py",
+        "forks_merge=True",
+        "forks_merge=False",
+    ),
+    Bug(
+        "chains: copies for only two targets through a group that three may pass",
+        "solvers/chains/expansion.py",
+        "int(most[self.origin[vertex]]) + 1",
+        "min(int(most[self.origin[vertex]]), 2) + 1",
+    ),
+    Bug(
+        "chains: a target cannot be opened as a fork",
+        "solvers/chains/expansion.py",
+        "extra[opened, FORK],",
+        "extra[opened, FORK] + np.inf,",
+    ),
+    Bug(
+        "chains: only the cheapest of parallel chains stays",
+        "solvers/chains/on_subsets.py",
+        "(weights[left] < weights[rivals]).any(axis=1)",
+        "(weights[left] < weights[rivals]).all(axis=1)",
+    ),
+    Bug(
+        "own, cpsat: all targets that hold a group count as through it",
+        "solvers/chains/resources.py",
+        "Formed(group, own, out, through)",
+        "Formed(group, own, out, holders[vertex])",
+    ),
+    Bug(
+        "own, cpsat: a target is taken for any other group",
+        "solvers/cpsat/limits.py",
+        "Formed(group, is_target, out, through)",
+        "Formed(group, False, out, through)",
+    ),
+    Bug(
+        "own, cpsat: a repeated target counts twice",
+        "solvers/cpsat/limits.py",
+        "_states(limit, tree, vertex, graph",
+        "_states(type(limit)('own', 0, per_group=lambda g: limit.of_group("
+        f"{TWICE.format('graph.instance')})), tree, vertex, graph",
+    ),
+    Bug(
+        "own, cpsat: first steps use nothing",
+        "solvers/cpsat/limits.py",
+        "checking(tree.edges if",
+        "checking([each for each in tree.edges if tree.dag.tail[each]] if",
+    ),
+]

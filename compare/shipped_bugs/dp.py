@@ -1,0 +1,134 @@
+"""Bugs in the DPs."""
+
+from .bug import EXACTNESS, TWICE, Bug
+
+# Labels that differ only in their steps out matter where an early fork is cheaper than a late one.
+FORKS = (
+    "--jobs 2 --constraints max_branch_points max_layers --shape dense --shape symmetric "
+    "--cost table --cost random --elements 7 --groups 7 --time-limit 3 --count 60"
+)
+BUGS = [
+    Bug(
+        "dp parts targets that share only a pair",
+        "solvers/dp/solver.py",
+        "independent_parts(rest, depth)",
+        "independent_parts(rest, 2)",
+    ),
+    Bug(
+        "dp's duals are too high",
+        "solvers/dp/columns.py",
+        "duals - undercut",
+        "duals * 1.1",
+    ),
+    Bug(
+        "dp's exact cover overrates its bound",
+        "solvers/dp/partition.py",
+        "and bound <= room",
+        "and bound + spent[below] < room / 4",
+    ),
+    Bug(
+        "dp's blocks need three common elements",
+        "solvers/dp/on_intersections.py",
+        "if elements > 1",
+        "if elements > 2",
+    ),
+    Bug(
+        "normalizing drops an odd edge",
+        "solvers/normalized/normalize.py",
+        "(len(fork) + 1) // 2 + 1",
+        "len(fork) // 2 + 1",
+    ),
+    Bug(
+        "dp's branching loses its last part",
+        "solvers/dp/constrained/branching.py",
+        "for edge in clash:",
+        "for edge in clash[:1]:",
+    ),
+    Bug(
+        "dp's branching loses its first part",
+        "solvers/dp/constrained/branching.py",
+        "removed | {edge}))",
+        "removed | {edge, clash[-1]}))",
+    ),
+    Bug(
+        "dp's branching takes an untangled tree for the optimum",
+        "solvers/dp/constrained/branching.py",
+        "(queue, (choice.cost,",
+        "(queue, (incumbent.cost,",
+    ),
+    Bug(
+        "a label dominates whatever its steps out",
+        "solvers/dp/constrained/fronts.py",
+        "range(STEPS_OUT, rows.shape[1])",
+        "range(AMOUNTS, rows.shape[1])",
+        FORKS,
+    ),
+    Bug(
+        "a label dominates by its first amount alone",
+        "solvers/dp/constrained/fronts.py",
+        "range(STEPS_OUT, rows.shape[1])",
+        "range(STEPS_OUT, min(rows.shape[1], AMOUNTS + 1))",
+    ),
+    Bug(
+        "the read-back keeps only two branches of a fork",
+        "solvers/dp/constrained/tables.py",
+        "rest, last, stored = rows[rest, REST],",
+        "rest, last, stored = 0,",
+    ),
+    Bug(
+        "the read-back turns a first pair round",
+        "solvers/dp/constrained/graph.py",
+        "*(last - tail), *(head - last)",
+        "*(head - last), *(last - tail)",
+    ),
+    Bug(
+        "own, dp: only one target counts as through a group",
+        "solvers/dp/constrained/tables.py",
+        "through += family >> bit & 1",
+        "through |= family >> bit & 1",
+    ),
+    Bug(
+        "own, dp: a target is not through itself",
+        "solvers/dp/constrained/tables.py",
+        "through = int(is_target[vertex])",
+        "through = 0",
+    ),
+    Bug(
+        "own, dp: a repeated target counts twice",
+        "solvers/dp/constrained/limits.py",
+        "constraint.of_group if",
+        f"(lambda g: constraint.of_group({TWICE.format('instance')})) if",
+    ),
+    Bug(
+        "own, dp: free first steps use nothing",
+        "solvers/dp/constrained/graph.py",
+        "and all(map(uses_nothing, singles))",
+        "",
+    ),
+    Bug(
+        "dp's root has a tolerance if one column is past 2^53",
+        "solvers/dp/partition.py",
+        "if floor >= 2 * EXACT_LIMIT or",
+        "if costs.max() >= EXACT_LIMIT or",
+        EXACTNESS,
+    ),
+    Bug(
+        "dp drops what is one below a start",
+        "solvers/dp/constrained/branching.py",
+        "return incumbent.cost if is_exact",
+        "return incumbent.cost - 1 if is_exact",
+    ),
+    Bug(
+        "a stopped partition claims its cost as the bound",
+        "solvers/dp/partition.py",
+        "min(cost, max(0.0, floor + searched - margin))",
+        "cost",
+    ),
+    Bug(
+        "steps that are too much for one order may not lie on two",
+        "solvers/dp/constrained/branching.py",
+        "            if limit.per_order:\n                return list(edges)\n",
+        "",
+        "tests/solvers/test_constrained_dp.py",
+    ),
+]

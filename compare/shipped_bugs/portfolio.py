@@ -1,0 +1,49 @@
+"""Bugs in the problem's definition, and in what runs the solvers."""
+
+from .bug import EXACTNESS, Bug
+
+BUGS = [
+    Bug(
+        "intersections are taken for any cost",
+        "problem/instance.py",
+        "self.cost.branches_at_intersections and not",
+        "self.cost.has_formula and not",
+    ),
+    Bug(
+        "blocks charge free first steps",
+        "portfolio/blocks.py",
+        "is_charged = all(",
+        "is_charged = True or all(",
+    ),
+    Bug(
+        "a bound past 2^53 keeps its rounding",
+        "problem/numbers.py",
+        "bound * (1 - 1e-12)",
+        "bound",
+        EXACTNESS,
+    ),
+    Bug(
+        "a cost one above the bound is optimal",
+        "solvers/incumbent.py",
+        "least = cost if isinstance",
+        "least = cost - 1 if isinstance",
+    ),
+    Bug(
+        "the relaxation's optimum is handed on as a proof",
+        "portfolio/stages.py",
+        "incumbent.unconstrained = relaxed.cost",
+        "incumbent.raise_bound(incumbent.cost if incumbent.organization else 0, '')",
+    ),
+    Bug(
+        "a rule is taken to loosen with its number",
+        "portfolio/sweep.py",
+        "if neighbour is unlimited or not callable(kind):",
+        "if True:",
+    ),
+    Bug(
+        "a conflict keeps every constraint",
+        "portfolio/explaining.py",
+        "            conflict = rest",
+        "            pass",
+    ),
+]

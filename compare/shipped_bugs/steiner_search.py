@@ -1,0 +1,128 @@
+"""Bugs in the CP-SAT model, the Lagrangian solver and the searches that join them."""
+
+from .bug import EXACTNESS, Bug
+
+BUGS = [
+    Bug(
+        "fixing keeps only the known tree",
+        "solvers/lagrangian/fixing.py",
+        "if_used <= self.cutoff.worth_finding",
+        "if_used < 0",
+    ),
+    Bug(
+        "fixing cuts one unit too tight",
+        "solvers/steiner/cutoff.py",
+        "(units - 1) *",
+        "(units - 2) *",
+    ),
+    Bug(
+        "multipliers exceed their edge's cost",
+        "solvers/lagrangian/fixing.py",
+        "return multipliers *",
+        "return 1.05 * multipliers *",
+    ),
+    Bug(
+        "a flow's bound counts others' multipliers in full",
+        "solvers/lagrangian/bound.py",
+        "+= min(multipliers[flow], detours[flow])",
+        "+= 2 * multipliers[flow]",
+    ),
+    Bug(
+        "branching loses the child with the vertex",
+        "solvers/lagrangian/branch_and_bound.py",
+        ", _with(node, vertex))",
+        ",)",
+    ),
+    Bug(
+        "branching loses the child without it",
+        "solvers/lagrangian/branch_and_bound.py",
+        "(_without(node, vertex), _with(node, vertex))",
+        "(_with(node, vertex),)",
+    ),
+    Bug(
+        "CP-SAT's cutoff is one too tight",
+        "solvers/cpsat/objective.py",
+        "self.cutoff])",
+        "self.cutoff - (self.cutoff > 0)])",
+    ),
+    Bug(
+        "contraction keeps the first path",
+        "solvers/steiner/reductions.py",
+        " or cost[edge] + distance[above] < distance[below]",
+        "",
+    ),
+    Bug(
+        "of parallel edges the dearest stays",
+        "solvers/steiner/reductions.py",
+        "lexsort((dag.cost,",
+        "lexsort((-dag.cost,",
+    ),
+    Bug(
+        "a skipped first step is not put back",
+        "solvers/steiner/reductions.py",
+        "if before[edge] >= 0",
+        "if before[edge] > 0",
+    ),
+    Bug(
+        "only a shared element can be the free one",
+        "solvers/steiner/intersections.py",
+        "if any_start and",
+        "if False and",
+    ),
+    Bug(
+        "the model forbids forks",
+        "solvers/cpsat/tree.py",
+        "add_bool_or(~self.formed[vertex], *",
+        "add_exactly_one(~self.formed[vertex], *",
+    ),
+    Bug(
+        "rerouting hands in a part of its tree",
+        "solvers/lagrangian/fixing.py",
+        "edge[taken]))",
+        "edge[taken])[1:])",
+    ),
+    Bug(
+        "chains: too little is taken off for the room's price",
+        "solvers/lagrangian/prices.py",
+        "* (1 + _ROUNDING)",
+        "* 0.8",
+    ),
+    Bug(
+        "chains: nothing below the first cutoff is taken for infeasible",
+        "solvers/hybrid/under_limits.py",
+        "if problem.guess == ceiling:",
+        "if problem.guess <= ceiling:",
+    ),
+    Bug(
+        "chains: the relaxation's value is taken for the optimum",
+        "solvers/hybrid/under_limits.py",
+        "if problem.cost == incumbent.cost:",
+        "if problem.cost < problem.guess and incumbent.organization:",
+    ),
+    Bug(
+        "chains: H gets only the cheapest steps of each chain",
+        "solvers/hybrid/on_chains.py",
+        "(dag.cost[flows.edge] + slack)",
+        "(dag.cost[flows.edge] + 0 * slack)",
+    ),
+    Bug(
+        "a start is taken for a multiple of the unit",
+        "solvers/steiner/cutoff.py",
+        "cost if isinstance(self.unit, int) else cost * (1 - ROUNDING)",
+        "cost * (1 - ROUNDING)",
+        EXACTNESS,
+    ),
+    Bug(
+        "the cutoff's unit is lost if one edge is past 2^53",
+        "solvers/steiner/scaling.py",
+        "and costs.min() < EXACT_LIMIT",
+        "and costs.max() < EXACT_LIMIT",
+        EXACTNESS,
+    ),
+    Bug(
+        "the list of the best loses a part",
+        "solvers/hybrid/listing.py",
+        "        for edge in _telling_edges(graph, result):",
+        "        for edge in _telling_edges(graph, result)[1:]:",
+    ),
+]

@@ -1,1 +1,0 @@
-"""Large neighbourhood search with CP-SAT, printed as "pool". It proves nothing."""

@@ -1,1 +1,0 @@
-"""The edge-selection model, the constraints' encodings, and the call of CP-SAT."""
