@@ -18,7 +18,7 @@ BUGS = [
     Bug(
         "a bound past 2^53 keeps its rounding",
         "problem/numbers.py",
-        "bound * (1 - 1e-12)",
+        "bound * (1 - LONG_SUM_ERROR)",
         "bound",
         EXACTNESS,
     ),

@@ -84,7 +84,7 @@ BUGS = [
     Bug(
         "chains: too little is taken off for the room's price",
         "solvers/lagrangian/prices.py",
-        "* (1 + _ROUNDING)",
+        "* (1 + LONG_SUM_ERROR)",
         "* 0.8",
     ),
     Bug(
@@ -108,8 +108,8 @@ BUGS = [
     Bug(
         "a start is taken for a multiple of the unit",
         "solvers/steiner/cutoff.py",
-        "cost if isinstance(self.unit, int) else cost * (1 - ROUNDING)",
-        "cost * (1 - ROUNDING)",
+        "cost if isinstance(self.unit, int) else cost * (1 - FIXING_MARGIN)",
+        "cost * (1 - FIXING_MARGIN)",
         EXACTNESS,
     ),
     Bug(

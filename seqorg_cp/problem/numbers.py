@@ -4,9 +4,10 @@ import math
 from collections.abc import Iterable
 from fractions import Fraction
 
+from .tolerances import LONG_SUM_ERROR, TOLERANCE
+
 Number = int | float
 
-TOLERANCE = 1e-9
 EXACT_LIMIT = 2**53  # float64 holds every integer below this
 LARGEST = 1e290  # leaves room to sum steps without overflow
 
@@ -53,7 +54,7 @@ def is_within(prices: Iterable[Number], limit: Number) -> bool:
 
 def past_rounding(bound: Number) -> Number:
     """Weaken a bound that has been through floats too large to hold every integer."""
-    return bound if bound < EXACT_LIMIT else bound * (1 - 1e-12)
+    return bound if bound < EXACT_LIMIT else bound * (1 - LONG_SUM_ERROR)
 
 
 def show_gap(cost: Number | None, bound: Number | None) -> str:

@@ -12,8 +12,9 @@ from ..problem.constraints import Rule, plain_objective
 from ..problem.errors import ConstraintViolation, SolverError
 from ..problem.groups import Order
 from ..problem.instance import Instance
-from ..problem.numbers import TOLERANCE, Number, exceeds, past_rounding, show
+from ..problem.numbers import Number, exceeds, past_rounding, show
 from ..problem.organization import Organization
+from ..problem.tolerances import TOLERANCE
 from ..problem.verifier import unchecked_rules, verified
 from .clock import Stopped
 from .result import Result, Status

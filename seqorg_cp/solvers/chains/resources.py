@@ -7,7 +7,8 @@ import numpy as np
 from ...problem.constraints import Budget, MaxBranchPoints, MaxFanout, MaxLayers, MaxPathCost
 from ...problem.costs import Cost
 from ...problem.limit import Formed, Limit
-from ...problem.numbers import TOLERANCE, Number
+from ...problem.numbers import Number
+from ...problem.tolerances import TOLERANCE
 from ..clock import Clock
 from ..steiner.dag import StepGraph
 

@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from ...problem.numbers import TOLERANCE, Number
+from ...problem.numbers import Number
+from ...problem.tolerances import TOLERANCE
 from ..steiner.scaling import scale
 from .engine import Answer
 from .tree import TreeModel

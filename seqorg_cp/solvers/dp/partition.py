@@ -13,6 +13,7 @@ import numpy as np
 
 from ...problem.errors import too_large
 from ...problem.numbers import EXACT_LIMIT
+from ...problem.tolerances import SHORT_SUM_ERROR
 from ..clock import Clock
 from ..compiling import compiled
 from .columns import Columns, lp_duals
@@ -23,7 +24,6 @@ MAX_COLUMNS = 10_000_000
 # For 13 to 16 targets, all 3^m splits take less time than the LP. Fewer are quick either way, and
 # are shared out so that small cross-validations test both methods.
 _BY_ONE_TABLE = (4, *range(13, 17))
-_ROUNDING = 1e-13  # relative; far above the error of the sums
 # Their targets as bit sets, and as lists with where each starts; their reduced costs and costs.
 _COLUMNS = "Tuple((u8[:, ::1], i4[::1], i8[::1], f8[::1], f8[::1]))"
 
@@ -52,7 +52,7 @@ def _search_within_growing_budget(
     if divisor:  # no partition costs less than the next multiple
         budget = max(math.ceil(floor / divisor - 1e-6) * divisor - floor, budget / 10)
     while True:
-        margin = cost * _ROUNDING
+        margin = cost * SHORT_SUM_ERROR
         least_gain = divisor or 2 * margin
         needed = cost - least_gain - floor  # the most reduced cost that a better partition has
         if not cost or needed + margin < searched:

@@ -9,11 +9,11 @@ from ...problem.costs import Cost
 from ...problem.groups import Group
 from ...problem.instance import Instance
 from ...problem.numbers import EXACT_LIMIT, Number, total
+from ...problem.tolerances import LONG_SUM_ERROR
 from ..clock import Clock
 
 _LARGEST_LOOKED_AT = 50  # targets; smaller ones seldom raise the bound
 _MAX_PRICED_CELLS = 10**6  # past this a last step counts for nothing, to keep the start quick
-_ROUNDING = 1e-12  # relative; far above the error of the sums
 _BATCH = 256  # targets in one product of matrices, which trades memory for speed
 
 
@@ -42,8 +42,8 @@ def _by_element(instance: Instance) -> Number:
     share = {name: saving[name] / holders[name] for name in least}
     saved = math.fsum(max(map(share.__getitem__, target)) for target in instance.targets)
     if all(isinstance(price, int) for price in [*least.values(), *saving.values()]):
-        return whole - math.floor(saved * (1 + _ROUNDING))
-    return whole * (1 - _ROUNDING) - saved
+        return whole - math.floor(saved * (1 + LONG_SUM_ERROR))
+    return whole * (1 - LONG_SUM_ERROR) - saved
 
 
 def _by_size(instance: Instance, alone: list[Sequence[Number]]) -> Number:
@@ -91,7 +91,7 @@ def private_steps_bound(instance: Instance, clock: Clock) -> Number:
         shared = holds[:end] @ (holds[start:end].toarray() * np.array(weights, float)).T
         shared[start:] = np.triu(shared[start:], 1)
         for target, most in zip(targets[start:end], shared.max(axis=0).tolist(), strict=True):
-            most = int(most) if are_exact else most * (1 + _ROUNDING)
+            most = int(most) if are_exact else most * (1 + LONG_SUM_ERROR)
             private.append(_beyond(cost, target, most))
     return total(private)
 
@@ -100,7 +100,7 @@ def _beyond(cost: Cost, target: Group, shared: Number) -> Number:
     """Return the least that a target costs beyond a group of this weight, or of this size."""
     if cost.by_element:
         whole = total(map(cost.weights.__getitem__, target))
-        rest = (whole if isinstance(shared, int) else whole * (1 - _ROUNDING)) - shared
+        rest = (whole if isinstance(shared, int) else whole * (1 - LONG_SUM_ERROR)) - shared
         return max(0, min(rest, total(cost.along(cost.chain(target)))))
     if cost.chain_is_optimal:  # each step of a best chain is the cheapest of its size
         return total(cost.along(cost.chain(target), int(shared)))

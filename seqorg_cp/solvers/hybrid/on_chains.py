@@ -9,6 +9,7 @@ import numpy as np
 from ortools.sat.python.cp_model import LinearExpr
 
 from ...problem.numbers import EXACT_LIMIT, Number
+from ...problem.tolerances import FIXING_MARGIN, LONG_SUM_ERROR
 from ..chains.expansion import Expansion
 from ..chains.on_subsets import steps_of_chains
 from ..clock import Clock
@@ -16,11 +17,8 @@ from ..contract import Options
 from ..cpsat.tree import TreeModel
 from ..layout import lay_out_tree, orders_of
 from ..params import CpsatParams
-from ..steiner.cutoff import ROUNDING
 from ..steiner.dag import Dag, Flows
 from .problem import REDUCED_COSTS, OnSubsets, SteinerProblem
-
-_ROUNDING = 1e-12  # relative; far above the error of the sums
 
 
 class OnChains(SteinerProblem):
@@ -85,7 +83,7 @@ class OnChains(SteinerProblem):
             for edge in edges.tolist()
             if (names := list(dag.adds(edge)))
         }
-        matched = weight if isinstance(weight, int) else weight * (1 + _ROUNDING)
+        matched = weight if isinstance(weight, int) else weight * (1 + LONG_SUM_ERROR)
         laid = {chain: tuple(names) for chain, names in chains.items()}  # first as they were priced
         for _ in range(self._layouts):
             if incumbent.cost <= matched:
@@ -120,9 +118,9 @@ class ThroughChains(SteinerProblem):
 
     def model(self, flows: Flows, clock: Clock, node: Dag | None = None) -> TreeModel:
         h, dag, bound = self.exact.dag, self.dag, 0 if flows.if_used is None else flows.if_used
-        upper = min(self.cutoff.upper * (1 + ROUNDING), sys.float_info.max / 4)
+        upper = min(self.cutoff.upper * (1 + FIXING_MARGIN), sys.float_info.max / 4)
         slack = np.maximum(upper - bound, 0)
-        most = (dag.cost[flows.edge] + slack) * (1 + ROUNDING)
+        most = (dag.cost[flows.edge] + slack) * (1 + FIXING_MARGIN)
         starts, ends = (self.origin[each[flows.edge]] for each in (dag.tail, dag.head))
         targets, only = flows.targets(), {}
         for place, (first, end) in clock.checking(enumerate(pairwise(self.all_steps.start))):

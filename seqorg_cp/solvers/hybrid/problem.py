@@ -7,15 +7,16 @@ from dataclasses import replace
 import numpy as np
 
 from ...problem.errors import inexact_integers
-from ...problem.numbers import EXACT_LIMIT, TOLERANCE, Number, past_rounding
+from ...problem.numbers import EXACT_LIMIT, Number, past_rounding
 from ...problem.organization import untangle
+from ...problem.tolerances import FIXING_MARGIN, TOLERANCE
 from ..clock import Clock
 from ..cpsat.encoders import encode_built_in
 from ..cpsat.subsets import SubsetGraph
 from ..cpsat.tree import TreeModel
 from ..incumbent import Incumbent
 from ..result import Result
-from ..steiner.cutoff import ROUNDING, Cutoff
+from ..steiner.cutoff import Cutoff
 from ..steiner.dag import Dag, Flows
 from ..steiner.reductions import contract_private_vertices, skip_free_first_steps
 from ..steiner.scaling import are_integers
@@ -78,7 +79,7 @@ class SteinerProblem:
         """Pass on a bound on the subtrees that are worth finding."""
         cost = self.cost
         if REDUCED_COSTS in self.reductions and not self.cutoff.unit:
-            cost *= 1 - ROUNDING  # fixing drops what is only this much cheaper
+            cost *= 1 - FIXING_MARGIN  # fixing drops what is only this much cheaper
         if self.gives_bounds and min(lower, cost) < math.inf:
             self.incumbent.raise_bound(past_rounding(min(lower, cost)), "cpsat")
 

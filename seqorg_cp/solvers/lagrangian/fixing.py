@@ -13,10 +13,11 @@ from typing import Any
 
 import numpy as np
 
+from ...problem.tolerances import FIXING_MARGIN
 from ..clock import Clock
 from ..contract import Options
 from ..heuristic.rerouting import reroute
-from ..steiner.cutoff import ROUNDING, Cutoff
+from ..steiner.cutoff import Cutoff
 from ..steiner.dag import Dag, Flows, drop_dead_ends
 from .bound import Network, bounds_if_used, dual_ascent, subgradient_ascent
 from .prices import Prices
@@ -59,7 +60,7 @@ class ReducedCostFixing:
     @property
     def is_spent(self) -> bool:
         """Whether it is closed, or so nearly that floats can tell no more."""
-        return self.is_closed or self.lower >= self.cutoff.upper * (1 - ROUNDING)
+        return self.is_closed or self.lower >= self.cutoff.upper * (1 - FIXING_MARGIN)
 
     def rounds(
         self, options: Options, offer: Offer | None, gives_up: bool = True

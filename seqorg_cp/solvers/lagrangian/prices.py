@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...problem.tolerances import LONG_SUM_ERROR
 from ..steiner.dag import Dag
 
-_ROUNDING = 1e-12  # relative; far above the error of the sums, also where the two terms cancel
 _FIRST_STEP = 0.05  # of the weight of a subtree, for a whole room
 _GROWTH, _SHRINKAGE = 1.4, 0.6  # of a step, as its direction holds or turns
 
@@ -24,7 +24,7 @@ class Prices(NamedTuple):
         return dag.cost + dag.side.amounts @ self.values if dag.side else dag.cost
 
     def offset(self, dag: Dag) -> float:
-        return float(dag.side.room @ self.values) * (1 + _ROUNDING) if dag.side else 0.0
+        return float(dag.side.room @ self.values) * (1 + LONG_SUM_ERROR) if dag.side else 0.0
 
     def moved(self, dag: Dag, use: np.ndarray, weight: float) -> "Prices":
         """Raise the prices of the rows that this use of the edges breaks, and lower the others.

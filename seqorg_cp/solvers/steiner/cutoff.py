@@ -11,10 +11,9 @@ from functools import cached_property
 import numpy as np
 
 from ...problem.numbers import Number
+from ...problem.tolerances import FIXING_MARGIN
 from .dag import Dag
 from .scaling import common_unit
-
-ROUNDING = 1e-11  # relative; far above the error of the sums
 
 
 class Cutoff:
@@ -40,9 +39,11 @@ class Cutoff:
         """The most that a subtree can weigh and still be an improvement."""
         cost = self._ceiling()  # from elsewhere, perhaps, and then no multiple of the unit
         if not self.unit:
-            return cost * (1 - ROUNDING)
-        units = -(-(cost if isinstance(self.unit, int) else cost * (1 - ROUNDING)) // self.unit)
-        return (units - 1) * self.unit + cost * ROUNDING
+            return cost * (1 - FIXING_MARGIN)
+        units = -(
+            -(cost if isinstance(self.unit, int) else cost * (1 - FIXING_MARGIN)) // self.unit
+        )
+        return (units - 1) * self.unit + cost * FIXING_MARGIN
 
     def is_out_of_reach(self, lower: float) -> bool:
         """Tell whether subtrees that weigh at least `lower` hold no improvement."""
@@ -50,7 +51,7 @@ class Cutoff:
 
     def rounded(self, lower: float) -> float:
         """Return a bound on all subtrees, given one on those worth finding."""
-        safe = min(lower, self.upper) * (1 - ROUNDING)
+        safe = min(lower, self.upper) * (1 - FIXING_MARGIN)
         return math.ceil(safe / self.unit) * self.unit if self.unit else safe
 
     def keep(self, edges: np.ndarray) -> bool:
@@ -60,4 +61,4 @@ class Cutoff:
             is_lighter = weight < self.weight
             if weight <= self.weight:
                 self.edges, self.weight = edges, weight
-        return is_lighter and weight <= self.upper * (1 + ROUNDING)
+        return is_lighter and weight <= self.upper * (1 + FIXING_MARGIN)

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...problem.numbers import EXACT_LIMIT, TOLERANCE, Number
+from ...problem.numbers import EXACT_LIMIT, Number
+from ...problem.tolerances import DECIMAL_NOISE, TOLERANCE
 
 _SUM_LIMIT = 2**62  # CP-SAT rejects a linear expression that could overflow
-_NOISE = 1e-13  # relative: how far a decimal may lie from its float
 
 
 class Scaled(NamedTuple):
@@ -34,7 +34,7 @@ def common_unit(costs: np.ndarray) -> Number:
     for unit in (float(costs.min()), *(10.0 ** (smallest - digits) for digits in range(7))):
         if unit > 1e-300 and costs.max() < unit * 2**31:
             multiples = np.rint(costs / unit)
-            if (abs(multiples * unit - costs) <= _NOISE * costs).all():
+            if (abs(multiples * unit - costs) <= DECIMAL_NOISE * costs).all():
                 return unit * int(np.gcd.reduce(multiples.astype(np.int64)))
     return 0
 
@@ -45,8 +45,8 @@ def scale(costs: np.ndarray, typical_total: float, terms: int) -> Scaled:
     if unit and costs.sum() / unit < _SUM_LIMIT:
         exact = isinstance(unit, int)
         weights = np.rint(costs / unit).astype(np.int64).tolist()
-        return Scaled(weights, unit if exact else unit * (1 - 2 * _NOISE), exact)
+        return Scaled(weights, unit if exact else unit * (1 - 2 * DECIMAL_NOISE), exact)
     fine = typical_total * TOLERANCE / (8 * max(terms, 1))
     unit = max(fine, costs.sum() / _SUM_LIMIT, costs.max() * terms / EXACT_LIMIT, math.ulp(0))
     weights = np.floor(costs / unit).astype(np.int64).tolist()
-    return Scaled(weights, float(unit) * (1 - _NOISE), False)
+    return Scaled(weights, float(unit) * (1 - DECIMAL_NOISE), False)

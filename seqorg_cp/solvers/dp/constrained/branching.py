@@ -16,12 +16,11 @@ from ....problem.errors import SolverError
 from ....problem.groups import Order
 from ....problem.numbers import EXACT_LIMIT, differ, is_within, past_rounding, show
 from ....problem.organization import Organization, untangle
+from ....problem.tolerances import SHORT_SUM_ERROR
 from ...incumbent import Incumbent
 from .graph import Graph
 from .root import Choice, Root
 from .tables import Tables
-
-_ROUNDING = 1e-13  # relative; far above the error of the sums
 
 
 class _Step(NamedTuple):
@@ -69,7 +68,7 @@ def search(tables: Tables, incumbent: Incumbent) -> int:
 def _to_beat(incumbent: Incumbent) -> float:
     """The tables' floats may sum to a little less than the same tree's exact cost."""
     is_exact = isinstance(incumbent.cost, int) and incumbent.cost < EXACT_LIMIT
-    return incumbent.cost if is_exact else incumbent.cost * (1 - _ROUNDING)
+    return incumbent.cost if is_exact else incumbent.cost * (1 - SHORT_SUM_ERROR)
 
 
 def _read_back(tables: Tables, choice: Choice) -> Iterator[_Step]:

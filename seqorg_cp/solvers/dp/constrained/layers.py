@@ -22,13 +22,13 @@ from ....problem.groups import Group, Order
 from ....problem.instance import Instance
 from ....problem.numbers import EXACT_LIMIT, Number, exceeds
 from ....problem.organization import untangle
+from ....problem.tolerances import SHORT_SUM_ERROR
 from ...contract import Options
 from ..on_intersections import formed_alone, over_intersections
 from ..splits import best_parts, merge_splits, split_count
 
 _MAX_TARGETS = 23
 _WORK_PER_TABLE = 10**5  # in splits
-_ROUNDING = 1e-13  # relative; far above the error of the sums
 
 
 def layers_apply(instance: Instance) -> bool:
@@ -74,7 +74,7 @@ class LayerDP:
         is_integral = self.instance.cost.is_integral
         if is_integral and cost >= EXACT_LIMIT:
             raise inexact_integers("dp")
-        error = _ROUNDING + len(self.instance.elements) * math.ulp(1)  # W(g) is a long sum
+        error = SHORT_SUM_ERROR + len(self.instance.elements) * math.ulp(1)  # W(g) is a long sum
         bound = int(cost) if is_integral else cost * (1 - error)
         incumbent.raise_bound(bound, "dp")
         edges = [edge for part in parts for edge in self._edges(frozenset(), part, self.layers)]

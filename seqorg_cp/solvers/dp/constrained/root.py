@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....problem.numbers import EXACT_LIMIT, Number
+from ....problem.tolerances import SHORT_SUM_ERROR
 from ...compiling import compiled
 from .duals import Duals, lp_duals
 from .fronts import AMOUNTS, BRANCH, FAMILY, LABELS, NEXT, NONE, REST, STEPS_OUT, Labels, admit
@@ -21,7 +22,6 @@ from .tables import Tables
 
 _PRICED = f"Tuple(({LABELS}, f8[::1]))"  # labels with their reduced costs
 MAX_MEMBERS = 63  # the bits of a family
-_ROUNDING = 1e-13  # relative; far above the error of the sums
 _HASH_PRIME = 2_000_000_011  # below 2^31
 _HASH_FACTOR = 2_654_435_761  # below 2^32
 
@@ -57,11 +57,11 @@ class Root:
         """
         best, budget, unseen = None, 0.0, 0.0  # the least reduced cost of a choice not seen yet
         while True:
-            margin = (self.size + unseen) * _ROUNDING
+            margin = (self.size + unseen) * SHORT_SUM_ERROR
             bound = self.floor + unseen - margin if unseen < math.inf else math.inf
             if self.is_integral and bound < math.inf:
                 bound = math.ceil(bound)
-            if bound >= to_beat or bound > self.ceiling * (1 + _ROUNDING):
+            if bound >= to_beat or bound > self.ceiling * (1 + SHORT_SUM_ERROR):
                 return best
             report(bound)
             budget = max(1.5 * budget, bound - self.floor, unseen, abs(self.floor) * 1e-3)
