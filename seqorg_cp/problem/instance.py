@@ -102,7 +102,7 @@ class Instance:
 
     def to_dict(self) -> dict[str, Any]:
         """Return the content of the instance file."""
-        for each in self._own_constraints:
+        for each in own_constraints(self):
             what = "rule" if isinstance(each, Rule) else "limit"
             raise InputError(f'an instance file cannot hold the {what} "{each}"')
         cost_spec = partial(portable_spec, targets=self.targets)
@@ -113,26 +113,13 @@ class Instance:
         }
         return {key: value for key, value in content.items() if value or key == "groups"}
 
-    def _of_type(self, kind: type[C]) -> list[C]:
-        return [each for each in self.constraints if isinstance(each, kind)]
-
-    @property
-    def _own_constraints(self) -> list[OwnConstraint]:
-        return [each for each in self.constraints if isinstance(each, OwnConstraint)]
-
     @property
     def limits(self) -> list[Limit]:
-        return self._of_type(Limit)
+        return constraints_of(self, Limit)
 
     @property
     def rules(self) -> list[Rule]:
-        return self._of_type(Rule)
-
-    @property
-    def _required(self) -> list[Group]:
-        """The distinct groups that must be formed and are no targets."""
-        groups = dict.fromkeys(each.group for each in self._of_type(Require))
-        return [group for group in groups if group not in self.targets]
+        return constraints_of(self, Rule)
 
     @property
     def costs(self) -> list[Cost]:
@@ -158,15 +145,6 @@ class Instance:
             raise InputError(
                 f"{solver} honours only forbid, before and connected, not {each.kind} "
                 f"({each}). Use the solver dp or cpsat."
-            )
-
-    def _require_few_calls(self, solver: str) -> None:
-        """Refuse to call a user's function for every subset of a large target."""
-        if self.limits and steps_at_most(self.targets) > MAX_STEPS_UNDER_LIMITS:
-            raise TooLarge(
-                f'{solver} asks a limit of your own ("{self.limits[0]}") about at most '
-                f"{MAX_STEPS_UNDER_LIMITS:,} steps, and these targets have more",
-                "Try the solver auto with a time limit.",
             )
 
     def name_orders(self, orders: Iterable[Order]) -> dict[str, Order]:
@@ -201,6 +179,33 @@ class Instance:
 def check_instance(first_argument: object) -> None:
     if not isinstance(first_argument, Instance):
         raise wrong("the first argument", "an Instance", first_argument)
+
+
+# These are no methods, as every attribute of an Instance is a promise to its users.
+
+
+def constraints_of(instance: Instance, kind: type[C]) -> list[C]:
+    return [each for each in instance.constraints if isinstance(each, kind)]
+
+
+def own_constraints(instance: Instance) -> list[OwnConstraint]:
+    return [each for each in instance.constraints if isinstance(each, OwnConstraint)]
+
+
+def required_groups(instance: Instance) -> list[Group]:
+    """Return the distinct groups that must be formed and are no targets."""
+    groups = dict.fromkeys(each.group for each in constraints_of(instance, Require))
+    return [group for group in groups if group not in instance.targets]
+
+
+def require_few_calls(instance: Instance, solver: str) -> None:
+    """Refuse to call a user's function for every subset of a large target."""
+    if instance.limits and steps_at_most(instance.targets) > MAX_STEPS_UNDER_LIMITS:
+        raise TooLarge(
+            f'{solver} asks a limit of your own ("{instance.limits[0]}") about at most '
+            f"{MAX_STEPS_UNDER_LIMITS:,} steps, and these targets have more",
+            "Try the solver auto with a time limit.",
+        )
 
 
 def _weights(given: Any, elements: tuple[str, ...]) -> dict[str, Number]:

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from seqorg_cp import Instance, Limit, verify
 from seqorg_cp.crossval.instances.tightest import IsCrowded
 from seqorg_cp.problem.constraints import Forbid
+from seqorg_cp.problem.instance import constraints_of, required_groups
 from seqorg_cp.problem.organization import untangle
 from seqorg_cp.solvers.chains.expansion import Expansion
 from seqorg_cp.solvers.chains.layers import layered
@@ -136,7 +137,7 @@ def has_tree(expansion, groups, most):
 @given(organizations(), FEW_COPIES)
 def test_on_the_intersections(drawn, params):
     instance, organization = drawn
-    for forbidden in [None, *(each.group for each in instance._of_type(Forbid))]:
+    for forbidden in [None, *(each.group for each in constraints_of(instance, Forbid))]:
         expansion = relaxation_on_intersections(instance, forbidden, params, Clock())
         if expansion is None:
             continue
@@ -156,7 +157,7 @@ def test_on_the_intersections(drawn, params):
 def test_on_h(drawn, params):
     instance, organization = drawn
     graph = SubsetGraph(instance, Clock())
-    resources, required = resources_of(graph, Clock()), instance._required
+    resources, required = resources_of(graph, Clock()), required_groups(instance)
     members = [*graph.dag.terminals, *map(graph.vertex, required)]
     chains = chains_on_subsets(graph, allowed_edges(graph), resources, members, params, Clock())
     expansion = Expansion(graph, chains, resources, [], required, params)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ...problem.calling import remembering_answers
 from ...problem.errors import InputError
 from ...problem.groups import steps_inside
-from ...problem.instance import Instance
+from ...problem.instance import Instance, own_constraints
 from ...problem.limit import Limit
 from ...problem.numbers import differ
 from ...solvers.result import Result
@@ -80,7 +80,7 @@ class Comparator:
     @remembering_answers()
     def compare(self, instance: Instance, afresh: bool = False) -> Comparison:
         """With `afresh`, the candidate starts anew, and a stale cache is named as the cause."""
-        self.admit(bool(instance.constraints), bool(instance._own_constraints))
+        self.admit(bool(instance.constraints), bool(own_constraints(instance)))
         if instance.rules:
             return self._under_rules(instance)
         runs = self.solvers.run_all(instance)

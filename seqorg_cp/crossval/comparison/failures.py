@@ -8,7 +8,7 @@ from typing import Any
 from ...formats.python_file import files_of
 from ...formats.writing import write
 from ...problem.errors import InputError, warn
-from ...problem.instance import Instance
+from ...problem.instance import Instance, own_constraints
 from ..candidate.messages import Request
 from ..record import Record
 from .comparator import Comparator, Comparison
@@ -106,7 +106,7 @@ def _replay(comparator: Comparator, instance: Instance, path: Path, symptom: str
         words += candidate.options
         if candidate.general:
             words.append("--general")
-    for file in files_of(instance._own_constraints, path.with_name(f"{path.stem}-rules.py")):
+    for file in files_of(own_constraints(instance), path.with_name(f"{path.stem}-rules.py")):
         words += ["--model", file]
     if symptom == "hangs":
         words += ["--time-limit", f"{comparator.candidate_seconds:g}"]

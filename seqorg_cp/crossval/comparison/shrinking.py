@@ -6,7 +6,7 @@ from typing import Any
 
 from ...problem.errors import InputError
 from ...problem.groups import steps_inside
-from ...problem.instance import Instance
+from ...problem.instance import Instance, own_constraints
 from ...problem.parsing.specs import table_spec
 
 Content = dict[str, Any]  # as in the instance file
@@ -17,7 +17,7 @@ _MAX_TABLED_STEPS = 100
 
 def shrink(instance: Instance, fails: Callable[[Instance], bool]) -> Instance:
     """Return a failing instance that no single move of the kinds below makes simpler."""
-    rules = instance._own_constraints
+    rules = own_constraints(instance)
     best, tried = without_rules(instance).to_dict(), set[str]()
     moves = (_fewer_constraints, _fewer_targets, _fewer_elements, _simpler_cost, _simpler_numbers)
     improved = True
@@ -41,7 +41,7 @@ def shrink(instance: Instance, fails: Callable[[Instance], bool]) -> Instance:
 
 def without_rules(instance: Instance) -> Instance:
     """Return the part of an instance that a file can hold."""
-    rules = instance._own_constraints
+    rules = own_constraints(instance)
     return instance.replace(constraints=[c for c in instance.constraints if c not in rules])
 
 

@@ -10,7 +10,7 @@ from ...problem.constraints import Before, MaxBranchPoints, MaxFanout
 from ...problem.costs import Cost
 from ...problem.errors import too_large
 from ...problem.groups import Group
-from ...problem.instance import Instance
+from ...problem.instance import Instance, constraints_of, required_groups
 from ...problem.numbers import total
 from ..clock import Clock
 from ..steiner.dag import ROOT, Dag, StepGraph
@@ -26,15 +26,17 @@ class Closure(StepGraph):
     def __init__(self, instance: Instance, forbidden: Group | None, clock: Clock) -> None:
         self.instance, self.clock = instance, clock
         super().__init__(sorted(instance.elements, key=instance.weights.__getitem__, reverse=True))
-        self.befores = instance._of_type(Before)
-        self.generators = [self.mask(each) for each in (*instance.targets, *instance._required)]
+        self.befores = constraints_of(instance, Before)
+        self.generators = [
+            self.mask(each) for each in (*instance.targets, *required_groups(instance))
+        ]
         for before in self.befores:
             holders = (t for t in instance.targets if before.first in t and before.then in t)
             self.generators += [self.mask(target - {before.then}) for target in holders]
         masks = self._intersections()
         if forbidden is not None and self.mask(forbidden) in masks:
             masks |= self._stand_ins(self.mask(forbidden), masks)
-        counts_forks = any(map(instance._of_type, (MaxBranchPoints, MaxFanout)))
+        counts_forks = any(isinstance(c, MaxBranchPoints | MaxFanout) for c in instance.constraints)
         if counts_forks and not all(cost.free_start for cost in instance.costs):
             masks |= self._first_steps_worth_sharing()
         self._check_size(masks)

@@ -48,7 +48,7 @@ Theorem: every organization has an image in it, a feasible tree that costs no mo
 import numpy as np
 
 from ...problem.groups import Group
-from ...problem.instance import Instance
+from ...problem.instance import Instance, required_groups
 from ..clock import Clock
 from ..params import RelaxationParams
 from .closure import Closure
@@ -61,7 +61,7 @@ def relaxation_on_intersections(
 ) -> Expansion | None:
     """Return (B) for a forbidden group, or else (A); or None if that would hold no constraint."""
     closure = Closure(instance, forbidden, clock)
-    required = instance._required
+    required = required_groups(instance)
     if forbidden:
         return Expansion(closure, closure.chains([]), [], required, [], params)
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...problem.costs import Cost
 from ...problem.errors import too_large
-from ...problem.instance import Instance
+from ...problem.instance import Instance, require_few_calls
 from ...problem.organization import Organization
 from ...problem.pricing import price_steps
 from ..clock import Clock
@@ -27,7 +27,7 @@ class _Cube(NamedTuple):
 
 class SubsetGraph(StepGraph):
     def __init__(self, instance: Instance, clock: Clock) -> None:
-        instance._require_few_calls("cpsat")
+        require_few_calls(instance, "cpsat")
         if sum(len(target) << len(target) for target in instance.targets) // 2 > MAX_STEPS:
             raise too_large("cpsat", f"{MAX_STEPS:,} steps inside the targets")
         super().__init__(instance.elements)

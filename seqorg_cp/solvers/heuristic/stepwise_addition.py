@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 from ...problem.constraints import Before, MaxBranchPoints, MaxFanout
 from ...problem.groups import Group, Order
-from ...problem.instance import Instance
+from ...problem.instance import Instance, constraints_of
 from ...problem.numbers import Number
 from ...problem.organization import Branch, Organization, fingerprints, fold
 from ..layout import lay_out_chain
@@ -28,8 +28,10 @@ def stepwise_addition(instance: Instance, solution: Sequence[Order]) -> list[Ord
 
     Each target goes on from the dearest group inside it that may take one more step out.
     """
-    fanout = min((each.limit for each in instance._of_type(MaxFanout)), default=math.inf)
-    most_forks = min((each.limit for each in instance._of_type(MaxBranchPoints)), default=None)
+    fanout = min((each.limit for each in constraints_of(instance, MaxFanout)), default=math.inf)
+    most_forks = min(
+        (each.limit for each in constraints_of(instance, MaxBranchPoints)), default=None
+    )
     forks = None if most_forks is None else _best_forks(instance, solution, most_forks)
     worth = instance.weights if instance.cost.uses_weights else dict.fromkeys(instance.weights, 1)
     root, orders = _Prefix((), 0, {}), []
@@ -78,7 +80,7 @@ def _completed(
     """Go on from the prefix through new groups only, if that is possible."""
     start = prefix.order[: prefix.size]
     target, group = frozenset(wanted), frozenset(start)
-    if any(b.then in group and b.first in target - group for b in instance._of_type(Before)):
+    if any(b.then in group and b.first in target - group for b in constraints_of(instance, Before)):
         return None
     left = [name for name in wanted if name not in group]
     order = (*start, *lay_out_chain(instance, group, left, formed))

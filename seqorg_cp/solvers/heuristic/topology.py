@@ -12,7 +12,7 @@ from itertools import chain, count, pairwise, takewhile
 from random import Random
 
 from ...problem.groups import Order
-from ...problem.instance import Instance
+from ...problem.instance import Instance, required_groups
 from ..layout import Masks, lay_out_chain, lay_out_tree, orders_of
 
 Topology = list[tuple[int, ...]]  # by target: the nodes on its way, and last a free leaf
@@ -24,7 +24,7 @@ class Topologies(Masks):
         super().__init__(instance.elements)
         self.instance, self.rng = instance, rng
         self._targets = list(map(self.mask, instance.targets))
-        self._required = list(map(self.mask, instance._required))
+        self._required = list(map(self.mask, required_groups(instance)))
         self._free = (~(number << len(self.names)) for number in count())
         self._worth = lru_cache(2**16)(self._formed_alone)
 

@@ -6,7 +6,7 @@ from itertools import islice
 
 from ...problem.errors import TooLarge
 from ...problem.groups import steps_at_most
-from ...problem.instance import Instance
+from ...problem.instance import Instance, required_groups
 from ..clock import Stopped
 from ..contract import Options
 from ..cpsat.encoders import allowed_edges
@@ -39,7 +39,7 @@ def solve(instance: Instance, options: Options) -> Result:
         solve_exactly(problem, options)
         return problem.result()
     relaxes, params = options.reduce and bool(instance.targets), options.params.cpsat
-    are_inside = (any(map(each.issubset, instance.targets)) for each in instance._required)
+    are_inside = (any(map(each.issubset, instance.targets)) for each in required_groups(instance))
     if relaxes and not all(are_inside):
         return Result(instance, "infeasible", reductions=("reachability",))
     has_cost_to_meet = options.incumbent.organization and options.incumbent.objective is None

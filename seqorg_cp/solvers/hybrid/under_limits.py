@@ -14,7 +14,7 @@ import numpy as np
 from ...problem.constraints import Forbid, Require, Rule, StepFilter
 from ...problem.errors import TooLarge
 from ...problem.groups import steps_at_most
-from ...problem.instance import Instance
+from ...problem.instance import Instance, constraints_of, required_groups
 from ...problem.numbers import EXACT_LIMIT, Number
 from ..chains.closure import Closure
 from ..chains.expansion import Expansion
@@ -39,7 +39,7 @@ def solve_on_intersections(instance: Instance, options: Options) -> Result | Non
     incumbent, reductions = options.incumbent, (INTERSECTIONS,)
     params = options.params.cpsat.relaxation
     limit_count = sum(not isinstance(c, StepFilter | Require | Rule) for c in instance.constraints)
-    forbidden = [each.group for each in instance._of_type(Forbid)]
+    forbidden = [each.group for each in constraints_of(instance, Forbid)]
     for group in [None, *forbidden[:_MAX_FORBIDDEN]]:
         expansion = relaxation_on_intersections(instance, group, params, options.clock)
         if expansion is None:
@@ -62,7 +62,7 @@ def guess_on_intersections(instance: Instance, options: Options) -> None:
         closure = Closure(instance, None, own.clock)
         if (holder_counts(closure) ** 2).sum() < params.listable:
             chains = closure.chains(resources := resources_of(closure, own.clock))
-            expansion = Expansion(closure, chains, resources, [], instance._required, params)
+            expansion = Expansion(closure, chains, resources, [], required_groups(instance), params)
             (problem := OnChains(expansion, own)).gives_bounds = False
             _search(problem, own)
 
@@ -71,7 +71,7 @@ def solve_through_chains(
     graph: SubsetGraph, allowed: np.ndarray, options: Options
 ) -> Result | None:
     """Take all three steps. Return None if the chains would not fit."""
-    required, resources = graph.instance._required, resources_of(graph, options.clock)
+    required, resources = required_groups(graph.instance), resources_of(graph, options.clock)
     members = [*graph.dag.terminals, *map(graph.vertex, required)]
     params, incumbent = options.params.cpsat.relaxation, options.incumbent
     try:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ....problem.costs import Cost
 from ....problem.groups import Order
-from ....problem.instance import Instance
+from ....problem.instance import Instance, required_groups
 from ....problem.numbers import EXACT_LIMIT, counted_price
 from ....problem.pricing import price_steps
 from ...clock import Clock
@@ -28,7 +28,7 @@ class Graph:
     """
 
     def __init__(self, instance: Instance, bits: int, clock: Clock) -> None:
-        self.instance, self.members = instance, [*instance.targets, *instance._required]
+        self.instance, self.members = instance, [*instance.targets, *required_groups(instance)]
         self.limits, self.lattice = resources_of(instance, bits), Lattice(self.members)
         self.sizes, self.group = self.lattice.sizes, self.lattice.group
         self.own = np.full(len(self.sizes), -1, np.int64)  # the member that a vertex is
@@ -43,7 +43,7 @@ class Graph:
             all(cost.free_start for cost in instance.costs)
             and not any(each.per_step for each in instance.limits)
             and all(map(uses_nothing, singles))
-            and all(len(each) > 1 for each in instance._required)
+            and all(len(each) > 1 for each in required_groups(instance))
         )
 
     @property

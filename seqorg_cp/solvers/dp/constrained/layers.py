@@ -19,7 +19,7 @@ import numpy as np
 from ....problem.constraints import MaxLayers
 from ....problem.errors import inexact_integers
 from ....problem.groups import Group, Order
-from ....problem.instance import Instance
+from ....problem.instance import Instance, constraints_of
 from ....problem.numbers import EXACT_LIMIT, Number, exceeds
 from ....problem.organization import untangle
 from ....problem.tolerances import SHORT_SUM_ERROR
@@ -34,7 +34,7 @@ _WORK_PER_TABLE = 10**5  # in splits
 def layers_apply(instance: Instance) -> bool:
     cost = instance.cost
     return (
-        bool(instance._of_type(MaxLayers))
+        bool(constraints_of(instance, MaxLayers))
         and (cost.by_size or (cost.by_element and not cost.free_start))
         and 0 < len(instance.targets) <= _MAX_TARGETS
     )
@@ -48,7 +48,7 @@ class LayerDP:
 
     def __init__(self, instance: Instance) -> None:
         self.instance, self.targets = instance, instance.targets
-        limits = (each.limit for each in instance._of_type(MaxLayers))
+        limits = (each.limit for each in constraints_of(instance, MaxLayers))
         self.layers, count = min(*limits, len(self.targets)), len(self.targets)
         inside = np.array([[name in each for each in self.targets] for name in instance.elements])
         holders = inside @ (1 << np.arange(count))

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from ....problem.errors import TooLarge, inexact_integers, too_large
 from ....problem.groups import steps_at_most
-from ....problem.instance import Instance
+from ....problem.instance import Instance, require_few_calls, required_groups
 from ....problem.numbers import EXACT_LIMIT
 from ...contract import Options
 from ...result import INTERSECTIONS, Result
@@ -31,7 +31,9 @@ def estimate(instance: Instance, options: Options) -> int:
 
 def solve(instance: Instance, options: Options) -> Result:
     incumbent = options.incumbent
-    if not all(any(each <= target for target in instance.targets) for each in instance._required):
+    if not all(
+        any(each <= target for target in instance.targets) for each in required_groups(instance)
+    ):
         return Result(instance, "infeasible")
     if not instance.targets:
         return Result(instance, "optimal", 0, 0, instance.name_orders([]))
@@ -68,10 +70,10 @@ def _layer_dp(instance: Instance, options: Options) -> LayerDP | None:
 
 
 def _graph(instance: Instance, options: Options) -> Graph:
-    if len(members := [*instance.targets, *instance._required]) > MAX_MEMBERS:
+    if len(members := [*instance.targets, *required_groups(instance)]) > MAX_MEMBERS:
         raise too_large("dp", f"{MAX_MEMBERS} targets under these constraints", f"{len(members):,}")
     check_subsets(members)
-    instance._require_few_calls("dp")
+    require_few_calls(instance, "dp")
     graph = Graph(instance, options.params.dp.amount_bits, options.clock)
     check_size(graph.size)
     return graph
