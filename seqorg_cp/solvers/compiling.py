@@ -1,40 +1,67 @@
-"""numba's njit as all solvers use it: free of the GIL, and cached where a folder allows."""
+"""numba's njit as all solvers use it: free of the GIL, and cached where a folder allows.
+
+Python calls a `compiled_entry`, and that may call `compiled` helpers. An entry's parameters are
+annotated with int, float, bool, the arrays below, or a NamedTuple of these.
+"""
 
 import hashlib
+import inspect
 import warnings
 from collections.abc import Callable
-from functools import cache, partial
+from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any, get_origin, get_type_hints
 
 import numba
+import numpy as np
+from numba import types
+
+# All are contiguous.
+Ints = Annotated[np.ndarray, types.int64[::1]]
+Ints32 = Annotated[np.ndarray, types.int32[::1]]
+Floats = Annotated[np.ndarray, types.float64[::1]]
+Bools = Annotated[np.ndarray, types.boolean[::1]]
+IntRows = Annotated[np.ndarray, types.int64[:, ::1]]
+FloatRows = Annotated[np.ndarray, types.float64[:, ::1]]
+StopFlag = Annotated[np.ndarray, types.uint8[::1]]  # a clock's `flag`
+
+_SCALARS = {int: types.int64, float: types.float64, bool: types.boolean}
+_SOLVERS = Path(__file__).parent
 
 
 def compiled(
     signature: str | None = None, allocates: bool = True, **options: Any
 ) -> Callable[[Any], Any]:
-    """With a signature, a function is compiled or loaded on import, and so not on the clock.
+    """Mark a helper, which is compiled and cached as a part of its callers.
 
-    Without one it is a helper, which is compiled and cached as a part of its callers. One that
-    allocates no array runs faster without reference counts.
+    One that allocates no array runs faster without reference counts.
     """
+    if signature:
+        return compiled_entry(signature, **options)
     known_options = getattr(numba.core.options, "DefaultOptions", None)
     if not allocates and hasattr(known_options, "_nrt"):  # numba has no public switch for it
         options["_nrt"] = False
+    return numba.njit(nogil=True, **options)
+
+
+def compiled_entry(given: Any = None, **options: Any) -> Callable[[Any], Any]:
+    """Compile or load a function on import, and so not on the clock."""
+    build = compiled(**options)
 
     def decorate(function: Any) -> Any:
-        build = partial(numba.njit(nogil=True, **options), function)
-        if not signature or numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
-            return build()
+        if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
+            return function
+        signature = given or _signature(function)
         # numba watches only a function's own file, and would run an old copy of what it calls in
-        # another. It names a cache after the function, so the name takes in all the sources.
-        function.__qualname__ += f"_{_digest()}"
-        dispatcher = build()
+        # another. It names a cache after the function, so the name takes in those sources.
+        folder = Path(inspect.getfile(function)).relative_to(_SOLVERS).parts[0]
+        function.__qualname__ += f"_{_digest(folder)}"
+        dispatcher = build(function)
         try:
             _compile_with_cache(dispatcher, signature)
         except (RuntimeError, OSError):  # no folder to write to, or a full disk
             _warn_once()
-            dispatcher = dispatcher if dispatcher.signatures else build()
+            dispatcher = dispatcher if dispatcher.signatures else build(function)
             dispatcher.compile(signature)
         dispatcher.disable_compile()
         return dispatcher
@@ -42,7 +69,21 @@ def compiled(
     return decorate
 
 
-def _compile_with_cache(dispatcher: Any, signature: str) -> None:
+def _signature(annotated: Any) -> tuple[types.Type, ...]:
+    """Return numba's types for a function's parameters, or for a NamedTuple's fields."""
+    hints = get_type_hints(annotated, include_extras=True)
+    return tuple(_numba_type(hint) for name, hint in hints.items() if name != "return")
+
+
+def _numba_type(hint: Any) -> types.Type:
+    if get_origin(hint) is Annotated:
+        return hint.__metadata__[0]
+    if hint in _SCALARS:
+        return _SCALARS[hint]
+    return types.BaseTuple.from_types(_signature(hint), hint)
+
+
+def _compile_with_cache(dispatcher: Any, signature: tuple[types.Type, ...]) -> None:
     dispatcher.enable_caching()
     try:
         dispatcher.compile(signature)
@@ -54,9 +95,11 @@ def _compile_with_cache(dispatcher: Any, signature: str) -> None:
 
 
 @cache
-def _digest() -> str:
-    sources = map(Path.read_bytes, sorted(Path(__file__).parent.rglob("*.py")))
-    return hashlib.sha256(b"".join(s for s in sources if b"compiled(" in s)).hexdigest()[:12]
+def _digest(folder: str) -> str:
+    """Compiled code uses only what is in its own folder of the solvers, or in steiner/."""
+    files = sorted([*(_SOLVERS / folder).rglob("*.py"), *(_SOLVERS / "steiner").rglob("*.py")])
+    sources = [source for source in map(Path.read_bytes, files) if b"@compiled" in source]
+    return hashlib.sha256(b"".join(sources)).hexdigest()[:12]
 
 
 @cache
