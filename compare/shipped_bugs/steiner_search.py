@@ -30,14 +30,14 @@ BUGS = [
     Bug(
         "branching loses the child with the vertex",
         "solvers/lagrangian/branch_and_bound.py",
-        ", _with(node, vertex))",
+        ", node.through(vertex))",
         ",)",
     ),
     Bug(
         "branching loses the child without it",
         "solvers/lagrangian/branch_and_bound.py",
-        "(_without(node, vertex), _with(node, vertex))",
-        "(_with(node, vertex),)",
+        "(node.without(vertex), node.through(vertex))",
+        "(node.through(vertex),)",
     ),
     Bug(
         "CP-SAT's cutoff is one too tight",
@@ -89,27 +89,27 @@ BUGS = [
     ),
     Bug(
         "chains: nothing below the first cutoff is taken for infeasible",
-        "solvers/hybrid/under_limits.py",
-        "if problem.guess == ceiling:",
-        "if problem.guess <= ceiling:",
+        "solvers/hybrid/rising_cutoff.py",
+        "cost_to_beat == ceiling == guess:",
+        "cost_to_beat > guess:",
     ),
     Bug(
         "chains: the relaxation's value is taken for the optimum",
         "solvers/hybrid/under_limits.py",
-        "if problem.cost == incumbent.cost:",
-        "if problem.cost < problem.guess and incumbent.organization:",
+        "incumbent.cost <= search.unmatched",
+        "incumbent.organization is not None",
     ),
     Bug(
         "chains: H gets only the cheapest steps of each chain",
-        "solvers/hybrid/on_chains.py",
-        "(dag.cost[flows.edge] + slack)",
-        "(dag.cost[flows.edge] + 0 * slack)",
+        "solvers/hybrid/through_chains.py",
+        "[flows.edge] + slack)",
+        "[flows.edge] + 0 * slack)",
     ),
     Bug(
         "a start is taken for a multiple of the unit",
         "solvers/steiner/cutoff.py",
-        "cost if isinstance(self.unit, int) else cost * (1 - FIXING_MARGIN)",
-        "cost * (1 - FIXING_MARGIN)",
+        "cost if isinstance(self.unit, int) else just_below",
+        "just_below",
         EXACTNESS,
     ),
     Bug(
@@ -122,7 +122,7 @@ BUGS = [
     Bug(
         "the list of the best loses a part",
         "solvers/hybrid/listing.py",
-        "        for edge in _telling_edges(graph, result):",
-        "        for edge in _telling_edges(graph, result)[1:]:",
+        "_telling_edges(h, part.optimum):",
+        "_telling_edges(h, part.optimum)[1:]:",
     ),
 ]

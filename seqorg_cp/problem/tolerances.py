@@ -1,9 +1,9 @@
 """Every allowance for the rounding of floats on which a claim rests, with the argument for each.
 
 All are relative. One operation on floats errs by at most u = 1.1e-16, and a sum of k numbers of
-one sign by at most k·u, but typically by √k·u. Each margin below weakens a bound, so one that is too
-wide only costs a proof. They stay a hundred times under TOLERANCE, so that they cost none. Integer
-costs need no margin while their sums are below 2^53.
+one sign by at most k·u, but typically by √k·u. Each margin below weakens a bound, so one that is
+too wide could only cost a proof. They stay a hundred times under TOLERANCE, so that they cost none.
+Integer costs need no margin while their sums are below 2^53.
 """
 
 # What we promise: costs that are no integers count as equal within this. It is 10^7·u, so any two

@@ -54,7 +54,8 @@ def compiled_entry(given: Any = None, **options: Any) -> Callable[[Any], Any]:
         signature = given or _signature(function)
         # numba watches only a function's own file, and would run an old copy of what it calls in
         # another. It names a cache after the function, so the name takes in those sources.
-        folder = Path(inspect.getfile(function)).relative_to(_SOLVERS).parts[0]
+        file = Path(inspect.getfile(function))
+        folder = next((each for each in file.parents if each.parent == _SOLVERS), file.parent)
         function.__qualname__ += f"_{_digest(folder)}"
         dispatcher = build(function)
         try:
@@ -95,9 +96,9 @@ def _compile_with_cache(dispatcher: Any, signature: tuple[types.Type, ...]) -> N
 
 
 @cache
-def _digest(folder: str) -> str:
+def _digest(folder: Path) -> str:
     """Compiled code uses only what is in its own folder of the solvers, or in steiner/."""
-    files = sorted([*(_SOLVERS / folder).rglob("*.py"), *(_SOLVERS / "steiner").rglob("*.py")])
+    files = sorted([*folder.rglob("*.py"), *(_SOLVERS / "steiner").rglob("*.py")])
     sources = [source for source in map(Path.read_bytes, files) if b"@compiled" in source]
     return hashlib.sha256(b"".join(sources)).hexdigest()[:12]
 

@@ -31,6 +31,9 @@ class Options:
         """Whether a local search has nothing left to find."""
         return self.incumbent.meets_bound or bool(self.any_will_do and self.incumbent.organization)
 
+    def is_answered_by(self, result: Result) -> bool:
+        return result.proven or bool(self.any_will_do and self.incumbent.organization)
+
     def afresh(self, instance: Instance) -> "Options":
         """Return the same options for another instance, of which nothing is known."""
         return replace(self, incumbent=Incumbent(instance))

@@ -54,6 +54,7 @@ class FixingParams:
     dual_ascent_from: int = 20_000  # flows: with fewer, subgradient steps get as far in less time
     dual_ascent_rounds: int = 60  # more spread the costs over the targets more evenly
     steps: int = 200  # of the subgradient ascent, between two fixings
+    patience: tuple[int, int] = (20, 100)  # steps until their size falls: two per target, in here
     reroutes: int = 60  # tries for a lighter subtree, likewise
     idle_rounds: int = 3  # that may fail to pay, and one more for each...
     flows_per_idle_round: int = 2000  # ...so many flows, as a large model is slow in CP-SAT

@@ -18,6 +18,7 @@ from ..problem.parsing.specs import constraint_spec, portable_spec
 FORMAT_VERSION = 1  # of results, summaries and campaign folders
 
 INTERSECTIONS = "intersections"  # the reduction that rests on the intersection theorem
+CONTRACTION = "contraction"
 
 # The runs of a comparison that use one side's code alone, and are handed nothing.
 SIDES = {

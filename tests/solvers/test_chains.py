@@ -11,8 +11,7 @@ from seqorg_cp import Instance, check, generate, read, solve
 from seqorg_cp.crossval.comparison.stress_runs import AS_IF_LARGE, POOR_START
 from seqorg_cp.portfolio.stages import run_solver
 from seqorg_cp.solvers.contract import Options
-from seqorg_cp.solvers.hybrid import on_chains
-from seqorg_cp.solvers.hybrid.under_limits import solve_on_intersections
+from seqorg_cp.solvers.hybrid import under_limits
 from seqorg_cp.solvers.incumbent import Incumbent
 from seqorg_cp.solvers.params import CpsatParams, Params, RelaxationParams
 from tests.support import INSTANCES, ROOT, constrained, same_cost
@@ -70,13 +69,13 @@ def test_a_limit_that_is_met_exactly_or_just_missed(params, scale, seed, kind, r
     ],
 )
 def test_chains_that_cross_leave_the_proof_to_h(monkeypatch, file, kind, relaxed, optimum):
-    bounds, start = [], on_chains.ThroughChains.__init__
+    bounds, search = [], under_limits.search_through_chains
 
-    def spy(problem, *arguments):
-        start(problem, *arguments)
-        bounds.append(problem.incumbent.bound)
+    def spy(on_h, expansion, flows, options, report):
+        bounds.append(options.incumbent.bound)
+        return search(on_h, expansion, flows, options, report)
 
-    monkeypatch.setattr(on_chains.ThroughChains, "__init__", spy)
+    monkeypatch.setattr(under_limits, "search_through_chains", spy)
     result = solve(read(CASES.parent / f"{file}.json").replace(constraints=[kind]), "cpsat")
     assert (bounds, result.status, result.cost) == ([relaxed], "optimal", optimum)
 
@@ -99,7 +98,7 @@ def test_a_tree_of_chains_does_not_make_an_instance_feasible():
 
 
 def test_the_plain_model_uses_none_of_it(monkeypatch):
-    monkeypatch.delattr(on_chains.OnChains, "__init__")
+    monkeypatch.delattr(under_limits, "ChainSearch")
     instance = generate(5, 4).replace(constraints=[{"kind": "max_layers", "limit": 2}])
     result = solve(instance, "cpsat", reduce=False)
     assert (result.reductions, result.cost) == ((), solve(instance, "brute").cost)
@@ -163,5 +162,5 @@ def test_likewise_where_the_targets_are_too_large_for_h():
     budget = {"kind": "budget", "cost": {"kind": "element"}, "limit": 800}
     instance = around_a_base({f"c{number}": 5 for number in range(30)}, 329, budget)
     incumbent = Incumbent(instance)
-    assert solve_on_intersections(instance, Options(incumbent)) is None
+    assert under_limits.bound_on_intersections(Options(incumbent)).status != "infeasible"
     assert 0 < incumbent.bound <= 250 + 244 + 2 * 85

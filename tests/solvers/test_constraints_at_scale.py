@@ -16,7 +16,7 @@ from seqorg_cp.solvers.contract import Options
 from seqorg_cp.solvers.heuristic import pool as lns
 from seqorg_cp.solvers.heuristic.stepwise_addition import stepwise_addition
 from seqorg_cp.solvers.heuristic.topology import Topologies
-from seqorg_cp.solvers.hybrid.under_limits import solve_on_intersections
+from seqorg_cp.solvers.hybrid.under_limits import bound_on_intersections
 from seqorg_cp.solvers.incumbent import Incumbent
 from tests.support import EXAMPLE, constrained, instances, same_cost
 
@@ -63,8 +63,8 @@ def aimed(draw, kinds):
 def test_the_chains_on_intersections_are_a_relaxation(kinds, data):
     instance = data.draw(aimed(kinds))
     incumbent, exact = Incumbent(instance), solve(instance, "cpsat", reduce=False)
-    result = solve_on_intersections(instance, Options(incumbent))
-    assert result is None or same_cost(result.cost, exact.cost)
+    result = bound_on_intersections(Options(incumbent))
+    assert not result.proven or same_cost(result.cost, exact.cost)
     assert exact.cost is None or incumbent.bound <= exact.cost * (1 + 1e-9)
     assert same_cost(solve(instance, "cpsat").cost, exact.cost)
 

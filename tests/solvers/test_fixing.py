@@ -31,8 +31,7 @@ def test_the_flows_that_survive_hold_every_step_of_an_optimum(by_dual_ascent, in
     dag = graph.dag.select(np.flatnonzero(allowed_edges(graph)))
     cutoff = Cutoff(dag, lambda: best.cost + excess)
     fixing = ReducedCostFixing(dag, dag.flows(clock), cutoff)
-    options = Options(Incumbent(instance), params=AS_IF_LARGE if by_dual_ascent else Params())
-    list(fixing.rounds(options, None))
+    list(fixing.rounds(AS_IF_LARGE if by_dual_ascent else Params(), clock, None))
     assert fixing.lower <= best.cost * (1 + 1e-11)
     edges = fixing.flows.edge
     survivors = set(zip(fixing.flows.targets(), dag.tail[edges], dag.head[edges], strict=True))

@@ -53,8 +53,8 @@ def compare_rules(
 
 def _compare(rule: Rule, options: Options, report: RuleReport, effort: int) -> None:
     from ...solvers.cpsat.encoders import allowed_edges
+    from ...solvers.cpsat.rule_encoding import RuleEncoding
     from ...solvers.cpsat.subsets import SubsetGraph  # OR-Tools is slow to import
-    from ...solvers.hybrid.under_rules import RuleEncoding
 
     instance, clock = options.incumbent.instance, options.clock
     counts = report.counts.setdefault(rule.label, {"accepted": 0, "rejected": 0})

@@ -12,27 +12,34 @@ from .tree import TreeModel
 
 
 class ScaledObjective:
-    """A model with its objective. Weights are rounded down, so its bounds are true ones."""
+    """Sets the model's objective. Weights are rounded down, so its bounds are true ones."""
 
     def __init__(self, tree: TreeModel, known_cost: Number) -> None:
-        self.tree, self.cutoff = tree, math.inf
-        costs, targets = tree.dag.cost[tree.edges], len(tree.dag.terminals)
+        self.tree = tree
+        self.cutoff = math.inf  # the most that the objective may be
+
+        # An edge that is dearer than a whole known tree would only coarsen the rounding.
+        costs = tree.dag.cost[tree.edges]
         too_dear = costs > known_cost * (1 + TOLERANCE)
         tree.cp.add_bool_and(~tree.taken[edge] for edge in np.array(tree.edges)[too_dear].tolist())
         costs = np.where(too_dear, 0, costs)
-        guess = costs.sum() / max(len(costs), 1) * targets
-        terms = min(len(tree.formed), targets * tree.dag.longest_path())
-        self.scaled = scale(costs, guess if known_cost == math.inf else known_cost, terms)
+
+        targets = len(tree.dag.terminals)
+        mean_cost = costs.sum() / max(len(costs), 1)
+        typical_total = mean_cost * targets if known_cost == math.inf else known_cost
+        most_edges = min(len(tree.formed), targets * tree.dag.longest_path())
+        self.scaled = scale(costs, typical_total, most_edges)
         tree.minimize(self.scaled.weights)
 
     def cut_off(self, cost: Number) -> None:
         """Leave only the subtrees that may be cheaper than this."""
         unit = self.scaled.unit
         if self.scaled.exact:
-            self.cutoff = int(-(-cost // unit)) - 1
+            units_rounded_up = int(-(-cost // unit))
+            most = units_rounded_up - 1
         else:
-            self.cutoff = int(cost * (1 - TOLERANCE / 4) / unit)
-        self.cutoff = min(self.cutoff, sum(self.scaled.weights))
+            most = int(cost * (1 - TOLERANCE / 4) / unit)
+        self.cutoff = min(most, sum(self.scaled.weights))
         self.tree.cp.proto.objective.domain.extend([min(self.cutoff, 0), self.cutoff])
 
     def proven_bound(self, answer: Answer) -> Number:

@@ -1,1 +1,4 @@
-"""The searches that build models and have CP-SAT solve them."""
+"""`--solver cpsat`: our reductions and Lagrangian solver first, and CP-SAT for what they leave.
+
+`steps` lists what is tried, and in which order.
+"""

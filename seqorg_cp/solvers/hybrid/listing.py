@@ -1,11 +1,12 @@
-"""The search on H: for the optimum, or for distinct organizations, cheapest first.
-
-A result that is not proven ends each listing.
+"""The k cheapest organizations, each found by a search on H. A result that is not proven ends the
+list.
 """
 
 import heapq
-from collections.abc import Iterator, Sequence
-from itertools import count
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import count, islice
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,76 +14,97 @@ from ..clock import Stopped
 from ..contract import Options
 from ..cpsat.subsets import SubsetGraph
 from ..result import Result
-from .problem import OnSubsets
-from .search import solve_exactly
-from .under_rules import solve_under_rules
+from .on_subsets import solve_on_subsets
 
 
-def solve_on_subsets(
-    subsets: SubsetGraph, allowed: np.ndarray, options: Options, excluded: Sequence[list[int]] = ()
-) -> Result:
-    """`excluded` lists edge sets to avoid, numbered among the allowed edges."""
-    if subsets.instance.rules:
-        return solve_under_rules(subsets, allowed, options, excluded)
-    dag = subsets.dag.select(np.flatnonzero(allowed))
-    problem = OnSubsets(subsets, dag, options.incumbent, excluded, options.reduce)
-    solve_exactly(problem, options)
-    return problem.result()
+class _Part(NamedTuple):
+    """The organizations that take none of the `removed` edges, in the order of the queue."""
+
+    bound: float
+    is_unsolved: bool  # at the same cost, a solved part is listed before more are solved
+    ticket: int
+    removed: list[int]
+    optimum: Result | None = None
 
 
-def by_exclusion(graph: SubsetGraph, allowed: np.ndarray, options: Options) -> Iterator[Result]:
+def list_best(h: SubsetGraph, allowed: np.ndarray, options: Options) -> Result:
+    lister = _by_partition if options.reduce and h.instance.only_filters_steps else _by_exclusion
+    found = list(islice(lister(h, allowed, options), options.best))
+    if not found:
+        return Result(h.instance, "infeasible")
+    best = found[0]
+    proven = tuple(each for each in found if each.proven)
+    if len(proven) == len(found):
+        return replace(best, alternatives=proven)
+    if best.orders is None:
+        raise Stopped
+    note = f"stopped with {len(proven)} of the {options.best} best organizations proven"
+    return replace(best, status="feasible", alternatives=proven or (best,), notes=(note,))
+
+
+def _by_exclusion(h: SubsetGraph, allowed: np.ndarray, options: Options) -> Iterator[Result]:
     """Solve again and again, each time without the organizations so far. Holds for any model."""
+    place_among_allowed = np.cumsum(allowed) - 1
     excluded: list[list[int]] = []
     while True:
-        result = _optimum(graph, allowed, options, excluded)
+        result = _optimum(h, allowed, options, excluded)
         if result.status != "infeasible":
             yield result
         if result.status != "optimal":
             return
-        excluded.append((np.cumsum(allowed) - 1)[_telling_edges(graph, result)].tolist())
+        excluded.append(place_among_allowed[_telling_edges(h, result)].tolist())
 
 
-def by_partition(graph: SubsetGraph, allowed: np.ndarray, options: Options) -> Iterator[Result]:
+def _by_partition(h: SubsetGraph, allowed: np.ndarray, options: Options) -> Iterator[Result]:
     """Split what is left after each optimum by the first step that differs (Lawler, 1972).
 
     Each part only removes edges, so the reductions hold in it. A part is solved when it comes up.
     """
-    ticket = count()
-    queue: list[tuple[float, bool, int, list[int], Result | None]] = [(0, True, -1, [], None)]
+    tickets = count()
+    queue = [_Part(0, True, next(tickets), [])]
     while queue:
-        _, _, _, removed, result = heapq.heappop(queue)
-        if result is None:
+        part = heapq.heappop(queue)
+        if part.optimum is None:
             remaining = allowed.copy()
-            remaining[removed] = False
-            result = _optimum(graph, remaining, options, [])
+            remaining[part.removed] = False
+            result = _optimum(h, remaining, options, [])
             if not result.proven:
                 yield result
                 return
             if result.cost is not None:
-                heapq.heappush(queue, (result.cost, False, next(ticket), removed, result))
+                heapq.heappush(
+                    queue, _Part(result.cost, False, next(tickets), part.removed, result)
+                )
             continue
-        yield result
-        for edge in _telling_edges(graph, result):
-            heapq.heappush(queue, (result.cost or 0, True, next(ticket), [*removed, edge], None))
-            rivals = range(*np.searchsorted(graph.head, graph.head[edge] + np.arange(2)))
-            removed = [*removed, *(rival for rival in rivals if rival != edge)]
+
+        yield part.optimum
+        removed = part.removed
+        for edge in _telling_edges(h, part.optimum):
+            heapq.heappush(queue, _Part(part.bound, True, next(tickets), [*removed, edge]))
+            # The later parts take this edge, so they take no other into its head.
+            first, end = np.searchsorted(h.head, [h.head[edge], h.head[edge] + 1])
+            removed = [*removed, *(rival for rival in range(first, end) if rival != edge)]
 
 
 def _optimum(
-    graph: SubsetGraph, allowed: np.ndarray, options: Options, excluded: list[list[int]]
+    h: SubsetGraph, allowed: np.ndarray, options: Options, excluded: list[list[int]]
 ) -> Result:
     try:
-        return solve_on_subsets(graph, allowed, options.afresh(graph.instance), excluded)
+        return solve_on_subsets(h, allowed, options.afresh(h.instance), excluded)
     except Stopped:
-        return Result(graph.instance, "unknown")
+        return Result(h.instance, "unknown")
 
 
-def _telling_edges(graph: SubsetGraph, result: Result) -> list[int]:
-    """Return the edges that tell an organization from all others, from each target to the root."""
-    ignored = 2 if graph.instance.cost.free_start else 0
+def _telling_edges(h: SubsetGraph, result: Result) -> list[int]:
+    """Return the edges that tell an organization from all others, from each target to the root.
+
+    Where first steps are free, the two orders of a first pair count as one.
+    """
+    ignored = 2 if h.instance.cost.free_start else 0
     edges = []
     for order in (result.orders or {}).values():
         for size in range(len(order), ignored, -1):
-            first = np.searchsorted(graph.head, graph.vertex(frozenset(order[:size])) or 0)
-            edges.append(int(first) + sorted(order[:size]).index(order[size - 1]))
+            group = sorted(order[:size])  # the edges into it are in this order
+            first_edge = int(np.searchsorted(h.head, h.vertex(frozenset(group)) or 0))
+            edges.append(first_edge + group.index(order[size - 1]))
     return list(dict.fromkeys(edges))

@@ -1,182 +1,157 @@
-"""An exact search for the lightest subtree of one graph.
+"""An exact search in which the Lagrangian solver and CP-SAT share the work.
 
 Reduced-cost fixing shrinks the model. CP-SAT solves what is left, or branch and bound divides it
-into nodes that CP-SAT can solve. Without the reductions, CP-SAT gets the whole model.
+into nodes that CP-SAT can solve.
 """
 
 import math
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import replace
-from functools import partial
+from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
-
-from ...problem.errors import SolverError, inexact_integers
 from ...problem.numbers import Number
+from ...problem.tolerances import FIXING_MARGIN
 from ..clock import Clock, Stopped, side_by_side, usable_cores
 from ..contract import Options
-from ..cpsat import engine
-from ..cpsat.objective import ScaledObjective
+from ..cpsat.problem import Outcome, Report, SteinerProblem
+from ..cpsat.search import CORE_GUIDED, by_cpsat, minimizing, solve_part
 from ..lagrangian.branch_and_bound import BranchAndBound
 from ..lagrangian.fixing import Offer, ReducedCostFixing
+from ..steiner.cutoff import Cutoff
 from ..steiner.dag import Dag, Flows
-from .problem import REDUCED_COSTS, SteinerProblem
 
-Search = Callable[[Mapping[str, Any], Clock], bool]  # runs CP-SAT; true if it ran to the end
-
-_CORE_GUIDED = {"optimize_with_core": True, "linearization_level": 0}
+REDUCED_COSTS = "reduced costs"
+SPLITTING = "splitting"
 
 
-def solve_exactly(problem: SteinerProblem, options: Options) -> None:
-    """Search until the proof is finished, or the time is up."""
+@dataclass(frozen=True)
+class HybridProblem:
+    """CP-SAT solves `exact`. The Lagrangian solver works on `cutoff.dag`, which is the same graph
+    or a relaxation of it.
+    """
+
+    exact: SteinerProblem
+    cutoff: Cutoff
+    offer: Offer | None  # for rerouting, whose subtrees may break the constraints
+    branches_above: float  # flows; infinite where the Lagrangian bound misses constraints
+    # For a relaxation: the flows of `exact` that these stand for, below a cost.
+    translate: Callable[[Flows, float, Clock], Flows] | None = None
+
+    def at_most(self, cost: Number) -> "HybridProblem":
+        """Return the problem of the subtrees that are also lighter than this."""
+        exact = replace(self.exact, cutoff=self.exact.cutoff.at_most(cost))
+        return replace(self, exact=exact, cutoff=self.cutoff.at_most(cost))
+
+    def exact_flows(self, flows: Flows, clock: Clock) -> Flows:
+        return self.translate(flows, self.cutoff.upper, clock) if self.translate else flows
+
+    def despite_fixing(self, bound: Number) -> Number:
+        """Weaken a bound, as fixing drops a subtree that is lighter only by its margin."""
+        cost = self.exact.cost_to_beat
+        return min(bound, cost if self.cutoff.unit else cost * (1 - FIXING_MARGIN))
+
+
+def by_fixing(problem: SteinerProblem, flows: Flows, options: Options, report: Report) -> Outcome:
+    """The method that fixes flows first, wherever there is a cost to fix them against."""
+    if not len(flows.edge) or (problem.constrain and problem.cost_to_beat == math.inf):
+        return by_cpsat(problem, flows, options, report)
+    if problem.constrain:
+        hybrid = HybridProblem(problem, problem.cutoff, offer=None, branches_above=math.inf)
+    else:
+        hybrid = HybridProblem(problem, problem.cutoff, problem.offer, branches_above=0)
+    root = ReducedCostFixing(problem.dag, flows, problem.cutoff)
+    return fix_and_solve(hybrid, root, options, report, confirms=True)
+
+
+def fix_and_solve(
+    problem: HybridProblem,
+    root: ReducedCostFixing,
+    options: Options,
+    report: Report,
+    *,
+    confirms: bool,
+) -> Outcome:
+    """With `confirms`, CP-SAT solves what is left even if the Lagrangian bound is a proof."""
+
+    def report_safely(bound: Number) -> None:
+        report(problem.despite_fixing(bound))
+
+    if not options.params.cpsat.uses_heuristics:
+        problem = replace(problem, offer=None)
+    outcome = Outcome()
     with suppress(Stopped):
-        flows = problem.dag.flows(options.clock)
-        if not flows.reach_all():
-            problem.reductions += ("reachability",)
-            problem.conclude(math.inf)
-            return
-        if not options.params.cpsat.uses_heuristics or options.any_will_do:
-            _take_any(problem, flows, options)
-        if problem.is_finished or options.any_will_do:
-            return
-        if options.reduce and len(flows.edge) and (problem.is_plain or problem.cost < math.inf):
-            fix_and_solve(problem, ReducedCostFixing(problem.dag, flows, problem.cutoff), options)
+        for _ in root.rounds(options.params, options.clock, problem.offer):
+            report_safely(problem.cutoff.rounded(root.lower))
+        if not root.flows.reach_all() or (root.is_closed and not confirms):
+            outcome = problem.exact.concluded(math.inf)
         else:
-            _solve_whole(problem, flows, options)
+            outcome = _solve_the_rest(problem, root, options, report_safely)
+    return outcome._replace(bound=problem.despite_fixing(outcome.bound)).after(REDUCED_COSTS)
 
 
-def _take_any(problem: SteinerProblem, flows: Flows, options: Options) -> None:
-    if problem.is_plain:
-        problem.offer(np.unique(flows.edge))  # an arbitrary edge into each vertex
-        return
-    tree = problem.model(flows, options.clock)
-    tree.cp.clear_objective()
+def _solve_the_rest(
+    problem: HybridProblem, root: ReducedCostFixing, options: Options, report: Report
+) -> Outcome:
+    def by_cpsat_alone() -> Outcome:
+        flows = problem.exact_flows(root.flows, options.clock)
+        return by_cpsat(problem.exact, flows, options, report)
 
-    def search(parameters: Mapping[str, Any], clock: Clock) -> bool:
-        answer = engine.run(tree.cp, parameters, clock, options.params.seed)
-        if answer.values is not None:
-            problem.offer(tree.chosen(answer.values))
-        elif answer.proven and problem.cost == math.inf:
-            problem.conclude(math.inf)
-        return answer.proven
-
-    race(search, len(flows.edge), options)
-
-
-def fix_and_solve(problem: SteinerProblem, root: ReducedCostFixing, options: Options) -> None:
-    params = options.params.cpsat
-    problem.reductions += (REDUCED_COSTS,)
-    offer = problem.offer if problem.can_reroute and params.uses_heuristics else None
-    for _ in root.rounds(options, offer):
-        problem.raise_bound(problem.cutoff.rounded(root.lower))
-    if not root.flows.reach_all() or (root.is_closed and problem.guess < math.inf):
-        problem.conclude(math.inf)
-        return
     is_steered = options.cpsat_parameters.keys() - {"log_search_progress"}  # by the user
-    if problem.can_branch(root.flows) and not is_steered and not root.is_spent:
-        _briefly(problem, root.flows, {}, options, params.lp_alone)
-        if not problem.is_finished:
-            _branch_and_bound(problem, root, offer, options)
-    _solve_whole(problem, root.flows, options)  # after branching, only if rounding is in the way
-
-
-def _solve_whole(problem: SteinerProblem, flows: Flows, options: Options) -> None:
-    """Leave it to CP-SAT, and again if a better cost lets the rounding be finer."""
-    before = None
-    while problem.cost != before and not problem.is_finished:
-        before = problem.cost
-        if not race(_search(problem, flows, options), len(flows.edge), options):
-            return
-    if not problem.is_finished and problem.must_be_exact:
-        raise inexact_integers("cpsat")
-
-
-def _branch_and_bound(
-    problem: SteinerProblem, root: ReducedCostFixing, offer: Offer | None, options: Options
-) -> None:
-    """Branch in two threads. On a small model the second tries core-guided search first."""
-    problem.reductions += ("splitting",)
-    params = options.params
-    nodes = BranchAndBound(root, offer, partial(_solve_node, problem, params.seed), params)
-
-    def by_branching(clock: Clock) -> bool:
-        nodes.work(clock, lambda: problem.raise_bound(problem.cutoff.rounded(nodes.lower)))
-        problem.conclude(nodes.lower)
-        return True
-
-    def by_cores_first(clock: Clock) -> bool:
-        own = replace(options, clock=clock)
-        _briefly(problem, root.flows, _CORE_GUIDED, own, params.cpsat.cores_first)
-        return problem.is_finished or (usable_cores() > 1 and by_branching(clock))
-
-    tasks = [by_branching, by_cores_first]
-    side_by_side(options.clock, tasks[: params.cpsat.branch_and_bound.threads])
-
-
-def _solve_node(
-    problem: SteinerProblem, seed: int, dag: Dag, flows: Flows, clock: Clock
-) -> Number | None:
-    """Find the node's lightest subtree if it beats the cost, and return the node's bound."""
-    model = ScaledObjective(tree := problem.model(flows, clock, dag), problem.cost)
-    model.cut_off(problem.cost)
-    answer = engine.run(tree.cp, {}, clock, seed)
-    if answer.values is not None:
-        problem.offer(tree.chosen(answer.values))
-    return model.proven_bound(answer) if answer.proven else None
+    if root.size <= problem.branches_above or is_steered or root.is_spent:
+        return by_cpsat_alone()
+    outcome = _briefly(problem, root.flows, {}, options.params.cpsat.lp_alone, options, report)
+    if outcome.is_proof:
+        return outcome
+    outcome = _by_branching(problem, root, options, report)
+    if not outcome.is_proof:  # the time is up, or rounding is in the way
+        with suppress(Stopped):
+            outcome = by_cpsat_alone()
+    return outcome.after(SPLITTING)
 
 
 def _briefly(
-    problem: SteinerProblem, flows: Flows, parameters: dict, options: Options, seconds: float
-) -> None:
+    problem: HybridProblem,
+    flows: Flows,
+    parameters: Mapping[str, Any],
+    seconds: float,
+    options: Options,
+    report: Report,
+) -> Outcome:
     """Give CP-SAT a few seconds, if the model is small."""
     if len(flows.edge) <= options.params.cpsat.small_model:
-        search = _search(problem, flows, options)
+        call = minimizing(problem.exact, problem.exact_flows(flows, options.clock), options, report)
         with options.clock.part(most=seconds) as moment, suppress(Stopped):
-            search(parameters, moment)
+            return call(parameters, moment) or Outcome()
+    return Outcome()
 
 
-def race(search: Search, flows: int, options: Options) -> bool:
-    """Run CP-SAT's LP search, and its core-guided one beside it if a small model takes long."""
-    params = options.params.cpsat
-    if flows > params.small_model or options.cpsat_parameters:
-        return search(options.cpsat_parameters, options.clock)
-    ended = []
+def _by_branching(
+    problem: HybridProblem, root: ReducedCostFixing, options: Options, report: Report
+) -> Outcome:
+    """Branch in two threads. On a small model the second tries core-guided search first."""
+    params = options.params
+    outcomes = [Outcome()]
 
-    def attempt(parameters: Mapping[str, Any], delay: float, clock: Clock) -> bool:
-        clock.wait(delay)
-        ended.append(has_ended := search(parameters, clock))
-        return has_ended or not parameters
+    def solve_node(dag: Dag, flows: Flows, clock: Clock) -> Number | None:
+        graph = problem.exact.dag if problem.translate else dag
+        exact_flows = problem.exact_flows(flows, clock)
+        return solve_part(problem.exact, graph, exact_flows, clock, params.seed)
 
-    tasks = [partial(attempt, {}, 0), partial(attempt, _CORE_GUIDED, params.lp_alone)]
-    side_by_side(options.clock, tasks)
-    return any(ended)
+    nodes = BranchAndBound(root, problem.offer, solve_node, params)
 
-
-def _search(problem: SteinerProblem, flows: Flows, options: Options) -> Search:
-    """Build the model on these flows, and return the function that runs CP-SAT on it."""
-    model = ScaledObjective(tree := problem.model(flows, options.clock), problem.cost)
-    is_hint_a_solution = problem.cutoff.weight <= problem.cutoff.upper
-    if not is_hint_a_solution:  # else that does more good than a cutoff
-        model.cut_off(problem.cost)
-
-    def on_the_way(values: list[int]) -> None:
-        with problem.incumbent.noting_rejections():
-            problem.offer(tree.chosen(values))
-
-    def on_bound(bound: int) -> None:
-        problem.raise_bound(bound * model.scaled.unit)
-
-    def search(parameters: Mapping[str, Any], clock: Clock) -> bool:
-        answer = engine.run(tree.cp, parameters, clock, options.params.seed, on_the_way, on_bound)
-        if not answer.proven:
-            return False
-        if answer.values is not None:
-            problem.take(tree.chosen(answer.values))  # the optimum must pass a rule's check
-        elif problem.is_plain and model.cutoff == math.inf:
-            raise SolverError("CP-SAT calls a model infeasible that has a known solution")
-        problem.conclude(model.proven_bound(answer))
+    def branch(clock: Clock) -> bool:
+        nodes.work(clock, lambda: report(problem.cutoff.rounded(nodes.lower)))
+        outcomes.append(problem.exact.concluded(nodes.lower))
+        report(outcomes[-1].bound)
         return True
 
-    return search
+    def try_cores_first(clock: Clock) -> bool:
+        own = replace(options, clock=clock)
+        outcome = _briefly(problem, root.flows, CORE_GUIDED, params.cpsat.cores_first, own, report)
+        outcomes.append(outcome)
+        return outcome.is_proof or (usable_cores() > 1 and branch(clock))
+
+    tasks = [branch, try_cores_first]
+    side_by_side(options.clock, tasks[: params.cpsat.branch_and_bound.threads])
+    return max(outcomes, key=lambda outcome: (outcome.is_proof, outcome.bound))

@@ -1,81 +1,181 @@
-"""CP-SAT from end to end: choose the graph, reduce it where that holds, solve."""
+"""The solver `cpsat`, as a list of steps. It ends at the first that proves the answer.
 
+A `Proof` returns a `Result`, which is immutable: a bound, a verified organization, and in
+`reductions` what the bound rests on. A `Guess` searches only some of the organizations, so it
+returns nothing: it can offer an organization, but no bound. Later steps start from the best
+organization and bound so far.
+"""
+
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from itertools import islice
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
 
 from ...problem.errors import TooLarge
 from ...problem.groups import steps_at_most
 from ...problem.instance import Instance, required_groups
-from ..clock import Stopped
+from ...problem.organization import untangle
 from ..contract import Options
+from ..cpsat import engine
 from ..cpsat.encoders import allowed_edges
-from ..cpsat.engine import configured, doubtful
+from ..cpsat.problem import SteinerProblem, report_to, result_of
+from ..cpsat.search import REACHABILITY, lightest_subtree
 from ..cpsat.subsets import SubsetGraph
 from ..incumbent import Incumbent
-from ..result import INTERSECTIONS, Result
+from ..result import CONTRACTION, INTERSECTIONS, Result
+from ..steiner.cutoff import Cutoff
 from ..steiner.intersections import intersection_graph
 from ..steiner.reductions import contract_private_vertices
-from .listing import by_exclusion, by_partition, solve_on_subsets
-from .problem import SteinerProblem
-from .search import solve_exactly
+from .listing import list_best
+from .on_subsets import solve_on_subsets
+from .search import by_fixing
 from .under_limits import (
+    bound_on_intersections,
     find_start,
     guess_on_intersections,
-    solve_on_intersections,
     solve_through_chains,
+)
+
+_UNCONSTRAINED_SHARE = 0.1  # of the time: that answer is only a start
+
+
+class Task:
+    """One solve, and the facts by which its steps are chosen. H is built when one needs it."""
+
+    def __init__(self, instance: Instance, options: Options) -> None:
+        self.instance = instance
+        self.options = options
+        self.reduces = options.reduce and bool(instance.targets)
+        self.has_limits = self.reduces and not instance.only_filters_steps
+
+    @cached_property
+    def h(self) -> SubsetGraph:
+        return SubsetGraph(self.instance, self.options.clock)
+
+    @cached_property
+    def allowed(self) -> np.ndarray:
+        return allowed_edges(self.h)
+
+    @property
+    def requires_an_outsider(self) -> bool:
+        """Whether a required group lies in no target."""
+        targets = self.instance.targets
+        return any(
+            not any(map(group.issubset, targets)) for group in required_groups(self.instance)
+        )
+
+    @property
+    def can_bound_on_intersections(self) -> bool:
+        """Under rules that bound is of use only if there is a cost for it to meet."""
+        incumbent = self.options.incumbent
+        has_cost_to_meet = incumbent.organization is not None and incumbent.objective is None
+        is_of_use = has_cost_to_meet or not self.instance.rules
+        return self.reduces and self.instance.cost.branches_at_intersections and is_of_use
+
+    @property
+    def needs_a_guess(self) -> bool:
+        """Whether H takes long to ask a user's limits about, and the intersections can be tried."""
+        is_large = steps_at_most(self.instance.targets) > self.options.params.cpsat.needs_a_guess
+        can_guess = self.reduces and self.instance.cost.branches_at_intersections
+        return can_guess and bool(self.instance.limits) and is_large
+
+    @cached_property
+    def needs_a_start(self) -> bool:
+        """Whether H is large, and nothing would be fixed in it for want of a cost to beat."""
+        if not self.has_limits or self.options.cpsat_parameters:
+            return False
+        is_large = len(self.h.tail) > self.options.params.cpsat.needs_a_start
+        return is_large and not self.options.incumbent.organization
+
+
+class Proof(NamedTuple):
+    applies: Callable[[Task], object]
+    run: Callable[[Task], Result]
+    is_exact: bool = True  # it lacks a proof only if it was stopped, so no step follows it
+    may_not_fit: bool = False  # if it is too large, the next step is tried
+
+
+class Guess(NamedTuple):
+    applies: Callable[[Task], object]
+    run: Callable[[Options], None]
+
+
+def _solve_on_intersections(task: Task) -> Result:
+    instance, incumbent = task.instance, task.options.incumbent
+    dag = contract_private_vertices(intersection_graph(instance, task.options.clock))
+
+    def take(edges: np.ndarray) -> None:
+        orders = untangle(dag.orders(edges))  # long edges can cross
+        incumbent.offer(instance.name_orders(orders), "cpsat")
+
+    problem = SteinerProblem(Cutoff(dag, lambda: incumbent.cost), take)
+    outcome = lightest_subtree(problem, task.options, report_to(incumbent), by_fixing)
+    return result_of(outcome.after(INTERSECTIONS, CONTRACTION), incumbent)
+
+
+def _solve_unconstrained(task: Task) -> Result:
+    """That optimum is a bound, and may meet the constraints or be near one that does."""
+    options, incumbent = task.options, task.options.incumbent
+    relaxed = Incumbent(task.instance.replace(constraints=()), outer=incumbent)
+    seconds = options.params.cpsat.start_seconds
+    reductions: tuple[str, ...] = ()
+    with options.briefly(_UNCONSTRAINED_SHARE, seconds) as own, suppress(TooLarge):
+        afresh = Options(relaxed, own.clock, params=options.params)
+        reductions = solve(relaxed.instance, afresh).reductions
+    if relaxed.organization and task.instance.rules:
+        incumbent.offer_relaxed(relaxed.organization.orders, "cpsat")
+    return replace(incumbent.result(), reductions=reductions)
+
+
+STEPS = (
+    Proof(lambda t: t.options.best, lambda t: list_best(t.h, t.allowed, t.options)),
+    # On the intersections, where targets may have any size.
+    Proof(lambda t: t.options.reduce and t.instance.intersections_apply, _solve_on_intersections),
+    Proof(
+        lambda t: t.reduces and t.requires_an_outsider,
+        lambda t: Result(t.instance, "infeasible", reductions=(REACHABILITY,)),
+    ),
+    Proof(
+        lambda t: t.can_bound_on_intersections,
+        lambda t: bound_on_intersections(t.options),
+        is_exact=False,
+        may_not_fit=True,
+    ),
+    Guess(lambda t: t.needs_a_guess, guess_on_intersections),
+    # On the chains of H, which know every limit but no rule.
+    Proof(
+        lambda t: t.has_limits and not t.instance.rules,
+        lambda t: solve_through_chains(t.h, t.allowed, t.options),
+        may_not_fit=True,
+    ),
+    # On H itself. Under `auto`, its earlier stages have found the start.
+    Proof(lambda t: t.needs_a_start, _solve_unconstrained, is_exact=False),
+    Guess(lambda t: t.needs_a_start, find_start),
+    Proof(lambda t: True, lambda t: solve_on_subsets(t.h, t.allowed, t.options)),
 )
 
 
 def solve(instance: Instance, options: Options) -> Result:
-    configured(options.cpsat_parameters)  # a bad parameter is reported before any work
-    for name in doubtful(options.cpsat_parameters):
+    engine.configured(options.cpsat_parameters)  # a bad parameter is reported before any work
+    for name in engine.doubtful(options.cpsat_parameters):
         options.incumbent.note(f'with the parameter "{name}", no proof or bound of CP-SAT counts')
-    if options.best:
-        return _list_best(instance, options)
-    if options.reduce and instance.intersections_apply:
-        dag = contract_private_vertices(intersection_graph(instance, options.clock))
-        problem = SteinerProblem(dag, options.incumbent, (INTERSECTIONS, "contraction"))
-        solve_exactly(problem, options)
-        return problem.result()
-    relaxes, params = options.reduce and bool(instance.targets), options.params.cpsat
-    are_inside = (any(map(each.issubset, instance.targets)) for each in required_groups(instance))
-    if relaxes and not all(are_inside):
-        return Result(instance, "infeasible", reductions=("reachability",))
-    has_cost_to_meet = options.incumbent.organization and options.incumbent.objective is None
-    if relaxes and instance.cost.branches_at_intersections:
-        if has_cost_to_meet or not instance.rules:
-            with suppress(TooLarge):  # H may still fit
-                if result := solve_on_intersections(instance, options):
-                    return result
-        if instance.limits and steps_at_most(instance.targets) > params.needs_a_guess:
-            guess_on_intersections(instance, options)
-    subsets = SubsetGraph(instance, options.clock)
-    allowed = allowed_edges(subsets)
-    if relaxes and not instance.only_filters_steps:
-        if not instance.rules and (result := solve_through_chains(subsets, allowed, options)):
+    task = Task(instance, options)
+    for step in STEPS:
+        if not step.applies(task):
+            continue
+        if isinstance(step, Guess):
+            step.run(options)
+            continue
+        try:
+            result = step.run(task)
+        except TooLarge:
+            if step.may_not_fit:
+                continue
+            raise
+        if step.is_exact or options.is_answered_by(result):
             return result
-        lacks_a_start = not (options.cpsat_parameters or options.incumbent.organization)
-        if lacks_a_start and len(subsets.tail) > params.needs_a_start:  # or else nothing is fixed
-            relaxed = Incumbent(instance.replace(constraints=()), outer=options.incumbent)
-            with options.briefly(0.1, params.start_seconds) as own, suppress(TooLarge):
-                solve(relaxed.instance, Options(relaxed, own.clock, params=options.params))
-            if relaxed.organization and instance.rules:
-                options.incumbent.offer_relaxed(relaxed.organization.orders, "cpsat")
-            find_start(options)
-    return solve_on_subsets(subsets, allowed, options)
-
-
-def _list_best(instance: Instance, options: Options) -> Result:
-    graph = SubsetGraph(instance, options.clock)
-    lister = by_partition if options.reduce and instance.only_filters_steps else by_exclusion
-    found = list(islice(lister(graph, allowed_edges(graph), options), options.best))
-    if not found:
-        return Result(instance, "infeasible")
-    proven = tuple(each for each in found if each.proven)
-    if len(proven) == len(found):
-        return replace(found[0], alternatives=proven)
-    if found[0].orders is None:
-        raise Stopped
-    note = f"stopped with {len(proven)} of the {options.best} best organizations proven"
-    return replace(found[0], status="feasible", alternatives=proven or (found[0],), notes=(note,))
+        options.clock.check()
+    raise AssertionError("the last step always applies")

@@ -1,4 +1,4 @@
-"""The proof under built-in constraints and limits, through the relaxation on chains.
+"""The steps under built-in constraints and limits, through the relaxation on chains.
 
 1. Find the lightest tree of chains. Its weight is a bound, and no tree at all means "infeasible".
 2. If a verified organization meets that bound, it is optimal.
@@ -14,8 +14,7 @@ import numpy as np
 from ...problem.constraints import Forbid, Require, Rule, StepFilter
 from ...problem.errors import TooLarge
 from ...problem.groups import steps_at_most
-from ...problem.instance import Instance, constraints_of, required_groups
-from ...problem.numbers import EXACT_LIMIT, Number
+from ...problem.instance import constraints_of, required_groups
 from ..chains.closure import Closure
 from ..chains.expansion import Expansion
 from ..chains.on_intersections import relaxation_on_intersections
@@ -23,120 +22,97 @@ from ..chains.on_subsets import chains_on_subsets
 from ..chains.resources import holder_counts, resources_of
 from ..clock import Stopped
 from ..contract import Options
+from ..cpsat.problem import Outcome, problem_on_h, report_nothing, report_to, result_of
 from ..cpsat.subsets import SubsetGraph
-from ..heuristic import pool as lns
-from ..lagrangian.fixing import ReducedCostFixing
-from ..result import INTERSECTIONS, Result
-from .on_chains import OnChains, ThroughChains
-from .problem import OnSubsets
-from .search import fix_and_solve
+from ..heuristic import pool
+from ..incumbent import Incumbent
+from ..result import CONTRACTION, INTERSECTIONS, Result
+from .on_chains import ChainSearch
+from .search import REDUCED_COSTS
+from .through_chains import search_through_chains
 
 _MAX_FORBIDDEN = 3  # each takes a graph of its own
+# A relaxation that leaves a limit out is seldom tight, so it gets little time if H can follow.
+_WEAK_SHARE = 0.1
+_WEAK_SECONDS = 2
+_GUESS_SHARE = 0.5  # of the time: H is so large there that the guess may be all there is
+_START_SHARE = 0.25
 
 
-def solve_on_intersections(instance: Instance, options: Options) -> Result | None:
-    """Take steps 1 and 2. Return a proof, or else leave what was found in the incumbent."""
-    incumbent, reductions = options.incumbent, (INTERSECTIONS,)
-    params = options.params.cpsat.relaxation
-    limit_count = sum(not isinstance(c, StepFilter | Require | Rule) for c in instance.constraints)
+def bound_on_intersections(options: Options) -> Result:
+    """Take 1 and 2, on each graph of intersections that holds some of the constraints."""
+    incumbent, params = options.incumbent, options.params.cpsat.relaxation
+    instance = incumbent.instance
     forbidden = [each.group for each in constraints_of(instance, Forbid)]
+    limits = [c for c in instance.constraints if not isinstance(c, StepFilter | Require | Rule)]
+    h_may_fit = steps_at_most(instance.targets) < params.listable
+
     for group in [None, *forbidden[:_MAX_FORBIDDEN]]:
         expansion = relaxation_on_intersections(instance, group, params, options.clock)
         if expansion is None:
             continue
-        drops_some = len(expansion.resources) < limit_count
-        is_brief = drops_some and steps_at_most(instance.targets) < params.listable
-        with options.briefly(*(0.1, 2) if is_brief else ()) as own:
-            problem = OnChains(expansion, own)
-            if (result := _search(problem, own)) and (result.cost is None or not instance.rules):
-                return replace(result, reductions=reductions)
-        if incumbent.is_optimal or (options.any_will_do and incumbent.organization):
-            return replace(incumbent.result(), reductions=reductions)
-    return None
+        is_weak = h_may_fit and len(expansion.resources) < len(limits)
+        share, seconds = (_WEAK_SHARE, _WEAK_SECONDS) if is_weak else (1, math.inf)
+        outcome = Outcome()
+        with options.briefly(share, seconds) as own:
+            search = ChainSearch(expansion, own)
+            outcome = _of_the_instance(search.run(report_to(incumbent)), search, incumbent)
+        result = result_of(outcome._replace(rests_on=(INTERSECTIONS,)), incumbent)
+        if options.is_answered_by(result):
+            return result
+    return incumbent.result()
 
 
-def guess_on_intersections(instance: Instance, options: Options) -> None:
-    """Under a user's limits, offer trees that fork only at intersections. They bound nothing."""
-    params = options.params.cpsat.relaxation
-    with options.briefly(0.5, options.params.cpsat.start_seconds) as own, suppress(TooLarge):
-        closure = Closure(instance, None, own.clock)
-        if (holder_counts(closure) ** 2).sum() < params.listable:
-            chains = closure.chains(resources := resources_of(closure, own.clock))
-            expansion = Expansion(closure, chains, resources, [], required_groups(instance), params)
-            (problem := OnChains(expansion, own)).gives_bounds = False
-            _search(problem, own)
+def solve_through_chains(h: SubsetGraph, allowed: np.ndarray, options: Options) -> Result:
+    """Take 1, 2 and 3 on the chains of H. Raise TooLarge if they would not fit."""
+    incumbent, params = options.incumbent, options.params.cpsat
+    required = required_groups(h.instance)
+    resources = resources_of(h, options.clock)
+    members = [*h.dag.terminals, *map(h.vertex, required)]
+    chains = chains_on_subsets(h, allowed, resources, members, params.relaxation, options.clock)
+    expansion = Expansion(h, chains, resources, [], required, params.relaxation)
+    search = ChainSearch(expansion, options)
 
-
-def solve_through_chains(
-    graph: SubsetGraph, allowed: np.ndarray, options: Options
-) -> Result | None:
-    """Take all three steps. Return None if the chains would not fit."""
-    required, resources = required_groups(graph.instance), resources_of(graph, options.clock)
-    members = [*graph.dag.terminals, *map(graph.vertex, required)]
-    params, incumbent = options.params.cpsat.relaxation, options.incumbent
-    try:
-        chains = chains_on_subsets(graph, allowed, resources, members, params, options.clock)
-        problem = OnChains(Expansion(graph, chains, resources, [], required, params), options)
-    except TooLarge:
-        return None
-    result = None
+    outcome = Outcome()
     with suppress(Stopped):
-        if not (result := _search(problem, options)) and problem.is_finished:
-            exact = OnSubsets(graph, graph.dag.select(np.flatnonzero(allowed)), incumbent)
-            if options.params.cpsat.uses_heuristics and problem.cutoff.edges is not None:
+        relaxed = search.run(report_to(incumbent))
+        outcome = _of_the_instance(relaxed, search, incumbent)
+        if relaxed.is_proof and not outcome.is_proof:
+            if params.uses_heuristics and search.has_found_a_tree:
                 find_start(options)
-            result = _search(ThroughChains(problem, exact, options), options)
-    reductions = tuple(dict.fromkeys(("contraction", *problem.reductions)))
-    return replace(result or incumbent.result(), reductions=reductions)
+            on_h = problem_on_h(h, h.dag.select(np.flatnonzero(allowed)), incumbent)
+            report = report_to(incumbent)
+            outcome = search_through_chains(on_h, expansion, search.flows, options, report)
+            outcome = outcome.after(*relaxed.rests_on)
+    return result_of(outcome.after(CONTRACTION, REDUCED_COSTS), incumbent)
+
+
+def _of_the_instance(relaxed: Outcome, search: ChainSearch, incumbent: Incumbent) -> Outcome:
+    """The bound carries over. An optimum does if it is matched, and no rule could object to it."""
+    if relaxed.bound == math.inf:
+        return relaxed
+    is_matched = incumbent.cost <= search.unmatched
+    return relaxed._replace(
+        is_proof=relaxed.is_proof and is_matched and not incumbent.instance.rules
+    )
+
+
+def guess_on_intersections(options: Options) -> None:
+    """Under a user's limits, offer trees that fork only at intersections. They bound nothing."""
+    instance, params = options.incumbent.instance, options.params.cpsat
+    with options.briefly(_GUESS_SHARE, params.start_seconds) as own, suppress(TooLarge):
+        closure = Closure(instance, None, own.clock)
+        calls_of_the_limits = (holder_counts(closure) ** 2).sum()
+        if calls_of_the_limits < params.relaxation.listable:
+            resources = resources_of(closure, own.clock)
+            chains = closure.chains(resources)
+            required = required_groups(instance)
+            expansion = Expansion(closure, chains, resources, [], required, params.relaxation)
+            ChainSearch(expansion, own).run(report_nothing)
 
 
 def find_start(options: Options) -> None:
     """Run the neighbourhood search until it stalls, for a cost to beat."""
-    with options.briefly(0.25, options.params.cpsat.start_seconds) as own, suppress(TooLarge):
-        lns.improve(replace(own, persist=False))
-
-
-def _search(problem: OnChains | ThroughChains, options: Options) -> Result | None:
-    """Search under a growing cutoff, which fixes flows before any good subtree is known.
-
-    Each finished search proves that nothing is lighter than its cutoff. Return a result once that
-    is the incumbent's cost, or is more than any organization can cost.
-    """
-    incumbent, instance, params = problem.incumbent, problem.instance, options.params.cpsat
-    if not problem.flows.reach_all():
-        return Result(instance, "infeasible")
-    if incumbent.meets_bound:
-        return incumbent.result()
-    steps = sum(map(len, instance.targets))
-    problem.guess = ceiling = _whole(2 * steps * problem.priced.cost.max(initial=0) + 1e-300)
-    root = ReducedCostFixing(problem.dag, problem.flows, problem.cutoff)
-    offer, lowers = problem.offer if problem.can_reroute and params.uses_heuristics else None, []
-    for _ in root.rounds(options, offer, gives_up=False):
-        problem.raise_bound(problem.cutoff.rounded(root.lower))
-        lowers.append(root.lower)
-        if len(lowers) > 3 and lowers[-1] <= lowers[-3] * (1 + params.relaxation.first_gap):
-            break
-    lower = min(root.lower, ceiling)  # it is infinite if fixing has left no subtree
-    gap, problem.guess = params.relaxation.first_gap * lower, max(lower, incumbent.bound)
-    for number in range(params.relaxation.cutoffs + 1):
-        is_last = number == params.relaxation.cutoffs or problem.is_small(root.flows, params)
-        unit = problem.cutoff.unit
-        guess = (problem.guess + gap) // unit * unit + unit if unit else problem.guess + gap
-        problem.guess = ceiling if is_last else min(_whole(guess, unit), ceiling)
-        problem.is_finished, gap = False, gap * params.relaxation.gap_growth
-        fix_and_solve(problem, root.copy(), options)
-        if not problem.is_finished or (options.any_will_do and incumbent.organization):
-            return None
-        if problem.cost == incumbent.cost:
-            return replace(incumbent.result(), status="optimal")
-        if problem.cost < problem.guess:
-            return None
-        if problem.guess == ceiling:
-            return Result(instance, "infeasible")
-    return None
-
-
-def _whole(cost: float, unit: Number = 1) -> Number:
-    """Return a cutoff as an int, where that is exact, so that the bounds from it are ints too."""
-    is_exact = isinstance(unit, int) and unit and 1 <= cost < EXACT_LIMIT
-    return math.ceil(cost) if is_exact else float(cost)
+    seconds = options.params.cpsat.start_seconds
+    with options.briefly(_START_SHARE, seconds) as own, suppress(TooLarge):
+        pool.improve(replace(own, persist=False))

@@ -6,6 +6,7 @@ If all costs are multiples of a unit, an improvement is a whole unit lighter, an
 import math
 import threading
 from collections.abc import Callable
+from copy import copy
 from functools import cached_property
 
 import numpy as np
@@ -16,18 +17,44 @@ from .dag import Dag
 from .scaling import common_unit
 
 
-class Cutoff:
-    """`upper` is the cost to beat. `edges` is the lightest subtree found in this graph."""
+class LightestTree:
+    """The lightest subtree found in one graph. Threads may share it.
 
-    def __init__(self, dag: Dag, ceiling: Callable[[], Number]) -> None:
-        self.dag, self._ceiling = dag, ceiling
+    While `weight` is infinite, `edges` is no more than a hint.
+    """
+
+    def __init__(self) -> None:
         self.edges: np.ndarray | None = None
         self.weight = math.inf
         self._lock = threading.Lock()
 
+    def keep(self, edges: np.ndarray, weight: float) -> bool:
+        """Keep these edges unless a lighter tree is known. Tell whether they are lighter."""
+        with self._lock:
+            is_lighter = weight < self.weight
+            if weight <= self.weight:
+                self.edges = edges
+                self.weight = weight
+        return is_lighter
+
+
+class Cutoff:
+    """`cost_to_beat` is asked anew each time, as any thread may lower it. It must never rise."""
+
+    def __init__(self, dag: Dag, cost_to_beat: Callable[[], Number]) -> None:
+        self.dag = dag
+        self.cost_to_beat = cost_to_beat
+        self.lightest = LightestTree()
+
+    def at_most(self, cost: Number) -> "Cutoff":
+        """Return a cutoff that is no higher than this cost. It shares the lightest tree."""
+        lower = copy(self)
+        lower.cost_to_beat = lambda: min(self.cost_to_beat(), cost)
+        return lower
+
     @property
     def upper(self) -> float:
-        return float(self._ceiling())
+        return float(self.cost_to_beat())
 
     @cached_property
     def unit(self) -> Number:
@@ -37,12 +64,12 @@ class Cutoff:
     @property
     def worth_finding(self) -> float:
         """The most that a subtree can weigh and still be an improvement."""
-        cost = self._ceiling()  # from elsewhere, perhaps, and then no multiple of the unit
+        cost = self.cost_to_beat()  # from elsewhere, perhaps, and then no multiple of the unit
+        just_below = cost * (1 - FIXING_MARGIN)
         if not self.unit:
-            return cost * (1 - FIXING_MARGIN)
-        units = -(
-            -(cost if isinstance(self.unit, int) else cost * (1 - FIXING_MARGIN)) // self.unit
-        )
+            return just_below
+        to_beat = cost if isinstance(self.unit, int) else just_below
+        units = -(-to_beat // self.unit)  # rounded up
         return (units - 1) * self.unit + cost * FIXING_MARGIN
 
     def is_out_of_reach(self, lower: float) -> bool:
@@ -56,9 +83,6 @@ class Cutoff:
 
     def keep(self, edges: np.ndarray) -> bool:
         """Keep this subtree unless a lighter one is known, and tell whether it beats `upper`."""
-        weight = math.fsum(self.dag.cost[edges].tolist())
-        with self._lock:
-            is_lighter = weight < self.weight
-            if weight <= self.weight:
-                self.edges, self.weight = edges, weight
+        weight = self.dag.weight(edges)
+        is_lighter = self.lightest.keep(edges, weight)
         return is_lighter and weight <= self.upper * (1 + FIXING_MARGIN)

@@ -4,17 +4,20 @@ Each terminal needs a path from the root. A *flow* is a pair of a terminal and a
 may take, which is a variable of the multi-commodity flow formulation.
 """
 
+import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
+from scipy.sparse import csr_array
 
 from ...problem.errors import too_large
 from ...problem.groups import Group, Order, Step
 from ...problem.instance import Instance
 from ..clock import Clock
-from ..compiling import compiled
+from ..compiling import Bools, Ints, compiled_entry
 from ..layout import Masks
 
 ROOT = 0
@@ -29,32 +32,42 @@ class Flows(NamedTuple):
     if_used: np.ndarray | None = None  # by flow: a bound on the subtrees that use it
 
     @classmethod
-    def of(cls, lists: Sequence[Any]) -> "Flows":
+    def of(cls, lists: Sequence[ArrayLike]) -> "Flows":
         """Join a list of edges per target."""
-        edges = np.concatenate([np.empty(0, np.int64), *(np.asarray(x, np.int64) for x in lists)])
-        return cls(np.cumsum([0, *map(len, lists)]), edges)
+        arrays = [np.asarray(each, np.int64) for each in lists]
+        start = np.cumsum([0, *map(len, arrays)])
+        return cls(start, np.concatenate([np.empty(0, np.int64), *arrays]))
+
+    def span(self, target: int) -> slice:
+        """Return where one target's flows lie."""
+        return slice(self.start[target], self.start[target + 1])
 
     def keep(self, kept: np.ndarray) -> "Flows":
-        start = np.concatenate(([0], np.cumsum(kept)))[self.start]
-        return Flows(start, self.edge[kept], None if self.if_used is None else self.if_used[kept])
+        kept_before = np.concatenate(([0], np.cumsum(kept)))
+        if_used = None if self.if_used is None else self.if_used[kept]
+        return Flows(kept_before[self.start], self.edge[kept], if_used)
 
     def reach_all(self) -> bool:
         return bool(np.diff(self.start).all())
 
     def targets(self) -> np.ndarray:
+        """Return the target of each flow."""
         return np.repeat(np.arange(len(self.start) - 1), np.diff(self.start))
 
 
 class SideConstraints(NamedTuple):
     """Rows in integers that a subtree must keep: its edges' amounts sum to at most each room."""
 
-    amounts: Any  # a sparse array by edge and row, with no negative entry
+    amounts: csr_array  # by edge and row, with no negative entry
     room: np.ndarray
 
 
 @dataclass(frozen=True)
 class Dag:
-    """Edges run from lower vertices to higher ones, and are sorted by head."""
+    """Edges run from lower vertices to higher ones, and are sorted by head.
+
+    So one pass over the edges, forwards or backwards, finds all shortest paths.
+    """
 
     tail: np.ndarray
     head: np.ndarray
@@ -66,6 +79,9 @@ class Dag:
     @property
     def vertex_count(self) -> int:
         return int(self.terminals.max(initial=ROOT)) + 1
+
+    def weight(self, edges: np.ndarray) -> float:
+        return math.fsum(self.cost[edges].tolist())
 
     def select(self, edges: np.ndarray) -> "Dag":
         """Return the graph of these edges alone."""
@@ -86,7 +102,8 @@ class Dag:
 
     def flows(self, clock: Clock, only: Mapping[int, np.ndarray] = {}) -> Flows:
         """Return the edges on some path to each terminal. `only` marks all that some may take."""
-        lists, count = [], 0
+        lists = []
+        count = 0
         for terminal in clock.checking(self.terminals.tolist()):
             kept = only[terminal].copy() if terminal in only else np.ones(len(self.tail), bool)
             drop_dead_ends(self.tail, self.head, terminal, kept)
@@ -110,7 +127,8 @@ class Dag:
 
     def pruned(self, edges: np.ndarray) -> np.ndarray:
         """Return the subtree that `paths` picks."""
-        return np.array(sorted({edge for path in self.paths(edges) for edge in path}), np.int64)
+        used = {edge for path in self.paths(edges) for edge in path}
+        return np.array(sorted(used), np.int64)
 
     def subtree(self, paths: Iterable[Sequence[int]]) -> np.ndarray | None:
         """Return a subtree that keeps to these vertices, a list per target, if there is one."""
@@ -124,12 +142,16 @@ class Dag:
                 ways = [(tail, edge) for edge, tail in tails if tail in on_path]
                 if not ways:
                     return None
-                tail, into[vertex] = max(ways)
-                vertex = tail
+                nearest, edge = max(ways)
+                into[vertex] = edge
+                vertex = nearest
         return np.array(sorted(into.values()), np.int64)
 
     def orders(self, edges: np.ndarray) -> list[Order]:
-        return [tuple(a for edge in path for a in self.adds(edge)) for path in self.paths(edges)]
+        return [
+            tuple(element for edge in path for element in self.adds(edge))
+            for path in self.paths(edges)
+        ]
 
 
 class StepGraph(Masks):
@@ -141,17 +163,18 @@ class StepGraph(Masks):
     dag: Dag
 
     def vertex(self, group: Group) -> int | None:
-        place = int(np.searchsorted(self.masks, self.mask(group)))
-        return place if place < len(self.masks) and self.masks[place] == self.mask(group) else None
+        mask = self.mask(group)
+        place = int(np.searchsorted(self.masks, mask))
+        is_present = place < len(self.masks) and self.masks[place] == mask
+        return place if is_present else None
 
     def group(self, vertex: int) -> Group:
         return frozenset(self.members(int(self.masks[vertex])))
 
     def path(self, order: Order) -> list[int]:
         """Return the vertices that an order forms, all of which must be in the graph."""
-        return np.searchsorted(
-            self.masks, np.array(self.prefixes(order), self.masks.dtype)
-        ).tolist()
+        formed = np.array(self.prefixes(order), self.masks.dtype)
+        return np.searchsorted(self.masks, formed).tolist()
 
     def step(self, dag: Dag, edge: int) -> Step:
         """Return the step of an edge, in a graph on these vertices that is not contracted."""
@@ -159,15 +182,18 @@ class StepGraph(Masks):
         return self.group(int(dag.tail[edge])), element
 
 
-@compiled("(i8[::1], i8[::1], i8, b1[::1])")
-def drop_dead_ends(tail: np.ndarray, head: np.ndarray, terminal: int, kept: np.ndarray) -> None:
+@compiled_entry()
+def drop_dead_ends(tail: Ints, head: Ints, terminal: int, kept: Bools) -> None:
     """Clear the kept edges that are on no path of kept edges from the root to the terminal."""
-    from_root, to_terminal = np.zeros(terminal + 1, np.bool_), np.zeros(terminal + 1, np.bool_)
-    from_root[ROOT] = to_terminal[terminal] = True
+    to_terminal = np.zeros(terminal + 1, np.bool_)
+    to_terminal[terminal] = True
     for edge in range(len(tail) - 1, -1, -1):
         kept[edge] = kept[edge] and head[edge] <= terminal and to_terminal[head[edge]]
         if kept[edge]:
             to_terminal[tail[edge]] = True
+
+    from_root = np.zeros(terminal + 1, np.bool_)
+    from_root[ROOT] = True
     for edge in range(len(tail)):
         if kept[edge]:
             kept[edge] = from_root[tail[edge]]

@@ -1,14 +1,26 @@
-"""Reductions that replace paths with single edges.
+"""Reductions that replace paths with single edges, in time linear in the edges but for a sort.
 
 They keep an optimum where any subtree counts: under no constraints but those that remove edges.
 """
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from ..compiling import compiled
+from ..compiling import Floats, Ints, compiled_entry
 from .dag import ROOT, Dag
+
+_NOWHERE = -1  # in place of the one terminal that a vertex leads to
+_SHARED = -2
+
+
+class _PrivatePaths(NamedTuple):
+    """By vertex."""
+
+    goal: Ints  # the one terminal that it leads to, or else _NOWHERE or _SHARED
+    distance: Floats  # to that terminal
+    onward: Ints  # the first edge of the way there
 
 
 def contract_private_vertices(dag: Dag) -> Dag:
@@ -41,29 +53,27 @@ def skip_free_first_steps(dag: Dag) -> Dag:
     before = entrance[dag.tail]
 
     def adds(edge: int) -> list[str]:
-        return [*(dag.adds(before[edge]) if before[edge] >= 0 else ()), *dag.adds(edge)]
+        skipped = dag.adds(before[edge]) if before[edge] >= 0 else ()
+        return [*skipped, *dag.adds(edge)]
 
-    return _without_parallels(replace(dag, tail=np.where(before >= 0, ROOT, dag.tail), adds=adds))
+    tail = np.where(before >= 0, ROOT, dag.tail)
+    return _without_parallels(replace(dag, tail=tail, adds=adds))
 
 
 def _without_parallels(dag: Dag) -> Dag:
+    """Keep the cheapest edge between any two vertices, and sort the edges by head."""
     ranked = np.lexsort((dag.cost, dag.tail, dag.head))
     ends = (dag.head * dag.vertex_count + dag.tail)[ranked]
-    return dag.select(ranked[np.diff(ends, prepend=-1) != 0])
+    is_cheapest = np.diff(ends, prepend=-1) != 0
+    return dag.select(ranked[is_cheapest])
 
 
-_NOWHERE, _SHARED = -1, -2
-
-
-@compiled("(i8[::1], i8[::1], f8[::1], i8[::1])")
-def _private_paths(
-    tail: np.ndarray, head: np.ndarray, cost: np.ndarray, terminals: np.ndarray
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Return for each vertex its one target, if so, the distance to it and the edge to take."""
-    count = 1
-    for terminal in terminals:
-        count = max(count, terminal + 1)
-    goal, onward, distance = np.full(count, _NOWHERE), np.full(count, -1), np.zeros(count)
+@compiled_entry()
+def _private_paths(tail: Ints, head: Ints, cost: Floats, terminals: Ints) -> _PrivatePaths:
+    count = terminals.max() + 1 if len(terminals) else 1
+    goal = np.full(count, _NOWHERE)
+    distance = np.zeros(count)
+    onward = np.full(count, -1)
     for terminal in terminals:
         goal[terminal] = terminal
     goal[ROOT] = _SHARED
@@ -72,8 +82,10 @@ def _private_paths(
         if goal[above] == _NOWHERE:
             continue
         if goal[above] == _SHARED or goal[below] not in (_NOWHERE, goal[above]):
-            goal[below], distance[below] = _SHARED, 0.0
+            goal[below] = _SHARED
+            distance[below] = 0.0
         elif goal[below] == _NOWHERE or cost[edge] + distance[above] < distance[below]:
-            goal[below], onward[below] = goal[above], edge
+            goal[below] = goal[above]
             distance[below] = cost[edge] + distance[above]
-    return goal, distance, onward
+            onward[below] = edge
+    return _PrivatePaths(goal, distance, onward)

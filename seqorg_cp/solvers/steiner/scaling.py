@@ -9,6 +9,10 @@ from ...problem.numbers import EXACT_LIMIT, Number
 from ...problem.tolerances import DECIMAL_NOISE, TOLERANCE
 
 _SUM_LIMIT = 2**62  # CP-SAT rejects a linear expression that could overflow
+_DECIMALS = 7  # a unit is looked for in so many digits of the least cost
+_MOST_MULTIPLES = 2**31  # of a decimal unit: past this, noise would make any cost a multiple
+_LEAST_UNIT = 1e-300  # floats lose digits not far below
+_SHARE_OF_TOLERANCE = 1 / 8  # that rounding the costs may use up
 
 
 class Scaled(NamedTuple):
@@ -30,9 +34,11 @@ def common_unit(costs: np.ndarray) -> Number:
         return 1
     if are_integers(costs) and costs.min() < EXACT_LIMIT:  # the optimum may have to be exact
         return int(np.gcd.reduce(costs.astype(np.int64))) if costs.max() < EXACT_LIMIT else 1
-    smallest = math.floor(math.log10(costs.min()))
-    for unit in (float(costs.min()), *(10.0 ** (smallest - digits) for digits in range(7))):
-        if unit > 1e-300 and costs.max() < unit * 2**31:
+    least = float(costs.min())
+    magnitude = math.floor(math.log10(least))
+    powers_of_ten = [10.0 ** (magnitude - digits) for digits in range(_DECIMALS)]
+    for unit in (least, *powers_of_ten):
+        if unit > _LEAST_UNIT and costs.max() < unit * _MOST_MULTIPLES:
             multiples = np.rint(costs / unit)
             if (abs(multiples * unit - costs) <= DECIMAL_NOISE * costs).all():
                 return unit * int(np.gcd.reduce(multiples.astype(np.int64)))
@@ -43,10 +49,13 @@ def scale(costs: np.ndarray, typical_total: float, terms: int) -> Scaled:
     """Round down so finely that a sum of `terms` costs near the total errs by under TOLERANCE."""
     unit = common_unit(costs)
     if unit and costs.sum() / unit < _SUM_LIMIT:
-        exact = isinstance(unit, int)
         weights = np.rint(costs / unit).astype(np.int64).tolist()
-        return Scaled(weights, unit if exact else unit * (1 - 2 * DECIMAL_NOISE), exact)
-    fine = typical_total * TOLERANCE / (8 * max(terms, 1))
-    unit = max(fine, costs.sum() / _SUM_LIMIT, costs.max() * terms / EXACT_LIMIT, math.ulp(0))
+        if isinstance(unit, int):
+            return Scaled(weights, unit, exact=True)
+        return Scaled(weights, unit * (1 - 2 * DECIMAL_NOISE), exact=False)
+    fine_enough = typical_total * TOLERANCE * _SHARE_OF_TOLERANCE / max(terms, 1)
+    without_overflow = costs.sum() / _SUM_LIMIT
+    exact_as_floats = costs.max() * terms / EXACT_LIMIT
+    unit = max(fine_enough, without_overflow, exact_as_floats, math.ulp(0))
     weights = np.floor(costs / unit).astype(np.int64).tolist()
-    return Scaled(weights, float(unit) * (1 - DECIMAL_NOISE), False)
+    return Scaled(weights, float(unit) * (1 - DECIMAL_NOISE), exact=False)
