@@ -10,7 +10,7 @@ from ..problem.verifier import unchecked_rules
 from ..solvers.clock import Stopped
 from ..solvers.contract import Options
 from .blocks import has_many_intersections
-from .running import load
+from .loading import load
 
 
 class InstanceFeatures:

@@ -18,7 +18,9 @@ from ..solvers.incumbent import Incumbent
 from ..solvers.result import Result
 from . import blocks
 from .features import InstanceFeatures
-from .running import improve, load, run
+from .improver import improve
+from .loading import load
+from .running import run
 
 _RELAXATION_SECONDS = 2  # with no time limit: the proof will have to come from a later stage anyway
 _SHARE_BEFORE_A_RACE = 0.1  # of a time limit, for the improver: the DP may never give way to it

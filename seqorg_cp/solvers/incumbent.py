@@ -70,8 +70,12 @@ class Incumbent:
         return self.objective is None and least <= self.bound < math.inf
 
     @property
+    def surely_meets_rules(self) -> bool:
+        return self.is_confirmed or not self.instance.rules
+
+    @property
     def is_optimal(self) -> bool:
-        return self.meets_bound and (self.is_confirmed or not self.instance.rules)
+        return self.meets_bound and self.surely_meets_rules
 
     def offer(
         self, orders: Orders, solver: str, objective: int | None = None, confirmed: bool = False
@@ -157,7 +161,7 @@ class Incumbent:
         return replace(found, bound=min(best.cost, bound))
 
     def _doubts(self) -> tuple[str, ...]:
-        if self.is_confirmed or not self.instance.rules:
+        if self.surely_meets_rules:
             return ()
         unchecked = (
             f'the rule "{label}" is unchecked: it has no check, and this organization was not held '

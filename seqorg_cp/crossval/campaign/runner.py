@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from ...formats.saving import save
-from ...portfolio.running import load, load_improvers
+from ...portfolio.improver import load_improvers
+from ...portfolio.loading import load
 from ...problem.errors import InputError, located, warn
 from ...problem.instance import Instance
 from ...solvers.clock import Clock

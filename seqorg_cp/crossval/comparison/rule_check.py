@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import partial
 
-from ...portfolio.running import load
+from ...portfolio.loading import load
 from ...portfolio.supervision import to_its_end
 from ...problem.constraints import Rule, plain_objective
 from ...problem.errors import TooLarge

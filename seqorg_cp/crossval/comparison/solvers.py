@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import NamedTuple
 
-from ...portfolio.running import load
+from ...portfolio.loading import load
 from ...portfolio.solve import solve
 from ...portfolio.stages import HEURISTICS, run_solver
 from ...portfolio.supervision import Progress, to_its_end

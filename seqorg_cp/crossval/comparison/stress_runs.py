@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
 
-from ...portfolio.running import load_improvers
+from ...portfolio.improver import load_improvers
 from ...portfolio.stages import run_solver
 from ...portfolio.supervision import to_its_end
 from ...problem.errors import ConstraintViolation
