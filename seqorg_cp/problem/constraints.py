@@ -37,6 +37,7 @@ def _forms(organization: Organization, group: Group) -> bool:
 
 
 def _fanouts(organization: Organization) -> list[int]:
+    """Return the number of steps out of each formed group of two or more elements."""
     return [len(node.children) for node in organization.root.walk() if node.size >= 2]
 
 
@@ -99,6 +100,7 @@ class Connected(StepFilter):
         return not group or any(frozenset((member, element)) in self.links for member in group)
 
     def spans(self, group: Collection[str]) -> bool:
+        """Tell whether the links inside the group connect all its members."""
         left = set(group)
         reached = [left.pop()]
         for member in reached:
@@ -142,12 +144,11 @@ class MaxPathCost(Constraint):
     cost: Cost | None = None  # in place of the instance's
 
     def holds(self, organization: Organization) -> bool:
-        return all(
-            is_within(
-                self.cost.along(order) if self.cost else organization.prices(name), self.limit
-            )
-            for name, order in organization.orders.items()
-        )
+        for name, order in organization.orders.items():
+            prices = self.cost.along(order) if self.cost else organization.prices(name)
+            if not is_within(prices, self.limit):
+                return False
+        return True
 
     def __str__(self) -> str:
         under = f" under the {self.cost.kind} cost" if self.cost else ""
@@ -163,7 +164,8 @@ class MaxLayers(Constraint):
         layers = {organization.root: 0}
         for parent in organization.root.walk():
             for node in parent.children.values():
-                layers[node] = layers[parent] + bool(node.targets or len(node.children) >= 2)
+                ends_a_layer = bool(node.targets) or len(node.children) >= 2
+                layers[node] = layers[parent] + ends_a_layer
         return max(layers.values()) <= self.limit
 
     def __str__(self) -> str:

@@ -14,7 +14,7 @@ from .groups import Group, Step, braces, steps_inside
 from .numbers import EXACT_LIMIT, LARGEST, Number, total
 from .parsing.fields import as_number, wrong
 
-WORD = 2**64 - 1
+WORD = 2**64 - 1  # the mask that makes Python's integers wrap as uint64 does
 
 First = Literal["free", "charged"]
 CostKind = Literal["unit", "size", "element", "merged", "smaller", "random", "table"]
@@ -47,7 +47,8 @@ class Cost:
     function: Callable[[Group, str], Any] | None = None
 
     def __call__(self, group: Collection[str], element: str) -> Number:
-        return self._price(group, element) if group or self.first == "charged" else 0
+        is_paid_for = group or self.first == "charged"
+        return self._price(group, element) if is_paid_for else 0
 
     @property
     def free_start(self) -> bool:
@@ -63,7 +64,8 @@ class Cost:
     def is_integral(self) -> bool:
         """Whether all the numbers that prices are made from are integers."""
         numbers = [self.beta, *self.prices, *self.steps.values(), self.default or 0]
-        numbers += self.weights.values() if self.uses_weights else ()
+        if self.uses_weights:
+            numbers += self.weights.values()
         return all(isinstance(number, int) or number == math.inf for number in numbers)
 
     def along(self, order: Sequence[str], start: int = 0) -> Sequence[Number]:
@@ -92,8 +94,11 @@ class Cost:
 
 
 class UnitCost(Cost):
+    """P(g, a) = 1."""
+
     kind = "unit"
-    by_size = chain_is_optimal = True
+    by_size = True
+    chain_is_optimal = True
 
     def _price(self, group: Collection[str], element: str) -> Number:
         return 1
@@ -106,9 +111,12 @@ class UnitCost(Cost):
 
 
 class SizeCost(Cost):
+    """P(g, a) = prices[|g|], for a first step too."""
+
     kind = "size"
     fields = ("prices",)
-    by_size = chain_is_optimal = True
+    by_size = True
+    chain_is_optimal = True
 
     def __call__(self, group: Collection[str], element: str) -> Number:
         return self.prices[len(group)]
@@ -124,15 +132,20 @@ class SizeCost(Cost):
         return min(self.prices[1:], default=0)
 
     def check_covers(self, targets: Collection[Group]) -> None:
-        if len(self.prices) < (largest := max(map(len, targets), default=0)):
+        largest = max(map(len, targets), default=0)
+        if len(self.prices) < largest:
             raise InputError(
                 f'"prices" has {len(self.prices)} entries, but the largest target needs {largest}'
             )
 
 
 class ElementCost(Cost):
+    """P(g, a) = w(a), the weight of a."""
+
     kind = "element"
-    uses_weights = by_element = chain_is_optimal = True
+    uses_weights = True
+    by_element = True
+    chain_is_optimal = True
 
     def _price(self, group: Collection[str], element: str) -> Number:
         return self.weights[element]
@@ -166,6 +179,8 @@ class _PowerCost(Cost):
 
 
 class MergedCost(_PowerCost):
+    """P(g, a) = (w(g) + w(a)) ^ beta, where w(g) sums the weights in g."""
+
     kind = "merged"
     chain_is_optimal = True
 
@@ -177,6 +192,8 @@ class MergedCost(_PowerCost):
 
 
 class SmallerCost(_PowerCost):
+    """P(g, a) = min(w(g), w(a)) ^ beta."""
+
     kind = "smaller"
 
     def _price(self, group: Collection[str], element: str) -> Number:
@@ -191,6 +208,8 @@ class SmallerCost(_PowerCost):
 
 
 class RandomCost(Cost):
+    """P(g, a) is a hash of the seed, g and a, in low..high, so that no table need be kept."""
+
     kind = "random"
     fields = ("seed", "low", "high", "first")
 
@@ -209,6 +228,8 @@ class RandomCost(Cost):
 
 
 class TableCost(Cost):
+    """P(g, a) is listed in `steps`, or else is `default`. A listed price overrides `first`."""
+
     kind = "table"
     fields = ("steps", "default", "first")
     has_formula = False
@@ -244,6 +265,8 @@ class TableCost(Cost):
 
 
 class FunctionCost(Cost):
+    """P(g, a) is what the user's function returns."""
+
     kind = "function"
     has_formula = False
 

@@ -83,7 +83,7 @@ def located(place: object) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        # It may quote a long input.
+        # It may quote a long input. The cause is at its start and the advice at its end.
         message = re.sub(r"(?s)^(.{450}).{100,}(.{450})$", r"\1 ... \2", str(error))
         raise type(error)(f"{place}: {message}") from error.__cause__
 

@@ -5,8 +5,10 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import combinations
 
 Group = frozenset[str]
-Step = tuple[Group, str]
-Order = tuple[str, ...]
+Step = tuple[Group, str]  # (g, a): the element a is added to the group g
+Order = tuple[str, ...]  # the elements of a target, as they are added
+
+_BEYOND_ANY_LIMIT = 64  # elements: no solver lists the subsets of so many
 
 
 def braces(group: Iterable[str]) -> str:
@@ -19,7 +21,8 @@ def steps_inside(targets: Iterable[Group]) -> Iterator[Step]:
     for target in targets:
         for size in range(1, len(target) + 1):
             for members in combinations(sorted(target), size):
-                if (head := frozenset(members)) not in seen:
+                head = frozenset(members)
+                if head not in seen:
                     seen.add(head)
                     yield from ((head - {element}, element) for element in members)
 
@@ -37,7 +40,13 @@ def twin_classes(targets: Sequence[Group]) -> dict[tuple[int, ...], list[str]]:
 
 
 def steps_at_most(targets: Collection[Group]) -> int:
-    """Return at least the number of steps inside the targets."""
-    sizes = [min(len(target), 64) for target in targets]
-    n = min(len(frozenset().union(*targets)), 64)
-    return min(sum(size * 2**size for size in sizes), n * 2**n) // 2
+    """Return at least the number of steps inside the targets, or else a number past any limit."""
+    target_by_target = sum(_steps_among(len(target)) for target in targets)
+    all_elements = frozenset().union(*targets)
+    return min(target_by_target, _steps_among(len(all_elements)))
+
+
+def _steps_among(elements: int) -> int:
+    """Each of n elements can be added to half of the 2^n subsets."""
+    n = min(elements, _BEYOND_ANY_LIMIT)
+    return n * 2**n // 2

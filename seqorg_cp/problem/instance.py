@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, TypeVar
 
-from .constraints import Constraint, OwnConstraint, Require, Rule, StepFilter
+from .constraints import Budget, Constraint, MaxPathCost, OwnConstraint, Require, Rule, StepFilter
 from .costs import Cost, First
 from .errors import InputError, TooLarge
 from .frozen_dict import FrozenDict
@@ -25,7 +25,7 @@ from .parsing.specs import (
 )
 
 C = TypeVar("C", bound=Constraint)
-MAX_STEPS_UNDER_LIMITS = 3_000_000
+MAX_STEPS_UNDER_LIMITS = 3_000_000  # each takes a call of the user's Python function
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -69,8 +69,10 @@ class Instance:
         targets = tuple(sorted(set(family.values()) - {frozenset()}, key=sorted))
         elements = tuple(sorted(set().union(*targets)))
         all_weights = FrozenDict(_weights({} if weights is None else weights, elements))
-        spec = as_spec(cost) | ({} if first is None else {"first": first})
-        vars(self).update(
+        spec = as_spec(cost)
+        if first is not None:
+            spec["first"] = first
+        vars(self).update(  # as the class is frozen
             groups=FrozenDict(family),
             cost=parse_cost(spec, all_weights, targets),
             weights=all_weights,
@@ -97,7 +99,8 @@ class Instance:
         if "groups" in changes:  # an element that leaves takes its weight along
             changes["groups"] = as_family(changes["groups"])
             left = set().union(*changes["groups"].values())
-            arguments["weights"] = {a: w for a, w in arguments["weights"].items() if a in left}
+            weights = arguments["weights"]
+            arguments["weights"] = {name: weights[name] for name in weights if name in left}
         return Instance(**arguments | changes)
 
     def to_dict(self) -> dict[str, Any]:
@@ -124,7 +127,8 @@ class Instance:
     @property
     def costs(self) -> list[Cost]:
         """The cost, and then the second costs of the constraints."""
-        return [self.cost, *filter(None, (vars(each).get("cost") for each in self.constraints))]
+        priced = [each for each in self.constraints if isinstance(each, Budget | MaxPathCost)]
+        return [self.cost, *(each.cost for each in priced if each.cost is not None)]
 
     @property
     def step_filters(self) -> list[StepFilter]:
@@ -141,11 +145,12 @@ class Instance:
         return self.cost.branches_at_intersections and not self.constraints
 
     def require_only_step_filters(self, solver: str) -> None:
-        for each in (each for each in self.constraints if not isinstance(each, StepFilter)):
-            raise InputError(
-                f"{solver} honours only forbid, before and connected, not {each.kind} "
-                f"({each}). Use the solver dp or cpsat."
-            )
+        for each in self.constraints:
+            if not isinstance(each, StepFilter):
+                raise InputError(
+                    f"{solver} honours only forbid, before and connected, not {each.kind} "
+                    f"({each}). Use the solver dp or cpsat."
+                )
 
     def name_orders(self, orders: Iterable[Order]) -> dict[str, Order]:
         """Give each named target the order, out of one per distinct target, that builds it."""

@@ -5,6 +5,7 @@ import numbers
 import textwrap
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any, NamedTuple
 
 from .calling import check_repeatable, users_code
@@ -14,8 +15,10 @@ from .errors import InputError
 from .groups import Group, braces
 from .numbers import Number, is_within, total
 from .organization import Node, Organization
-from .parsing.families import is_a
 from .parsing.fields import as_number, check_function, wrong
+from .returned import is_bool
+
+_LONGEST_QUOTE = 200  # characters of a group in a message
 
 
 class Formed(NamedTuple):
@@ -83,32 +86,40 @@ class Limit(OwnConstraint):
         return max(map(total, self._sums(organization)), default=0)
 
     def _sums(self, organization: Organization) -> list[list[Number]]:
-        """Return the amounts of each sum, by the definition."""
-        through: dict[Node, int] = {}
-        amounts: dict[Node, tuple[Number, Number]] = {}
-        for node in list(organization.root.walk())[:0:-1]:
-            through[node] = bool(node.targets) + sum(through[c] for c in node.children.values())
-            group = frozenset(organization.orders[node.first_user][: node.size])
-            formed = Formed(group, bool(node.targets), len(node.children), through[node])
-            amounts[node] = (
-                self.of_step(group - {node.element}, node.element),
-                self.of_group(formed),
-            )
+        """Return the amounts of each sum: one for the whole organization, or one per order."""
+        amounts = self._amounts_by_node(organization)
         if not self.per_order:
-            return [[amount for pair in amounts.values() for amount in pair]]
-        sums: list[list[Number]] = []
+            return [list(chain.from_iterable(amounts.values()))]
+        sums = []
         for order in organization.orders.values():
+            along_order: list[Number] = []
             node = organization.root
-            sums.append([])
             for element in order:
-                sums[-1] += amounts[node := node.children[element]]
+                node = node.children[element]
+                along_order += amounts[node]
+            sums.append(along_order)
         return sums
+
+    def _amounts_by_node(self, organization: Organization) -> dict[Node, list[Number]]:
+        """Return what each node uses: by its step, and by the group that this forms."""
+        _root, *nodes = organization.root.walk()
+        targets_through: dict[Node, int] = {}
+        amounts = {}
+        for node in reversed(nodes):  # children first
+            is_target = bool(node.targets)
+            targets_below = sum(targets_through[child] for child in node.children.values())
+            targets_through[node] = targets_below + is_target
+            group = frozenset(organization.orders[node.first_user][: node.size])
+            formed = Formed(group, is_target, len(node.children), targets_through[node])
+            of_step = self.of_step(group - {node.element}, node.element)
+            amounts[node] = [of_step, self.of_group(formed)]
+        return amounts
 
     def _amount(self, function: Callable[..., Any], *arguments: Any) -> Number:
         try:
             with users_code(function):
                 answer = function(*arguments)
-            if isinstance(answer, bool) or is_a(answer, "numpy", "bool_"):
+            if is_bool(answer):
                 answer = int(answer)
             elif not (isinstance(answer, numbers.Real) and answer == math.inf):
                 answer = as_number(answer, "the amount")
@@ -121,7 +132,8 @@ class Limit(OwnConstraint):
 
 
 class _StepAmounts(Cost):
-    kind, has_formula = "own", False
+    kind = "own"
+    has_formula = False
 
     def _price(self, group: Any, element: str) -> Number:
         assert self.function
@@ -129,8 +141,12 @@ class _StepAmounts(Cost):
 
 
 def _in_words(first: Any, element: str = "") -> str:
-    group = textwrap.shorten(braces(first if element else first.group), 200, placeholder=" ...}")
+    """Describe the arguments of `per_step`, or the `Formed` that `per_group` gets."""
     if element:
-        return f'for adding "{element}" to {group}'
+        return f'for adding "{element}" to {_shortened(first)}'
     counts = ", ".join(f"{name}={getattr(first, name)}" for name in Formed._fields[1:])
-    return f"for the group {group} with {counts}"
+    return f"for the group {_shortened(first.group)} with {counts}"
+
+
+def _shortened(group: Group) -> str:
+    return textwrap.shorten(braces(group), _LONGEST_QUOTE, placeholder=" ...}")

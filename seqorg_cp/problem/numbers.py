@@ -13,6 +13,7 @@ LARGEST = 1e290  # leaves room to sum steps without overflow
 
 
 def total(values: Iterable[Number]) -> Number:
+    """Sum integers exactly, and floats with one rounding, so that their order does not matter."""
     values = list(values)
     plain = sum(values)
     return plain if isinstance(plain, int) else math.fsum(values)
@@ -46,7 +47,8 @@ def counted_limit(limit: Number) -> Number:
 
 def is_within(prices: Iterable[Number], limit: Number) -> bool:
     """Tell whether prices keep a limit. Whatever is not an integer may be off by the tolerance."""
-    if math.inf in (counted := [counted_price(price) for price in prices]):
+    counted = [counted_price(price) for price in prices]
+    if math.inf in counted:
         return False
     exact = (each if isinstance(each, int) else Fraction(each) for each in counted)
     return sum(exact) <= counted_limit(limit)

@@ -18,12 +18,12 @@ from .parsing.fields import as_target_name
 class Node:
     """A formed group, and the step that forms it."""
 
-    element: str = ""
-    size: int = 0
+    element: str = ""  # that the step adds
+    size: int = 0  # of the group, with that element
     price: Number = 0
     first_user: str = ""  # a target whose order takes this step
     children: dict[str, "Node"] = field(default_factory=dict, repr=False)
-    targets: tuple[str, ...] = ()
+    targets: tuple[str, ...] = ()  # the names of those that equal the group
 
     def walk(self) -> Iterator["Node"]:
         """Yield this node and all below it, parents first."""
@@ -70,7 +70,8 @@ class Organization:
                 node = node.children[element]
             prices = cost.along(order, node.size)
             for element, price in zip(order[node.size :], prices, strict=True):
-                child = node.children[element] = Node(element, node.size + 1, price, name, {})
+                child = Node(element, node.size + 1, price, name, {})
+                node.children[element] = child
                 node = child
             node.targets += (name,)
             paid += prices
@@ -112,17 +113,23 @@ def fingerprints(order: Iterable[str]) -> Iterator[int]:
 
 
 def untangle(orders: Iterable[Sequence[str]]) -> list[Order]:
-    """Reroute orders that reach one group in two ways, using only steps that they already take."""
-    formed: dict[int, Order] = {}
-    tree = []
+    """Reroute orders that reach one group in two ways, using only steps that they already take.
+
+    Each order follows an earlier one up to the largest of its groups that is formed already. All
+    its later groups are new, so none gets a second way. No step is new, so the cost cannot rise.
+    """
+    formed_by: dict[int, Order] = {}  # by the fingerprint of a group
+    untangled = []
     for order in map(tuple, orders):
-        for size, mark in reversed(list(enumerate(fingerprints(order), 1))):
-            if mark in formed and set(formed[mark][:size]) == set(order[:size]):
-                order = formed[mark][:size] + order[size:]
+        prefixes = list(enumerate(fingerprints(order), 1))
+        for size, fingerprint in reversed(prefixes):
+            earlier = formed_by.get(fingerprint)
+            if earlier and set(earlier[:size]) == set(order[:size]):
+                order = earlier[:size] + order[size:]
                 break
-        formed.update(dict.fromkeys(fingerprints(order), order))
-        tree.append(order)
-    return tree
+        formed_by.update(dict.fromkeys(fingerprints(order), order))
+        untangled.append(order)
+    return untangled
 
 
 @dataclass(eq=False)
@@ -139,16 +146,25 @@ class Branch:
 
 def fold(organization: Organization) -> list[Branch]:
     """Return the branches, each before its children and the root first."""
-    branches = []
-    pending: list = [(None, organization.root)]
+    root = Branch(parent=None, elements=[], cost=0, targets=organization.root.targets)
+    branches = [root]
+    pending = [(root, child) for child in reversed(organization.root.children.values())]
     while pending:
-        parent, node = pending.pop()
-        chain = [node] if parent else []
-        while parent and len(node.children) == 1 and not node.targets:
-            chain.append(node := next(iter(node.children.values())))
-        elements, cost = [step.element for step in chain], total(step.price for step in chain)
-        branches.append(Branch(parent, elements, cost, node.targets))
-        if parent:
-            parent.children.append(branches[-1])
-        pending += [(branches[-1], child) for child in reversed(node.children.values())]
+        parent, start = pending.pop()
+        chain = _chain_from(start)
+        end = chain[-1]
+        elements = [node.element for node in chain]
+        branch = Branch(parent, elements, total(node.price for node in chain), end.targets)
+        parent.children.append(branch)
+        branches.append(branch)
+        pending += [(branch, child) for child in reversed(end.children.values())]
     return branches
+
+
+def _chain_from(node: Node) -> list[Node]:
+    """Return the nodes from this one down to the next target or fork."""
+    chain = [node]
+    while len(node.children) == 1 and not node.targets:
+        [node] = node.children.values()
+        chain.append(node)
+    return chain

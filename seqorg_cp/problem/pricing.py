@@ -16,6 +16,8 @@ from .costs import (
     scramble,
 )
 
+_LARGEST_EXACT_EXPONENT = 53  # past it, even a power of 2 is beyond the integers of float64
+
 
 def price_steps(
     cost: Cost, elements: Sequence[str], groups: np.ndarray, added: np.ndarray
@@ -45,6 +47,7 @@ def price_steps(
 
 
 def _subset_sums(values: np.ndarray) -> np.ndarray:
+    """Return the sum of each subset of the values, at the index of its bit mask."""
     sums = np.zeros(1 << len(values), values.dtype)
     for bit, value in enumerate(values):
         sums[1 << bit : 2 << bit] = sums[: 1 << bit] + value
@@ -53,7 +56,7 @@ def _subset_sums(values: np.ndarray) -> np.ndarray:
 
 def _power(bases: np.ndarray, exponent: float) -> np.ndarray:
     # A platform's pow() may miss an integer by one unit in the last place; products do not.
-    if not isinstance(exponent, int) or exponent > 53:
+    if not isinstance(exponent, int) or exponent > _LARGEST_EXACT_EXPONENT:
         return bases ** float(exponent)
     powers = bases.copy()
     for _ in range(exponent - 1):
@@ -64,10 +67,10 @@ def _power(bases: np.ndarray, exponent: float) -> np.ndarray:
 def _one_by_one(
     cost: Cost, elements: Sequence[str], groups: np.ndarray, added: np.ndarray
 ) -> np.ndarray:
+    def members(mask: int) -> frozenset[str]:
+        return frozenset(name for bit, name in enumerate(elements) if mask >> bit & 1)
+
     distinct, which = np.unique(groups, return_inverse=True)
-    named = [
-        frozenset(name for bit, name in enumerate(elements) if mask >> bit & 1)
-        for mask in distinct.tolist()
-    ]
+    named = [members(mask) for mask in distinct.tolist()]
     steps = zip(which.tolist(), added.tolist(), strict=True)
     return np.array([cost(named[group], elements[bit]) for group, bit in steps], dtype=float)

@@ -23,6 +23,7 @@ def as_family(source: object) -> dict[str, Group]:
         listed = as_list(members, f'target "{name}"')
         family[name] = frozenset(as_name(member, what) for member in listed)
         lengths.append(len(listed))
+    # Read as lists of members, the rows of a matrix would all shrink to subsets of {0, 1}.
     is_binary = len(set(lengths)) == 1 and all(group <= {"0", "1"} for group in family.values())
     if is_binary and any(len(group) < lengths[0] for group in family.values()):
         raise InputError(
@@ -63,12 +64,13 @@ def _is_mark(cell: object) -> bool:
 
 def _holds_only_marks(array: Any) -> bool:
     """Tell a matrix of objects, gaps allowed, from rows of names."""
-    cells = (
-        cell
-        for cell in array.flat
-        if cell is not None and not (isinstance(cell, float) and math.isnan(cell))
-    )
-    return array.dtype.kind == "O" and array.ndim == 2 and all(map(_is_mark, cells))
+    if array.dtype.kind != "O" or array.ndim != 2:
+        return False
+    return all(_is_gap(cell) or _is_mark(cell) for cell in array.flat)
+
+
+def _is_gap(cell: object) -> bool:
+    return cell is None or (isinstance(cell, float) and math.isnan(cell))
 
 
 def _sparse_rows(matrix: Any) -> Iterator[tuple[object, list[object]]]:

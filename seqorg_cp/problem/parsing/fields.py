@@ -59,9 +59,10 @@ def as_whole(value: object, what: str, least: int = 0) -> int:
 def as_seconds(value: object) -> float | None:
     if value is None:
         return None
-    if not as_number(value, "the time limit"):
+    seconds = as_number(value, "the time limit")
+    if seconds == 0:
         raise wrong("the time limit", "above 0", value)
-    return float(as_number(value, "the time limit"))
+    return float(seconds)
 
 
 def as_list(value: object, what: str) -> list[Any]:

@@ -1,12 +1,26 @@
-"""Costs and constraints as users write them, in a file or in Python: read and written back."""
+"""Costs and constraints as users write them, in a file or in Python: read and written back.
+
+A spec is the dict that an instance file holds for one of them, such as {"kind": "unit"}.
+"""
 
 import math
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import MISSING, fields, replace
-from typing import Any, Literal, get_args
+from typing import Any, Literal
 
-from .. import constraints
-from ..constraints import Constraint, OwnConstraint
+from ..constraints import (
+    Before,
+    Budget,
+    Connected,
+    Constraint,
+    Forbid,
+    MaxBranchPoints,
+    MaxFanout,
+    MaxLayers,
+    MaxPathCost,
+    OwnConstraint,
+    Require,
+)
 from ..costs import COSTS, Cost, CostKind, FunctionCost
 from ..errors import InputError, located, unknown
 from ..frozen_dict import FrozenDict
@@ -26,7 +40,9 @@ from .fields import (
 
 CostSource = CostKind | Mapping[str, Any] | Callable[[Group, str], Number]
 
-_REQUIRED = ("prices", "steps")
+_REQUIRED_COST_KEYS = ("prices", "steps")  # the others have a default
+_LARGEST_TABULATED = 16  # elements in a target, which then has half a million steps
+
 ConstraintKind = Literal[
     "forbid",
     "require",
@@ -39,8 +55,17 @@ ConstraintKind = Literal[
     "max_layers",
 ]
 
-_CLASSES = {getattr(each, "kind", ""): each for each in vars(constraints).values()}
-KINDS: dict[str, Any] = {kind: _CLASSES[kind] for kind in get_args(ConstraintKind)}
+KINDS: dict[str, Any] = {  # what a seed draws depends on this order
+    "forbid": Forbid,
+    "require": Require,
+    "before": Before,
+    "connected": Connected,
+    "max_fanout": MaxFanout,
+    "max_branch_points": MaxBranchPoints,
+    "max_path_cost": MaxPathCost,
+    "budget": Budget,
+    "max_layers": MaxLayers,
+}
 COUNTING_KINDS = ("max_fanout", "max_branch_points", "max_layers")  # their limits are whole
 
 
@@ -56,13 +81,19 @@ def as_spec(source: object) -> dict[str, Any]:
 
 
 def with_first_of(old: Cost, source: object) -> dict[str, Any]:
+    """Return the spec of a new cost, which treats first steps as the old one unless it says how."""
     spec = as_spec(source)
-    kind = spec["kind"]
-    has_first = callable(kind) or (
-        isinstance(kind, str) and kind in COSTS and "first" in COSTS[kind].fields
-    )
-    first = old.first if "first" in old.fields else "free" if old.free_start else "charged"
-    return {"first": first} | spec if has_first else spec
+    if not _takes_first(spec["kind"]):
+        return spec
+    if "first" in old.fields:
+        return {"first": old.first} | spec
+    return {"first": "free" if old.free_start else "charged"} | spec
+
+
+def _takes_first(kind: object) -> bool:
+    if callable(kind):
+        return True
+    return isinstance(kind, str) and kind in COSTS and "first" in COSTS[kind].fields
 
 
 def parse_cost(source: object, weights: Mapping[str, Number], targets: Collection[Group]) -> Cost:
@@ -78,7 +109,8 @@ def parse_cost(source: object, weights: Mapping[str, Number], targets: Collectio
     for key in spec:
         if key not in own and any(key in other.fields for other in COSTS.values()):
             raise InputError(f'the {kind} cost takes no "{key}", only: {", ".join(own)}')
-    as_record(spec, f"the {kind} cost", [k for k in own if k in _REQUIRED], own)
+    required = [key for key in own if key in _REQUIRED_COST_KEYS]
+    as_record(spec, f"the {kind} cost", required, own)
     readers: dict[str, Callable[[Any], Any]] = {
         "first": as_first,
         "beta": lambda beta: as_number(beta, '"beta"'),
@@ -106,14 +138,20 @@ def portable_spec(cost: Cost, targets: Collection[Group]) -> dict[str, Any]:
     """Return a spec that JSON can hold: a function becomes the table of its values."""
     if cost.function is None:
         return _spec_of(cost)
-    if any(len(target) > 16 for target in targets):
-        raise InputError("a cost function can be written only for targets of up to 16 elements")
-    return table_spec({step: cost(*step) for step in steps_inside(targets)}) | {"first": cost.first}
+    if any(len(target) > _LARGEST_TABULATED for target in targets):
+        limit = f"targets of up to {_LARGEST_TABULATED} elements"
+        raise InputError(f"a cost function can be written only for {limit}")
+    prices = {step: cost(*step) for step in steps_inside(targets)}
+    return table_spec(prices) | {"first": cost.first}
 
 
 def restricted_spec(cost: Cost, elements: Group) -> dict[str, Any]:
     """Return the spec of the cost without the listed steps that name other elements."""
-    inside = {(g, a): price for (g, a), price in cost.steps.items() if g | {a} <= elements}
+    inside = {
+        (group, added): price
+        for (group, added), price in cost.steps.items()
+        if added in elements and group <= elements
+    }
     return _spec_of(replace(cost, steps=inside))
 
 
@@ -127,11 +165,11 @@ def _spec_of(cost: Cost) -> dict[str, Any]:
     if "prices" in spec:
         spec["prices"] = list(cost.prices)
     if "steps" in spec:
-        spec |= table_spec(cost.steps) | {"default": None}
+        spec |= table_spec(cost.steps)
         if cost.default is None:
             del spec["default"]
-        elif cost.default < math.inf:
-            spec["default"] = cost.default
+        elif cost.default == math.inf:
+            spec["default"] = None  # as JSON has no infinity
     return spec
 
 
@@ -172,9 +210,10 @@ def parse_constraint(
     kind = spec["kind"]
     if not isinstance(kind, str) or kind not in KINDS:
         raise InputError(f"{what} has an {unknown('kind', kind, KINDS)}")
-    is_needed = {field.name: field.default is MISSING for field in fields(KINDS[kind])}
-    needed = [name for name in is_needed if is_needed[name]]
-    as_record(spec, what, ["kind", *needed], sorted(is_needed.keys() - needed))
+    keys = fields(KINDS[kind])  # a spec's keys are the fields of its class
+    required = [key.name for key in keys if key.default is MISSING]
+    optional = [key.name for key in keys if key.default is not MISSING]
+    as_record(spec, what, ["kind", *required], optional)
     as_limit = as_whole if kind in COUNTING_KINDS else as_number
 
     def second_cost(source: object) -> Cost:
@@ -189,7 +228,7 @@ def parse_constraint(
         "limit": lambda limit: as_limit(limit, f"the limit of {what}"),
         "cost": second_cost,
     }
-    values = {name: readers[name](spec[name]) for name in is_needed if name in spec}
+    values = {name: readers[name](spec[name]) for name in required + optional if name in spec}
     if values.get("group") == frozenset():
         raise InputError(f"{what} names the empty group")
     if kind == "before" and values["first"] == values["then"]:
@@ -207,11 +246,11 @@ def constraint_spec(
         "links": lambda links: sorted(map(sorted, links)),
         "cost": cost_spec,
     }
-    return {"kind": constraint.kind} | {
-        name: writers[name](value) if name in writers else value
-        for name, value in vars(constraint).items()
-        if value is not None
-    }
+    spec: dict[str, Any] = {"kind": constraint.kind}
+    for name, value in vars(constraint).items():
+        if value is not None:
+            spec[name] = writers[name](value) if name in writers else value
+    return spec
 
 
 def _links(source: Any, what: str, elements: Collection[str]) -> frozenset[Group]:
@@ -220,7 +259,8 @@ def _links(source: Any, what: str, elements: Collection[str]) -> frozenset[Group
         source = source.edges()
     links = []
     for pair in as_list(source, f"the links of {what}"):
-        links.append(as_group(pair, what, elements))
-        if len(links[-1]) != 2:
+        link = as_group(pair, what, elements)
+        if len(link) != 2:
             raise wrong(f"a link of {what}", "a pair of different elements", pair)
+        links.append(link)
     return frozenset(links)
