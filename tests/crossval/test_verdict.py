@@ -4,7 +4,8 @@ from dataclasses import replace
 import pytest
 
 from seqorg_cp import Result, check, cross_validate, read, solve
-from seqorg_cp.crossval.comparison.verdict import SolverRun, judge
+from seqorg_cp.crossval.comparison.runs import SolverRun
+from seqorg_cp.crossval.comparison.verdict import judge
 from seqorg_cp.portfolio.stages import run_solver
 from seqorg_cp.solvers.contract import Options
 from seqorg_cp.solvers.dp import solver as dp

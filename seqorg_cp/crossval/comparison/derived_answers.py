@@ -15,33 +15,42 @@ from ...problem.numbers import Number, differ, exceeds
 from ...problem.parsing.specs import COUNTING_KINDS
 from ...solvers import brute
 from ...solvers.result import Result
+from .runs import SolverRun, recorded
 from .stress_runs import rng_for
-from .verdict import SolverRun, recorded
 
 _QUICK_FOR_BRUTE = 3000  # choices of orders
 _LISTED = 4
 _NO_TIME = 1e-9  # seconds: only the greedy start and the neighbouring points count
 
+# The share of tiny instances that get each check, as every one calls brute several times.
+_SHARE_FOR_BEST = 0.6
+_SHARE_FOR_A_SWEPT_RULE = 0.5
+_SHARE_FOR_AN_OBJECTIVE = 0.3
+
 
 def check_derived_answers(auto: Result, seconds: float) -> Iterator[SolverRun]:
     """Each returns a result for the instance itself, and raises SolverError for its other parts."""
     instance = auto.instance
-    rng, is_tiny = rng_for(instance), brute.choices(instance) <= _QUICK_FOR_BRUTE
+    rng = rng_for(instance)
+    is_tiny = brute.choices(instance) <= _QUICK_FOR_BRUTE
     if auto.conflict is not None:
         yield recorded("the conflict", partial(_conflict, auto, seconds))
-    if is_tiny and rng.chance(0.6):
+    if is_tiny and rng.chance(_SHARE_FOR_BEST):
         yield recorded("--best", partial(_best, instance, seconds))
     kinds = Counter(each.kind for each in instance.constraints)
-    if movable := [kind for kind in KINDS if kinds[kind] == 1]:
+    movable = [kind for kind in KINDS if kinds[kind] == 1]
+    if movable:
         yield recorded("sweep", partial(_sweep_a_limit, instance, rng.pick(movable), seconds))
-    elif is_tiny and rng.chance(0.5):
+    elif is_tiny and rng.chance(_SHARE_FOR_A_SWEPT_RULE):
         yield recorded("sweep", partial(_sweep, instance, _exactly, [1, 2, 3], "brute", seconds))
-    if is_tiny and rng.chance(0.3):
-        yield recorded("an objective", partial(_by_objective, auto, rng.pick([1, -1]), seconds))
+    if is_tiny and rng.chance(_SHARE_FOR_AN_OBJECTIVE):
+        sign = rng.pick([1, -1])
+        yield recorded("an objective", partial(_by_objective, auto, sign, seconds))
 
 
 def _plainly(instance: Instance, solver: SolverName, seconds: float, **options: Any) -> Result:
-    if (result := solve(instance, solver, time_limit=seconds, **options)).interrupted:
+    result = solve(instance, solver, time_limit=seconds, **options)
+    if result.interrupted:
         raise KeyboardInterrupt
     return result
 
@@ -54,19 +63,27 @@ def _conflict(auto: Result, seconds: float) -> Result:
 
     if status(conflict) in ("optimal", "feasible"):
         raise SolverError("the conflict can hold")
-    for place, each in enumerate(conflict if not auto.notes else ()):  # a note would admit it
+    if auto.notes:  # they may admit that the conflict is not minimal
+        return auto
+    for place, each in enumerate(conflict):
         if status(conflict[:place] + conflict[place + 1 :]) == "infeasible":
             raise SolverError(f'the conflict does not need "{each}"')
     return auto
 
 
 def _best(instance: Instance, seconds: float) -> Result:
-    ours, right = (_plainly(instance, each, seconds, best=_LISTED) for each in ("auto", "brute"))
-    costs = [[each.cost or 0 for each in result.alternatives or ()] for result in (ours, right)]
-    is_wrong = len(costs[0]) != len(costs[1]) or any(map(differ, *costs))
+    ours = _plainly(instance, "auto", seconds, best=_LISTED)
+    right = _plainly(instance, "brute", seconds, best=_LISTED)
+    our_costs = _listed_costs(ours)
+    right_costs = _listed_costs(right)
+    is_wrong = len(our_costs) != len(right_costs) or any(map(differ, our_costs, right_costs))
     if ours.proven and right.proven and is_wrong:
-        raise SolverError(f"--best lists {costs[0]}, and brute {costs[1]}")
+        raise SolverError(f"--best lists {our_costs}, and brute {right_costs}")
     return ours
+
+
+def _listed_costs(result: Result) -> list[Number]:
+    return [each.cost or 0 for each in result.alternatives or ()]
 
 
 def _by_objective(auto: Result, sign: int, seconds: float) -> Result:
@@ -80,7 +97,8 @@ def _by_objective(auto: Result, sign: int, seconds: float) -> Result:
 
     rule = Rule("groups", lambda model: model.cp.minimize(sign * count(model)), objective=value)
     instance = auto.instance.replace(constraints=[*auto.instance.constraints, rule])
-    ours, right = (_plainly(instance, each, seconds) for each in ("auto", "brute"))
+    ours = _plainly(instance, "auto", seconds)
+    right = _plainly(instance, "brute", seconds)
     if ours.proven and right.proven and ours.objective != right.objective:
         raise SolverError(f"under an objective auto has {ours}, and brute {right}")
     return auto
@@ -88,13 +106,15 @@ def _by_objective(auto: Result, sign: int, seconds: float) -> Result:
 
 def _sweep_a_limit(instance: Instance, kind: str, seconds: float) -> Result:
     own = next(vars(each)["limit"] for each in instance.constraints if each.kind == kind)
-    step = 1 if kind in COUNTING_KINDS else own // 8 or own / 8
+    eighth = own // 8 or own / 8  # whole, unless that would be 0
+    step = 1 if kind in COUNTING_KINDS else eighth
     return _sweep(instance, kind, [max(own - step, 0), own, own + step], "dp", seconds)
 
 
 def _sweep(
     instance: Instance, kind: Any, limits: list[Number], judge: SolverName, seconds: float
 ) -> Result:
+    """A `kind` is a rule that is added, or that of a constraint whose own limit is `limits[1]`."""
     right: dict[Number, Result] = {}
     for time_limit in (_NO_TIME, seconds):
         curve = sweep(instance, kind, limits, time_limit=time_limit)
@@ -109,8 +129,13 @@ def _sweep(
 
 
 def _contradicts(one: Result, other: Result) -> bool:
-    costs = [math.inf if each.cost is None else each.cost for each in (one, other)]
-    return exceeds(costs[0] if one.proven else one.bound or 0, costs[1])
+    """Tell whether the other has found less than the one holds possible."""
+    least = _cost_or_infinity(one) if one.proven else one.bound or 0
+    return exceeds(least, _cost_or_infinity(other))
+
+
+def _cost_or_infinity(result: Result) -> Number:
+    return math.inf if result.cost is None else result.cost
 
 
 def _exactly(pairs: int) -> Rule:

@@ -11,7 +11,8 @@ from ...problem.errors import InputError, warn
 from ...problem.instance import Instance, own_constraints
 from ..candidate.messages import Request
 from ..record import Record
-from .comparator import Comparator, Comparison
+from .comparator import Comparator
+from .recording import Comparison
 from .rule_check import ENCODING
 from .shrinking import shrink, without_rules
 
@@ -31,7 +32,8 @@ def save_failure(
     failure: dict[str, Any] = {"instance": None, "replay": None}
     failure |= {key: value for key, value in record.items() if key in _DESCRIBING}
     shown = instance
-    if shrinks and (smallest := _smallest(comparator, instance, record["symptom"])):
+    smallest = _smallest(comparator, instance, record["symptom"]) if shrinks else None
+    if smallest:
         shown = smallest.instance
         failure.pop("entry", None)
         failure |= _details(smallest, comparator)
@@ -40,7 +42,8 @@ def save_failure(
     try:
         path = folder() / f"failure-{record['index']}.json"
         if shrinks:
-            write(without_rules(instance), original := path.with_stem(f"{path.stem}-original"))
+            original = path.with_stem(f"{path.stem}-original")
+            write(without_rules(instance), original)
             failure["original"] = str(original)
         write(without_rules(shown), path)
         failure["instance"] = str(path)
@@ -52,18 +55,23 @@ def save_failure(
 
 def _smallest(comparator: Comparator, instance: Instance, symptom: str) -> Comparison | None:
     """Return a small instance on which the failure shows in a fresh process, if there is one."""
-    if symptom not in ("solver", "hangs") and not symptom.startswith(ENCODING):
+    is_wrong_reply = symptom not in ("solver", "hangs") and not symptom.startswith(ENCODING)
+    if is_wrong_reply:  # a fresh candidate may fail in another way, or not at all
         symptom = comparator.two_sides_only().compare(instance, afresh=True).verdict.symptom
-    if symptom:
-        for trial in (_shrunk(comparator, instance, symptom), instance):
-            if (comparison := comparator.compare(trial, afresh=True)).verdict.symptom:
-                return comparison
+    if not symptom:
+        return None
+    for trial in (_shrunk(comparator, instance, symptom), instance):
+        comparison = comparator.compare(trial, afresh=True)
+        if comparison.verdict.symptom:
+            return comparison
     return None
 
 
 def _details(comparison: Comparison, comparator: Comparator) -> dict[str, Any]:
-    instance, verdict, runs, reply, *_ = comparison
-    results = [each.result for each in runs if each.result and each.result.orders]
+    instance = comparison.instance
+    verdict = comparison.verdict
+    reply = comparison.reply
+    results = [run.result for run in comparison.runs if run.result and run.result.orders]
     best = min(results, key=lambda result: result.cost or 0, default=None)
     details: dict[str, Any] = {
         "reason": verdict.reason,
@@ -94,7 +102,8 @@ def _shrunk(comparator: Comparator, instance: Instance, symptom: str) -> Instanc
             found = comparator.compare(trial, afresh=symptom == "remembers").verdict.symptom
         except InputError:  # a rule names what the trial has dropped
             return False
-        hangs += found == "hangs"
+        if found == "hangs":
+            hangs += 1
         return found == symptom
 
     return shrink(instance, fails)

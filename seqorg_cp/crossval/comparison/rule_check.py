@@ -1,4 +1,8 @@
-"""Holds a rule's encoding against its check, on whole organizations that need not be optimal."""
+"""Holds a rule's encoding against its check, on whole organizations that need not be optimal.
+
+A wrong encoding seldom moves the optimum of a small instance. So random organizations are put to
+both the CP-SAT model and the plain check. A difference proves a fault; finding none proves nothing.
+"""
 
 import math
 from collections.abc import Iterator
@@ -21,7 +25,7 @@ from .verdict import Verdict
 
 ENCODING = "encoding"  # the symptom
 
-_DRAWN = 30
+_DRAWN = 30  # organizations, for each unit of effort
 _ASKED = 4  # of those that the check accepts, and as many that it rejects
 _BORDERS = 4  # pairs of neighbours, of which the check accepts one
 
@@ -56,18 +60,25 @@ def _compare(rule: Rule, options: Options, report: RuleReport, effort: int) -> N
     from ...solvers.cpsat.rule_encoding import RuleEncoding
     from ...solvers.cpsat.subsets import SubsetGraph  # OR-Tools is slow to import
 
-    instance, clock = options.incumbent.instance, options.clock
+    instance = options.incumbent.instance
+    clock = options.clock
     counts = report.counts.setdefault(rule.label, {"accepted": 0, "rejected": 0})
-    subsets, rng = SubsetGraph(instance, clock), rng_for(instance)
-    drawn = (each for _ in range(effort) for each in _telling(rng, rule, instance, clock))
-    if not (asked := list({each.steps: each for each in drawn}.values())):
+    subsets = SubsetGraph(instance, clock)
+    rng = rng_for(instance)
+    distinct = {}
+    for _ in range(effort):
+        for organization in _telling(rng, rule, instance, clock):
+            distinct[organization.steps] = organization
+    asked = list(distinct.values())
+    if not asked:
         return
     judgements = RuleEncoding(subsets, allowed_edges(subsets), clock).judge_each(asked, clock)
     for organization, judgement in zip(asked, judgements, strict=True):
         if reason := _difference(rule, organization, judgement):
-            side = f"{ENCODING}: {reason.split()[0]} {judgement.accepts}"
+            # The first word and the model's answer tell the three kinds of difference apart.
+            symptom = f"{ENCODING}: {reason.split()[0]} {judgement.accepts}"
             orders = {name: list(order) for name, order in organization.orders.items()}
-            report.difference = Verdict("disagreed", f'"{rule}": {reason}', side, orders=orders)
+            report.difference = Verdict("disagreed", f'"{rule}": {reason}', symptom, orders=orders)
             return
         counts["accepted" if judgement.accepts else "rejected"] += 1
 
@@ -88,14 +99,21 @@ def _telling(
     rng: StableRandom, rule: Rule, instance: Instance, clock: Clock
 ) -> Iterator[Organization]:
     """Yield some of each answer, and some from both sides of the border, where mistakes show."""
-    by_answer: dict[bool, list[Organization]] = {True: [], False: []}
+    accepted = []
+    rejected = []
     for _ in clock.checking(range(_DRAWN)):
-        if (drawn := random_organization(rng, instance)).cost < math.inf:
-            by_answer[rule.holds(drawn)].append(drawn)
-    accepted, rejected = by_answer.values()
-    share = _ASKED if accepted and rejected else 2 * _ASKED
-    yield from accepted[:share] + rejected[:share]
-    for _ in range(_BORDERS if accepted and rejected else 0):
+        drawn = random_organization(rng, instance)
+        if drawn.cost == math.inf:
+            continue
+        if rule.holds(drawn):
+            accepted.append(drawn)
+        else:
+            rejected.append(drawn)
+    if not accepted or not rejected:
+        yield from (accepted + rejected)[: 2 * _ASKED]
+        return
+    yield from accepted[:_ASKED] + rejected[:_ASKED]
+    for _ in range(_BORDERS):
         clock.check()
         yield from _crossing(rng, rule, instance, rng.pick(accepted), rng.pick(rejected))
 
@@ -104,7 +122,8 @@ def _crossing(
     rng: StableRandom, rule: Rule, instance: Instance, inside: Organization, outside: Organization
 ) -> list[Organization]:
     """Take over the rejected one's orders one by one, and return the last step of the way."""
-    for count in range(1, len(orders := rng.shuffled(outside.orders.values())) + 1):
+    orders = rng.shuffled(outside.orders.values())
+    for count in range(1, len(orders) + 1):
         mixed = random_organization(rng, instance, [*orders[:count], *inside.orders.values()])
         if mixed.cost < math.inf:
             if not rule.holds(mixed):

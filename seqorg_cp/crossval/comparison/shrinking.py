@@ -1,4 +1,9 @@
-"""Reduces a failing instance, by dropping parts and simplifying costs, while it still fails."""
+"""Reduces a failing instance, by dropping parts and simplifying costs, while it still fails.
+
+A *move* lists simpler variants of an instance, the boldest first. Any variant that still fails is
+adopted, until no move has one, or `_MAX_TRIES` comparisons are spent. The result always fails, but
+a smaller instance may fail too.
+"""
 
 from collections.abc import Callable, Iterator
 from itertools import islice
@@ -12,31 +17,41 @@ from ...problem.parsing.specs import table_spec
 Content = dict[str, Any]  # as in the instance file
 
 _MAX_TRIES = 2000
-_MAX_TABLED_STEPS = 100
+_MAX_TABLED_STEPS = 100  # a longer table is no easier to read than the seed of a random cost
 
 
 def shrink(instance: Instance, fails: Callable[[Instance], bool]) -> Instance:
-    """Return a failing instance that no single move of the kinds below makes simpler."""
     rules = own_constraints(instance)
-    best, tried = without_rules(instance).to_dict(), set[str]()
+    tried: set[str] = set()
+
+    def with_rules(plain: Instance) -> Instance:
+        return plain.replace(constraints=[*plain.constraints, *rules])
+
+    def if_it_fails(trial: Content) -> Instance | None:
+        if repr(trial) in tried:
+            return None
+        tried.add(repr(trial))
+        simpler = _build(trial)
+        return simpler if simpler and fails(with_rules(simpler)) else None
+
+    best = without_rules(instance).to_dict()
     moves = (_fewer_constraints, _fewer_targets, _fewer_elements, _simpler_cost, _simpler_numbers)
     improved = True
     while improved:
         improved = False
         for move in moves:
-            position = 0
-            while len(tried) < _MAX_TRIES and (
-                trial := next(islice(move(best), position, None), {})
-            ):
-                simpler = None if repr(trial) in tried else _build(trial)
-                tried.add(repr(trial))
-                if simpler and fails(simpler.replace(constraints=[*simpler.constraints, *rules])):
-                    best, improved = simpler.to_dict(), True
+            position = 0  # it stays after a success, as the variants before it have been in vain
+            while len(tried) < _MAX_TRIES:
+                trial = next(islice(move(best), position, None), None)
+                if trial is None:
+                    break
+                if simpler := if_it_fails(trial):
+                    best = simpler.to_dict()
+                    improved = True
                 else:
                     position += 1
     best["groups"] = list(best["groups"].values())  # named f1, f2 and so on, as for a candidate
-    smallest = Instance(**best)
-    return smallest.replace(constraints=[*smallest.constraints, *rules])
+    return with_rules(Instance(**best))
 
 
 def without_rules(instance: Instance) -> Instance:
@@ -91,10 +106,15 @@ def _fewer_targets(content: Content) -> Iterator[Content]:
 def _fewer_elements(content: Content) -> Iterator[Content]:
     groups = content["groups"]
     for kept in _shorter(sorted({name for group in groups.values() for name in group})):
-        yield content | {"groups": {t: [e for e in g if e in kept] for t, g in groups.items()}}
+        smaller = {target: _among(group, kept) for target, group in groups.items()}
+        yield content | {"groups": smaller}
     for target, group in groups.items():
         for dropped in group:
             yield content | {"groups": groups | {target: [e for e in group if e != dropped]}}
+
+
+def _among(group: list[str], kept: list[str]) -> list[str]:
+    return [element for element in group if element in kept]
 
 
 def _simpler_cost(content: Content) -> Iterator[Content]:
@@ -113,7 +133,9 @@ def _simpler_cost(content: Content) -> Iterator[Content]:
         instance = Instance(**content)
         steps = list(islice(steps_inside(instance.targets), _MAX_TABLED_STEPS))
         if len(steps) < _MAX_TABLED_STEPS:
-            paid = [step for step in steps if step[0] or cost["first"] == "charged"]
+            paid = [
+                (group, element) for group, element in steps if group or cost["first"] == "charged"
+            ]
             table = table_spec({step: instance.cost(*step) for step in paid})
             yield content | {"cost": table | {"default": cost["high"], "first": cost["first"]}}
 
@@ -132,7 +154,8 @@ def _with_one_simpler(value: Any) -> Iterator[Any]:
         for at, item in enumerate(value):
             yield from ([*value[:at], each, *value[at + 1 :]] for each in _with_one_simpler(item))
     elif isinstance(value, int | float):
-        for number in (0, 1, 2, 3, 0.5, 10, float(f"{value:.1g}")):
-            if number == value:
+        to_one_digit = float(f"{value:.1g}")
+        for number in (0, 1, 2, 3, 0.5, 10, to_one_digit):
+            if number == value:  # the rest are no simpler
                 break
             yield number

@@ -17,8 +17,8 @@ from ...solvers.contract import Options
 from ...solvers.incumbent import Incumbent
 from ...solvers.params import Params
 from .derived_answers import check_derived_answers
+from .runs import SolverRun, proofs_of, recorded
 from .stress_runs import POOR_START, stress_runs
-from .verdict import SolverRun, recorded
 
 
 class _Quick(NamedTuple):
@@ -28,9 +28,9 @@ class _Quick(NamedTuple):
     brute_as_last_resort: int = 10**6  # where the integers are too large for dp
     plain_model: int = 1000  # steps of H, in a campaign
     plain_model_once: int = 20_000  # in a single check
-    poor_start: int = 500
-    stress_runs: int = 1000
-    seconds: float = 3
+    poor_start: int = 500  # steps of H
+    stress_runs: int = 1000  # steps of H
+    seconds: float = 3  # for a further opinion
     poor_start_seconds: float = 0.5
     unprovable_seconds: float = 0.1  # for auto, which would use up any time that it is given
 
@@ -52,17 +52,21 @@ class ComparedSolvers(NamedTuple):
         for rule in instance.rules:
             if not rule.is_plain:
                 raise InputError(f'the rule "{rule}" needs a plain check to be cross-validated')
+        # Of the first side, only brute takes a rule.
         first = self._reported(self.run("brute" if instance.rules else "dp", instance))
         if not self.thorough:
             return [first, self._reported(self.run("cpsat", instance))]
-        others = list(map(self._reported, self._second_opinions(instance, first)))
+
+        others = [self._reported(run) for run in self._second_opinions(instance, first)]
         # Where no solver can stand against it, there is no sense in waiting for ever.
-        is_alone = self.time_limit is None and all(each.refusal for each in [first, *others])
+        is_alone = self.time_limit is None and all(run.refusal for run in [first, *others])
         cpsat = self._reported(self.run("cpsat", instance, QUICK.seconds if is_alone else None))
         if cpsat.result and cpsat.result.reductions:
-            others += map(self._reported, self._other_ways_of_cpsat(instance))
-        runs = [first, cpsat, *others]
-        return [*runs, *map(self._reported, self._of_no_side(instance, runs))]
+            others += [self._reported(run) for run in self._other_ways_of_cpsat(instance)]
+
+        of_sides = [first, cpsat, *others]
+        of_no_side = [self._reported(run) for run in self._of_no_side(instance, of_sides)]
+        return of_sides + of_no_side
 
     def _reported(self, run: SolverRun) -> SolverRun:
         if self.on_run:
@@ -78,7 +82,8 @@ class ComparedSolvers(NamedTuple):
         if first.on_intersections:
             yield self.run("dp", instance, QUICK.seconds, reduce=False)
         is_needed = first.is_inexact and not instance.only_filters_steps
-        if brute.choices(instance) <= (QUICK.brute_as_last_resort if is_needed else QUICK.brute):
+        most_choices = QUICK.brute_as_last_resort if is_needed else QUICK.brute
+        if brute.choices(instance) <= most_choices:
             yield self.run("brute", instance, QUICK.seconds)
 
     def _other_ways_of_cpsat(self, instance: Instance) -> Iterator[SolverRun]:
@@ -89,10 +94,14 @@ class ComparedSolvers(NamedTuple):
             yield self.run("cpsat", instance, QUICK.poor_start_seconds, poor_start=True)
 
     def _of_no_side(self, instance: Instance, runs: list[SolverRun]) -> Iterator[SolverRun]:
-        proofs = [each.result for each in runs if each.result and each.proven]
-        seconds = QUICK.seconds + 2 * min((each.seconds for each in proofs), default=0)
-        is_inexact = any(each.is_inexact for each in runs)
-        seconds = self._within(QUICK.unprovable_seconds if is_inexact else seconds)
+        """Yield the runs that can contradict a proof, but confirm none."""
+        proofs = proofs_of(runs)
+        is_inexact = any(run.is_inexact for run in runs)
+        if is_inexact:
+            seconds = self._within(QUICK.unprovable_seconds)
+        else:
+            quickest_proof = min((proof.seconds for proof in proofs), default=0)
+            seconds = self._within(QUICK.seconds + 2 * quickest_proof)
         auto = recorded("auto", lambda: solve(instance, time_limit=seconds, progress=self.progress))
         yield auto
         yield self.run("greedy", instance)
@@ -112,8 +121,12 @@ class ComparedSolvers(NamedTuple):
         reduce: bool = True,
         poor_start: bool = False,
     ) -> SolverRun:
-        """The solver is handed nothing."""
-        name = solver + (" from a poor start" if poor_start else "" if reduce else " --no-reduce")
+        """Run one solver, for at most `most` seconds. It is handed nothing that another found."""
+        name = solver
+        if poor_start:
+            name += " from a poor start"
+        elif not reduce:
+            name += " --no-reduce"
         clock = Clock(self._within(most) if most else self.time_limit)
         params = POOR_START if poor_start else Params()
         options = Options(Incumbent(instance), clock, reduce, params=params)

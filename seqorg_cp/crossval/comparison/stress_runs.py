@@ -24,7 +24,7 @@ from ...solvers.incumbent import Incumbent
 from ...solvers.result import Result
 from ..instances.organizations import neighbour
 from ..instances.stable_random import StableRandom
-from .verdict import SolverRun, recorded
+from .runs import SolverRun, recorded
 
 # A good subtree, or CP-SAT itself, would close a small instance and leave our own work untested.
 POOR_START = params.Params(
@@ -53,7 +53,7 @@ AS_IF_LARGE = params.Params(
     ),
     dp=params.DpParams(amount_bits=4),  # so that trees often pass a limit by the rounding
 )
-_NEIGHBOURS = 12
+_NEIGHBOURS = 12  # of the optimum, among which a start is chosen
 
 
 class _Countdown(Clock):
@@ -89,24 +89,27 @@ def stress_runs(proof: Result, seconds: float) -> Iterator[SolverRun]:
         options = Options(Incumbent(instance), clock, params=AS_IF_LARGE)
         if start:
             options.incumbent.offer(start.orders, "a neighbour of the optimum")
-        return recorded(name, partial(to_its_end, partial(run_solver, solver, options), options))
+        work = partial(run_solver, solver, options)
+        return recorded(name, partial(to_its_end, work, options))
 
     yield run("auto, as if large", "auto", Clock(seconds))
-    for stage in stages if start else ():
-        yield run(f"{stage} from a start", stage, Clock(seconds), start)
+    if start:
+        for stage in stages:
+            yield run(f"{stage} from a start", stage, Clock(seconds), start)
     if not instance.rules:
-        yield run(
-            "dp, stopped early", "dp", _Countdown(seconds, int(2 ** (1 + 6 * rng.fraction())))
-        )
+        looks = int(2 ** (1 + 6 * rng.fraction()))  # 2 to 128, each magnitude as likely
+        yield run("dp, stopped early", "dp", _Countdown(seconds, looks))
 
 
 def _runner_up(rng: StableRandom, proof: Result) -> Organization | None:
     """Return the best neighbour that is worse than the optimum, or else the optimum itself."""
     if proof.orders is None:
         return None
-    best, worse = proof.organization, []
+    best = proof.organization
+    worse = []
     for _ in range(_NEIGHBOURS):
-        if exceeds((other := neighbour(rng, proof.instance, best)).cost, best.cost):
+        other = neighbour(rng, proof.instance, best)
+        if exceeds(other.cost, best.cost):
             with suppress(ConstraintViolation):
                 worse.append(verified(proof.instance, other.orders))
     return min(worse, key=lambda each: each.cost, default=best)
