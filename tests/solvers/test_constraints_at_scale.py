@@ -69,6 +69,29 @@ def test_the_chains_on_intersections_are_a_relaxation(kinds, data):
     assert same_cost(solve(instance, "cpsat").cost, exact.cost)
 
 
+BINDING = [
+    {"kind": "forbid", "group": ["a", "b", "c"]},
+    {"kind": "require", "group": ["a", "d"]},
+    {"kind": "before", "first": "d", "then": "c"},
+    {"kind": "max_fanout", "limit": 1},
+    {"kind": "max_branch_points", "limit": 1},
+    {"kind": "max_layers", "limit": 2},
+    {"kind": "max_path_cost", "cost": "element", "limit": 10},  # only if d is the free first step
+    {"kind": "budget", "cost": "element", "limit": 10},
+]
+
+
+@pytest.mark.parametrize("constraint", BINDING, ids=lambda constraint: constraint["kind"])
+def test_the_chains_on_intersections_alone_prove_what_a_constraint_costs(constraint):
+    targets = [list("abcd"), list("abce"), list("abf")]  # best forked at ab and at abc
+    free = Instance(targets, "unit", weights=dict.fromkeys("abcef", 1) | {"d": 20})
+    instance = free.replace(constraints=[constraint])
+    optimum = solve(instance, "brute").cost
+    assert optimum > solve(free, "brute").cost
+    result = bound_on_intersections(Options(Incumbent(instance)))
+    assert (result.status, result.cost, result.bound) == ("optimal", optimum, optimum)
+
+
 @given(constrained(list(KINDS)))
 def test_fixing_from_any_organization_keeps_the_optimum(instance):
     result = run_solver("cpsat", Options(Incumbent(instance), params=POOR_START))
