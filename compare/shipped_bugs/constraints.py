@@ -53,13 +53,13 @@ BUGS = [
     ),
     Bug(
         "chains: copies for only two targets through a group that three may pass",
-        "solvers/chains/expansion.py",
-        "int(most[self.origin[vertex]]) + 1",
-        "min(int(most[self.origin[vertex]]), 2) + 1",
+        "solvers/chains/sharers.py",
+        "range(1, most + 1)",
+        "range(1, min(most, 2) + 1)",
     ),
     Bug(
         "chains: a target cannot be opened as a fork",
-        "solvers/chains/expansion.py",
+        "solvers/chains/roles.py",
         "extra[opened, FORK],",
         "extra[opened, FORK] + np.inf,",
     ),
@@ -72,8 +72,8 @@ BUGS = [
     Bug(
         "own, cpsat: all targets that hold a group count as through it",
         "solvers/chains/resources.py",
-        "Formed(group, own, out, through)",
-        "Formed(group, own, out, holders[vertex])",
+        "Formed(group, ends_here, out, through)",
+        "Formed(group, ends_here, out, holders[vertex])",
     ),
     Bug(
         "own, cpsat: a target is taken for any other group",

@@ -12,8 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiling import compiled
+from ..compiling import IntRows, Ints, compiled_entry
 from ..steiner.dag import ROOT
+from .copies import firsts, places_in_runs
 
 
 class Layers(NamedTuple):
@@ -41,9 +42,11 @@ def layered(
     counts = np.zeros(vertex_count, np.int64)
     is_rounded = _fill_levels(tail, head, amount, low, high, levels, counts)
 
-    edge = np.repeat(np.arange(len(tail)), counts[tail])
+    # An edge leaves each copy of its tail, for the highest copy of its head that is not too high.
+    per_edge = counts[tail]
+    edge = np.repeat(np.arange(len(tail)), per_edge)
     tail, head = tail[edge], head[edge]
-    tail_level = np.arange(len(edge)) - np.searchsorted(edge, edge)
+    tail_level = places_in_runs(per_edge)
     used = np.maximum(levels[tail, tail_level] + amount[edge], low[head])
     head_level = np.zeros(len(edge), np.int64)
     for level in range(1, counts.max()):
@@ -51,21 +54,16 @@ def layered(
 
     fits = used <= high[head]
     copies = np.maximum(counts, 1)
-    first = np.cumsum(copies) - copies
+    first = firsts(copies)
     new_tail = first[tail] + tail_level
     new_head = first[head] + head_level
     return Layers(copies, edge[fits], new_tail[fits], new_head[fits], is_rounded)
 
 
-@compiled("UniTuple(i8[::1], 2)(i8[::1], i8[::1], i8[::1], i8[::1], i8, i8)")
+@compiled_entry()
 def _amounts_that_matter(
-    tail: np.ndarray,
-    head: np.ndarray,
-    amount: np.ndarray,
-    terminals: np.ndarray,
-    vertex_count: int,
-    room: int,
-) -> tuple[np.ndarray, np.ndarray]:
+    tail: Ints, head: Ints, amount: Ints, terminals: Ints, vertex_count: int, room: int
+) -> tuple[Ints, Ints]:
     """Return `low` and `high`, by vertex.
 
     After `low` or less every way on fits, so a smaller amount may count as `low`. After more than
@@ -80,15 +78,9 @@ def _amounts_that_matter(
     return low, high
 
 
-@compiled("b1(i8[::1], i8[::1], i8[::1], i8[::1], i8[::1], i8[:, ::1], i8[::1])")
+@compiled_entry()
 def _fill_levels(
-    tail: np.ndarray,
-    head: np.ndarray,
-    amount: np.ndarray,
-    low: np.ndarray,
-    high: np.ndarray,
-    levels: np.ndarray,
-    counts: np.ndarray,
+    tail: Ints, head: Ints, amount: Ints, low: Ints, high: Ints, levels: IntRows, counts: Ints
 ) -> bool:
     """Choose each vertex's amounts, in ascending order. Return whether any had to be left out.
 

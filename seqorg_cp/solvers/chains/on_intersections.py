@@ -63,14 +63,15 @@ def relaxation_on_intersections(
     closure = Closure(instance, forbidden, clock)
     required = required_groups(instance)
     if forbidden:
-        return Expansion(closure, closure.chains([]), [], required, [], params)
+        chains = closure.chains([])
+        return Expansion(closure, chains, resources=[], formed=required, passed=[], params=params)
 
     built_in = resources_of(closure, clock, own=False)
     resources = [each._replace(most_out=np.inf) for each in built_in if _survives_the_move(each)]
     if not (resources or required or closure.befores):
         return None
     chains = closure.chains(resources)
-    formed, passed = required[1:], required[:1]
+    passed, formed = required[:1], required[1:]  # by step 4, only one can be held to a path
     return Expansion(closure, chains, resources, formed, passed, params, forks_merge=True)
 
 

@@ -12,8 +12,8 @@ from dataclasses import replace
 import numpy as np
 
 from ...problem.tolerances import FIXING_MARGIN
+from ..chains.chain_steps import steps_of_chains
 from ..chains.expansion import Expansion
-from ..chains.on_subsets import steps_of_chains
 from ..clock import Clock
 from ..contract import Options
 from ..cpsat.problem import Outcome, Report, SteinerProblem
