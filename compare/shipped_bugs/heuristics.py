@@ -30,8 +30,8 @@ BUGS = [
     Bug(
         "the check search drops a step",
         "solvers/heuristic/check_search.py",
-        "topologies.laid_out(topology, orders),",
-        "{name: order[1:] for name, order in topologies.laid_out(topology, orders).items()},",
+        "offer(layout,",
+        "offer({name: order[1:] for name, order in layout.items()},",
     ),
     Bug(
         "stepwise addition forgets its prefix",

@@ -38,6 +38,8 @@ class CheckSearchParams:
 
 @dataclass(frozen=True)
 class LnsParams:
+    """The large neighbourhood search of heuristic/pool.py."""
+
     patience: int = 6  # idle rounds until a brief run ends; ten times as many with no organization
     effort: float = 0.15  # of a round, in CP-SAT's deterministic time, so that it can be repeated
     free_flows: int = 3000  # in a larger model only the chosen targets move, to keep rounds short

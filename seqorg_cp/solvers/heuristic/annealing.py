@@ -2,12 +2,16 @@
 
 By the intersection theorem, a binary tree over the targets fixes an organization and its cost.
 This file converts between the two and sets the temperatures; regrafting.py makes the moves.
+It keeps the best tree, and has no other guarantee. Each cycle of heating and cooling is twice as
+long as the last, so it suits any time limit.
 """
 
 import functools
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import chain, cycle
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,7 +20,22 @@ from ...problem.instance import Instance
 from ...problem.numbers import Number, total
 from ...problem.organization import Branch, Organization, fold, untangle
 from ..contract import Options
-from .regrafting import NONE, Measure, Tree, anneal
+from .regrafting import NONE, WORD, Measure, Tree, anneal
+
+_STAND_IN_SHARE = 0.15  # of the time: the prices are wrong, so long cycles would not pay
+_FROZEN = 1e-6  # a temperature that only breaks ties, times a fork's typical saving
+_MOVES_PER_FROZEN_MOVE = 8  # a short descent ends each cycle
+# For the length of the next cycle, which must end in time to be of use.
+_OFFER_MARGIN = 1.5  # times what the last tree took to lay out and verify
+_ROOM_TO_DOUBLE = 5  # times the last cycle: enough for a doubled one, and a longer one after it
+_LAST_SHARE = 0.85  # of the time that is left, for the last one
+
+
+class _Twins(NamedTuple):
+    """Elements that are in the same targets. They are one bit of a node's set."""
+
+    names: Sequence[str]
+    holders: Sequence[int]
 
 
 def improve(options: Options) -> None:
@@ -26,7 +45,7 @@ def improve(options: Options) -> None:
         Annealing(instance, instance.cost.by_element).run(options)
         return
     for by_element in (False, True):
-        with options.briefly(0.15) as own:
+        with options.briefly(_STAND_IN_SHARE) as own:
             Annealing(instance, by_element).run(replace(own, persist=False))
 
 
@@ -35,61 +54,82 @@ class Annealing:
 
     def __init__(self, instance: Instance, by_element: bool) -> None:
         """Take prices to depend on the element that is added, or else on the size of the group."""
-        self.instance, self.cost = instance, instance.cost
+        self.instance = instance
+        self.cost = instance.cost
         self.is_discounted = self.cost.by_element and self.cost.free_start
-        twins = twin_classes(instance.targets)
-        # A class of one target matters only where it may be the free first step.
-        shared = (holders for holders in twins if len(holders) > 1 or self.is_discounted)
-        self.classes = [(twins[holders], holders) for holders in shared]
-        weight = instance.weights.__getitem__
-        self.classes.sort(
-            key=lambda each: -max(map(weight, each[0])) if self.is_discounted else -len(each[1])
-        )
+        self.classes = self._classes()
         self.measure = self._by_element() if by_element else self._by_size()
 
     def run(self, options: Options) -> None:
         """Descend, and then heat and cool the best tree in ever longer cycles."""
-        incumbent, clock, params = options.incumbent, options.clock, options.params.annealing
-        best, measure = self._tree(incumbent.organization), tuple(self.measure)
-        anneal(tuple(best), measure, 0, 1, 1, 0, clock.flag)  # only to weigh its nodes
-        saving, moves = -math.inf, params.moves_per_target * len(self.instance.targets)
-        for number, heat in enumerate(chain([1e-6], cycle(params.temperatures))):
-            started, scale = clock.elapsed, self._typical_worth(best)
-            hot, cold, seed = scale * heat, scale * 1e-6, options.params.seed_of(number)
-            tree = Tree(*(array.copy() for array in best))
-            anneal(tuple(tree), measure, moves, hot, hot / params.cooling, seed, clock.flag)
-            new = anneal(tuple(tree), measure, moves // 8, cold, cold, seed, clock.flag)
+        clock, params = options.clock, options.params.annealing
+        best = self._tree(options.incumbent.organization)
+        anneal(best, self.measure, 0, 1, 1, 0, clock.flag)  # no moves: only to weigh its nodes
+        best_saving = -math.inf
+        moves = params.moves_per_target * len(self.instance.targets)
+        for number, heat in enumerate(chain([_FROZEN], cycle(params.temperatures))):
+            started = clock.elapsed
+            tree, saving = self._cycle(best, heat, moves, options.params.seed_of(number), options)
             searching = clock.elapsed - started
-            if new >= saving:
-                if new > saving:
-                    incumbent.offer_if_feasible(self._orders(tree), "local search")
-                best, saving = tree, new
+            if saving > best_saving:
+                options.incumbent.offer_if_feasible(self._orders(tree), "local search")
+            if saving >= best_saving:
+                best = tree
+                best_saving = saving
             if options.is_served or (number == params.brief_cycles and not options.persist):
                 return
             clock.check()
-            # The last cycle must end in time to be of use.
-            room = clock.remaining - 1.5 * (clock.elapsed - started - searching)
-            growth = 2 if room > 5 * searching else 0.85 * room / max(searching, 1e-3)
+            offering = clock.elapsed - started - searching
+            growth = _growth(searching, room=clock.remaining - _OFFER_MARGIN * offering)
             moves = max(int(moves * growth), len(self.instance.targets))
 
+    def _cycle(
+        self, start: Tree, heat: float, moves: int, seed: int, options: Options
+    ) -> tuple[Tree, float]:
+        """Heat, cool and freeze a copy of the tree. Return it with its saving."""
+        scale = self._typical_worth(start)
+        hot = scale * heat
+        cool = hot / options.params.annealing.cooling
+        frozen = scale * _FROZEN
+        stop = options.clock.flag
+        tree = Tree(*(array.copy() for array in start))
+        anneal(tree, self.measure, moves, hot, cool, seed, stop)
+        last_moves = moves // _MOVES_PER_FROZEN_MOVE
+        return tree, anneal(tree, self.measure, last_moves, frozen, frozen, seed, stop)
+
+    def _classes(self) -> list[_Twins]:
+        classes = [
+            _Twins(names, holders) for holders, names in twin_classes(self.instance.targets).items()
+        ]
+        if self.is_discounted:  # the lowest bit of a set must be its best free step
+            weight = self.instance.weights.__getitem__
+            return sorted(classes, key=lambda twins: -max(map(weight, twins.names)))
+        # Without that, a class of one target makes no difference.
+        shared = (twins for twins in classes if len(twins.holders) > 1)
+        return sorted(shared, key=lambda twins: -len(twins.holders))
+
     def _by_element(self) -> Measure:
-        cost, targets = self.cost, self.instance.targets
-
-        def price(name: str, holder: int) -> Number:
-            return cost.weights[name] if cost.by_element else cost(targets[holder] - {name}, name)
-
-        prices = [[price(name, holders[0]) for name in names] for names, holders in self.classes]
+        prices = [self._prices(twins) for twins in self.classes]
         sums = np.nan_to_num(np.array([total(each) for each in prices], float), posinf=0)
         free = np.array([max(each) for each in prices] if self.is_discounted else [], float)
-        return Measure(sums, np.empty(0), free)
+        return Measure(sizes=sums, by_size=np.empty(0), free=free)
+
+    def _prices(self, twins: _Twins) -> list[Number]:
+        """Where elements have no price of their own, that of a last step stands in."""
+        if self.cost.by_element:
+            return [self.cost.weights[name] for name in twins.names]
+        target = self.instance.targets[twins.holders[0]]
+        return [self.cost(target - {name}, name) for name in twins.names]
 
     def _by_size(self) -> Measure:
         largest: Group = max(self.instance.targets, key=len)
         prices = np.array(self.cost.along(self.cost.chain(largest)), float)
-        sizes = np.array([len(names) for names, _ in self.classes], float)
-        return Measure(sizes, np.cumsum([0.0, *np.nan_to_num(prices, posinf=0)]), np.empty(0))
+        by_size = np.cumsum([0.0, *np.nan_to_num(prices, posinf=0)])
+        sizes = np.array([len(twins.names) for twins in self.classes], float)
+        return Measure(sizes, by_size, free=np.empty(0))
 
     def _typical_worth(self, tree: Tree) -> float:
+        """Return the median that a fork saves beyond its parent: the unit of the temperatures."""
         forks = np.flatnonzero((tree.children[:, 0] != NONE) & (tree.parent != NONE))
         gains = tree.worth[forks] - tree.worth[tree.parent[forks]]
         gains = gains[gains > 0] if gains.any() else tree.worth[tree.worth > 0]
@@ -98,45 +138,66 @@ class Annealing:
     def _tree(self, organization: Organization | None) -> Tree:
         """Return the organization's branching, with each wide fork as a row of binary ones."""
         targets = self.instance.targets
-        empty = len(targets)  # the first of the two empty leaves
-        nodes, width = 2 * empty + 3, len(self.classes) // 64 + 1
-        parent, children = np.full(nodes, NONE), np.full((nodes, 2), NONE)
-        common = np.zeros((nodes, width), np.uint64)
-        for bit, (_, holders) in enumerate(self.classes):
-            common[list(holders), bit // 64] |= np.uint64(1 << bit % 64)
-        union, spare = common.copy(), iter(range(empty + 2, nodes))
+        first_empty, second_empty = len(targets), len(targets) + 1
+        leaf_count = len(targets) + 2
+        node_count = 2 * leaf_count - 1
+        parent = np.full(node_count, NONE)
+        children = np.full((node_count, 2), NONE)
+        common = np.zeros((node_count, len(self.classes) // WORD + 1), np.uint64)
+        for bit, twins in enumerate(self.classes):
+            common[list(twins.holders), bit // WORD] |= np.uint64(1 << bit % WORD)
+        union = common.copy()
+        unused = iter(range(leaf_count, node_count))
 
         def joined(one: int, other: int) -> int:
-            fork = parent[one] = parent[other] = next(spare)
+            fork = next(unused)
+            parent[one] = parent[other] = fork
             children[fork] = one, other
-            common[fork], union[fork] = common[one] & common[other], union[one] | union[other]
+            common[fork] = common[one] & common[other]
+            union[fork] = union[one] | union[other]
             return fork
 
         tops = list(range(len(targets)))
         if organization:
-            number = {target: index for index, target in enumerate(targets)}
-            below: dict[Branch, int] = {}
-            for branch in (branches := fold(organization))[:0:-1]:
-                ends = [number[self.instance.groups[name]] for name in branch.targets[:1]]
-                below[branch] = functools.reduce(joined, [*ends, *map(below.pop, branch.children)])
-            tops = [below[branch] for branch in branches[0].children]
-        functools.reduce(joined, [empty, *tops, empty + 1])
-        return Tree(parent, children, common, union, np.zeros(nodes))
+            leaf_of = {target: leaf for leaf, target in enumerate(targets)}
+            root, *branches = fold(organization)
+            node_of: dict[Branch, int] = {}
+            for branch in reversed(branches):
+                # Several names at one branch are one target.
+                leaves = [leaf_of[self.instance.groups[name]] for name in branch.targets[:1]]
+                below = [node_of[child] for child in branch.children]
+                node_of[branch] = functools.reduce(joined, leaves + below)
+            tops = [node_of[branch] for branch in root.children]
+        functools.reduce(joined, [first_empty, *tops, second_empty])
+        return Tree(parent, children, common, union, worth=np.zeros(node_count))
 
     def _orders(self, tree: Tree) -> dict[str, Order]:
-        targets, orders = self.instance.targets, []
+        targets = self.instance.targets
         bits = [int.from_bytes(row.astype("<u8").tobytes(), "little") for row in tree.common]
         children = tree.children.tolist()
-        pending: list[tuple[int, int, Order]] = [(len(bits) - 1, 0, ())]
+        orders = []
+        root = len(bits) - 1
+        pending: list[tuple[int, int, Order]] = [(root, 0, ())]
         while pending:
-            node, above, order = pending.pop()
+            node, parent_bits, order = pending.pop()
             if node < len(targets):
                 orders.append((*order, *self.cost.chain(targets[node].difference(order))))
                 continue
-            names, fresh = [], bits[node] & ~above
-            while fresh:
-                names += self.classes[bit := fresh.bit_length() - 1][0]
-                fresh ^= 1 << bit
-            order = (*order, *self.cost.chain(names))
+            order = (*order, *self.cost.chain(self._names(bits[node] & ~parent_bits)))
             pending += [(child, bits[node], order) for child in children[node] if child != NONE]
         return self.instance.name_orders(untangle(orders))
+
+    def _names(self, bits: int) -> list[str]:
+        names: list[str] = []
+        while bits:
+            highest = bits.bit_length() - 1
+            names += self.classes[highest].names
+            bits ^= 1 << highest
+        return names
+
+
+def _growth(seconds: float, room: float) -> float:
+    """Return how much longer the next cycle may be than one that took these seconds."""
+    if room > _ROOM_TO_DOUBLE * seconds:
+        return 2
+    return _LAST_SHARE * room / max(seconds, 1e-3)  # a shorter time is too coarse to go by

@@ -1,9 +1,14 @@
-"""Lower bounds from counting the steps that every organization takes, whatever its constraints."""
+"""Lower bounds from counting the steps that every organization takes, whatever its constraints.
+
+`counting_bound` is the best of three: by element, by the size of the groups, and one target alone.
+It takes about one pass over the targets. `private_steps_bound` is stronger where they share little,
+and compares every pair of them. Sums of floats are rounded towards the weaker bound.
+"""
 
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
-from itertools import chain, takewhile
+from itertools import chain
 
 from ...problem.costs import Cost
 from ...problem.groups import Group
@@ -14,6 +19,7 @@ from ..clock import Clock
 
 _LARGEST_LOOKED_AT = 50  # targets; smaller ones seldom raise the bound
 _MAX_PRICED_CELLS = 10**6  # past this a last step counts for nothing, to keep the start quick
+_CELLS_PER_CALL = 20  # a call of the cost takes as long as copying so many elements
 _BATCH = 256  # targets in one product of matrices, which trades memory for speed
 
 
@@ -22,7 +28,8 @@ def counting_bound(instance: Instance) -> Number:
         return 0
     largest = sorted(instance.targets, key=len)[-_LARGEST_LOOKED_AT:]
     cost = instance.cost
-    alone = [cost.along(cost.chain(t)) for t in largest] if cost.chain_is_optimal else []
+    # The prices of each one's steps, where its best order is known.
+    alone = [cost.along(cost.chain(each)) for each in largest] if cost.chain_is_optimal else []
     return max(_by_element(instance), _by_size(instance, alone), *map(total, alone))
 
 
@@ -49,23 +56,31 @@ def _by_element(instance: Instance) -> Number:
 def _by_size(instance: Instance, alone: list[Sequence[Number]]) -> Number:
     """The groups of one size include the targets of that size, and a part of each larger target."""
     cost = instance.cost
-    last_steps: dict[int, list[Number]] = defaultdict(list)
-    cells = 0
-    for target in instance.targets:
-        if cost.branches_at_intersections:  # the lightest element is the cheapest to add
-            endings: Iterable[str] = [min(target, key=cost.weights.__getitem__)]
-        else:
-            cells += len(target) ** 2 + 20 * len(target)
-            endings = target if cells <= _MAX_PRICED_CELLS else ()
-        prices = (cost(target - {name}, name) for name in endings)
-        last_steps[len(target)].append(min(prices, default=0))
+    last_steps = _last_steps(instance)
     cheapest = min(map(cost.least, instance.elements))
+    # The least price of a step into a group of 1, 2, ... elements.
     floors: list[Number] = [0] + [cheapest] * (max(last_steps) - 1)
     if not cost.by_element:  # then each step of a best chain is the cheapest of its size
         for steps in alone:
             floors[: len(steps)] = map(max, floors, steps)
     bound = total(max(floor, total(last_steps[size])) for size, floor in enumerate(floors, 1))
     return 0 if bound == math.inf else bound  # an exact solver will say "infeasible"
+
+
+def _last_steps(instance: Instance) -> defaultdict[int, list[Number]]:
+    """Return by size, for each target, a price that no step into it undercuts."""
+    cost = instance.cost
+    last_steps = defaultdict(list)
+    cells = 0
+    for target in instance.targets:
+        if cost.branches_at_intersections:  # the lightest element is the cheapest to add
+            endings: Iterable[str] = [min(target, key=cost.weights.__getitem__)]
+        else:
+            cells += len(target) * (len(target) + _CELLS_PER_CALL)
+            endings = target if cells <= _MAX_PRICED_CELLS else ()
+        prices = (cost(target - {name}, name) for name in endings)
+        last_steps[len(target)].append(min(prices, default=0))
+    return last_steps
 
 
 def private_steps_bound(instance: Instance, clock: Clock) -> Number:
@@ -78,7 +93,8 @@ def private_steps_bound(instance: Instance, clock: Clock) -> Number:
     import numpy as np
     from scipy.sparse import csr_array  # slow to import
 
-    cost, targets = instance.cost, sorted(instance.targets, key=len)
+    cost = instance.cost
+    targets = sorted(instance.targets, key=len)
     weights = [cost.weights[name] if cost.by_element else 1 for name in instance.elements]
     are_exact = all(isinstance(each, int) for each in weights) and sum(weights) < EXACT_LIMIT
     column = {name: place for place, name in enumerate(instance.elements)}
@@ -86,10 +102,13 @@ def private_steps_bound(instance: Instance, clock: Clock) -> Number:
     starts = np.cumsum([0, *map(len, targets)])
     holds = csr_array((np.ones(len(columns)), columns, starts), (len(targets), len(column)))
     private: list[Number] = []
-    for start in takewhile(lambda _: clock.remaining, range(0, len(targets), _BATCH)):
+    for start in range(0, len(targets), _BATCH):
+        if not clock.remaining:
+            break
         end = min(start + _BATCH, len(targets))
-        shared = holds[:end] @ (holds[start:end].toarray() * np.array(weights, float)).T
-        shared[start:] = np.triu(shared[start:], 1)
+        batch = holds[start:end].toarray() * np.array(weights, float)
+        shared = holds[:end] @ batch.T  # by any target so far, and one of the batch
+        shared[start:] = np.triu(shared[start:], 1)  # only an earlier one counts
         for target, most in zip(targets[start:end], shared.max(axis=0).tolist(), strict=True):
             most = int(most) if are_exact else most * (1 + LONG_SUM_ERROR)
             private.append(_beyond(cost, target, most))
@@ -100,8 +119,11 @@ def _beyond(cost: Cost, target: Group, shared: Number) -> Number:
     """Return the least that a target costs beyond a group of this weight, or of this size."""
     if cost.by_element:
         whole = total(map(cost.weights.__getitem__, target))
-        rest = (whole if isinstance(shared, int) else whole * (1 - LONG_SUM_ERROR)) - shared
-        return max(0, min(rest, total(cost.along(cost.chain(target)))))
+        if not isinstance(shared, int):
+            whole *= 1 - LONG_SUM_ERROR
+        alone = total(cost.along(cost.chain(target)))  # less, if its first step is free
+        return max(0, min(whole - shared, alone))
     if cost.chain_is_optimal:  # each step of a best chain is the cheapest of its size
         return total(cost.along(cost.chain(target), int(shared)))
-    return total(sorted(map(cost.least, target))[: len(target) - max(int(shared), 1)])
+    steps = len(target) - max(int(shared), 1)  # `least` does not speak of a first step
+    return total(sorted(map(cost.least, target))[:steps])

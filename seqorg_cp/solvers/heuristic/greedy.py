@@ -2,7 +2,7 @@
 
 The two groups with most in common are joined under their intersection, until one tree is left. If
 that breaks a constraint, simpler organizations are tried. The work is counted, not timed, so the
-answer is the same on any machine.
+answer is the same on any machine. It has no guarantee, and under constraints may find nothing.
 """
 
 from collections import Counter
@@ -19,10 +19,13 @@ from ..layout import lay_out_tree
 from ..params import GreedyParams
 from .counting import counting_bound
 
+_SMALLEST_BATCH = 6  # groups: with fewer, hardly any would find a near one
+
 
 @collector_paused()
 def construct(options: Options) -> None:
-    incumbent, instance = options.incumbent, options.incumbent.instance
+    incumbent = options.incumbent
+    instance = incumbent.instance
     incumbent.raise_bound(counting_bound(instance), "greedy")
     for orders in _simple(instance, options.params.greedy):
         incumbent.offer_if_feasible(instance.name_orders(untangle(orders)), "greedy")
@@ -33,18 +36,19 @@ def construct(options: Options) -> None:
 def _simple(instance: Instance, params: GreedyParams) -> Iterator[Iterable[Order]]:
     """Share much, by each cost in turn; share nothing; or keep to one ranking of the elements."""
     yield from (_orders(instance, cost, params) for cost in instance.costs)
-    start, smallest_first = frozenset[str](), sorted(instance.targets, key=len)
-    apart = {(start, target): instance.cost.chain(target) for target in smallest_first}
+    smallest_first = sorted(instance.targets, key=len)
+    apart = {(frozenset[str](), target): instance.cost.chain(target) for target in smallest_first}
     yield lay_out_tree(instance, apart).values()
     yield (tuple(sorted(target)) for target in instance.targets)
 
 
 def _orders(instance: Instance, cost: Cost, params: GreedyParams) -> list[Order]:
+    """Cluster the targets, and fill in each chain with its cheapest next step while that pays."""
     groups = list(instance.targets)
     parent = _join_all(groups, params.pairs)
     orders: dict[int, Order] = {}
     pricings = 0
-    for index in reversed(range(len(groups))):
+    for index in reversed(range(len(groups))):  # parents first
         order = orders[parent[index]] if index in parent else ()
         left = cost.chain(groups[index].difference(order))
         is_priced = not cost.chain_is_optimal and len(left) <= params.priced_chain
@@ -62,15 +66,18 @@ def _join_all(groups: list[Group], pairs: int) -> dict[int, int]:
     Many groups are joined in batches, which hold those that agree on the most widely held elements.
     """
     holders = Counter(chain.from_iterable(groups))
-    ranked = sorted(sorted(each for each in holders if holders[each] > 1), key=holders.__getitem__)
+    shared = [name for name in holders if holders[name] > 1]
+    ranked = sorted(shared, key=lambda name: (holders[name], name))
     bit = {name: 1 << place for place, name in enumerate(ranked)}
     masks = {index: sum([bit.get(name, 0) for name in group]) for index, group in enumerate(groups)}
     parent: dict[int, int] = {}
     while len(masks) > 1:
-        size, listed = max(pairs // len(masks), 6), sorted(masks.items(), key=lambda item: item[1])
+        size = max(pairs // len(masks), _SMALLEST_BATCH)
+        listed = sorted(masks.items(), key=lambda item: item[1])
         masks = {}
         for start in range(0, len(listed), size):
-            masks |= _join_nearest(dict(listed[start : start + size]), groups, parent)
+            batch = dict(listed[start : start + size])
+            masks |= _join_nearest(batch, groups, parent)
     return parent
 
 
@@ -78,11 +85,14 @@ def _join_nearest(
     masks: dict[int, int], groups: list[Group], parent: dict[int, int]
 ) -> dict[int, int]:
     """Join mutual nearest neighbours until one group is left (by the nearest-neighbour chain)."""
-    trail: list[int] = []
+    trail: list[int] = []  # each is the nearest to the one before
     while len(masks) > 1:
-        trail = trail or [next(iter(masks))]
-        last, mask = trail[-1], masks[trail[-1]]
+        if not trail:
+            trail.append(next(iter(masks)))
+        last = trail[-1]
+        mask = masks[last]
         previous = trail[-2] if len(trail) > 1 else None
+        # A tie goes to the previous one, or the trail could run in a circle.
         _, is_mutual, nearest = max(
             ((mask & other).bit_count(), index == previous, index)
             for index, other in masks.items()
@@ -92,7 +102,8 @@ def _join_nearest(
             trail.append(nearest)
             continue
         del trail[-2:]
-        parent[last] = parent[nearest] = len(groups)
-        masks[len(groups)] = masks.pop(last) & masks.pop(nearest)
+        joined = len(groups)
+        parent[last] = parent[nearest] = joined
+        masks[joined] = masks.pop(last) & masks.pop(nearest)
         groups.append(groups[last] & groups[nearest])
     return masks

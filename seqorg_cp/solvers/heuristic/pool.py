@@ -3,16 +3,18 @@
 Each round, CP-SAT solves the constrained model on the current organization and some new orders.
 Until the constraints are met they are soft, and the round lessens their violation. The rounds
 alternate with the check search, which is quicker at moving whole branches.
+
+It proves nothing, as a round sees only a part of H. A round's effort is fixed in CP-SAT's
+deterministic time, and doubles only while that is too short to find anything.
 """
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from itertools import chain
 from random import Random
-from typing import Any
 
 import numpy as np
-from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
+from ortools.sat.python.cp_model import IntVar, LinearExpr
 
 from ...problem.errors import InputError, TooLarge
 from ...problem.groups import Group, Order
@@ -22,18 +24,27 @@ from ..clock import Stopped
 from ..contract import Options
 from ..cpsat import engine
 from ..cpsat.encoders import encode_built_in
-from ..cpsat.limits import DEFINITION
 from ..cpsat.rules import apply_rules
 from ..cpsat.tree import TreeModel
 from ..layout import is_filtered, lay_out_chain, may_add
+from ..steiner.dag import Flows
 from .check_search import anneal
-from .spanned_graph import SpannedGraph
+from .softening import soften
+from .spanned_graph import SpannedGraph, StepPrices
 from .stepwise_addition import stepwise_addition
-from .topology import Topologies
+from .topology import Topologies, Topology
 
-_RESOLUTION = 10**10  # of the objective
-_FULL_PRICE = 100  # the price of breaking a constraint by its largest coefficient
-_MOST_SLACK = 10**6
+_RESOLUTION = 10**10  # the cost of a typical organization, in the objective's units
+# While constraints are soft, breaking one in full counts as much as ten such organizations.
+_SOFT_RESOLUTION = 10**4
+_VIOLATION_WEIGHT = 10**3
+
+_PATIENCE_WITHOUT_ANY = 10  # times the usual: a first organization is worth more than a better one
+_MOVES_PER_TRIAL = (0, 1, 1, 2, 3)  # with none, only chains are drawn again
+_CANDIDATES_PER_MOVE = (1, 3, 10)  # the cheapest is made: from a random move to a greedy one
+_TIE_BREAK = 1e-6  # relative noise on the costs
+_SHAKES = (0.1, 0.4)  # likewise, to leave a local optimum...
+_SHAKE_EVERY = 6  # ...in one of so many idle rounds
 
 
 def improve(options: Options) -> None:
@@ -44,23 +55,27 @@ class _Search:
     """`current` is a tree of allowed steps, though it may violate the other constraints."""
 
     def __init__(self, options: Options) -> None:
-        instance = self.instance = options.incumbent.instance
-        self.options, self.incumbent = options, options.incumbent
-        self.params, self.rng = options.params.lns, Random(options.params.seed)
-        self.topologies, self.prices = Topologies(instance, self.rng), dict[Any, float]()
-        self.current: dict[Group, Order] = {}
-        self.violation = math.inf
-        self.idle, self.effort = 0, self.params.effort
-        self.adopted: Organization | None = None
+        self.options = options
+        self.incumbent = options.incumbent
+        self.instance = options.incumbent.instance
+        self.params = options.params.lns
+        self.rng = Random(options.params.seed)
+        self.topologies = Topologies(self.instance, self.rng)
+        self.prices: StepPrices = {}
+        self.current: dict[Group, Order] = {}  # by target
+        self.violation = math.inf  # of `current`
+        self.adopted: Organization | None = None  # the incumbent, when it was last looked at
+        self.idle = 0  # rounds since the last gain
+        self.effort = self.params.effort
 
     def run(self) -> None:
         has_checks = not unchecked_rules(self.instance)
         if not has_checks:  # with checks, the incumbent has judged them already
             for organization in self.incumbent.relaxed_answers:
                 self._try(organization)
-        seeds, patience = self._start(), self.params.patience
+        seeds = self._start()
         check_search = anneal(self.topologies, self.options)
-        while self.options.persist or self.idle <= patience * (1 if self.adopted else 10):
+        while self.options.persist or self._has_patience():
             self.idle += 1
             if has_checks:
                 next(check_search)
@@ -72,11 +87,20 @@ class _Search:
             except TooLarge as refusal:
                 if not has_checks:
                     raise
-                if self.options.persist and not self.incumbent.is_confirmed:
-                    self.incumbent.note(refusal.limit)  # it may be a mistake in the rule
+                self._note(refusal.limit)  # it may be a mistake in the rule
             self._adopt()
-            seeds = [] if self.effort == self.params.effort else seeds
+            was_too_short = self.effort != self.params.effort
+            if not was_too_short:
+                seeds = []
         self.incumbent.candidate_solutions.append(self.instance.name_orders(self.current.values()))
+
+    def _has_patience(self) -> bool:
+        return self.idle <= self.params.patience * (1 if self.adopted else _PATIENCE_WITHOUT_ANY)
+
+    def _note(self, doubt: str) -> None:
+        """A doubt about a part of H is worth telling only if no search on all of H settles it."""
+        if self.options.persist and not self.incumbent.is_confirmed:
+            self.incumbent.note(doubt)
 
     def _try(self, organization: Organization) -> None:
         """Offer it if the rules' encodings accept it, on the part of H that it spans."""
@@ -88,8 +112,7 @@ class _Search:
         assert subtree is not None, "an organization lies in the graph that it spans"
         for edge in subtree.tolist():
             tree.cp.add_bool_or([tree.taken[edge]])
-        effort = {"max_deterministic_time": self.effort}
-        values = engine.run(tree.cp, effort, self.options.clock, self.options.params.seed).values
+        values = self._solve(tree).values
         if values is None:
             return
         objective = engine.objective_value(tree.cp, values) if tree.cp.has_objective() else None
@@ -98,96 +121,125 @@ class _Search:
 
     def _start(self) -> list[Order]:
         """Set `current` from the last candidate solution. Return more orders for round one."""
-        instance, incumbent = self.instance, self.incumbent
-        recent = list(incumbent.candidate_solutions)
-        solutions = [list(dict.fromkeys(filter(None, each.values()))) for each in recent]
-        seeds = [order for solution in solutions[-2:] for order in solution]
+        instance = self.instance
+        recent = list(self.incumbent.candidate_solutions)  # another thread may add to them
+        solutions = [_distinct_orders(each) for each in recent]
+        seeds = list(chain(*solutions[-2:]))
         if solutions:
-            seeds += (added := untangle(stepwise_addition(instance, solutions[-1])))
-            incumbent.offer_if_feasible(instance.name_orders(added), "pool")
-        allowed = {frozenset(each): each for each in filter(self._is_allowed, chain(*solutions))}
+            added = untangle(stepwise_addition(instance, solutions[-1]))
+            self.incumbent.offer_if_feasible(instance.name_orders(added), "pool")
+            seeds += added
+        allowed = {frozenset(each): each for each in chain(*solutions) if self._is_allowed(each)}
         orders = untangle(allowed.get(target) or self._drawn(target) for target in instance.targets)
         self.current = dict(zip(instance.targets, orders, strict=True))
         return seeds if sum(map(len, instance.targets)) <= self.params.first_steps else []
 
     def _is_allowed(self, order: Order) -> bool:
         self.options.clock.check()
-        steps = ((frozenset(order[:size]), name) for size, name in enumerate(order))
-        return not is_filtered(self.instance) or all(may_add(self.instance, *s) for s in steps)
+        if not is_filtered(self.instance):
+            return True
+        return all(
+            may_add(self.instance, frozenset(order[:size]), name) for size, name in enumerate(order)
+        )
 
     def _drawn(self, target: Group) -> Order:
+        """Return a random order of allowed steps. Without one the search cannot begin."""
         for _ in self.options.clock.checking(range(self.params.tries)):
             names = self.rng.sample(sorted(target), len(target))
-            if len(order := tuple(lay_out_chain(self.instance, frozenset(), names))) == len(names):
+            order = tuple(lay_out_chain(self.instance, frozenset(), names))
+            if len(order) == len(target):
                 return order
         raise Stopped
 
     def _adopt(self) -> None:
-        if (best := self.incumbent.organization) and best is not self.adopted:
+        best = self.incumbent.organization
+        if best and best is not self.adopted:
             self.adopted = best
             self.current = {frozenset(order): order for order in best.orders.values() if order}
-            self.violation = self.idle = 0
+            self.violation = 0
+            self.idle = 0
 
     def _round(self, seeds: list[Order]) -> None:
-        topologies, rng = self.topologies, self.rng
+        """Solve the model on a new neighbourhood, and go to its answer unless that breaks more."""
+        graph, movable = self._neighbourhood(seeds)
+        tree, violation = self._model(graph, movable, is_soft=bool(self.violation))
+        rule_optimizes = tree.cp.has_objective()
+        if violation is not None:
+            weights = self._weights(tree, _SOFT_RESOLUTION)
+            cost = LinearExpr.weighted_sum(list(tree.taken.values()), weights)
+            tree.cp.minimize(_VIOLATION_WEIGHT * violation + cost)
+        elif not rule_optimizes:
+            tree.minimize(self._weights(tree, _RESOLUTION))
+
+        answer = self._solve(tree)
+        values = answer.values
+        is_too_short = values is None and not answer.proven
+        self.effort = 2 * self.effort if is_too_short else self.params.effort
+        if values is None:
+            if answer.proven and violation is None:  # though the graph holds `current`
+                self._note("on a part of H a rule's encoding rejects what its check accepts")
+            return
+
+        new_violation = 0 if violation is None else values[violation.index]
+        if new_violation > self.violation:
+            return
+        if new_violation < self.violation:
+            self.idle = 0
+        orders = graph.dag.orders(tree.chosen(values))
+        self.current = dict(zip(self.instance.targets, orders, strict=True))
+        self.violation = new_violation
+
+        has_lost_objective = rule_optimizes and violation is not None
+        if new_violation or has_lost_objective:
+            return
+        objective = None
+        if rule_optimizes:
+            objective = engine.objective_value(tree.cp, values)
+            self.incumbent.maximizes |= engine.maximizes(tree.cp)
+        with self.incumbent.noting_rejections():
+            self.incumbent.offer(self.instance.name_orders(orders), "pool", objective)
+
+    def _neighbourhood(self, seeds: list[Order]) -> tuple[SpannedGraph, set[Group]]:
+        """Return the graph of the current orders and new ones, and the targets that have new."""
         current = [self.current[target] for target in self.instance.targets]
-        topology, drawn = topologies.of(current), dict.fromkeys(seeds)
+        topology = self.topologies.of(current)
+        drawn = dict.fromkeys(seeds)  # a set that keeps its order
         for _ in self.options.clock.checking(range(self.params.trials)):
             trial = topology
-            for _ in range(rng.choice((0, 1, 1, 2, 3))):
-                moves = (topologies.moved(trial) for _ in range(rng.choice((1, 3, 10))))
-                price = topologies.price(trial)
-                trial = min(moves, key=lambda each: (topologies.price(each) - price) or math.inf)
-            drawn |= dict.fromkeys(topologies.laid_out(trial, current).values())
-        chosen = set(map(frozenset, drawn.keys() - current))
+            for _ in range(self.rng.choice(_MOVES_PER_TRIAL)):
+                trial = self._moved(trial)
+            drawn |= dict.fromkeys(self.topologies.laid_out(trial, current).values())
         if len(self.prices) > self.params.cached_prices:
             self.prices.clear()
         graph = SpannedGraph(self.instance, [*drawn, *current], self.prices)
-        tree, violation = self._model(graph, chosen, is_soft=bool(self.violation))
-        has_objective = tree.cp.has_objective()
-        if violation is not None:
-            costs = LinearExpr.weighted_sum(list(tree.taken.values()), self._weights(tree, 10**4))
-            tree.cp.minimize(10**3 * violation + costs)
-        elif not has_objective:
-            tree.minimize(self._weights(tree, _RESOLUTION))
-        effort = {"max_deterministic_time": self.effort}
-        answer = engine.run(tree.cp, effort, self.options.clock, self.options.params.seed)
-        is_too_short = answer.values is None and not answer.proven
-        self.effort = 2 * self.effort if is_too_short else self.params.effort
-        if (values := answer.values) is None:
-            is_rejected = answer.proven and violation is None  # though the graph holds `current`
-            if is_rejected and self.options.persist and not self.incumbent.is_confirmed:
-                self.incumbent.note(
-                    "on a part of H a rule's encoding rejects what its check accepts"
-                )
-            return
-        left = 0 if violation is None else values[violation.index]
-        if left > self.violation:
-            return
-        if left < self.violation:
-            self.idle = 0
-        orders = graph.dag.orders(tree.chosen(values))
-        self.current, self.violation = dict(zip(self.instance.targets, orders, strict=True)), left
-        if not left and (violation is None or not has_objective):  # a soft round has none
-            objective = engine.objective_value(tree.cp, values) if has_objective else None
-            self.incumbent.maximizes |= has_objective and engine.maximizes(tree.cp)
-            with self.incumbent.noting_rejections():
-                self.incumbent.offer(self.instance.name_orders(orders), "pool", objective)
+        return graph, set(map(frozenset, drawn.keys() - current))
+
+    def _moved(self, topology: Topology) -> Topology:
+        """Return the cheapest of a few moves. One that keeps the price is likely no move at all."""
+        price = self.topologies.price(topology)
+
+        def rank(moved: Topology) -> float:
+            change = self.topologies.price(moved) - price
+            return change if change else math.inf
+
+        candidates = self.rng.choice(_CANDIDATES_PER_MOVE)
+        return min((self.topologies.moved(topology) for _ in range(candidates)), key=rank)
 
     def _model(
         self, graph: SpannedGraph, movable: Collection[Group], is_soft: bool
     ) -> tuple[TreeModel, IntVar | None]:
-        flows, targets = graph.dag.flows(self.options.clock), self.instance.targets
+        """Return the model without our objective, and if it is soft, its violation."""
+        targets = self.instance.targets
+        flows = graph.dag.flows(self.options.clock)
         edges = graph.dag.subtree(graph.path(self.current[target]) for target in targets)
         if edges is not None and len(flows.edge) > self.params.free_flows:
-            # The others keep their own path alone: the model takes no flows with dead ends.
-            own = zip(np.split(flows.edge, flows.start[1:-1]), graph.dag.paths(edges), strict=True)
-            may_move = np.array([target in movable for target in targets])[flows.targets()]
-            flows = flows.keep(may_move | np.concatenate([np.isin(*each) for each in own]))
+            may_move = np.array([target in movable for target in targets])
+            flows = _held_to_paths(flows, graph.dag.paths(edges), may_move)
         tree = TreeModel(graph.dag, flows, self.options.clock)
         if edges is not None:
             tree.hint(edges)
-        first = len(tree.cp.proto.constraints)
+
+        first_constraint = len(tree.cp.proto.constraints)
         encode_built_in(tree, graph)
         try:
             apply_rules(tree, graph, tree.edges)
@@ -196,37 +248,30 @@ class _Search:
         for rule in self.instance.rules:
             if not rule.is_plain:
                 raise TooLarge(f'the rule "{rule}" needs all of H, a limit that a check would lift')
-        return tree, soften(tree.cp, first) if is_soft else None
+        return tree, soften(tree.cp, first_constraint) if is_soft else None
+
+    def _solve(self, tree: TreeModel) -> engine.Answer:
+        effort = {"max_deterministic_time": self.effort}
+        return engine.run(tree.cp, effort, self.options.clock, self.options.params.seed)
 
     def _weights(self, tree: TreeModel, resolution: int) -> list[int]:
         """Scale the costs with a little noise to break ties, and now and then with much."""
         costs = tree.dag.cost[tree.edges]
-        typical = self.incumbent.cost if self.adopted else np.sort(costs)[-len(tree.formed) :].sum()
-        noise = self.rng.choice((0.1, 0.4)) if self.idle % 6 == 5 else 1e-6
+        dearest_tree = np.sort(costs)[-len(tree.formed) :].sum()  # at most
+        typical = float(self.incumbent.cost if self.adopted else dearest_tree)
+        shares = np.minimum(costs, 2 * typical) / (typical or 1)  # a dearer edge is no more use
+
+        is_stuck = (self.idle + 1) % _SHAKE_EVERY == 0
+        noise = self.rng.choice(_SHAKES) if is_stuck else _TIE_BREAK
         factors = 1 + noise * np.random.default_rng(self.rng.getrandbits(32)).random(len(costs))
-        shares = np.minimum(costs, 2 * float(typical)) / (float(typical) or 1)
         return np.ceil(shares * factors * resolution).astype(np.int64).tolist()
 
 
-def soften(cp: CpModel, first: int) -> IntVar:
-    """Let the sums and clauses from constraint `first` on be broken. Return what that costs."""
-    slacks, prices = [], []
-    for index in range(first, len(cp.proto.constraints)):
-        constraint = cp.proto.constraints[index]
-        if constraint.name == DEFINITION:
-            continue
-        if constraint.has_linear():
-            largest = max(map(abs, constraint.linear.coeffs), default=1)
-            step = max(largest // _FULL_PRICE, 1)
-            for sign in (1, -1):
-                slacks.append(cp.new_int_var(0, _MOST_SLACK, ""))
-                prices.append(max(_FULL_PRICE * step // max(largest, 1), 1))
-                constraint.linear.vars.append(slacks[-1].index)
-                constraint.linear.coeffs.append(sign * step)
-        elif constraint.has_bool_or() or constraint.has_bool_and():
-            slacks.append(cp.new_bool_var(""))
-            prices.append(_FULL_PRICE)
-            constraint.enforcement_literal.append((~slacks[-1]).index)
-    violation = cp.new_int_var(0, _MOST_SLACK * sum(prices), "")
-    cp.add(violation == LinearExpr.weighted_sum(slacks, prices))
-    return violation
+def _distinct_orders(orders: Mapping[str, Order]) -> list[Order]:
+    return list(dict.fromkeys(order for order in orders.values() if order))
+
+
+def _held_to_paths(flows: Flows, paths: list[list[int]], may_move: np.ndarray) -> Flows:
+    """Leave a target that may not move its own path alone, as the model takes no dead ends."""
+    on_path = [np.isin(flows.edge[flows.span(target)], path) for target, path in enumerate(paths)]
+    return flows.keep(may_move[flows.targets()] | np.concatenate(on_path))
