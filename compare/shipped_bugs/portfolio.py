@@ -30,14 +30,14 @@ BUGS = [
     ),
     Bug(
         "the relaxation's optimum is handed on as a proof",
-        "portfolio/stages.py",
+        "portfolio/relaxation.py",
         "incumbent.unconstrained = relaxed.cost",
         "incumbent.raise_bound(incumbent.cost if incumbent.organization else 0, '')",
     ),
     Bug(
         "a rule is taken to loosen with its number",
         "portfolio/sweep.py",
-        "if neighbour is unlimited or not callable(kind):",
+        "if neighbour is unlimited or not is_own:",
         "if True:",
     ),
     Bug(

@@ -3,6 +3,10 @@
 Strike all but one block's elements out of an organization. What is left builds the targets cut down
 to that block, from steps that add its elements. So the blocks' optima sum to a bound. In parsimony
 the same idea partitions the characters (Hendy, Foulds and Penny, 1980).
+
+The bound holds for any partition, and for any bound in place of a block's optimum. It is the better
+the more of the elements that conflict lie in one block. A round costs one run of `cpsat` per block,
+whose time grows with the block's intersections. So a block's size is the number of those.
 """
 
 from collections import Counter
@@ -24,6 +28,16 @@ from ..solvers.incumbent import Incumbent
 from ..solvers.params import BlockParams, Params
 from .running import run
 
+_PRIVATE_STEPS_SHARE = 0.5  # of the time, at most, for the bound that needs no blocks
+_LEAST_SIZE = 4  # of a block, so that any one class fits, and every block takes some
+_SIZE_PER_MISFIT = 4  # a small block is full sooner, so it turns down fewer classes
+_LAST_ROUND_STRETCH = 1.5  # a round takes all the time rather than leave too little for another
+_SOLVING_SHARE = 0.9  # of a block's time: the rest is for setting up the next
+# A class's importance grows ever more slowly with its holders and its steps, so that weight leads.
+_HOLDERS_EXPONENT = 0.25
+_STEPS_EXPONENT = 0.5
+_NOISE = 0.3  # log-normal, on the importance: it mixes neighbours in rank, for other blocks
+
 
 class _Class(NamedTuple):
     """Twin elements, as one."""
@@ -32,39 +46,46 @@ class _Class(NamedTuple):
     holders: int  # a bit per target
 
 
+class _Filling(NamedTuple):
+    block: list[_Class]
+    left: list[_Class]
+
+
 def has_many_intersections(targets: tuple[Group, ...], params: BlockParams) -> bool:
     """Tell whether one block cannot hold all the elements."""
-    return len(targets) > params.many_targets or bool(
-        _filled(_classes(targets), params.largest_size, 0, Clock())[1]
-    )
+    if len(targets) > params.many_targets:
+        return True
+    return bool(_fill(_classes(targets), params.largest_size, misfits=0, clock=Clock()).left)
 
 
 def raise_bound(options: Options) -> None:
     """Try ever larger blocks: first of the elements by their importance, then with some noise."""
-    incumbent, clock, params = options.incumbent, options.clock, options.params.blocks
+    incumbent = options.incumbent
     instance = incumbent.instance
-    with clock.part(0.5) as part:
+    clock = options.clock
+    params = options.params.blocks
+    with clock.part(_PRIVATE_STEPS_SHARE) as part:
         incumbent.raise_bound(private_steps_bound(instance, part), "blocks")
-    classes, rng = _classes(instance.targets), None
-    for size, seconds in params.fixed_rounds or _rounds(params, clock):
+    classes = _classes(instance.targets)
+    rng = Random(options.params.seed)
+    for number, (size, seconds) in enumerate(params.fixed_rounds or _rounds(params, clock)):
         if incumbent.is_optimal or not any(map(instance.cost.least, instance.elements)):
             return
-        left, blocks = _ranked(instance, classes, incumbent.organization, rng), []
-        while left:
-            block, left = _filled(left, max(size, 4), min(size // 4, params.misfits), clock)
-            blocks.append(frozenset(name for each in block for name in each.names))
+        ranked = _ranked(instance, classes, incumbent.organization, rng if number else None)
+        blocks = _partition(ranked, size, params, clock)
         with clock.part(most=seconds) as part:
             bound = bound_from_blocks(instance, blocks, part, options.params.seed)
         incumbent.raise_bound(bound, "blocks")
-        rng = rng or Random(options.params.seed)
 
 
 def _rounds(params: BlockParams, clock: Clock) -> Iterator[tuple[int, float]]:
     """Yield the size of the blocks, and the seconds for them all."""
     seconds = params.first_round
     while left := clock.remaining:
-        seconds = left if left < 1.5 * seconds else seconds
-        yield int(min(params.size_per_second * seconds, params.largest_size)), seconds
+        if left < _LAST_ROUND_STRETCH * seconds:
+            seconds = left
+        size = min(params.size_per_second * seconds, params.largest_size)
+        yield int(size), seconds
         seconds *= 2
 
 
@@ -76,20 +97,26 @@ def bound_from_blocks(
     least = {name: cost.least(name) for name in instance.elements}
     is_charged = all(cost((), name) >= price for name, price in least.items())
     bounds = []
-    for place, block in reversed(list(enumerate(blocks, 1))):  # the hardest gets the time saved
-        weights = {name: least[name] for name in block}
-        if not clock.remaining:
+    for index in reversed(range(len(blocks))):  # the first is the hardest, and gets the time saved
+        weights = {name: least[name] for name in blocks[index]}
+        if not clock.remaining:  # each element is added at least once
             bounds.append(total(weights.values()) if is_charged else 0)
             continue
-        kind: CostKind = "unit" if set(weights.values()) == {1} else "element"
-        targets = sorted(map(sorted, {target & block for target in instance.targets}))
-        cut = Instance(targets, kind, first="charged" if is_charged else "free", weights=weights)
-        incumbent = Incumbent(cut)
-        incumbent.raise_bound(counting_bound(cut), "blocks")
-        with clock.part(0.9 / place) as part, suppress(TooLarge):
+        incumbent = Incumbent(_cut_down(instance, weights, is_charged))
+        incumbent.raise_bound(counting_bound(incumbent.instance), "blocks")
+        blocks_left = index + 1
+        with clock.part(_SOLVING_SHARE / blocks_left) as part, suppress(TooLarge):
             run("cpsat", Options(incumbent, part, params=Params(seed)))
         bounds.append(incumbent.bound)
     return total(bounds)
+
+
+def _cut_down(instance: Instance, weights: dict[str, Number], is_charged: bool) -> Instance:
+    """Return the family with only these elements, each of which costs its weight to add."""
+    block = frozenset(weights)
+    targets = sorted(map(sorted, {target & block for target in instance.targets}))
+    kind: CostKind = "unit" if set(weights.values()) == {1} else "element"
+    return Instance(targets, kind, first="charged" if is_charged else "free", weights=weights)
 
 
 def _classes(targets: Sequence[Group]) -> list[_Class]:
@@ -105,26 +132,36 @@ def _ranked(
 
     def importance(each: _Class) -> float:
         weight = total(map(instance.cost.least, each.names))
-        spread = (each.holders.bit_count() - 1) ** 0.25 * max(paid[each.names[0]], 1) ** 0.5
-        return weight * spread * (rng.lognormvariate(0, 0.3) if rng else 1)
+        other_holders = each.holders.bit_count() - 1
+        steps = max(paid[each.names[0]], 1)
+        spread = other_holders**_HOLDERS_EXPONENT * steps**_STEPS_EXPONENT
+        noise = rng.lognormvariate(0, _NOISE) if rng else 1
+        return weight * spread * noise
 
     return sorted(classes, key=importance, reverse=True)
 
 
-def _filled(
-    classes: list[_Class], size: int, misfits: int, clock: Clock
-) -> tuple[list[_Class], list[_Class]]:
-    """Take classes in turn while the block has few intersections. Return it, and those left."""
+def _partition(classes: list[_Class], size: int, params: BlockParams, clock: Clock) -> list[Group]:
+    misfits = min(size // _SIZE_PER_MISFIT, params.misfits)
+    blocks = []
+    while classes:
+        block, classes = _fill(classes, max(size, _LEAST_SIZE), misfits, clock)
+        blocks.append(frozenset(name for each in block for name in each.names))
+    return blocks
+
+
+def _fill(classes: list[_Class], size: int, misfits: int, clock: Clock) -> _Filling:
+    """Take classes in turn while they fit, until more than `misfits` have been turned down."""
     block: list[_Class] = []
     left: list[_Class] = []
-    extents = {-1}  # per intersection, the targets that hold it
+    extents = {-1}  # per intersection, the targets that hold it; -1 has every bit, for ∅
     for place, each in clock.checking(enumerate(classes)):
         if len(left) > misfits:
-            return block, left + classes[place:]
+            return _Filling(block, left + classes[place:])
         fresh = {other & each.holders for other in extents} - extents
         if len(extents) + len(fresh) <= size:
             extents |= fresh
             block.append(each)
         else:
             left.append(each)
-    return block, left
+    return _Filling(block, left)

@@ -21,13 +21,14 @@ def with_conflict(result: Result, solver: str, options: Options) -> Result:
 
     Drop each constraint in turn, for good if the rest still cannot hold.
     """
-    instance, options = result.instance, replace(options, best=None, any_will_do=True)
+    instance = result.instance
+    options = replace(options, best=None, any_will_do=True)
     conflict: list[Constraint] = list(instance.constraints)
     is_minimal = True
     for constraint in instance.constraints:
         rest = conflict.copy()
         rest.remove(constraint)
-        if not rest and instance.cost.has_formula:
+        if not rest and instance.cost.has_formula:  # then every step is allowed
             continue
         try:
             status = run_solver(solver, options.afresh(instance.replace(constraints=rest))).status
@@ -35,7 +36,8 @@ def with_conflict(result: Result, solver: str, options: Options) -> Result:
             status = "unknown"
         if status == "infeasible":
             conflict = rest
-        is_minimal &= status != "unknown"
+        elif status == "unknown":
+            is_minimal = False
     notes = () if is_minimal else (NOT_MINIMAL,)
     return replace(result, conflict=tuple(conflict), notes=result.notes + notes)
 
@@ -50,10 +52,12 @@ def with_baselines(result: Result, options: Options) -> Result:
         result = replace(result, cost_unconstrained=free)
     alone: dict[Group, Number] = {}
     for target in instance.targets:
-        if (cost := _cost_alone(instance, target, options)) is None:
+        cost = _cost_alone(instance, target, options)
+        if cost is None:
             return result
         alone[target] = cost
-    return replace(result, cost_alone=total(alone.get(g, 0) for g in instance.groups.values()))
+    cost_alone = total(alone.get(group, 0) for group in instance.groups.values())
+    return replace(result, cost_alone=cost_alone)
 
 
 def _cost_alone(instance: Instance, target: Group, options: Options) -> Number | None:

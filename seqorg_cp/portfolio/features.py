@@ -3,6 +3,7 @@
 import math
 from contextlib import suppress
 from functools import cached_property
+from typing import NamedTuple
 
 from ..problem.errors import TooLarge
 from ..problem.groups import steps_at_most
@@ -12,13 +13,25 @@ from ..solvers.contract import Options
 from .blocks import has_many_intersections
 from .loading import load
 
+_DP_SHARE = 0.7  # of the time that is left, for its tables: the rest is for its root, and for error
+_LONGEST_COUNTED = 20  # elements of a target: its flows are past every threshold by then
+_LEAST_SECONDS = 4  # to encode the rules: an H that takes no more is tried under any time limit
+
+
+class _DpEstimate(NamedTuple):
+    seconds: float  # for the tables below the root
+    root_width: int  # the most targets in one partition at the root
+
 
 class InstanceFeatures:
     def __init__(self, options: Options) -> None:
-        self.options, self.incumbent = options, options.incumbent
-        self.instance, self.params = self.incumbent.instance, options.params.auto
-        self.has_limit, self.is_free = options.clock.has_limit, not self.instance.constraints
-        self.only_filters = self.instance.only_filters_steps
+        self.options = options
+        self.incumbent = options.incumbent
+        self.instance = options.incumbent.instance
+        self.params = options.params.auto
+        self.has_limit = options.clock.has_limit  # on the time
+        self.is_free = not self.instance.constraints
+        self.only_filters = self.instance.only_filters_steps  # also if it is free
         self.dp_refusal: str | None = None  # the limit of the DP that the instance is past
         self._steps = steps_at_most(self.instance.targets)
 
@@ -29,18 +42,22 @@ class InstanceFeatures:
 
     @cached_property
     def is_large(self) -> bool:
-        flows = sum(len(target) << min(len(target), 20) for target in self.instance.targets) // 2
+        """Whether the model on H has many flows: k·2^k / 2 for a target of k elements."""
+        sizes = map(len, self.instance.targets)
+        flows = sum(size * 2 ** min(size, _LONGEST_COUNTED) for size in sizes) // 2
         return flows > self.params.small_model
 
     @property
     def dp_fits(self) -> bool:
         """Whether its tables fit the time that is left."""
-        return not self.instance.rules and self._dp[0] < 0.7 * self.options.clock.remaining
+        if self.instance.rules:
+            return False
+        return self._dp.seconds < _DP_SHARE * self.options.clock.remaining
 
     @property
     def dp_is_likely(self) -> bool:
         """Whether it is expected to end in time, or with no time limit, soon."""
-        is_predictable = self.dp_fits and self._dp[1] <= self.params.widest_root
+        is_predictable = self.dp_fits and self._dp.root_width <= self.params.widest_root
         return is_predictable and (self.has_limit or self.dp_is_quick)
 
     @property
@@ -56,8 +73,8 @@ class InstanceFeatures:
     @property
     def dp_is_quick(self) -> bool:
         if self.instance.intersections_apply and self.options.reduce:
-            return self._dp[0] <= self.params.easy_on_intersections
-        return self._dp[0] <= self.params.easy_on_subsets
+            return self._dp.seconds <= self.params.easy_on_intersections
+        return self._dp.seconds <= self.params.easy_on_subsets
 
     @property
     def can_relax(self) -> bool:
@@ -74,25 +91,25 @@ class InstanceFeatures:
     @cached_property
     def is_beyond_proof(self) -> bool:
         """Whether CP-SAT would use up the time limit, and give less than the stages after it."""
-        instance, seconds = self.instance, self.options.clock.remaining
+        instance = self.instance
         if not self.has_limit or not self.options.reduce:
             return False
         if instance.rules:
-            is_slow = self._steps > self.params.encoded_per_second * max(seconds, 4)
+            seconds = max(self.options.clock.remaining, _LEAST_SECONDS)
+            is_slow = self._steps > self.params.encoded_per_second * seconds
             return is_slow and not unchecked_rules(instance)
         is_large = self.is_free and self._steps > self.params.listable
         return is_large and has_many_intersections(instance.targets, self.options.params.blocks)
 
     @cached_property
-    def _dp(self) -> tuple[float, int]:
-        """Its seconds below the root, and the most targets in one partition at the root."""
+    def _dp(self) -> _DpEstimate:
         with suppress(Stopped):
             load("dp", self.options.clock)
             from ..solvers.dp.solver import estimate
 
             try:
                 work, width = estimate(self.instance, self.options)
-                return work / self.params.splits_per_second, width
+                return _DpEstimate(work / self.params.splits_per_second, width)
             except TooLarge as refusal:
                 self.dp_refusal = refusal.limit
-        return math.inf, 0  # fits no time, not even an unlimited one
+        return _DpEstimate(math.inf, 0)  # fits no time, not even an unlimited one

@@ -1,6 +1,5 @@
 """solve(): one instance, one verified result."""
 
-import math
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any, Literal, get_args
@@ -94,9 +93,12 @@ class Solve:
     """One call of solve(), which has an answer at any time."""
 
     def __init__(self, solver: str, options: Options, baselines: bool = False) -> None:
-        self.solver, self.options, self.baselines = solver, options, baselines
-        self.incumbent, self.clock = options.incumbent, options.clock
-        self.answer: Result | None = None  # before it is explained
+        self.solver = solver
+        self.options = options
+        self.baselines = baselines
+        self.incumbent = options.incumbent
+        self.clock = options.clock
+        self.answer: Result | None = None  # what to return if the time is up while it is explained
 
     def supervised(self, progress: Progress | None) -> Result:
         result = supervise(self._work, self.options, progress, self._so_far)
@@ -106,17 +108,21 @@ class Solve:
     def _work(self) -> Result:
         solver = resolved(self.solver, self.options)
         result = run_stages(self.options) if solver == "auto" else self._run_alone(solver)
-        self.answer = result = self._finished(result)
+        self.answer = self._finished(result)
         if result.status == "infeasible":
-            every_one = result.instance.constraints
-            self.answer = replace(result, conflict=every_one, notes=(NOT_MINIMAL,))
-            result = with_conflict(result, self.solver, self.options)
-            self.answer = result = replace(result, seconds=self.clock.elapsed)
-        return with_baselines(result, self.options) if self.baselines else result
+            self._find_conflict(self.answer)
+        return with_baselines(self.answer, self.options) if self.baselines else self.answer
+
+    def _find_conflict(self, result: Result) -> None:
+        every_one = result.instance.constraints
+        self.answer = replace(result, conflict=every_one, notes=(NOT_MINIMAL,))
+        explained = with_conflict(result, self.solver, self.options)
+        self.answer = replace(explained, seconds=self.clock.elapsed)
 
     def _run_alone(self, solver: str) -> Result:
         """Run one solver, which is handed only the start. Greedy fills in if it is stopped."""
-        own, start = Incumbent(self.incumbent.instance, self.incumbent), self.incumbent.organization
+        own = Incumbent(self.incumbent.instance, outer=self.incumbent)
+        start = self.incumbent.organization
         if start:
             own.offer(start.orders, self.incumbent.finder)
         if not self.options.best:
@@ -124,13 +130,13 @@ class Solve:
         try:
             result = run(solver, replace(self.options, incumbent=own))
         except TooLarge as refusal:
-            can_fill = not self.options.best and not own.instance.constraints
-            if self.solver != "auto" or not can_fill or self.clock.limit == math.inf:
+            if not self._may_answer_with_greedy():
                 raise
             result = Result(own.instance, "unknown", solver="greedy", notes=(refusal.limit,))
-        if start and result.status == "optimal" and own.finder == "start":  # no worse, at least
-            cost, bound = own.cost, result.bound and min(result.bound, own.cost)
-            result = replace(result, orders=start.orders, cost=cost, bound=bound)
+        if start and result.status == "optimal" and own.finder == "start":
+            # The solver's optimum may be dearer by a rounding, and the answer is never worse.
+            bound = None if result.bound is None else min(result.bound, own.cost)
+            result = replace(result, orders=start.orders, cost=own.cost, bound=bound)
         if result.proven or self.options.best:
             return result
         if self.incumbent.finder == "greedy":
@@ -138,6 +144,11 @@ class Solve:
         merged = self.incumbent.result()
         notes = (*result.notes, *merged.notes)
         return replace(merged, solver=result.solver, reductions=result.reductions, notes=notes)
+
+    def _may_answer_with_greedy(self) -> bool:
+        """With a time limit "auto" takes any size, even where its options leave it only CP-SAT."""
+        greedy_has_one = not self.options.best and not self.incumbent.instance.constraints
+        return self.solver == "auto" and self.clock.has_limit and greedy_has_one
 
     def _so_far(self) -> Result | None:
         """Return the answer for a solver that is slow to stop, unless it is about to come."""
@@ -150,7 +161,8 @@ class Solve:
 
     def _finished(self, result: Result) -> Result:
         if self.options.best:
-            result = replace(result, alternatives=(listed := result.alternatives or ()))
+            listed = result.alternatives or ()
+            result = replace(result, alternatives=listed)
             if result.status == "optimal" and len(listed) < self.options.best:
                 self.incumbent.note("there is no organization besides those listed")
         return replace(result, seconds=self.clock.elapsed)

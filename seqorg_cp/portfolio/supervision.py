@@ -16,8 +16,8 @@ from ..solvers.contract import Options
 T = TypeVar("T")
 Progress = Callable[[float, Number | None, Number | None], object]  # seconds, best cost, bound
 
-_TICK = 0.02
-_REPORT_EVERY = 0.1
+_TICK = 0.02  # seconds between two looks at the clock
+_REPORT_EVERY = 0.1  # as solve() promises
 _PATIENCE = 0.3  # how long a stopped solver may take to return
 
 
@@ -32,13 +32,15 @@ def supervise(
     However it ends, the work calls the user's code no more. An error in `progress` is the user's
     own, and is raised as it is.
     """
-    clock, incumbent = options.clock, options.incumbent
+    clock = options.clock
+    incumbent = options.incumbent
     # Not a daemon: an interpreter that exits under a running CP-SAT aborts.
     worker = ThreadPoolExecutor(1, "seqorg")
     end = threading.Event()
     future = worker.submit(calling_until(end, work))
     worker.shutdown(wait=False)
-    reported = running = time.monotonic()
+    last_report = time.monotonic()
+    last_in_time = last_report
     while True:
         try:
             if wait([future], _TICK).done:
@@ -47,13 +49,15 @@ def supervise(
             clock.enforce()
             now = time.monotonic()
             if clock.remaining or (not clock.interrupted and _is_importing()):
-                running = now
-            elif so_far and now - running > _PATIENCE and (result := so_far()):
+                last_in_time = now
+            is_overdue = now - last_in_time > _PATIENCE
+            result = so_far() if so_far and is_overdue else None
+            if result:
                 end.set()
                 wait_for_call(_PATIENCE)
                 return result
-            if progress and now - reported >= _REPORT_EVERY:
-                reported = now
+            if progress and now - last_report >= _REPORT_EVERY:
+                last_report = now
                 cost = incumbent.cost if incumbent.organization else None
                 progress(clock.elapsed, cost, incumbent.bound or None)
         except BaseException as error:
@@ -78,12 +82,11 @@ def _keep_stopping(future: Future[T], clock: Clock) -> None:
 def _is_importing() -> bool:
     """Whether a thread of ours is inside an import, which the caller would find half done."""
     ours = {each.ident for each in threading.enumerate() if each.name.startswith("seqorg")}
-    return any(
-        frame.f_code.co_filename == "<frozen importlib._bootstrap>"
-        for ident, top in sys._current_frames().items()
-        if ident in ours
-        for frame, _ in traceback.walk_stack(top)
-    )
+    for thread, top in sys._current_frames().items():  # documented, for all its underscore
+        files = (frame.f_code.co_filename for frame, _ in traceback.walk_stack(top))
+        if thread in ours and "<frozen importlib._bootstrap>" in files:
+            return True
+    return False
 
 
 def to_its_end(work: Callable[[], T], options: Options, progress: Progress | None = None) -> T:

@@ -81,28 +81,41 @@ def sweep(
     limited = {value: instance.replace(constraints=[*others, make(value)]) for value in values}
     free = instance.replace(constraints=others)
     unlimited = solve(free, time_limit=time_limit, progress=progress, seed=seed)
-    looser, points = unlimited, {}
-    for limit, tighter in reversed(limited.items()):
-        is_bounding = not callable(kind) and looser.status == "optimal"
+    is_own = callable(kind)  # a user's constraint need not loosen as its value grows
+
+    def solve_at(tighter: Instance, looser: Result) -> Result:
         if looser.interrupted:
-            looser = Result(tighter, "unknown", interrupted=True)
-        elif is_bounding and tighter.constraints[-1].holds(looser.organization):
-            looser = replace(looser, instance=tighter, seconds=0.0)
-        else:
-            incumbent = Incumbent(tighter)
-            for neighbour in (unlimited, looser):
-                if neighbour.orders is not None:
-                    incumbent.offer_if_feasible(neighbour.orders, neighbour.solver)
-                if neighbour is unlimited or not callable(kind):  # a rule need not loosen with k
-                    incumbent.raise_bound(neighbour.bound or 0, neighbour.solver)
-            looser = Solve("auto", new_options(incumbent, time_limit, seed)).supervised(progress)
-        points[limit] = looser
-    points = dict(reversed(points.items()))
-    for lower, higher in pairwise(points):
+            return Result(tighter, "unknown", interrupted=True)
+        is_bounding = not is_own and looser.status == "optimal"
+        if is_bounding and tighter.constraints[-1].holds(looser.organization):
+            return replace(looser, instance=tighter, seconds=0.0)
+        incumbent = Incumbent(tighter)
+        for neighbour in (unlimited, looser):
+            if neighbour.orders is not None:
+                incumbent.offer_if_feasible(neighbour.orders, neighbour.solver)
+            if neighbour is unlimited or not is_own:
+                incumbent.raise_bound(neighbour.bound or 0, neighbour.solver)
+        return Solve("auto", new_options(incumbent, time_limit, seed)).supervised(progress)
+
+    # Downwards, as a bound holds under a tighter limit.
+    points = {}
+    looser = unlimited
+    for value in reversed(values):
+        points[value] = solve_at(limited[value], looser)
+        looser = points[value]
+    # Upwards, as an organization fits a looser one.
+    for lower, higher in pairwise(values):
         points[higher] = _improved(points[higher], points[lower])
-    is_limit = any(isinstance(each.constraints[-1], Limit) for each in limited.values())
-    name = (Limit if is_limit else Rule).kind if callable(kind) else kind
-    return Sweep(name, points, _improved(unlimited, points[values[-1]] if values else unlimited))
+    loosest = points[values[-1]] if values else unlimited
+    ascending = {value: points[value] for value in values}
+    return Sweep(_name_of(kind, limited.values()), ascending, _improved(unlimited, loosest))
+
+
+def _name_of(kind: str | Callable[[Any], OwnConstraint], limited: Iterable[Instance]) -> str:
+    if not callable(kind):
+        return kind
+    is_limit = any(isinstance(each.constraints[-1], Limit) for each in limited)
+    return Limit.kind if is_limit else Rule.kind
 
 
 def _improved(point: Result, neighbour: Result) -> Result:

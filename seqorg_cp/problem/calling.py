@@ -1,20 +1,35 @@
-"""Calls of a user's code: one thread at a time, none after the solve, and errors at their line."""
+"""Calls of a user's code: one thread at a time, none after the solve, and errors at their line.
+
+The state is in context variables, which `taking_turns` hands on to each thread of a solve. So a
+solve that a user's function starts has a lock of its own, and does not wait for its caller's.
+"""
 
 import threading
 import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 from contextvars import ContextVar, copy_context
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from .errors import InputError
 
 T = TypeVar("T")
-_FIRST_TURN = threading.Lock()
-_turn: ContextVar[Any] = ContextVar("turn", default=None)  # the lock, in the threads of a solve
-_answers: ContextVar[Any] = ContextVar("answers", default=None)  # by function, and its arguments
-_ends: ContextVar[tuple[threading.Event, ...]] = ContextVar("ends", default=())  # of nested solves
-_REMEMBERED = 10**6  # answers of one function
+
+
+class _Memory(NamedTuple):
+    function: object  # held, so that its id stays its own
+    answers: dict[int, object]  # by the hash of the arguments
+
+
+_REMEMBERED = 10**6  # answers of one function, to bound the memory
+_FIRST_TURN = threading.Lock()  # shared by all solves that no user's function has started
+
+# The lock that a call must hold. Outside of a solve there is none.
+_turn: ContextVar["threading.Lock | None"] = ContextVar("turn", default=None)
+# By the id of the function.
+_memories: ContextVar[dict[int, _Memory] | None] = ContextVar("memories", default=None)
+# The end of this solve, and of each that it runs inside.
+_ends: ContextVar[tuple[threading.Event, ...]] = ContextVar("ends", default=())
 
 
 class SolveEnded(Exception):
@@ -53,20 +68,27 @@ def users_code(source: object) -> Iterator[None]:
 @contextmanager
 def remembering_answers() -> Iterator[None]:
     """Within this, and in the threads that start from it, `check_repeatable` has a memory."""
-    token = _answers.set({} if _answers.get() is None else _answers.get())
+    outer = _memories.get()
+    token = _memories.set({} if outer is None else outer)
     try:
         yield
     finally:
-        _answers.reset(token)
+        _memories.reset(token)
 
 
 def check_repeatable(function: object, arguments: tuple[Any, ...], answer: object) -> None:
     """Raise InputError if the function has given another answer. No solver reads this memory."""
-    if (memory := _answers.get()) is not None:
-        _, known = memory.setdefault(id(function), (function, {}))  # held, so the id stays its own
-        remember = known.setdefault if len(known) < _REMEMBERED else known.get
-        if (first := remember(hash(arguments), answer)) != answer:
-            raise InputError(f"the same arguments gave two answers, {first} and {answer}")
+    memories = _memories.get()
+    if memories is None:
+        return
+    if id(function) not in memories:
+        memories[id(function)] = _Memory(function, {})
+    known = memories[id(function)].answers
+    key = hash(arguments)
+    has_room = len(known) < _REMEMBERED
+    first = known.setdefault(key, answer) if has_room else known.get(key, answer)
+    if first != answer:
+        raise InputError(f"the same arguments gave two answers, {first} and {answer}")
 
 
 def taking_turns(task: Callable[..., T]) -> Callable[..., T]:

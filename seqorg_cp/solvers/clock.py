@@ -7,12 +7,13 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from ..problem.calling import taking_turns
 
 T = TypeVar("T")
-_FREE_LOADING = 0.6  # seconds
+_FREE_LOADING = 0.6  # seconds off the clock for importing numba, which a process does once
+_NAP = 0.002  # seconds between two looks at the clock while waiting
 
 _loaded: set[str] = set()
 _lock = threading.RLock()  # numba's own imports go wrong in two threads at once
@@ -20,6 +21,14 @@ _lock = threading.RLock()  # numba's own imports go wrong in two threads at once
 
 class Stopped(Exception):
     """Raised inside a solver whose time is up."""
+
+
+class _Pause(NamedTuple):
+    since: float
+    most: float  # seconds
+
+    def length(self, now: float) -> float:
+        return min(now - self.since, self.most)
 
 
 class Clock:
@@ -33,15 +42,15 @@ class Clock:
         self._parts: list[Clock] = []
         self._stopped = bytearray(1)
         self._started = parent.elapsed if parent else time.monotonic()
-        self._pause: tuple[float, float] | None = None  # since when, and for how long at most
+        self._pause: _Pause | None = None
 
     @property
     def elapsed(self) -> float:
         if self._parent:
             return self._parent.elapsed - self._started
         now = time.monotonic()
-        since, most = self._pause or (now, 0)
-        return now - self._started - min(now - since, most)
+        pause = self._pause  # read once, as another thread may end it
+        return now - self._started - (pause.length(now) if pause else 0)
 
     @property
     def remaining(self) -> float:
@@ -82,7 +91,7 @@ class Clock:
         until = self.elapsed + seconds
         while self.elapsed < until:
             self.check()
-            time.sleep(0.002)
+            time.sleep(_NAP)
 
     def stop(self) -> None:
         self._stopped[0] = 1
@@ -92,7 +101,8 @@ class Clock:
         """Tell compiled code and CP-SAT if their time is up. Another thread keeps calling it."""
         if not self.remaining:
             self._stopped[0] = 1
-            if stop := self.on_stop:
+            stop = self.on_stop  # read once, as another thread may clear it
+            if stop:
                 stop()
         for part in self._parts.copy():
             part.enforce()
@@ -100,7 +110,8 @@ class Clock:
     @contextmanager
     def part(self, share: float = 1, most: float = math.inf) -> Iterator["Clock"]:
         """Yield a clock with a share of the time that is left, and at `most` so many seconds."""
-        self._parts.append(part := Clock(min(share * self.remaining, most), self))
+        part = Clock(min(share * self.remaining, most), parent=self)
+        self._parts.append(part)
         part.enforce()  # once the solve has ended, no other thread does
         try:
             yield part
@@ -115,14 +126,16 @@ class Clock:
             with self._parent.paused(most):
                 yield
             return
-        since = self._pause[0] if self._pause else time.monotonic()
-        self._pause = since, most
+        since = self._pause.since if self._pause else time.monotonic()
+        pause = _Pause(since, most)
+        self._pause = pause
         try:
             yield
         finally:
             if self._pause:
-                started = self._started + min(time.monotonic() - since, most)
-                self._pause, self._started = None, started
+                started = self._started + pause.length(time.monotonic())
+                self._pause = None  # first, so that no other thread takes the pause off twice
+                self._started = started
 
 
 def usable_cores() -> int:

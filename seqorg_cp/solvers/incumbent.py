@@ -25,6 +25,7 @@ _MAY_HAVE_AN_OBJECTIVE = (
     "no organization costs less, but the rules were not encoded on all of H, where one might set "
     "another objective"
 )
+_RECENT = 4  # candidate solutions that are kept, for the local searches to start from
 
 
 class Judgement(NamedTuple):
@@ -32,6 +33,15 @@ class Judgement(NamedTuple):
 
     accepts: bool
     objective: int | None = None
+
+
+class _Rank(NamedTuple):
+    """Of two organizations, the one with the lower rank is better."""
+
+    lacks_objective: bool
+    objective: int  # negated, if it is to be maximized
+    cost: Number
+    is_unconfirmed: bool
 
 
 class Incumbent:
@@ -45,16 +55,21 @@ class Incumbent:
     """
 
     def __init__(self, instance: Instance, outer: "Incumbent | None" = None) -> None:
-        self.instance, self._outer = instance, outer
+        self.instance = instance
         self.organization: Organization | None = None
         self.bound: Number = 0
-        self.finder = self.bounder = ""  # the solvers that gave the two
+        self.finder = ""  # the solver that gave the organization
+        self.bounder = ""  # and the one that gave the bound
         self.objective: int | None = None  # of a rule, which then takes the place of the cost
-        self.maximizes = self.is_confirmed = False
+        self.maximizes = False
+        self.is_confirmed = False
         self.unconstrained: Number | None = None  # the optimum without the constraints
-        self.candidate_solutions: deque[Orders] = deque(maxlen=4)  # recent, and perhaps infeasible
+        self.candidate_solutions: deque[Orders] = deque(maxlen=_RECENT)  # perhaps infeasible
         self.relaxed_answers: list[Organization] = []  # found without the rules, for them to judge
         self.notes: list[str] = []
+        self._outer = outer
+        # An outer one of the same instance need not verify again, and shares the judge and notes.
+        self._twin = outer if outer and outer.instance is instance else None
         self._judge: Callable[[Organization], Judgement] | None = None
         self._lock = threading.RLock()
 
@@ -84,12 +99,35 @@ class Incumbent:
 
         A plain objective overrides the given one, which may be off by a solution's slack.
         """
-        if (best := self.organization) and orders is best.orders and not confirmed:
+        best = self.organization
+        if best and orders is best.orders and not confirmed:
             return best
         organization = verified(self.instance, orders)
         plain = plain_objective(self.instance.constraints, organization)
-        self._keep(organization, solver, objective if plain is None else plain, confirmed)
+        self.keep_verified(organization, solver, objective if plain is None else plain, confirmed)
         return organization
+
+    def keep_verified(
+        self, organization: Organization, solver: str, objective: int | None, confirmed: bool
+    ) -> None:
+        """The second half of `offer`, for what an incumbent of this instance has just verified."""
+        cost = organization.cost
+        if self._judge and not confirmed and self._is_beaten_by(cost, objective, confirmed):
+            with suppress(Stopped):  # outside of the lock, as the judge runs CP-SAT
+                confirmed, objective = self._judge(organization)
+        with self._lock:
+            is_rejected = self._judge is not None and not confirmed
+            if is_rejected or not self._is_beaten_by(cost, objective, confirmed):
+                return
+            self.organization = organization
+            self.finder = solver
+            self.objective = objective
+            self.is_confirmed = confirmed
+        if self._twin:
+            self._twin.maximizes = self.maximizes
+            self._twin.keep_verified(organization, solver, objective, confirmed)
+        elif self._outer:
+            self._outer.offer_if_feasible(organization.orders, solver)
 
     def offer_if_feasible(self, orders: Orders, solver: str) -> Organization | None:
         """Offer orders from a heuristic that did not look at every constraint.
@@ -116,16 +154,18 @@ class Incumbent:
         with self._lock:
             self._judge = judge
             if not self.is_confirmed:
-                self.organization = self.objective = None
-        if self._outer and self._outer.instance is self.instance:
-            self._outer.insist_on(judge)
+                self.organization = None
+                self.objective = None
+        if self._twin:
+            self._twin.insist_on(judge)
 
     def raise_bound(self, bound: Number, solver: str) -> None:
         """An int is taken to be exact, and a float to be rounded."""
         safe = bound if isinstance(bound, int) else past_rounding(bound)
         with self._lock:
             if safe > self.bound:
-                self.bound, self.bounder = safe, solver
+                self.bound = safe
+                self.bounder = solver
         if self._outer:
             self._outer.raise_bound(bound, solver)
 
@@ -142,18 +182,26 @@ class Incumbent:
     def note(self, text: str) -> None:
         if text not in self.notes:
             self.notes.append(text)
-        if self._outer and self._outer.instance is self.instance:
-            self._outer.note(text)
+        if self._twin:
+            self._twin.note(text)
 
     def result(self) -> Result:
         with self._lock:
-            best, bound = self.organization, self.bound
+            best = self.organization
+            bound = self.bound
             if best is None:
                 return Result(self.instance, "unknown", bound=bound, solver=self.bounder)
             status: Status = "optimal" if self.is_optimal else "feasible"
-            found = Result(self.instance, status, best.cost, None, best.orders, self.finder)
-            found = replace(found, objective=self.objective, notes=self._doubts())
-        if found.objective is not None:
+            found = Result(
+                self.instance,
+                status,
+                best.cost,
+                orders=best.orders,
+                solver=self.finder,
+                objective=self.objective,
+                notes=self._doubts(),
+            )
+        if found.objective is not None:  # the bound is on the cost, which then does not count
             return found
         if exceeds(bound, best.cost):
             claim = f"the bound {show(bound)} for the cost {show(best.cost)}"
@@ -163,34 +211,19 @@ class Incumbent:
     def _doubts(self) -> tuple[str, ...]:
         if self.surely_meets_rules:
             return ()
-        unchecked = (
+        doubts = [
             f'the rule "{label}" is unchecked: it has no check, and this organization was not held '
             "against its encoding on all of H"
             for label in unchecked_rules(self.instance)
-        )
-        return *unchecked, *[_MAY_HAVE_AN_OBJECTIVE] * self.meets_bound
+        ]
+        if self.meets_bound:
+            doubts.append(_MAY_HAVE_AN_OBJECTIVE)
+        return tuple(doubts)
 
-    def _rank(self, cost: Number, objective: int | None, confirmed: bool) -> tuple[Number, ...]:
+    def _rank(self, cost: Number, objective: int | None, confirmed: bool) -> _Rank:
         sign = -1 if self.maximizes else 1
-        return objective is None, sign * (objective or 0), cost, not confirmed
+        return _Rank(objective is None, sign * (objective or 0), cost, not confirmed)
 
-    def _keep(
-        self, organization: Organization, solver: str, objective: int | None, confirmed: bool
-    ) -> None:
-        def is_better() -> bool:
-            best = self._rank(self.cost, self.objective, self.is_confirmed)
-            return self._rank(organization.cost, objective, confirmed) < best
-
-        if self._judge and not confirmed and is_better():
-            with suppress(Stopped):
-                confirmed, objective = self._judge(organization)
-        with self._lock:
-            if not is_better() or (self._judge and not confirmed):
-                return
-            self.organization, self.finder = organization, solver
-            self.objective, self.is_confirmed = objective, confirmed
-        if self._outer and self._outer.instance is self.instance:
-            self._outer.maximizes = self.maximizes
-            self._outer._keep(organization, solver, objective, confirmed)
-        elif self._outer:
-            self._outer.offer_if_feasible(organization.orders, solver)
+    def _is_beaten_by(self, cost: Number, objective: int | None, confirmed: bool) -> bool:
+        best = self._rank(self.cost, self.objective, self.is_confirmed)
+        return self._rank(cost, objective, confirmed) < best

@@ -133,15 +133,16 @@ class BlockParams:
 class AutoParams:
     """Which stages are worth their time. Tuned on benchmark.py."""
 
-    tiny_targets: int = 6  # up to here, and...
-    tiny_steps: int = 400  # ...here, plain Python is done before a compiled solver has loaded
+    # Within both of these, plain Python is done before a compiled solver has loaded.
+    tiny_targets: int = 6
+    tiny_steps: int = 400
     small_model: int = 3000  # flows: past this CP-SAT may be slow to find an organization
     listable: int = 10**6  # steps: in a smaller H, CP-SAT's bound beats that from blocks
     encoded_per_second: int = 5000  # steps of H that a typical rule gets through
-    splits_per_second: int = 2 * 10**9
-    # The DP's time is predictable and CP-SAT's is not. So the DP goes first...
-    easy_on_intersections: float = 1  # ...up to these seconds where CP-SAT is at its best,
-    easy_on_subsets: float = 30  # and up to these on H
+    splits_per_second: int = 2 * 10**9  # of the compiled DP, to turn its work into seconds
+    # The DP's time is predictable and CP-SAT's is not. So up to these seconds the DP goes first.
+    easy_on_intersections: float = 1  # few, as CP-SAT is at its best there
+    easy_on_subsets: float = 30
     widest_root: int = 48  # targets: the time for a wider partition cannot be told
     ample_seconds: float = 600  # with more, CP-SAT gets a turn even where blocks promise more
     head_start: float = 0.3  # seconds until the second core starts: most proofs need none

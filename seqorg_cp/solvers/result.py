@@ -86,20 +86,27 @@ class Result:
     @property
     def limits(self) -> list[dict[str, Any]]:
         """For each `Limit`: its "label", its "at_most", and what the organization has "used"."""
-        limits = self.instance.limits if self.orders is not None else []
-        used = taking_turns(Limit.used_by)  # a solver that was slow to stop may still call them
-        tree = limits and self.organization
-        return [{"label": x.label, "at_most": x.at_most, "used": used(x, tree)} for x in limits]
+        if self.orders is None or not self.instance.limits:
+            return []
+        used_by = taking_turns(Limit.used_by)  # a solver that was slow to stop may still call them
+        organization = self.organization
+        return [
+            {"label": limit.label, "at_most": limit.at_most, "used": used_by(limit, organization)}
+            for limit in self.instance.limits
+        ]
 
     def to_dict(self) -> dict[str, Any]:
         """Return the content of the result file."""
+        orders = None
+        if self.orders is not None:
+            orders = {name: list(order) for name, order in self.orders.items()}
         content: dict[str, Any] = {
             "status": self.status,
             "cost": self.cost,
             "bound": self.bound,
             "solver": self.solver,
             "seconds": round(self.seconds, 6),
-            "orders": None if self.orders is None else {n: list(o) for n, o in self.orders.items()},
+            "orders": orders,
             "reductions": list(self.reductions),
             "notes": list(self.notes),
         }
@@ -112,10 +119,7 @@ class Result:
             cost_spec = partial(portable_spec, targets=self.instance.targets)
             content["conflict"] = [constraint_spec(each, cost_spec) for each in self.conflict]
         if self.alternatives is not None:
-            content["alternatives"] = [
-                {key: each[key] for key in ("cost", "objective", "orders") if key in each}
-                for each in map(Result.to_dict, self.alternatives)
-            ]
+            content["alternatives"] = [_as_alternative(each) for each in self.alternatives]
         return content | {"format": FORMAT_VERSION}
 
     def __repr__(self) -> str:
@@ -123,3 +127,8 @@ class Result:
         facts = [f"{name} {show(value)}" for name, value in values.items() if value is not None]
         summary = ", ".join([self.status, *facts]) + show_gap(self.cost, self.bound)
         return f"<Result: {summary}, by {self.solver} in {self.seconds:.3g} s>"
+
+
+def _as_alternative(result: Result) -> dict[str, Any]:
+    content = result.to_dict()
+    return {key: content[key] for key in ("cost", "objective", "orders") if key in content}
