@@ -8,10 +8,10 @@ from seqorg_cp import Instance, Rule, TooLarge, generate, solve
 from seqorg_cp.portfolio.stages import run_stages
 from seqorg_cp.solvers.clock import Clock, Stopped
 from seqorg_cp.solvers.contract import Options
+from seqorg_cp.solvers.cpsat import under_rules
 from seqorg_cp.solvers.dp import solver as dp
 from seqorg_cp.solvers.heuristic import pool as lns
 from seqorg_cp.solvers.hybrid import steps as cpsat
-from seqorg_cp.solvers.hybrid import under_rules
 from seqorg_cp.solvers.incumbent import Incumbent
 from seqorg_cp.solvers.params import AutoParams, BlockParams, Params
 
