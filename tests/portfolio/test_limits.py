@@ -158,7 +158,7 @@ def test_a_bad_function_is_named_with_its_arguments(solver, answer):
         ((1,), "needs a function"),
         ((1, 3), "must be a function"),
         ((-1, len), "not negative"),
-        ((1, len, None, "no"), "True or False"),
+        ((1, None, len, "no"), "True or False"),
     ],
 )
 def test_a_bad_limit(arguments, message):
