@@ -22,7 +22,7 @@ BUGS = [
     ),
     Bug(
         "dp's exact cover overrates its bound",
-        "solvers/dp/partition.py",
+        "solvers/dp/covers.py",
         "and bound <= room",
         "and bound + spent[below] < room / 4",
     ),
@@ -35,8 +35,8 @@ BUGS = [
     Bug(
         "normalizing drops an odd edge",
         "solvers/normalized/normalize.py",
-        "(len(fork) + 1) // 2 + 1",
-        "len(fork) // 2 + 1",
+        "for auxiliary in added]",
+        "for auxiliary in added[: len(fork) // 2]]",
     ),
     Bug(
         "dp's branching loses its last part",
@@ -53,8 +53,8 @@ BUGS = [
     Bug(
         "dp's branching takes an untangled tree for the optimum",
         "solvers/dp/constrained/branching.py",
-        "(queue, (choice.cost,",
-        "(queue, (incumbent.cost,",
+        "_Part(choice.cost,",
+        "_Part(incumbent.cost,",
     ),
     Bug(
         "a label dominates whatever its steps out",
@@ -71,9 +71,9 @@ BUGS = [
     ),
     Bug(
         "the read-back keeps only two branches of a fork",
-        "solvers/dp/constrained/tables.py",
-        "rest, last, stored = rows[rest, REST],",
-        "rest, last, stored = 0,",
+        "solvers/dp/constrained/filling.py",
+        "rest = rows[rest, REST]",
+        "rest = 0",
     ),
     Bug(
         "the read-back turns a first pair round",
@@ -83,14 +83,14 @@ BUGS = [
     ),
     Bug(
         "own, dp: only one target counts as through a group",
-        "solvers/dp/constrained/tables.py",
+        "solvers/dp/constrained/filling.py",
         "through += family >> bit & 1",
         "through |= family >> bit & 1",
     ),
     Bug(
         "own, dp: a target is not through itself",
-        "solvers/dp/constrained/tables.py",
-        "through = int(is_target[vertex])",
+        "solvers/dp/constrained/filling.py",
+        "through = int(is_target)",
         "through = 0",
     ),
     Bug(
@@ -126,7 +126,7 @@ BUGS = [
     ),
     Bug(
         "steps that are too much for one order may not lie on two",
-        "solvers/dp/constrained/branching.py",
+        "solvers/dp/constrained/clashes.py",
         "            if limit.per_order:\n                return list(edges)\n",
         "",
         "tests/solvers/test_constrained_dp.py",

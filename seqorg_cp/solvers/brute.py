@@ -1,9 +1,15 @@
-"""Every choice of orders, straight from the definition. For tiny instances."""
+"""Every choice of orders, straight from the definition. For tiny instances.
+
+The targets get their orders one by one, each in agreement with the groups formed so far. A partial
+choice is dropped only if it costs too much already, or breaks a constraint for good. So the answer
+is exact, and takes at most the product of |f|! over the targets f.
+"""
 
 import math
 from bisect import insort
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from typing import NamedTuple
 
 from ..problem.constraints import OwnConstraint, Require, plain_objective
 from ..problem.errors import InputError, too_large
@@ -17,11 +23,15 @@ from .result import Result
 
 MAX_CHOICES = 10**7
 MAX_TARGETS = 200
+# These keep the count of choices itself quick.
+_LONGEST_COUNTED = 20
+_MOST_COUNTED = 100
 
 
 def choices(instance: Instance) -> int:
     """Return the number of ways to give each distinct target an order, or more than the limit."""
-    return math.prod(math.factorial(min(len(target), 20)) for target in instance.targets[:100])
+    sizes = (min(len(target), _LONGEST_COUNTED) for target in instance.targets[:_MOST_COUNTED])
+    return math.prod(map(math.factorial, sizes))
 
 
 def solve(instance: Instance, options: Options) -> Result:
@@ -43,14 +53,22 @@ def solve(instance: Instance, options: Options) -> Result:
     return replace(enumeration.kept[0], alternatives=alternatives)
 
 
-def _value(result: Result) -> tuple[int, Number]:
-    return result.objective or 0, result.cost or 0
+class _Value(NamedTuple):
+    """What results are ranked by."""
+
+    objective: int  # of a rule
+    cost: Number
+
+
+def _value(result: Result) -> _Value:
+    return _Value(result.objective or 0, result.cost or 0)
 
 
 class _Enumeration:
     def __init__(self, instance: Instance, options: Options) -> None:
-        self.instance, self.options = instance, options
-        self.kept: list[Result] = []
+        self.instance = instance
+        self.options = options
+        self.kept: list[Result] = []  # the best first
         self.wanted = options.best or 1
         self.by_cost = not any(rule.objective for rule in instance.rules)
         # Once broken, these stay broken however many orders are added.
@@ -59,9 +77,9 @@ class _Enumeration:
         ]
 
     def extend(self, orders: dict[str, Order], formed: dict[Group, Order], cost: Number) -> None:
+        """Try each order of the next target. `formed` has the one order of each group so far."""
         self.options.clock.check()
-        full = len(self.kept) == self.wanted
-        if cost == math.inf or (full and self.by_cost and cost >= _value(self.kept[-1])[1]):
+        if cost >= self._cost_to_beat():
             return
         if self.lasting:
             partial = Organization(orders, self.instance.cost)
@@ -76,6 +94,10 @@ class _Enumeration:
             prices = (self.instance.cost(each[:-1], each[-1]) for each in new.values())
             self.extend(orders | {str(len(orders)): order}, formed | new, total([cost, *prices]))
 
+    def _cost_to_beat(self) -> Number:
+        is_full = len(self.kept) == self.wanted
+        return _value(self.kept[-1]).cost if is_full and self.by_cost else math.inf
+
     def _judge(self, orders: dict[str, Order]) -> None:
         organization = Organization(orders, self.instance.cost)
         if not all(constraint.holds(organization) for constraint in self.instance.constraints):
@@ -83,7 +105,9 @@ class _Enumeration:
         objective = plain_objective(self.instance.constraints, organization)
         cost = organization.cost
         bound = cost if objective is None else None
-        found = Result(self.instance, "optimal", cost, bound, orders, objective=objective)
+        self._keep(Result(self.instance, "optimal", cost, bound, orders, objective=objective))
+
+    def _keep(self, found: Result) -> None:
         twins = [each for each in self.kept if self._identity(each) == self._identity(found)]
         if not twins or _value(found) < _value(twins[0]):
             self.kept = [each for each in self.kept if each not in twins]
@@ -91,8 +115,10 @@ class _Enumeration:
             del self.kept[self.wanted :]
 
     def _identity(self, result: Result) -> list[object]:
+        """With a free start, orders that differ only in their first pair count as one."""
         unordered = 2 if self.instance.cost.free_start else 0
-        return [(set(o[:unordered]), o[unordered:]) for o in (result.orders or {}).values()]
+        orders = (result.orders or {}).values()
+        return [(set(order[:unordered]), order[unordered:]) for order in orders]
 
 
 def _orders_of(group: Group, formed: Mapping[Group, Order]) -> Iterator[Order]:

@@ -217,7 +217,7 @@ def test_a_model_file_in_a_campaign_that_resumes(seqorg):
 
 
 def test_a_failure_under_a_drawn_limit_is_shrunk_and_replayed(seqorg, monkeypatch):
-    monkeypatch.setattr("seqorg_cp.solvers.dp.constrained.limits._units", lambda *_: 2**61)
+    monkeypatch.setattr("seqorg_cp.solvers.dp.constrained.charges._units", lambda *_: 2**61)
     failure = cross_validate(9, constraints="own", max_failures=1).failures[0]
     assert len(failure["shrunk"]["groups"]) == 1
     assert seqorg(*(replay := shlex.split(failure["replay"])[1:]))[0] == 1

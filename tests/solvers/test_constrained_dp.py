@@ -13,7 +13,7 @@ from seqorg_cp.portfolio.stages import run_solver
 from seqorg_cp.problem.parsing.specs import KINDS
 from seqorg_cp.solvers.clock import Clock
 from seqorg_cp.solvers.contract import Options
-from seqorg_cp.solvers.dp.constrained import fronts, limits, root
+from seqorg_cp.solvers.dp.constrained import charges, fronts, root, states
 from seqorg_cp.solvers.dp.constrained.graph import Graph
 from seqorg_cp.solvers.dp.constrained.layers import LayerDP
 from seqorg_cp.solvers.incumbent import Incumbent
@@ -144,7 +144,7 @@ def test_what_will_not_fit_is_refused():
 def test_the_amounts_of_groups_are_refused_before_they_are_stacked():
     own = Limit("own", 99, per_group=lambda formed: len(formed.group))
     with (
-        patch.object(limits, "MAX_MEMORY", 2**9),
+        patch.object(charges, "MAX_MEMORY", 2**9),
         patch("seqorg_cp.solvers.dp.constrained.graph.stacked", side_effect=AssertionError),
         pytest.raises(TooLarge, match="what its groups use"),
     ):
@@ -159,8 +159,8 @@ def test_an_element_in_every_target_does_not_widen_the_tables_of_amounts():
 
 
 def test_the_hash_of_a_family_does_not_overflow():
-    on_any_integers = getattr(root._scattered, "py_func", root._scattered)
-    for family in (0, root._HASH_PRIME - 1, 2**62, 2**root.MAX_MEMBERS - 1):
+    on_any_integers = getattr(states._scattered, "py_func", states._scattered)
+    for family in (0, states._HASH_PRIME - 1, 2**62, 2**root.MAX_MEMBERS - 1):
         assert 0 <= on_any_integers(family) < 2**63
 
 

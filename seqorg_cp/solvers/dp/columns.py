@@ -1,14 +1,27 @@
 """The candidate branches from the root as columns, and duals for them by column generation.
 
-A column is a sub-family of one block, with its cost. It goes by its place in `Columns.costs`.
+A block is a set of targets that can share a branch. A column is a sub-family of one block, with its
+cost as one branch. It goes by its place in `Columns.costs`.
 """
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from ..clock import Clock
-from .lattice import offsets
+from .lattice import offsets, selected
+
+_COLUMNS_PER_TARGET = 4  # that a round may add: more save rounds, but make each LP slower
+_LEAST_GAIN = 1e-9  # of a column that is worth a round, relative to the dearest target alone
+
+
+class _Run(NamedTuple):
+    """A block's sub-families that have one highest target. The first is that target alone."""
+
+    first: int
+    size: int
+    target: int
 
 
 class Columns:
@@ -19,9 +32,8 @@ class Columns:
         self.target_count = 1 + max(map(max, blocks))
         self.costs = np.concatenate(tables)
         self._start = offsets(np.array([len(table) for table in tables]))
-        # A run holds a block's sub-families with one highest target. The first is that alone.
         self._runs = [
-            (start + (1 << bit), 1 << bit, target)
+            _Run(start + (1 << bit), 1 << bit, target)
             for start, block in zip(self._start[:-1].tolist(), blocks, strict=True)
             for bit, target in enumerate(block)
         ]
@@ -33,17 +45,18 @@ class Columns:
 
     def targets(self, column: int) -> list[int]:
         block, family = self.locate(column)
-        return [target for bit, target in enumerate(self.blocks[block]) if family >> bit & 1]
+        return selected(self.blocks[block], family)
 
     def singles(self) -> list[int]:
         """Return each target's cheapest column of its own."""
-        dearest_first = sorted(self._runs, key=lambda run: -self.costs[run[0]])
-        return list({target: first for first, _, target in dearest_first}.values())
+        dearest_first = sorted(self._runs, key=lambda run: -self.costs[run.first])
+        cheapest = {run.target: run.first for run in dearest_first}
+        return list(cheapest.values())
 
     def sums(self, values: np.ndarray) -> np.ndarray:
         """Return for each column the sum of its targets' values."""
         sums = np.zeros(len(self.costs), values.dtype)
-        for first, size, target in self._runs:
+        for first, size, target in self._runs:  # the columns before a run lack only its target
             np.add(sums[first - size : first], values[target], out=sums[first : first + size])
         return sums
 
@@ -52,7 +65,7 @@ class Columns:
 
     def cheapest(self, reduced: np.ndarray) -> list[int]:
         """Return the best column of each run, from the least reduced cost up."""
-        best = (first + reduced[first : first + size].argmin() for first, size, _ in self._runs)
+        best = [at + int(reduced[at : at + size].argmin()) for at, size, _ in self._runs]
         return sorted(best, key=reduced.__getitem__)
 
 
@@ -64,23 +77,30 @@ def lp_duals(columns: Columns, singles: list[int], clock: Clock) -> np.ndarray:
     """
     from scipy.optimize import linprog  # slow to import, and one table often does without
 
-    count, scale = columns.target_count, columns.costs[singles].max()
-    duals, reduced = np.zeros(count), columns.costs
+    count = columns.target_count
+    scale = columns.costs[singles].max()  # HiGHS's tolerances are absolute
+    duals = np.zeros(count)
+    reduced = columns.costs
     in_lp = {column: columns.targets(column) for column in singles}
     while scale and clock.remaining:
-        cover = np.zeros((count, len(in_lp)))
+        covers = np.zeros((count, len(in_lp)))
         for index, targets in enumerate(in_lp.values()):
-            cover[targets, index] = -1
-        costs = columns.costs[list(in_lp)] / scale
-        settings = {"presolve": False, "time_limit": clock.remaining}
-        lp = linprog(costs, cover, -np.ones(count), options=settings)
+            covers[targets, index] = 1
+        lp = linprog(
+            columns.costs[list(in_lp)] / scale,
+            A_ub=-covers,  # each target at least once
+            b_ub=-np.ones(count),
+            options={"presolve": False, "time_limit": clock.remaining},
+        )
         if not lp.success:
             break
-        reduced = columns.reduced_costs(duals := -lp.ineqlin.marginals * scale)
-        best = columns.cheapest(reduced)[: 4 * count]
-        fresh = [each for each in best if reduced[each] < -1e-9 * scale and each not in in_lp]
+        duals = -lp.ineqlin.marginals * scale
+        reduced = columns.reduced_costs(duals)
+        best = columns.cheapest(reduced)[: _COLUMNS_PER_TARGET * count]
+        gaining = [column for column in best if reduced[column] < -_LEAST_GAIN * scale]
+        fresh = {column: columns.targets(column) for column in gaining if column not in in_lp}
         if not fresh:
             break
-        in_lp |= {column: columns.targets(column) for column in fresh}
+        in_lp |= fresh
     undercut = -min(0.0, reduced.min())
     return duals - undercut

@@ -3,81 +3,101 @@
 With W(g) the cost of forming g alone, T({f}) = W(f), and T(s) is the least T(s1) + T(s2) − W(∩s).
 Element costs are tabled as if charged; a free start then takes the heaviest element of its
 intersection off each branch from the root.
+
+It is exact by the intersection theorem (docs/algorithms.md). A *block* is a maximal set of targets
+that can share a branch, and one of k targets takes O(3^k). partition.py chooses among the branches.
 """
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 
-from ...problem.costs import Cost
 from ...problem.errors import inexact_integers
 from ...problem.groups import Group, Order
 from ...problem.instance import Instance
 from ...problem.numbers import EXACT_LIMIT
 from ..clock import Clock, usable_cores
 from .columns import Columns
+from .intersections import formed_alone, membership, over_intersections
+from .lattice import selected
 from .partition import cheapest_partition
-from .size import Size, Solved
+from .parts import Solved, holders_by_element
+from .size import Size
 from .splits import best_parts, best_split, merge_splits
 
-_MAX_PAIRS = 500_000
+_MAX_PAIRS = 500_000  # of elements: beyond it, blocks by single elements do, though they are wider
 _WORTH_THREADS = 10**8  # splits
+_LEAST_SAVING = 4  # blocks need a partition, which pays only if they cut the splits by this factor
+
+
+class _Tables(NamedTuple):
+    """By sub-family of one block."""
+
+    charged: np.ndarray  # T
+    as_branch: np.ndarray  # less what a free start takes off
 
 
 class IntersectionDP:
     """Solves targets whose branches from the root first share `depth` elements."""
 
     def __init__(self, instance: Instance, targets: Sequence[Group], depth: int) -> None:
-        self.cost, self.targets = instance.cost, targets
+        self.cost = instance.cost
+        self.targets = targets
         self.discounted = self.cost.by_element and self.cost.first == "free"
         numbers = self.cost.weights.values() if self.cost.by_element else self.cost.prices
         self.integral = all(isinstance(number, int) for number in numbers)
-        holders: dict[str, int] = defaultdict(int)
-        for index, target in enumerate(targets):
-            for element in target:
-                holders[element] |= 1 << index
+        holders = holders_by_element(targets)
         self.elements = sorted(holders)
         self.blocks = _blocks(Counter(holders.values()), len(targets), depth)
         self.size = Size.of_tables(Counter(map(len, self.blocks)))
 
     def run(self, clock: Clock) -> Solved:
-        self.inside = np.array([[e in target for target in self.targets] for e in self.elements])
+        self.inside = membership(self.elements, self.targets)
         self.weights = self._capped_weights()
-        threads = usable_cores() if self.size.splits > _WORTH_THREADS else 1
-        with ThreadPoolExecutor(threads) as pool:
-            each = pool.map if threads > 1 else map
-            filled = each(partial(self._tables, clock=clock), self.blocks)
-            tables, branches = zip(*filled, strict=True)
+        tables = self._all_tables(clock)
         if len(self.blocks) == 1:
-            parts, cost = [len(branches[0]) - 1], float(branches[0][-1])
-            if self.discounted:  # otherwise T has already split at the root
-                parts, cost = best_parts(branches[0], clock.flag)
-                clock.check()
-            chosen, bound = [(0, family) for family in parts], cost
+            families, cost = self._partition_one_block(tables[0].as_branch, clock)
+            chosen = [(0, family) for family in families]
+            bound = cost
         else:
-            best, cost, bound = cheapest_partition(columns := Columns(self.blocks, branches), clock)
+            columns = Columns(self.blocks, [each.as_branch for each in tables])
+            best, cost, bound = cheapest_partition(columns, clock)
             chosen = list(map(columns.locate, best))
-        orders = [
-            order
-            for block, family in chosen
-            for order in self._read_back(self.blocks[block], tables[block], family, ())
-        ]
+        orders: list[Order] = []
+        for block, family in chosen:
+            orders += self._read_back(self.blocks[block], tables[block].charged, family, ())
         return Solved(orders, cost, bound)
+
+    def _all_tables(self, clock: Clock) -> list[_Tables]:
+        threads = usable_cores() if self.size.splits > _WORTH_THREADS else 1
+        if threads == 1:
+            return [self._tables(block, clock) for block in self.blocks]
+        with ThreadPoolExecutor(threads) as pool:
+            return list(pool.map(partial(self._tables, clock=clock), self.blocks))
+
+    def _partition_one_block(self, as_branch: np.ndarray, clock: Clock) -> tuple[list[int], float]:
+        if not self.discounted:  # T has already split at the root
+            return [len(as_branch) - 1], float(as_branch[-1])
+        families, cost = best_parts(as_branch, clock.flag)
+        clock.check()
+        return families, cost
 
     def _capped_weights(self) -> np.ndarray:
         """Cap the weights that no optimum pays, or subtracting them would lose the small ones."""
         weights = np.array([self.cost.weights[name] for name in self.elements], dtype=float)
         if not self.discounted:
             return weights
+        # The cost if nothing is shared, and each target starts with its heaviest element.
         apart = sum(np.sort(weights[column])[:-1].sum() for column in self.inside.T)
-        return np.minimum(weights, 2 * apart or weights[weights > 0].min(initial=np.inf))
+        cap = 2 * apart if apart else weights[weights > 0].min(initial=np.inf)
+        return np.minimum(weights, cap)
 
-    def _tables(self, block: list[int], clock: Clock) -> tuple[np.ndarray, np.ndarray]:
-        """Return T over a block's sub-families, and the cost of each as a branch from the root."""
+    def _tables(self, block: list[int], clock: Clock) -> _Tables:
         holders = self.inside[:, block] @ (1 << np.arange(len(block)))
         targets = [self.targets[index] for index in block]
         shared = formed_alone(self.cost, targets, holders, self.weights)
@@ -89,14 +109,15 @@ class IntersectionDP:
         if self.integral and 2 * table[-1] >= EXACT_LIMIT:
             raise inexact_integers("dp")
         if not self.discounted:
-            return table, table
+            return _Tables(table, table)
         heaviest = over_intersections(np.maximum, holders, self.weights, len(block))
-        return table, np.maximum(table - heaviest, 0)
+        return _Tables(table, np.maximum(table - heaviest, 0))
 
     def _read_back(
         self, block: list[int], table: np.ndarray, family: int, order: Order
     ) -> Iterator[Order]:
-        members = [self.targets[index] for bit, index in enumerate(block) if family >> bit & 1]
+        """Yield the family's orders. Each stretch adds its heaviest element first."""
+        members = [self.targets[index] for index in selected(block, family)]
         fresh = frozenset.intersection(*members).difference(order)
         order += tuple(sorted(fresh, key=lambda name: (-self.cost.weights[name], name)))
         if len(members) == 1:
@@ -105,30 +126,6 @@ class IntersectionDP:
         _, part = best_split(table, family)
         yield from self._read_back(block, table, part, order)
         yield from self._read_back(block, table, family ^ part, order)
-
-
-def formed_alone(
-    cost: Cost, targets: Sequence[Group], holders: np.ndarray, weights: np.ndarray
-) -> np.ndarray:
-    """Return W(∩s) for each sub-family s, given the targets that hold each element as bits."""
-    if cost.by_element:
-        return over_intersections(np.add, holders, weights, len(targets))
-    sizes = over_intersections(np.add, holders, np.ones_like(holders), len(targets))
-    sizes[0] = 0
-    longest = max(targets, key=len)
-    return np.cumsum([0.0, *map(float, cost.along(list(longest)))])[sizes]
-
-
-def over_intersections(
-    combine: np.ufunc, holders: np.ndarray, values: np.ndarray, width: int
-) -> np.ndarray:
-    """Combine, for each sub-family s, the values of the elements in ∩s."""
-    table = np.full(1 << width, combine.identity or 0, values.dtype)
-    combine.at(table, holders, values)
-    for bit in range(width):
-        halves = table.reshape(-1, 2, 1 << bit)
-        combine(halves[:, 0], halves[:, 1], out=halves[:, 0])
-    return table
 
 
 def _blocks(holders: Counter[int], count: int, depth: int) -> list[list[int]]:
@@ -147,6 +144,6 @@ def _blocks(holders: Counter[int], count: int, depth: int) -> list[list[int]]:
         if not any(family & other == family for other in maximal):
             maximal.append(family)
             work += 3 ** family.bit_count()
-            if 4 * work > 3**count:
+            if _LEAST_SAVING * work > 3**count:
                 return [list(range(count))]
-    return [[index for index in range(count) if family >> index & 1] for family in maximal]
+    return [selected(range(count), family) for family in maximal]

@@ -2,15 +2,18 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 from ...problem.errors import TooLarge, too_large
-from ...problem.groups import Group, Order
+from ...problem.groups import Group
 from .splits import split_count
 
 MAX_SPLITS = 10**12
 MAX_MEMORY = 4 * 2**30
 MAX_SUBSETS = 2**24
+
+BYTES_PER_ENTRY = 16  # a float, and its copy as a column at the root
+_BYTES_PER_EDGE = 32
+_SPLITS_PER_ITEM = 200  # an entry or an edge takes about as long as this many splits
 
 
 @dataclass(frozen=True)
@@ -23,24 +26,17 @@ class Size:
     def of_tables(cls, count_by_width: Mapping[int, int], edges: int = 0) -> "Size":
         """Size up tables, given how many there are over each number of targets."""
         splits = sum(count * split_count(width) for width, count in count_by_width.items())
-        return cls(splits, sum(count << width for width, count in count_by_width.items()), edges)
+        entries = sum(count << width for width, count in count_by_width.items())
+        return cls(splits, entries, edges)
 
     @property
     def work(self) -> int:
         """The running time, roughly, in units of one split."""
-        return self.splits + 200 * (self.entries + self.edges)
+        return self.splits + _SPLITS_PER_ITEM * (self.entries + self.edges)
 
     @property
     def memory(self) -> int:
-        return 16 * self.entries + 32 * self.edges
-
-
-class Solved(NamedTuple):
-    """A part's answer. It is optimal if cost == bound, and the cost is infinite if it has none."""
-
-    orders: list[Order]
-    cost: float
-    bound: float
+        return BYTES_PER_ENTRY * self.entries + _BYTES_PER_EDGE * self.edges
 
 
 def check_subsets(targets: Sequence[Group]) -> None:

@@ -1,9 +1,11 @@
-"""The compiled DP from end to end: split the family, refuse what will not fit, solve each part."""
+"""The compiled DP from end to end: split the family, refuse what will not fit, solve each part.
+
+A part goes to on_intersections.py if its cost allows, and else to on_subsets.py. Constraints that
+do more than remove steps tie the parts together, and go to constrained/.
+"""
 
 import math
-from collections import defaultdict
-from collections.abc import Sequence
-from typing import Any
+from types import ModuleType
 
 from ...problem.errors import InputError, inexact_integers, too_large
 from ...problem.groups import Group
@@ -15,6 +17,7 @@ from ..contract import Options
 from ..result import INTERSECTIONS, Result
 from .on_intersections import IntersectionDP
 from .on_subsets import SubsetDP
+from .parts import Solved, independent_parts
 from .size import check_size, check_subsets
 
 PartDP = IntersectionDP | SubsetDP
@@ -46,8 +49,15 @@ def solve(instance: Instance, options: Options) -> Result:
         parts.append(dps.pop(0).run(options.clock))
         if parts[-1].cost == math.inf:
             return Result(instance, "infeasible", reductions=reductions)
+    return _joined(instance, parts, reductions, splits)
+
+
+def _joined(
+    instance: Instance, parts: list[Solved], reductions: tuple[str, ...], splits: int
+) -> Result:
     orders = instance.name_orders(untangle(order for part in parts for order in part.orders))
-    cost, bound = math.fsum(part.cost for part in parts), math.fsum(part.bound for part in parts)
+    cost = math.fsum(part.cost for part in parts)
+    bound = math.fsum(part.bound for part in parts)
     if cost >= EXACT_LIMIT and isinstance(Organization(orders, instance.cost).cost, int):
         raise inexact_integers("dp")
     if bound < cost:
@@ -59,6 +69,7 @@ def solve(instance: Instance, options: Options) -> Result:
 
 
 def _part_dps(instance: Instance, options: Options) -> list[PartDP]:
+    # A free first step is not worth sharing, so then a branch from the root begins at a pair.
     depth = 2 if instance.cost.free_start else 1
     parts = [[target] for target in instance.targets if len(target) < depth]
     rest = [target for target in instance.targets if len(target) >= depth]
@@ -82,35 +93,11 @@ def _part_dp(instance: Instance, part: list[Group], depth: int, on_intersections
     return dp
 
 
-def _constrained(options: Options) -> Any:
+def _constrained(options: Options) -> ModuleType:
     """Only those who set a limit wait for its code to compile."""
-    for rule in options.incumbent.instance.rules:
-        raise InputError(f'dp takes constraints and limits, but no rule ("{rule}"). Use cpsat.')
+    rules = options.incumbent.instance.rules
+    if rules:
+        raise InputError(f'dp takes constraints and limits, but no rule ("{rules[0]}"). Use cpsat.')
     with off_the_clock("constrained dp", options.clock):
         from .constrained import solver
     return solver
-
-
-def independent_parts(targets: Sequence[Group], least_shared: int) -> list[list[Group]]:
-    """Return the components of "has `least_shared` elements in common with", smallest first."""
-    holders: dict[str, int] = defaultdict(int)  # the targets that hold an element, as bits
-    for index, target in enumerate(targets):
-        for element in target:
-            holders[element] |= 1 << index
-
-    def linked_to(index: int) -> int:
-        once = twice = 0
-        for element in targets[index]:
-            once, twice = once | holders[element], twice | (once & holders[element])
-        return once if least_shared == 1 else twice
-
-    parts, unreached = [], (1 << len(targets)) - 1
-    while unreached:
-        part, frontier = [], unreached & -unreached
-        while frontier:
-            unreached &= ~frontier
-            part.append(index := frontier.bit_length() - 1)
-            frontier = (frontier ^ 1 << index) | (linked_to(index) & unreached)
-        parts.append(sorted(part))
-    parts.sort(key=lambda part: (len(part), part))
-    return [[targets[index] for index in part] for part in parts]

@@ -1,8 +1,13 @@
-"""The inner loop of every table: the best split of each sub-family in two."""
+"""The inner loop of every table: the best split of each sub-family in two.
+
+A table over k targets is indexed by bit masks, and has about 3^k/2 splits in all. A mask's parts
+are smaller numbers, so one pass upwards closes it. To see each split once, the first part never
+takes the lowest bit.
+"""
 
 import numpy as np
 
-from ..compiling import compiled
+from ..compiling import Floats, StopFlag, compiled, compiled_entry
 
 
 def split_count(size: int) -> int:
@@ -10,30 +15,33 @@ def split_count(size: int) -> int:
     return (3**size + 1) // 2 - 2**size
 
 
-@compiled("Tuple((f8, i8))(f8[::1], i8)")
-def best_split(table: np.ndarray, family: int) -> tuple[float, int]:
+@compiled_entry()
+def best_split(table: Floats, family: int) -> tuple[float, int]:
     """Return the least table[s1] + table[s2] over the splits of the family, and its s1."""
-    least, best = np.inf, 0
+    least = np.inf
+    best = 0
     rest = family & (family - 1)
     part = rest
     while part:
-        if table[part] + table[family ^ part] < least:
-            least, best = table[part] + table[family ^ part], part
+        value = table[part] + table[family ^ part]
+        if value < least:
+            least = value
+            best = part
         part = (part - 1) & rest
     return least, best
 
 
 @compiled(inline="always")
-def _eight(table: np.ndarray, start: int) -> tuple[float, ...]:
-    at, t = start & 0x7FFFFFF8, table  # the mask tells the compiler that no index is negative
+def _eight(t: Floats, start: int) -> tuple[float, ...]:
+    at = start & 0x7FFFFFF8  # changes nothing, but tells the compiler that no index is negative
     return t[at], t[at + 1], t[at + 2], t[at + 3], t[at + 4], t[at + 5], t[at + 6], t[at + 7]
 
 
 @compiled(fastmath={"nnan", "nsz"})
-def _best_splits_of_block(table: np.ndarray, block: int) -> tuple[float, ...]:
+def _best_splits_of_block(table: Floats, block: int) -> tuple[float, ...]:
     """Split the eight families block + 0..7 at once, where both parts hold some of `block`.
 
-    Written out, the 27 sums stay in registers.
+    Written out, the 27 ways to share the three low bits stay in registers.
     """
     c0 = c1 = c2 = c3 = c4 = c5 = c6 = c7 = np.inf
     rest = block & (block - 1)
@@ -53,8 +61,8 @@ def _best_splits_of_block(table: np.ndarray, block: int) -> tuple[float, ...]:
     return c0, c1, c2, c3, c4, c5, c6, c7
 
 
-@compiled("void(f8[::1], f8[::1], u1[::1])")
-def merge_splits(table: np.ndarray, shared: np.ndarray, stop: np.ndarray) -> None:
+@compiled_entry()
+def merge_splits(table: Floats, shared: Floats, stop: StopFlag) -> None:
     """Lower each table[s] to the least table[s1] + table[s2] − shared[s], in O(3^k).
 
     An empty `shared` counts 0.
@@ -69,18 +77,19 @@ def merge_splits(table: np.ndarray, shared: np.ndarray, stop: np.ndarray) -> Non
         for low in range(8):
             least = across[low]
             part = low
-            while part:
+            while part:  # the splits that leave `block` whole
                 least = min(least, table[part] + table[block | (low ^ part)])
                 part = (part - 1) & low
             saving = shared[block | low] if len(shared) else 0.0
             table[block | low] = min(table[block | low], least - saving)
 
 
-def best_parts(whole: np.ndarray, stop: np.ndarray) -> tuple[list[int], float]:
+def best_parts(whole: Floats, stop: StopFlag) -> tuple[list[int], float]:
     """Partition all of a table's targets at the least sum of `whole`; return the parts and that."""
     forest = whole.copy()
     merge_splits(forest, np.empty(0), stop)
-    parts, pending = [], [len(forest) - 1]
+    parts = []
+    pending = [len(forest) - 1]
     for family in pending:
         if forest[family] == whole[family]:
             parts.append(family)

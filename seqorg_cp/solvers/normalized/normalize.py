@@ -1,4 +1,16 @@
-"""The normalized graph (Definition 4.4), and the way back from it (Statement 4.1)."""
+"""The normalized graph (Definition 4.4), and the way back from it (Statement 4.1).
+
+The DP divides a set of targets among the edges out of a vertex, which is simplest if there are only
+two. So where a vertex of H has more, they are hung in pairs under new, *auxiliary* vertices, and
+those again, until two are left. For a vertex g with edges to a, b and c:
+
+    g ─┬─ auxiliary 1 ─┬─ a
+       │               └─ b
+       └─ auxiliary 2 ─── c
+
+The edges into a, b and c keep their weights, and the new ones weigh 0. So the subtrees of the two
+graphs correspond, at equal weights. A vertex with d edges out gets about d auxiliary ones.
+"""
 
 from collections.abc import Iterable
 from typing import Any, NamedTuple
@@ -10,7 +22,10 @@ from ..clock import Clock
 
 
 class Auxiliary(NamedTuple):
-    """An added vertex: number `position` of its `level`, under the vertex `group` of H."""
+    """An added vertex: number `position` of its `level`, under the vertex `group` of H.
+
+    Both count from 1, and level 1 is the farthest from `group`.
+    """
 
     group: Group
     level: int
@@ -26,14 +41,16 @@ def normalize(graph: nx.DiGraph, clock: Clock) -> nx.DiGraph:
     normalized.add_nodes_from(graph)
     for group in graph:
         clock.check()
+        # The edges that still lack a tail, each as its head and its attributes.
         fork: list[tuple[Vertex, Any]] = list(graph[group].items())
         level = 0
-        while len(fork) >= 3:
+        while len(fork) > 2:
             level += 1
-            for i, (head, edge) in enumerate(fork, 1):
-                normalized.add_edge(Auxiliary(group, level, (i + 1) // 2), head, **edge)
-            added = range(1, (len(fork) + 1) // 2 + 1)
-            fork = [(Auxiliary(group, level, position), {"weight": 0}) for position in added]
+            pair_count = (len(fork) + 1) // 2  # the last may be a single edge
+            added = [Auxiliary(group, level, position) for position in range(1, pair_count + 1)]
+            for index, (head, edge) in enumerate(fork):
+                normalized.add_edge(added[index // 2], head, **edge)
+            fork = [(auxiliary, {"weight": 0}) for auxiliary in added]
         for head, edge in fork:
             normalized.add_edge(group, head, **edge)
     return normalized

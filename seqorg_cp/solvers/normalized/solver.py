@@ -1,4 +1,7 @@
-"""The book's DP from end to end, with every stage open to inspection."""
+"""The book's DP from end to end, with every stage open to inspection.
+
+It builds H, normalizes it, fills the tables, and reads a lightest subtree back as orders.
+"""
 
 import math
 from collections.abc import Iterable
@@ -41,8 +44,11 @@ class NormalizedDP:
         instance.require_only_step_filters("normalized")
         if steps_at_most(instance.targets) > MAX_EDGES:
             raise too_large("normalized", f"{MAX_EDGES:,} edges in H")
-        self._instance, self._symmetric, self._clock = instance, symmetric, Clock()
-        least = 2 if in_books_setting(instance) else 1  # Theorem 4.1
+        self._instance = instance
+        self._symmetric = symmetric
+        self._clock = Clock()
+        # Theorem 4.1: where first steps are free, a single element need not be in the subtree.
+        least = 2 if in_books_setting(instance) else 1
         self._targets = [target for target in instance.targets if len(target) >= least]
         self._bits: dict[Vertex, int] = {t: 1 << index for index, t in enumerate(self._targets)}
 
@@ -66,18 +72,23 @@ class NormalizedDP:
             group: a vertex: its elements, or an auxiliary vertex of `normalized`.
             family: targets, by name or as sets.
         """
-        elements = self._instance.weights
-        vertex = group if isinstance(group, Auxiliary) else as_group(group, "λ", elements)
+        vertex = group if isinstance(group, Auxiliary) else self._as_group(group)
         mask = 0
         for member in as_list(family, "the family"):
-            if isinstance(member, str) and member not in self._instance.groups:
-                raise unknown("target", member, self._instance.groups)
-            named = isinstance(member, str)
-            target = self._instance.groups[member] if named else as_group(member, "λ", elements)
-            if target not in self._bits:
-                raise InputError(f"{braces(target)} is not a target that the subtree must contain")
-            mask |= self._bits[target]
+            mask |= self._bit_of(member)
         return self._tables.values.get(vertex, {}).get(mask, math.inf)
+
+    def _as_group(self, elements: Iterable[str]) -> Group:
+        return as_group(elements, "λ", self._instance.weights)
+
+    def _bit_of(self, member: str | Iterable[str]) -> int:
+        named = self._instance.groups
+        if isinstance(member, str) and member not in named:
+            raise unknown("target", member, named)
+        target = named[member] if isinstance(member, str) else self._as_group(member)
+        if target not in self._bits:
+            raise InputError(f"{braces(target)} is not a target that the subtree must contain")
+        return self._bits[target]
 
     @cached_property
     def _tables(self) -> Tables:
@@ -91,12 +102,20 @@ class NormalizedDP:
         tables.fill(self._clock)
         return tables
 
-    def _solve(self, clock: Clock) -> Result:
+
+class _Solver(NormalizedDP):
+    """The same stages on a clock, and the way back from the tables to an organization."""
+
+    def __init__(self, instance: Instance, clock: Clock) -> None:
+        super().__init__(instance)
         self._clock = clock
+
+    def run(self) -> Result:
         cost = self.value(ROOT, self._targets)
         if cost == math.inf:
             return Result(self._instance, "infeasible", comparisons=self.comparisons)
-        subtree = edges_in_h(self._tables.subtree(ROOT, sum(self._bits.values())))
+        all_targets = sum(self._bits.values())
+        subtree = edges_in_h(self._tables.subtree(ROOT, all_targets))
         parents = {head: tail for tail, head in subtree}
         orders = untangle(self._order(target, parents) for target in self._instance.targets)
         named = self._instance.name_orders(orders)
@@ -106,8 +125,10 @@ class NormalizedDP:
         if len(group) == 1:
             return tuple(group)
         edge = self.graph[parents[group]][group]
-        return edge.get("order") or (*self._order(parents[group], parents), edge["element"])
+        if "order" in edge:  # the one edge into a pair
+            return edge["order"]
+        return (*self._order(parents[group], parents), edge["element"])
 
 
 def solve(instance: Instance, options: Options) -> Result:
-    return NormalizedDP(instance)._solve(options.clock)
+    return _Solver(instance, options.clock).run()

@@ -1,7 +1,8 @@
 """Labels, and Pareto fronts of them as linked lists.
 
 A label stands for a subtree. It is a cost and a row of integers: the fields below, and then the
-amount that it uses of each limit.
+amount that it uses of each limit. A front holds labels of which none dominates another, and a new
+one is compared with each.
 """
 
 from typing import NamedTuple
@@ -9,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....problem.errors import too_large
-from ...compiling import compiled
+from ...compiling import Floats, IntRows, compiled
 from ..size import MAX_MEMORY
 
 NONE = -1
@@ -22,8 +23,8 @@ AMOUNTS = 5
 
 
 class Labels(NamedTuple):
-    cost: np.ndarray
-    rows: np.ndarray
+    cost: Floats
+    rows: IntRows
 
     @classmethod
     def empty(cls, count: int, limits: int) -> "Labels":
@@ -33,19 +34,18 @@ class Labels(NamedTuple):
         return cls(np.empty(count), np.empty((count, AMOUNTS + limits), np.int64))
 
     def grown(self, kept: int = 0) -> "Labels":
+        """Return twice the space, with the first `kept` labels."""
         larger = Labels.empty(2 * len(self.cost), self.rows.shape[1] - AMOUNTS)
-        larger.cost[:kept], larger.rows[:kept] = self.cost[:kept], self.rows[:kept]
+        larger.cost[:kept] = self.cost[:kept]
+        larger.rows[:kept] = self.rows[:kept]
         return larger
 
     def at(self, places: np.ndarray) -> "Labels":
         return Labels(self.cost[places], self.rows[places])
 
 
-LABELS = "f8[::1], i8[:, ::1]"  # in a compiled signature
-
-
 @compiled(inline="always")
-def _dominates(cost: np.ndarray, rows: np.ndarray, one: int, other: int, may_fall: bool) -> bool:
+def _dominates(cost: Floats, rows: IntRows, one: int, other: int, may_fall: bool) -> bool:
     """Whatever completes the other label completes this one too, and at no more cost.
 
     If an amount may fall as the steps out grow, that holds only for equally many.
@@ -58,14 +58,15 @@ def _dominates(cost: np.ndarray, rows: np.ndarray, one: int, other: int, may_fal
 
 
 @compiled(inline="always")
-def admit(cost: np.ndarray, rows: np.ndarray, first: int, new: int, may_fall: bool) -> bool:
+def admit(cost: Floats, rows: IntRows, first: int, new: int, may_fall: bool) -> bool:
     """Unless the front from `first` dominates the new label, make that the head of what is left."""
     label = first
     while label != NONE and not _dominates(cost, rows, label, new, may_fall):
         label = rows[label, NEXT]
     is_admitted = label == NONE
     if is_admitted:
-        last, label = new, first
+        last = new
+        label = first
         while label != NONE:
             if not _dominates(cost, rows, new, label, may_fall):
                 rows[last, NEXT] = label

@@ -8,6 +8,8 @@ stay apart, so nothing has to merge and no amount is rounded. The cheapest tree 
 
 It knows the least `max_layers` and no other constraint. Those only remove organizations, so the
 bound holds under any mix. It is proven optimal once a layout of its edges, verified, meets it.
+
+Each layer takes O(3^k) for each distinct intersection that lies in k targets.
 """
 
 import math
@@ -18,16 +20,17 @@ import numpy as np
 
 from ....problem.constraints import MaxLayers
 from ....problem.errors import inexact_integers
-from ....problem.groups import Group, Order
+from ....problem.groups import Group
 from ....problem.instance import Instance, constraints_of
 from ....problem.numbers import EXACT_LIMIT, Number, exceeds
-from ....problem.organization import untangle
 from ....problem.tolerances import SHORT_SUM_ERROR
 from ...contract import Options
-from ..on_intersections import formed_alone, over_intersections
+from ..intersections import formed_alone, membership, over_intersections
+from ..lattice import selected
 from ..splits import best_parts, merge_splits, split_count
+from .layout import Edge, laid_out
 
-_MAX_TARGETS = 23
+_MAX_TARGETS = 23  # each layer keeps a table of 2^m floats
 _WORK_PER_TABLE = 10**5  # in splits
 
 
@@ -47,28 +50,30 @@ class LayerDP:
     """
 
     def __init__(self, instance: Instance) -> None:
-        self.instance, self.targets = instance, instance.targets
-        limits = (each.limit for each in constraints_of(instance, MaxLayers))
-        self.layers, count = min(*limits, len(self.targets)), len(self.targets)
-        inside = np.array([[name in each for each in self.targets] for name in instance.elements])
+        self.instance = instance
+        self.targets = instance.targets
+        count = len(self.targets)
+        self.layers = min(count, *(each.limit for each in constraints_of(instance, MaxLayers)))
+        inside = membership(instance.elements, self.targets)
         holders = inside @ (1 << np.arange(count))
         weights = np.array(list(instance.weights.values()), float)
         self.shared = formed_alone(instance.cost, self.targets, holders, weights)
         # All the targets that contain ∩s, or -1 where that is empty.
         self.closure = over_intersections(np.bitwise_and, holders, holders, count)
-        self.closed = np.unique(self.closure[1:][self.closure[1:] > 0])
-        widths = enumerate(np.bincount(np.bitwise_count(self.closed)).tolist())
-        per_layer = sum(tables * (split_count(k) + _WORK_PER_TABLE) for k, tables in widths)
+        closures = self.closure[1:]
+        self.closed = np.unique(closures[closures > 0])  # a family for each distinct intersection
+        by_width = enumerate(np.bincount(np.bitwise_count(self.closed)).tolist())
+        per_layer = sum(tables * (split_count(k) + _WORK_PER_TABLE) for k, tables in by_width)
         self.work = self.layers * per_layer + split_count(count)
 
     def run(self, options: Options) -> Number:
         """Return the bound, and offer the layouts until one reaches it."""
-        incumbent, clock = options.incumbent, options.clock
-        self.clock, self.tables = clock, [np.full(len(self.shared), np.inf)]
+        self.clock = options.clock
+        self.tables = [np.full(len(self.shared), np.inf)]
         for _ in range(self.layers):
             self._add_layer()
-        parts, cost = best_parts(self.tables[-1], clock.flag)
-        clock.check()
+        parts, cost = best_parts(self.tables[-1], self.clock.flag)
+        self.clock.check()
         if cost == math.inf:
             return cost
         is_integral = self.instance.cost.is_integral
@@ -76,13 +81,17 @@ class LayerDP:
             raise inexact_integers("dp")
         error = SHORT_SUM_ERROR + len(self.instance.elements) * math.ulp(1)  # W(g) is a long sum
         bound = int(cost) if is_integral else cost * (1 - error)
-        incumbent.raise_bound(bound, "dp")
+        options.incumbent.raise_bound(bound, "dp")
         edges = [edge for part in parts for edge in self._edges(frozenset(), part, self.layers)]
-        rng = Random(options.params.seed)
-        for _ in clock.checking(range(options.params.dp.layouts)):
-            if exceeds(incumbent.cost, bound):
-                incumbent.offer_if_feasible(self.instance.name_orders(_laid_out(edges, rng)), "dp")
+        self._offer_layouts(edges, bound, options)
         return bound
+
+    def _offer_layouts(self, edges: list[Edge], bound: Number, options: Options) -> None:
+        incumbent = options.incumbent
+        rng = Random(options.params.seed)
+        for _ in self.clock.checking(range(options.params.dp.layouts)):
+            if exceeds(incumbent.cost, bound):
+                incumbent.offer_if_feasible(self.instance.name_orders(laid_out(edges, rng)), "dp")
 
     def _add_layer(self) -> None:
         """A fork has any number of children, so each intersection needs a partition of its own."""
@@ -98,36 +107,21 @@ class LayerDP:
     def _children(self, family: int, below: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return the sub-families, and what each costs as one child of the family's fork."""
         families = np.zeros(1, np.int64)
-        for bit in (1 << place for place in range(family.bit_length()) if family >> place & 1):
-            families = np.append(families, families | bit)
+        for target in selected(range(len(self.targets)), family):
+            families = np.append(families, families | 1 << target)
         costs = np.maximum(below[families] - self.shared[family], 0)
         is_single = np.bitwise_count(families) == 1
         costs[is_single & (self.closure[families] == self.closure[family])] = 0  # it is the fork
         return families, costs
 
-    def _edges(self, above: Group, family: int, layers: int) -> Iterator[tuple[Group, Group]]:
-        members = [target for place, target in enumerate(self.targets) if family >> place & 1]
-        if (group := frozenset.intersection(*members)) != above:
-            yield above, group
+    def _edges(self, above: Group, family: int, layers: int) -> Iterator[Edge]:
+        """Yield the family's cheapest branch from the group above it, from the top down."""
+        members = selected(self.targets, family)
+        group = frozenset.intersection(*members)
+        if group != above:
+            yield Edge(above, group)
         if len(members) > 1:
             families, costs = self._children(family, self.tables[layers - 1])
-            for part in self.clock.checking(best_parts(costs, self.clock.flag)[0]):
+            parts, _ = best_parts(costs, self.clock.flag)
+            for part in self.clock.checking(parts):
                 yield from self._edges(group, int(families[part]), layers - 1)
-
-
-def _laid_out(edges: list[tuple[Group, Group]], rng: Random) -> list[Order]:
-    """Shuffle each edge's elements, and put off one that would form a group again."""
-    formed = {sum(map(hash, head)) for _, head in edges}
-    chains = {}
-    for tail, head in sorted(edges, key=lambda edge: len(edge[1] - edge[0]) * (1 + rng.random())):
-        left = rng.sample(sorted(head - tail), len(head - tail))
-        chain, mark = [], sum(map(hash, tail))
-        while len(left) > 1:
-            free = (at for at in reversed(range(len(left))) if mark + hash(left[at]) not in formed)
-            chain.append(left.pop(next(free, 0)))
-            formed.add(mark := mark + hash(chain[-1]))
-        chains[tail, head] = (*chain, *left)
-    orders: dict[Group, Order] = {frozenset(): ()}
-    for tail, head in edges:
-        orders.setdefault(head, orders[tail] + chains[tail, head])
-    return untangle(orders.values())

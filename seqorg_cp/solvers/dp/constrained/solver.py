@@ -1,4 +1,7 @@
-"""The constrained DP from end to end: refuse what will not fit, fill the tables, and branch."""
+"""The constrained DP from end to end: refuse what will not fit, fill the tables, and branch.
+
+Under a limit on layers, layers.py may go first. If it proves nothing, the DP on H goes on.
+"""
 
 import math
 from dataclasses import replace
@@ -17,8 +20,8 @@ from .layers import LayerDP, layers_apply
 from .root import MAX_MEMBERS
 from .tables import Tables
 
-_NEGLIGIBLE = 10**8  # splits
-_LARGE_H = 10**6  # steps
+_NEGLIGIBLE = 10**8  # splits: a fraction of a second
+_LARGE_H = 10**6  # steps: beyond it the layers are worth any time
 
 
 def estimate(instance: Instance, options: Options) -> int:
@@ -31,13 +34,13 @@ def estimate(instance: Instance, options: Options) -> int:
 
 def solve(instance: Instance, options: Options) -> Result:
     incumbent = options.incumbent
-    if not all(
-        any(each <= target for target in instance.targets) for each in required_groups(instance)
-    ):
-        return Result(instance, "infeasible")
+    for group in required_groups(instance):
+        if not any(group <= target for target in instance.targets):
+            return Result(instance, "infeasible")
     if not instance.targets:
         return Result(instance, "optimal", 0, 0, instance.name_orders([]))
-    if dp := _layer_dp(instance, options):
+    dp = _layer_dp(instance, options)
+    if dp:
         if dp.run(options) == math.inf:
             return Result(instance, "infeasible", reductions=(INTERSECTIONS,))
         if incumbent.is_optimal:
@@ -49,8 +52,15 @@ def solve(instance: Instance, options: Options) -> Result:
             raise
         incumbent.note(f"no layout reaches the bound on the intersections, and {refusal.limit}")
         return replace(incumbent.result(), reductions=(INTERSECTIONS,))
+    return _solve_on_h(graph, options)
+
+
+def _solve_on_h(graph: Graph, options: Options) -> Result:
+    instance = graph.instance
+    incumbent = options.incumbent
     graph.build(options.clock)
-    used = ("branching",) if search(Tables(graph, options.clock), incumbent) > 1 else ()
+    parts = search(Tables(graph, options.clock), incumbent)
+    used = ("branching",) if parts > 1 else ()
     if incumbent.organization is None:
         return Result(instance, "infeasible", reductions=used)
     if isinstance(incumbent.cost, int) and incumbent.cost >= EXACT_LIMIT:
@@ -70,7 +80,8 @@ def _layer_dp(instance: Instance, options: Options) -> LayerDP | None:
 
 
 def _graph(instance: Instance, options: Options) -> Graph:
-    if len(members := [*instance.targets, *required_groups(instance)]) > MAX_MEMBERS:
+    members = [*instance.targets, *required_groups(instance)]
+    if len(members) > MAX_MEMBERS:
         raise too_large("dp", f"{MAX_MEMBERS} targets under these constraints", f"{len(members):,}")
     check_subsets(members)
     require_few_calls(instance, "dp")
