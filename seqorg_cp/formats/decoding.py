@@ -19,7 +19,11 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+ZIP_START = b"PK\x03\x04"  # as of an .xlsx file
+_XLS_START = b"\xd0\xcf\x11\xe0"
+_GZIP_START = b"\x1f\x8b"
+_DOS_END = "\x1a"
+_NULS_IN_UTF16 = 0.05  # of the bytes, at least: each space, digit and line end has one
 _OTHER_CODE_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gbk", "cp949", "cp950"]
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b"))
 
@@ -39,7 +43,7 @@ def read_bytes(path: str | Path) -> bytes:
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}") from None
     check_size(len(data), "is larger than")
-    if data.startswith(b"\x1f\x8b"):
+    if data.startswith(_GZIP_START):
         try:
             data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_BYTES + 1)
         except (OSError, EOFError, zlib.error) as error:
@@ -55,7 +59,7 @@ def check_size(size: int, fault: str = "unpacks to more than") -> None:
 
 def decoded(data: bytes, encoding: str | None) -> str:
     """Return the text, with plain line ends."""
-    if data.startswith(_WORKBOOKS):
+    if data.startswith((ZIP_START, _XLS_START)):
         raise InputError("is a workbook or a zip archive. Save the sheet as CSV.")
     encoding = encoding or _detect(data)
     try:
@@ -64,7 +68,7 @@ def decoded(data: bytes, encoding: str | None) -> str:
         raise InputError(f'unknown encoding "{encoding}"') from None
     except UnicodeError as error:
         raise InputError(f"is not {encoding} text: {error}. Name its --encoding.") from None
-    text = re.sub("\r{0,2}\n|\r", "\n", text).translate(_INVISIBLE).rstrip("\x1a")
+    text = re.sub("\r{0,2}\n|\r", "\n", text).translate(_INVISIBLE).rstrip(_DOS_END)
     if "\0" in text:
         raise InputError("is a binary file, not text")
     if not text.strip():
@@ -76,21 +80,27 @@ def _detect(data: bytes) -> str:
     for mark, encoding in _MARKS.items():
         if data.startswith(mark):
             return encoding
-    if 20 * data.count(0) > len(data):
+    if data.count(0) > _NULS_IN_UTF16 * len(data):
         return "utf-16-le" if data[1::2].count(0) >= data[::2].count(0) else "utf-16-be"
     try:
         data.decode("utf-8")
     except UnicodeDecodeError as error:
         if 0 in data:
             return "latin-1"  # binary: reported as such
-        lenient = data.decode("utf-8", "replace")
-        if len(re.findall("[^\0-\x7f]", lenient)) > 3 * lenient.count("\ufffd"):
+        if _is_mostly_utf8(data):
             line = data.count(b"\n", 0, error.start) + 1
             raise InputError(f"line {line} has a byte that is not UTF-8, unlike the rest") from None
         guess = _code_page(data)
         warn(f"the file is not UTF-8 and was read as {guess}. If names look off, give --encoding.")
         return guess
     return "utf-8"
+
+
+def _is_mostly_utf8(data: bytes) -> bool:
+    """Letters of a code page are seldom valid UTF-8 by chance, and here two in three are."""
+    lenient = data.decode("utf-8", "replace")
+    beyond_ascii = len(re.findall("[^\0-\x7f]", lenient))
+    return beyond_ascii > 3 * lenient.count("\ufffd")
 
 
 def _code_page(data: bytes) -> str:

@@ -3,6 +3,7 @@
 import json
 import re
 from collections import Counter
+from collections.abc import Iterable
 from itertools import accumulate
 from typing import Any
 
@@ -10,7 +11,8 @@ from ..problem.errors import InputError, suggestion
 from ..problem.instance import Instance
 from ..problem.parsing.fields import as_record
 
-MAX_NESTING = 32
+MAX_NESTING = 32  # far more than any file needs, and far less than would overflow the stack
+_LEVELS_WITH_LINES = 3  # down to a step of a cost table
 
 _OPTIONAL_KEYS = ("name", "description", "weights", "cost", "constraints")
 _NOT_BRACKETS = re.compile(r'"(?:[^"\\]++|\\.?)*+"?|[^"\[\]{}]++', re.DOTALL)
@@ -20,7 +22,8 @@ def parse_json(text: str) -> Any:
     """Parse JSON, and refuse a key that is given twice."""
 
     def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-        if len(content := dict(pairs)) < len(pairs):
+        content = dict(pairs)
+        if len(content) < len(pairs):
             [(key, _)] = Counter(key for key, _ in pairs).most_common(1)
             raise InputError(f"the key {json.dumps(key, ensure_ascii=False)} is given twice")
         return content
@@ -40,7 +43,8 @@ def parse_json(text: str) -> Any:
 
 
 def parse_instance(text: str) -> Instance:
-    if _is_plain_family(content := parse_json(text)):
+    content = parse_json(text)
+    if _is_plain_family(content):
         return Instance(content)
     if not isinstance(content, dict) or not suggestion("groups", content):
         raise InputError(
@@ -52,19 +56,21 @@ def parse_instance(text: str) -> Instance:
 
 def _is_plain_family(content: Any) -> bool:
     """Tell an object with a list of names per target from an instance file, even a misspelt one."""
-    lists = content.values() if isinstance(content, dict) else ()
-    are_flat = all(
-        isinstance(each, list) and not any(isinstance(name, list | dict) for name in each)
-        for each in lists
-    )
-    return are_flat and any(lists) and not content.keys() <= {"groups", *_OPTIONAL_KEYS}
+    if not isinstance(content, dict) or content.keys() <= {"groups", *_OPTIONAL_KEYS}:
+        return False
+    are_flat_lists = all(isinstance(each, list) and _is_flat(each) for each in content.values())
+    return are_flat_lists and any(content.values())
+
+
+def _is_flat(values: Iterable[object]) -> bool:
+    return not any(isinstance(value, dict | list) for value in values)
 
 
 def dumps(content: Any, indent: int = 0) -> str:
     """Return JSON with a line per target, step or constraint."""
-    if indent < 3 and isinstance(content, dict | list):
+    if indent < _LEVELS_WITH_LINES and isinstance(content, dict | list):
         values = content.values() if isinstance(content, dict) else content
-        if any(isinstance(value, dict | list) for value in values):
+        if not _is_flat(values):
             lines = [dumps(value, indent + 1) for value in values]
             opening, closing = "[]"
             if isinstance(content, dict):

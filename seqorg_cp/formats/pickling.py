@@ -34,7 +34,8 @@ def pickled(value: object, even_if_importable: bool = False) -> bytes:
     """Send the user's own functions by value, also under `functools.cache`."""
     import cloudpickle
 
-    def goes_by_value(name: str | None) -> bool:
+    def send_by_value(name: str | None) -> bool:
+        """Register the module if the other process may lack it. Tell whether it goes by value."""
         module = sys.modules.get(name or "")
         if module is None or name in ("__main__", *cloudpickle.list_registry_pickle_by_value()):
             return True
@@ -47,14 +48,18 @@ def pickled(value: object, even_if_importable: bool = False) -> bytes:
     class Pickler(cloudpickle.Pickler):
         def reducer_override(self, thing: Any) -> Any:
             is_code = isinstance(thing, FunctionType | type | _CACHED)
-            if is_code and goes_by_value(thing.__module__) and isinstance(thing, _CACHED):
+            if not is_code:
+                return super().reducer_override(thing)
+            goes_by_value = send_by_value(thing.__module__)
+            if goes_by_value and isinstance(thing, _CACHED):
                 # The state comes second, as a recursive function refers to its own cache.
                 return _unfilled, (thing.cache_parameters(),), thing.__wrapped__, None, None, _fill
             return super().reducer_override(thing)
 
+    out = io.BytesIO()
     with ExitStack() as undo:
         try:
-            Pickler(out := io.BytesIO(), pickle.HIGHEST_PROTOCOL).dump(value)
+            Pickler(out, pickle.HIGHEST_PROTOCOL).dump(value)
         except Exception as error:
             raise InputError(f"your code cannot be sent to another process: {error}") from error
     return out.getvalue()
@@ -62,15 +67,19 @@ def pickled(value: object, even_if_importable: bool = False) -> bytes:
 
 def _is_importable(module: ModuleType) -> bool:
     """Whether its name leads to its file. Under pytest's importlib mode it does not."""
-    spec, folders = None, None
-    for size in range(1, len(parts := module.__name__.split(".")) + 1):
-        if not (spec := PathFinder.find_spec(parts[size - 1], folders)):
+    spec = None
+    folders = None  # at first, those of the import path
+    for part in module.__name__.split("."):
+        spec = PathFinder.find_spec(part, folders)
+        if not spec:
             return False
         folders = list(spec.submodule_search_locations or [])
     return spec is not None and spec.origin == module.__file__
 
 
 def _unfilled(parameters: dict[str, Any]) -> Any:
+    """Return an empty cache, around a function that `_fill` gives it later."""
+
     def call(*arguments: Any, **keywords: Any) -> Any:
         return cached.__wrapped__(*arguments, **keywords)
 

@@ -4,7 +4,7 @@ import re
 import shlex
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from itertools import chain, islice
+from itertools import islice
 
 from ..problem.errors import warn
 from ..problem.instance import Instance
@@ -12,42 +12,54 @@ from .readers.members import list_separator
 from .readers.states import States
 
 _LOOKED_AT = 20  # names with spaces, as each takes a search of the text
+_IF_TABS = "If tabs part the members, give --format rows, or baskets if no name is first"
+_BRACKET_OR_QUOTE = re.compile(r"""[][(){}'"]""")
+_QUOTED = re.compile(r"""\[\s*['"].*|(['"]).*\1""")  # a list of quoted names, or one of them
 
 
 def warn_if_implausible(instance: Instance, text: str, states: States) -> None:
-    """In a matrix no name was split off, and a row of zeros says that its target is empty."""
-    sharing = islice(_doubts_of_splitting(instance, text, states.is_matrix), 1)
-    for doubt in chain(sharing, () if states.is_matrix else _doubts_of_rows(instance, states)):
+    if states.is_matrix:  # no name was split off, and a row of zeros says that its target is empty
+        if _shares_nothing(instance):
+            warn("no element is in two targets")
+        return
+    doubt = next(_doubts_of_splitting(instance, text), None)  # one wrong split raises them all
+    if doubt:
+        warn(doubt)
+    for doubt in _doubts_of_rows(instance, states):
         warn(doubt)
 
 
-def _doubts_of_splitting(instance: Instance, text: str, is_matrix: bool) -> Iterator[str]:
-    groups = [group for group in instance.groups.values() if group]
-    names = () if is_matrix else instance.elements
+def _shares_nothing(instance: Instance) -> bool:
+    sizes = [len(group) for group in instance.groups.values() if group]
+    return len(sizes) > 1 and sum(sizes) == len(instance.elements)
+
+
+def _doubts_of_splitting(instance: Instance, text: str) -> Iterator[str]:
+    names = instance.elements
+    if "\t" in text:
+        for name in islice((name for name in names if " " in name), _LOOKED_AT):
+            if name not in text and name.replace(" ", "\t", 1) in text:
+                yield f'the element "{name}" held a tab. {_IF_TABS}'
     sign = list_separator(names)
     advice = f"If a cell holds a list, give --split {shlex.quote(sign or 'SEPARATOR')}"
-    spaced = (name for name in names if " " in name) if "\t" in text else ()
-    for name in islice(spaced, _LOOKED_AT):
-        if name not in text and name.replace(" ", "\t", 1) in text:
-            advice = "If tabs part the members, give --format rows, or baskets if no name is first"
-            yield f'the element "{name}" held a tab. {advice}'
-    if len(groups) > 1 and sum(map(len, groups)) == len(instance.elements):
-        yield "no element is in two targets" + ("" if is_matrix else f". {advice}")
+    if _shares_nothing(instance):
+        yield f"no element is in two targets. {advice}"
     if sign:
         parts = {part.strip() for name in names if sign in name for part in name.split(sign)}
-        if not parts.isdisjoint(names) or max(map(len, groups)) == 1:
+        if not parts.isdisjoint(names) or max(map(len, instance.targets)) == 1:
             yield f'cells with "{sign}" are read as one element each. {advice}'
-    for name in filter(re.compile(r"""[][(){}'"]""").search, names):
+    for name in filter(_BRACKET_OR_QUOTE.search, names):
         is_open = any(name.count(one) != name.count(other) for one, other in ("[]", "{}", "()"))
-        if is_open or re.fullmatch(r"""\[\s*['"].*|(['"]).*\1""", name):
+        if is_open or _QUOTED.fullmatch(name):
             yield f'the element "{name}" holds brackets or quotes, as after a wrong split. {advice}'
 
 
 def _doubts_of_rows(instance: Instance, states: States) -> Iterator[str]:
     empty = [name for name, group in instance.groups.items() if not group]
     if empty and not states.given:  # which would have been asked to leave cells out
-        which = f'the target "{empty[0]}" is' + f", like {len(empty) - 1} more," * (len(empty) > 1)
-        yield f"{which} empty. If it is a total or a note, remove its row"
+        others = f", like {len(empty) - 1} more," if len(empty) > 1 else ""
+        advice = "If it is a total or a note, remove its row"
+        yield f'the target "{empty[0]}" is{others} empty. {advice}'
     first = next(iter(instance.groups.values()), frozenset[str]())
     is_counting = len(first) > 1 and first == set(map(str, range(len(first))))
     if is_counting and not all(map(str.isdecimal, instance.elements)):

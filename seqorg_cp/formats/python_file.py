@@ -3,7 +3,6 @@
 import sys
 from collections.abc import Sequence
 from importlib.util import spec_from_file_location
-from itertools import chain
 from pathlib import Path
 from types import ModuleType
 from weakref import WeakKeyDictionary
@@ -35,8 +34,10 @@ def load_module(path: str | Path) -> ModuleType:
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
     file = Path(path).absolute()
-    module = ModuleType(name := _module_name(file))
-    module.__file__, module.__spec__ = str(file), spec_from_file_location(name, file)
+    name = _module_name(file)
+    module = ModuleType(name)
+    module.__file__ = str(file)
+    module.__spec__ = spec_from_file_location(name, file)
     sys.modules[name] = module
     _loaded.add(name)
     if str(file.parent) not in sys.path:
@@ -58,8 +59,11 @@ def read_rules(path: str | Path) -> list[OwnConstraint]:
     """Return the limits and rules that the file names at its top level, alone or in lists."""
     import cloudpickle
 
-    cloudpickle.register_pickle_by_value(module := load_module(path))  # a cluster lacks the file
-    values = chain(*(v if isinstance(v, list | tuple) else [v] for v in vars(module).values()))
+    module = load_module(path)
+    cloudpickle.register_pickle_by_value(module)  # a cluster lacks the file
+    values: list[object] = []
+    for value in vars(module).values():
+        values += value if isinstance(value, list | tuple) else [value]
     rules = {id(each): each for each in values if isinstance(each, OwnConstraint)}
     if not rules:
         raise InputError(
@@ -73,7 +77,8 @@ def read_rules(path: str | Path) -> list[OwnConstraint]:
 def files_of(rules: Sequence[OwnConstraint], spare: Path) -> list[str]:
     """Return files that give these rules. Those that came from none are frozen in the spare one."""
     files = list(dict.fromkeys(_FILES[rule] for rule in rules if rule in _FILES))
-    if loose := [rule for rule in rules if rule not in _FILES]:
+    loose = [rule for rule in rules if rule not in _FILES]
+    if loose:
         try:
             frozen = pickled(loose, even_if_importable=True)
         except InputError:

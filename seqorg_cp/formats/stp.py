@@ -22,7 +22,8 @@ def stp(instance: Instance, for_scip_jack: bool) -> str:
     edges = graph.edges(data="weight")
     # SCIP-Jack reads no exponents.
     arcs = [f"{numbers[u]} {numbers[v]} {Decimal(repr(weight)):f}" for u, v, weight in edges]
-    comment = ['Name "{}"'.format(instance.name.replace('"', "'") or "H"), 'Creator "seqorg-cp"']
+    title = instance.name.replace('"', "'") or "H"
+    comment = [f'Name "{title}"', 'Creator "seqorg-cp"']
     arc_lines = [f"Arcs {len(arcs)}", *(f"A {arc}" for arc in arcs)]
     if for_scip_jack:
         if any(weight >= _NO_ARC for _, _, weight in edges):

@@ -11,6 +11,8 @@ from .abridging import abridged
 
 _LARGEST_LISTED = 64  # elements: to list every group in full would take quadratic space
 _LONGEST = 1000  # characters in a label; Graphviz rejects 16 kB
+_NODE_LABEL = 200  # characters, past which names are only counted
+_EDGE_LABEL = 60
 
 
 def steps_csv(organization: Organization) -> str:
@@ -43,9 +45,10 @@ def dot(organization: Organization) -> str:
     lines = ["digraph organization {", "  rankdir=LR;"]
     for branch, number in numbers.items():
         shape = "box" if branch.targets else "point"
-        lines.append(f"  {number} [shape={shape}, label={_quoted(abridged(branch.targets, 200))}];")
+        targets = _quoted(abridged(branch.targets, _NODE_LABEL))
+        lines.append(f"  {number} [shape={shape}, label={targets}];")
         if branch.parent:
-            label = _quoted(f"{abridged(branch.elements, 60)} ({show(branch.cost)})")
+            label = _quoted(f"{abridged(branch.elements, _EDGE_LABEL)} ({show(branch.cost)})")
             edge = f"{numbers[branch.parent]} -> {number}"
             lines.append(f'  {edge} [label={label}, cost="{branch.cost}"];')
     return "\n".join([*lines, "}\n"])

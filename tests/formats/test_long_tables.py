@@ -172,7 +172,8 @@ def layouts(family):
     long = [[name, 2.5, member] for name in listed for member in listed[name]]
 
     def table(rows, delimiter=","):
-        csv.writer(out := io.StringIO(), delimiter=delimiter).writerows(rows)
+        out = io.StringIO()
+        csv.writer(out, delimiter=delimiter).writerows(rows)
         return out.getvalue()
 
     yield "a.txt", "".join(f"{name}: {', '.join(each)},\n" for name, each in listed.items()), {}

@@ -1,20 +1,21 @@
-"""From delimited or spaced text to rows of cells, without titles and empty rows and columns."""
+"""From delimited or spaced text to rows of cells, each of which knows its place for a message."""
 
 import csv
 import re
-from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
-from itertools import product, takewhile
+from itertools import product
 from typing import NamedTuple
 
-from ...problem.errors import InputError, located, suggestion, warn
+from ...problem.errors import InputError, located
 from ...problem.parsing.fields import as_name
 from .states import States, is_number
 
 DELIMITERS = "\t;,|"
 HEADING = re.compile(r"(target|group|set|name|id|element|item|member)s?([ _]?(name|id))?", re.I)
-_MAX_TITLE_LINES = 20
+_SAMPLE = 100_000  # characters, in which the delimiter must show
+_LONG_STRING = 12  # characters: a word that is so long, and has so few signs, is no name
+_FEW_SIGNS = 6  # as DNA has, with a gap and an unknown
 _WORD = re.compile(r'"([^"]*)"(?!\S)|(\S+)')
 _COUNTS = re.compile(r"\s*(\d{1,9})(?:\s+(\d{1,9}))?\s*(#.*)?")
 
@@ -36,7 +37,23 @@ class Cell(NamedTuple):
 
 
 Row = list[Cell]
-Line = tuple[int, list[str]]  # its number, and the texts of its cells
+
+
+class Line(NamedTuple):
+    """A row without an object per cell, for tables that may be very long."""
+
+    number: int
+    texts: list[str]
+
+
+def most(signs: Iterable[object]) -> bool:
+    """Tell whether more than half are true."""
+    truths = list(map(bool, signs))
+    return 2 * sum(truths) > len(truths)
+
+
+def all_differ(values: Collection[object]) -> bool:
+    return len(set(values)) == len(values)
 
 
 def is_heading(row: Row) -> bool:
@@ -47,7 +64,12 @@ def is_word(text: str, states: States) -> bool:
     return not states.is_mark(text) and not is_number(text)
 
 
+def are_words(cells: Iterable[Cell], states: States) -> bool:
+    return all(is_word(cell.text, states) for cell in cells)
+
+
 def shape(text: str) -> str:
+    """Return what numbered names share, such as "gene7" and "gene12"."""
     return re.sub(r"\d+", "0", text)
 
 
@@ -58,7 +80,7 @@ def as_row(line: int, texts: Iterable[str]) -> Row:
 def split_rows(text: str, within_cells: str | None = None) -> list[Row]:
     """Return the rows that hold anything, split at the delimiter that most of them have."""
     declared, text = declared_delimiter(text)
-    sample = re.sub(r'"[^"]*"', "", below_comments(text)[:100_000]).split("\n")
+    sample = re.sub(r'"[^"]*"', "", below_comments(text)[:_SAMPLE]).split("\n")
     counts = {each: sum(each in line for line in sample) for each in DELIMITERS}
     delimiter = declared or max(counts, key=lambda each: (counts[each], each != within_cells))
     return [as_row(*line) for line in split_lines(text, delimiter)]
@@ -75,14 +97,16 @@ def declared_delimiter(text: str) -> tuple[str, str]:
 
 
 def split_lines(text: str, delimiter: str) -> Iterator[Line]:
-    lines, number = [line + "\n" for line in text.split("\n")], 1
+    lines = [line + "\n" for line in text.split("\n")]
+    number = 1  # of the line on which the next row starts
     try:
         reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
         for texts in reader:
-            if "\n" in (joined := "".join(texts)):
+            joined = "".join(texts)
+            if "\n" in joined:
                 _check_quotes(lines[number - 1 : reader.line_num], delimiter, number)
             if joined.strip():
-                yield number, list(map(str.strip, texts))
+                yield Line(number, list(map(str.strip, texts)))
             number = reader.line_num + 1
     except InputError:
         raise
@@ -102,118 +126,44 @@ def _check_quotes(lines: list[str], delimiter: str, number: int) -> None:
     )
 
 
-def quoted_names(text: str) -> set[str]:
-    """Return the first cells that start with "#" and are quoted, and so are no comments."""
-    return set(re.findall(r'(?m)^[ \t]*"(#[^"]*?)\s*"', text)) if '"#' in text else set()
-
-
-def warn_of_comments(numbers: Collection[int]) -> None:
-    if numbers:
-        which = f"line {min(numbers)}" + f" and {len(numbers) - 1} more" * (len(numbers) > 1)
-        warn(f"{which}: skipped as a comment. If it is data, quote its name.")
-
-
-def without_comments(rows: list[Row], text: str, is_table: bool = True) -> list[Row]:
-    """Drop the rows that start with "# ", and those on top with "#" that fit no row of the table.
-
-    A quoted name stays, and so does a header of numpy's.
-    """
-    quoted, skipped = quoted_names(text), set[int]()
-    for place, row in enumerate(rows):
-        if row[0].text.startswith("#") and row[0].text not in quoted:
-            may_be_note = row[0].text[:2] == "##" or (is_table and len(row) == 1)
-            is_misfit = may_be_note and len(row) != len(rows[-1])
-            is_on_top = place == len(skipped) and (is_misfit or re.match(r"#+\s", row[0].text))
-            if is_on_top or re.match(r"#(\s|$)", row[0].text):
-                skipped.add(row[0].line)
-            elif row[0].text[:2] == "##" and len(row) == 2 and is_table:
-                warn(f'line {row[0].line} is read as data. If it is a comment, start it with "# "')
-    kept = [row for row in rows if row[0].line not in skipped]
-    above = [row for row in rows if kept and row[0].line < kept[0][0].line][-1:]
-    if above and all(is_number(cell.text) for cell in kept[0]):
-        first, *others = above[0]
-        header = [first.text[1:].strip()] * (first.text != "#") + [cell.text for cell in others]
-        if len(header) == len(kept[0]):
-            skipped.remove(first.line)
-            kept.insert(0, as_row(first.line, header))
-    warn_of_comments(skipped)
-    if not kept:
-        raise InputError("holds no table")
-    return kept
-
-
-def table_proper(rows: list[Row]) -> list[Row]:
-    """Drop the titles and the empty columns. The rows may still differ in length."""
-    for _ in range(min(len(rows) - 1, _MAX_TITLE_LINES)):
-        if not _is_title(rows[0], rows[1:]):
-            break
-        title, *rows = rows
-        words = " ".join(cell.text for cell in title).strip()
-        warn(f'line {title[0].line} is skipped as a title: "{words}"')
-    used = {cell.column for row in rows for cell in row if cell.text}
-    rows = [[cell for cell in row if cell.column in used] for row in rows]
-    if len(rows) > 1 and all(len(row) == len(rows[0]) + 1 for row in rows[1:]):  # as R writes them
-        headed = zip(["", *(cell.text for cell in rows[0])], rows[1], strict=True)
-        rows[0] = [Cell(text, rows[0][0].line, below.column) for text, below in headed]
-    return rows
-
-
-def without_columns(rows: list[Row], dropped: Sequence[object]) -> list[Row]:
-    """Drop columns by header, by number from 1, or by a range of numbers."""
-    if not dropped:
-        return rows
-    width, columns = max(row[-1].column for row in rows), set()
-    for column in map(str, dropped):
-        named = {cell.column for cell in rows[0] if cell.text == column.strip()}
-        if re.fullmatch("[0-9]{1,9}", column) and 1 <= int(column) <= width:
-            named = {int(column)}
-        ends = re.fullmatch("([0-9]{1,9})[-–]([0-9]{1,9})", column.strip())
-        if not named and ends and 1 <= int(ends[1]) <= int(ends[2]) <= width:
-            named = set(range(int(ends[1]), int(ends[2]) + 1))
-        if not named:
-            advice = suggestion(column, [cell.text for cell in rows[0]])
-            raise InputError(f'has no column "{column}" to drop, among its {width}.{advice}')
-        columns |= named
-    rows = [[cell for cell in row if cell.column not in columns] for row in rows]
-    if not all(rows):
-        raise InputError("has a row with nothing but dropped columns")
-    return rows
-
-
 def distinct_names(cells: Iterable[Cell], kind: str, advice: str = "") -> list[str]:
     names: dict[str, Cell] = {}
     for cell in cells:
-        if (name := cell.name(f"the {kind}")) in names:
+        name = cell.name(f"the {kind}")
+        if name in names:
             twice = f'the {kind} name "{name}" is given twice, first at {names[name].place}'
             raise InputError(f"{cell.place}: {twice}{advice}")
         names[name] = cell
     return list(names)
 
 
-def _is_title(row: Row, below: list[Row]) -> bool:
-    filled = [cell.column for cell in row if cell.text]
-    columns = {cell.column for other in below for cell in other if cell.text}
-    if len(filled) == 1:
-        return len(columns) > 2 or (len(columns) == 2 and filled[0] <= min(columns))
-    usual_length = Counter(map(len, below)).most_common(1)[0][0]
-    next_filled = sum(bool(cell.text) for cell in below[0])
-    return len(below) > 1 and len(row) < usual_length - 1 <= next_filled
-
-
 def spaced_words(line: str) -> list[str]:
-    return [quoted or bare for quoted, bare in _WORD.findall(line)] if '"' in line else line.split()
+    if '"' not in line:
+        return line.split()
+    return [quoted or bare for quoted, bare in _WORD.findall(line)]
 
 
 def spaced_rows(text: str) -> list[Row]:
-    """Return the rows, without count lines that state their size."""
+    """Return the rows, without the one or two lines on top that may state their size."""
     lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip()]
     rows = [as_row(number, spaced_words(line)) for number, line in lines]
-    found = list(takewhile(bool, (_COUNTS.fullmatch(line) for _, line in lines[:2])))
-    for taken in range(len(found), 0, -1):
-        counts = [int(n) for match in found[:taken] if match for n in match.groups()[:2] if n]
-        if len(counts) <= 2 and (body := rows[taken:]) and _state_size(counts, body):
+    for taken in (2, 1):
+        counts = _counts_in([line for _, line in lines[:taken]])
+        body = rows[taken:]
+        if 1 <= len(counts) <= 2 and body and _state_size(counts, body):
             return body
     return rows
+
+
+def _counts_in(lines: list[str]) -> list[int]:
+    """Return the numbers on the lines, or none if a line holds anything else."""
+    counts = []
+    for line in lines:
+        match = _COUNTS.fullmatch(line)
+        if not match:
+            return []
+        counts += [int(digits) for digits in match.group(1, 2) if digits]
+    return counts
 
 
 def _state_size(counts: list[int], body: list[Row]) -> bool:
@@ -229,8 +179,11 @@ def with_strings_split(rows: list[Row]) -> list[Row]:
     texts = [re.split(r"[\s,;:]+", " ".join(cell.text for cell in row)) for row in rows]
     if not are_state_strings([words[-1] for words in texts], least=2):
         return rows
-    cells = ([" ".join(name)] * bool(name) + list(states) for *name, states in texts)
-    return [as_row(row[0].line, each) for row, each in zip(rows, cells, strict=True)]
+    split = []
+    for row, (*name, states) in zip(rows, texts, strict=True):
+        cells = [" ".join(name), *states] if name else list(states)
+        split.append(as_row(row[0].line, cells))
+    return split
 
 
 def are_state_strings(words: Sequence[str], least: int = 4) -> bool:
@@ -238,4 +191,6 @@ def are_state_strings(words: Sequence[str], least: int = 4) -> bool:
     if len(words) < 2 or len({len(word) for word in words}) > 1 or len(words[0]) < least:
         return False
     signs = set("".join(words))
-    return signs <= set("01?-") or (len(words[0]) >= 12 and len(signs) <= 6 and "." not in signs)
+    if signs <= set("01?-"):
+        return True
+    return len(words[0]) >= _LONG_STRING and len(signs) <= _FEW_SIGNS and "." not in signs

@@ -9,6 +9,7 @@ from .states import Groups, States
 
 
 def parse_baskets(rows: list[Row], states: States) -> Groups:
+    """A row has a target's members, and no name."""
     return {f"f{number}": _members(row, states) for number, row in enumerate(rows, 1)}
 
 
@@ -16,7 +17,8 @@ def parse_rows(rows: list[Row], states: States) -> Groups:
     """A row has a target's name, and then its members."""
     first, *rest = rows
     below = {cell.text for row in rest for cell in row[1:] if cell.text}
-    if rest and below.isdisjoint(cell.text for cell in first[1:]):
+    may_be_header = rest and below.isdisjoint(cell.text for cell in first[1:])
+    if may_be_header:
         if is_heading(first[:1]):
             advice = "If it is data, put a header above it."
             warn(f"line {first[0].line} is skipped as a header. {advice}")
@@ -28,6 +30,7 @@ def parse_rows(rows: list[Row], states: States) -> Groups:
 
 
 def parse_columns(rows: list[Row], states: States) -> Groups:
+    """A column has a target's name, and below it its members."""
     columns = defaultdict(list)
     for cell in chain.from_iterable(rows[1:]):
         columns[cell.column].append(cell)

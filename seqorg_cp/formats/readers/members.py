@@ -9,11 +9,10 @@ from .states import is_number
 
 _DOUBLE = r'"(?:[^"\\]|\\.)*+"'
 _QUOTED = _DOUBLE + r"|'(?:[^'\\]|\\.)*+'"
-_BRACKETED = re.compile(
-    "|".join(
-        rf"{opening}((?:{_QUOTED}|[^{opening[-2:]}{closing}])*+){closing}"
-        for opening, closing in ((r"\[", r"\]"), (r"\{", r"\}"), (r"(?:set|c)?\(", r"\)"))
-    )
+_BRACKETED = re.compile(  # one pair of brackets, with no more of its kind outside quotes
+    rf"\[(?:{_QUOTED}|[^\[\]])*+\]"
+    rf"|\{{(?:{_QUOTED}|[^{{}}])*+\}}"
+    rf"|(?:set|c)?\((?:{_QUOTED}|[^()])*+\)"
 )
 
 
@@ -33,13 +32,17 @@ def is_list(text: str, separator: str, is_usual: bool) -> bool:
 def members(text: str, separator: str, is_usual: bool) -> list[str]:
     """A quoted member may hold the separator. Outside brackets, ' may be an apostrophe."""
     if is_list(text, separator, is_usual):
-        text, quoted = text.lstrip("setc")[1:-1], _QUOTED
+        text = text.lstrip("setc")[1:-1]  # without the brackets, and "set" or "c" before them
+        quoted = _QUOTED
     elif '"' in text:
         quoted = _DOUBLE
     else:
         return list(map(str.strip, text.split(separator)))
     sign = re.escape(separator)
-    member = rf"""\s*(?:({quoted})\s*(?:{sign}|,|$|(?<=\s)(?=["']))|(.*?)(?:{sign}|$))"""
+    next_quote = r"""(?<=\s)(?=["'])"""  # numpy puts only a space between quoted members
+    quoted_member = rf"({quoted})\s*(?:{sign}|,|$|{next_quote})"
+    bare_member = rf"(.*?)(?:{sign}|$)"
+    member = rf"\s*(?:{quoted_member}|{bare_member})"
     return [_unquoted(one) or bare.strip() for one, bare in re.findall(member, text, re.DOTALL)]
 
 

@@ -4,8 +4,9 @@ A name in FASTA is the whole line after ">". PHYLIP may be sequential or interle
 """
 
 import re
+from collections import deque
 from collections.abc import Callable, Sequence
-from itertools import compress, filterfalse, product
+from itertools import compress, product
 from typing import Any, NamedTuple
 
 from ...problem.errors import InputError, located
@@ -14,7 +15,9 @@ from .states import Groups, States, option
 
 HEADER = re.compile(r"\s*(\d{1,9})[ \t]+(\d{1,9})[ \t]*\n")
 
-SplitName = Callable[[str], tuple[str, str]]
+_LISTED_STATES = 25
+
+SplitName = Callable[[str], tuple[str, str]]  # a line into its name and its states
 
 
 class Species(NamedTuple):
@@ -23,11 +26,19 @@ class Species(NamedTuple):
     line: int
 
 
-Line = tuple[int, str]  # with its number
+class _Line(NamedTuple):
+    number: int
+    text: str
+
+
+class _Fault(NamedTuple):
+    species_read: int  # before it. The reading that gets furthest is likeliest to be meant
+    message: str
 
 
 def unknown_states(species: list[Species], states: States) -> list[str]:
-    return sorted(filterfalse(states.fits_sequence, {s for each in species for s in each.states}))
+    used = {state for each in species for state in each.states}
+    return sorted(state for state in used if not states.fits_sequence(state))
 
 
 def sequence_groups(species: list[Species], states: States, labels: Sequence[str] = ()) -> Groups:
@@ -44,60 +55,80 @@ def sequence_groups(species: list[Species], states: States, labels: Sequence[str
                 raise InputError(f'"{name}" has {len(sequence)} characters, not {length}')
             meanings = [states.read(state, in_sequence=True) for state in sequence]
             if None in meanings:
-                odd = sequence[place := meanings.index(None)]
+                place = meanings.index(None)
+                odd = sequence[place]
                 found = unknown_states(species, states)
                 raise InputError(
                     f'"{name}", character {place + 1}: the state is "{odd}", but must be 0 or 1. '
                     f"Say what it means with {option('present', odd)} or {option('absent', odd)}. "
-                    f"In all, these have no meaning yet: {', '.join(found[:25])}"
+                    f"In all, these have no meaning yet: {', '.join(found[:_LISTED_STATES])}"
                 )
             groups[name] = list(compress(labels, meanings))
     return groups
 
 
 def parse_fasta(text: str, states: States) -> Groups:
-    records: list[tuple[str, list[str], int]] = []
+    species: list[Species] = []
     for number, line in enumerate(map(str.strip, text.split("\n")), 1):
         if line.startswith(">"):
-            records.append((line[1:], [], number))
+            species.append(Species(line[1:], [], number))
         elif line and not line.startswith(";"):
-            if not records:
+            if not species:
                 raise InputError(f'line {number} comes before any name, which starts with ">"')
-            records[-1][1].extend(line.split())
-    if not any(parts for _, parts, _ in records):
+            species[-1].states.append(_without_spaces(line))
+    if not any(each.states for each in species):
         raise InputError("holds no sequence")
-    return sequence_groups([Species(name, "".join(parts), n) for name, parts, n in records], states)
+    joined = [each._replace(states="".join(each.states)) for each in species]
+    return sequence_groups(joined, states)
 
 
 def parse_phylip(text: str, states: States) -> Groups:
     readings, fault = phylip_readings(text)
     if not readings:
         raise fault
-    return sequence_groups(min(readings, key=lambda r: len(unknown_states(r, states))), states)
+    # A wrong reading takes part of a name for states.
+    likeliest = min(readings, key=lambda species: len(unknown_states(species, states)))
+    return sequence_groups(likeliest, states)
 
 
 def phylip_readings(text: str) -> tuple[list[list[Species]], InputError]:
     """Return each way to read the file that fits its counts, and why the plainest way may not."""
-    if not (header := HEADER.match(text)):
+    header = HEADER.match(text)
+    if not header:
         return [], InputError("line 1 must count the species and characters, and give no options")
-    lines = [(n, line) for n, line in enumerate(text.split("\n"), 1) if line.strip()][1:]
-    species, characters = int(header[1]), int(header[2])
-    readings, faults = [], []
+    species, characters = map(int, header.groups())
+    numbered = enumerate(text.split("\n"), 1)
+    _, *lines = (_Line(number, line) for number, line in numbered if line.strip())
+    readings = []
+    faults = []
     for layout, split_name in product((_sequential, _interleaved), (_ten_columns, _first_word)):
         found = layout(lines, species, characters, split_name)
-        odd = next((each for each in found if len(each.states) != characters), None)
-        if odd is None and len(found) == species:
-            readings.append(found)
-        elif odd and found.index(odd) < species:
-            fault = f'"{odd.name.strip()}" has {len(odd.states)} characters, not {characters}'
-            faults.append((found.index(odd), f"line {odd.line}: {fault}"))
+        fault = _first_fault(found, species, characters)
+        if fault:
+            faults.append(fault)
         else:
-            faults.append((len(found), f"has {len(found)} species, but line 1 says {species}"))
-    return readings, InputError(max(faults, key=lambda each: each[0], default=(0, ""))[1])
+            readings.append(found)
+    furthest = max(faults, key=lambda fault: fault.species_read, default=_Fault(0, ""))
+    return readings, InputError(furthest.message)
+
+
+def _first_fault(found: list[Species], species: int, characters: int) -> _Fault | None:
+    for place, (name, states, line) in enumerate(found[:species]):
+        if len(states) != characters:
+            fault = f'"{name.strip()}" has {len(states)} characters, not {characters}'
+            return _Fault(place, f"line {line}: {fault}")
+    if len(found) != species:
+        return _Fault(len(found), f"has {len(found)} species, but line 1 says {species}")
+    return None
+
+
+def _without_spaces(text: str) -> str:
+    return "".join(text.split())
 
 
 def _ten_columns(line: str) -> tuple[str, str]:
-    return line[:10], "".join(line[10:].split())
+    """Strict PHYLIP pads a name to ten characters, and it may hold spaces."""
+    return line[:10], _without_spaces(line[10:])
 
 
 def _first_word(line: str) -> tuple[str, str]:
@@ -106,24 +137,27 @@ def _first_word(line: str) -> tuple[str, str]:
 
 
 def _sequential(
-    lines: list[Line], species: int, characters: int, split_name: SplitName
+    lines: list[_Line], species: int, characters: int, split_name: SplitName
 ) -> list[Species]:
-    found, rest = [], iter(lines)
-    for number, line in rest:
+    """A species takes as many lines as its characters need."""
+    found = []
+    pending = deque(lines)
+    while pending:
+        number, line = pending.popleft()
         name, states = split_name(line)
-        while len(states) < characters and (more := next(rest, None)):
-            states += "".join(more[1].split())
+        while len(states) < characters and pending:
+            states += _without_spaces(pending.popleft().text)
         found.append(Species(name, states, number))
     return found
 
 
 def _interleaved(
-    lines: list[Line], species: int, characters: int, split_name: SplitName
+    lines: list[_Line], species: int, characters: int, split_name: SplitName
 ) -> list[Species]:
-    """The names are in the first block only."""
+    """Each block has a line per species. The names are in the first block only."""
     found = []
     for place, (number, line) in enumerate(lines[:species]):
         name, states = split_name(line)
-        later = ("".join(more.split()) for _, more in lines[place + species :: species])
-        found.append(Species(name, states + "".join(later), number))
+        later = "".join(more.text for more in lines[place + species :: species])
+        found.append(Species(name, states + _without_spaces(later), number))
     return found

@@ -25,16 +25,20 @@ BINARY = re.compile(rf"[01]{_POINT_ZERO}|true|false", re.IGNORECASE)
 
 
 class States:
-    """The usual marks, and those of `--present` and `--absent`, which come first."""
+    """The usual marks, and those of `--present` and `--absent`, which come first.
+
+    `meaning` only asks, so that readers can probe. `read` and `is_member` also count the cell, and
+    from these counts `report` warns of what may have been misread.
+    """
 
     def __init__(self, present: object = None, absent: object = None) -> None:
-        self.given: dict[str, bool] = {}
+        self.given: dict[str, bool] = {}  # whether the state means present
         for listed, is_present in ((present, True), (absent, False)):
             for state in _as_states(listed):
                 if self.given.setdefault(state, is_present) != is_present:
                     raise InputError(f'the state "{state}" is given as both present and absent')
         self.takes_any = self.given.get("*", False)  # cell that is not blank, zero or absent
-        self._counts: Counter[str] = Counter()
+        self._counts: Counter[str] = Counter()  # by given state
         self._marks: Counter[str] = Counter()  # the usual marks for absent
         self._missing: Counter[tuple[str, str]] = Counter()  # by text, and what it is read as
         self.is_matrix = False  # whether any cell was read as a state
@@ -42,8 +46,9 @@ class States:
         self.meaning = cache(self._meaning)
 
     def with_more(self, present: list[str], absent: list[str]) -> "States":
-        present = present + [state for state in self.given if self.given[state]]
-        return States(present, absent + [state for state in self.given if not self.given[state]])
+        given_present = [state for state, is_present in self.given.items() if is_present]
+        given_absent = [state for state, is_present in self.given.items() if not is_present]
+        return States(present + given_present, absent + given_absent)
 
     def is_mark(self, text: str) -> bool:
         return self.meaning(text) is not None
@@ -51,7 +56,8 @@ class States:
     def read(self, text: str, in_sequence: bool = False) -> bool | None:
         """Return a cell's meaning, and count it. In a sequence only 0 and 1 have a usual one."""
         self.is_matrix = True
-        if (state := self._given_as(text)) is not None:
+        state = self._given_as(text)
+        if state is not None:
             self._counts[state] += 1
             return self.given[state]
         meaning = self.meaning(text) if not in_sequence or text in "01" else None
@@ -60,13 +66,15 @@ class States:
         elif meaning is None and self.takes_any:
             meaning = _plain(text) != 0
             self._counts["*"] += meaning
-            if MISSING.fullmatch(text) or (meaning and text[0] == "-" and is_number(text)):
+            is_negative = meaning and text[0] == "-" and is_number(text)  # such as -99
+            if MISSING.fullmatch(text) or is_negative:
                 self._missing[text, "present"] += 1
         return meaning
 
     def is_member(self, text: str) -> bool:
         """Tell whether a cell that should name an element does, and count it."""
-        if self.given and text and (state := self._given_as(text)) and not self.given[state]:
+        state = self._given_as(text) if self.given and text else None
+        if state and not self.given[state]:
             self._counts[state] += 1
             return False
         if MISSING.fullmatch(text):
@@ -77,27 +85,40 @@ class States:
         return self.takes_any or state in "01" or self._given_as(state) is not None
 
     def report(self) -> None:
+        self._report_given()
+        self._report_missing()
+
+    def _report_given(self) -> None:
         for state, is_present in self.given.items():
-            count, word = self._counts[state], "present" if is_present else "absent"
+            count = self._counts[state]
+            word = "present" if is_present else "absent"
+            is_plain = _LETTER_CODE.fullmatch(state) or BINARY.fullmatch(state) or state == "*"
             if not count:
                 warn(f'no cell holds "{state}", which is given as {word}')
-            elif not _LETTER_CODE.fullmatch(state) and not BINARY.fullmatch(state) and state != "*":
+            elif not is_plain:
                 free = _LEFT_FREE if state == "?" else ""
                 warn(f"{_cells(count, state)}, and read as {word}{free}")
+
+    def _report_missing(self) -> None:
         gaps = {text: count for text, count in self._marks.items() if text in ("", "-")}
         if len(gaps) < len(self._marks):  # the table has another way to say "absent"
             self._missing.update({(text, "absent"): count for text, count in gaps.items()})
         for (text, word), count in self._missing.most_common(_MOST_WARNINGS):
-            advice = f". To read it as absent, give {option('absent', text)}" * (word != "absent")
             doubt = f'{_cells(count, text)}, which may mean "missing", and read as {word}'
-            warn(doubt + advice)
-        if (more := len(self._missing) - _MOST_WARNINGS) > 0:
+            if word != "absent":
+                doubt += f". To read it as absent, give {option('absent', text)}"
+            warn(doubt)
+        more = len(self._missing) - _MOST_WARNINGS
+        if more > 0:
             warn(f"the same holds for {more} more such values")
 
     def _meaning(self, text: str) -> bool | None:
-        if (state := self._given_as(text)) is not None:
+        state = self._given_as(text)
+        if state is not None:
             return self.given[state]
-        return True if _YES.fullmatch(text) else False if _NO.fullmatch(text) else None
+        if _YES.fullmatch(text):
+            return True
+        return False if _NO.fullmatch(text) else None
 
     def _find_given(self, text: str) -> str | None:
         if text in self.given:
@@ -106,7 +127,9 @@ class States:
 
 
 def option(name: str, value: str) -> str:
-    return f"--{name}{'=' if value.startswith('-') else ' '}{shlex.quote(value)}"
+    """Return an option as it must be typed in a shell."""
+    joint = "=" if value.startswith("-") else " "  # or the value would be taken for an option
+    return f"--{name}{joint}{shlex.quote(value)}"
 
 
 def _cells(count: int, text: str) -> str:

@@ -1,12 +1,13 @@
-"""A table, which is a matrix of marks or else pairs of target and element."""
+"""A table whose layout is not given: two columns are mostly pairs, and more are a matrix."""
+
+from collections.abc import Iterable
 
 from ...problem.errors import InputError, warn
-from .cells import Cell, Row, are_state_strings, distinct_names, is_heading, is_word, shape
-from .long_table import is_header_of, memberships
+from .cells import Cell, Row, all_differ, are_state_strings, are_words, is_heading
+from .long_table import Membership, is_header_of, memberships
+from .matrix import parse_matrix
 from .members import members
-from .states import BINARY, Groups, States, is_number
-
-_PREFIX = {"target": "f", "element": "a"}
+from .states import BINARY, Groups, States
 
 
 def parse_table(rows: list[Row], states: States, transpose: bool, split: str | None) -> Groups:
@@ -31,7 +32,7 @@ def _without_index(rows: list[Row], states: States) -> list[Row]:
         return rows
     numbers = {row[0].text for row in body if row[0].text.isdecimal()}
     columns = zip(*(row[1:] for row in body), strict=False)
-    has_names = any(all(is_word(cell.text, states) for cell in column) for column in columns)
+    has_names = any(are_words(column, states) for column in columns)
     if len(numbers) < len(body) or not (has_names or is_heading(header[1:2])):
         return rows
     warn(f"column {header[0].column} is skipped as an index of the rows")
@@ -39,32 +40,32 @@ def _without_index(rows: list[Row], states: States) -> list[Row]:
 
 
 def _is_narrow_matrix(rows: list[Row], states: States) -> bool:
+    """Tell whether a table of two columns holds marks, and not pairs of target and element."""
     header, *body = rows
-    if all(BINARY.fullmatch(c.text) or c.text in states.given for row in rows for c in row):
+    if all(BINARY.fullmatch(text) or text in states.given for text in _texts(rows)):
         return True
     if not body or len(header) < 2 or is_heading(header):
         return False
-    if len(body) > 1 and all(BINARY.fullmatch(cell.text) for row in body for cell in row):
+    if len(body) > 1 and all(map(BINARY.fullmatch, _texts(body))):
         return True
-    distinct = len({row[0].text for row in body}) == len(body)
+    firsts = [row[0].text for row in body]
+    is_named = all_differ(firsts)  # among pairs, a target would come again
     if states.is_mark(header[1].text):  # no header: a name and a 0 or 1 a row
-        return distinct and all(len(row) == 2 and BINARY.fullmatch(row[1].text) for row in rows)
-    unnamed = all(states.is_mark(row[0].text) for row in body)
-    return (distinct or unnamed) and all(states.is_mark(c.text) for row in body for c in row[1:])
+        return is_named and all(len(row) == 2 and BINARY.fullmatch(row[1].text) for row in rows)
+    is_unnamed = all(map(states.is_mark, firsts))
+    seconds = _texts(row[1:] for row in body)
+    return (is_named or is_unnamed) and all(map(states.is_mark, seconds))
+
+
+def _texts(rows: Iterable[Row]) -> list[str]:
+    return [cell.text for row in rows for cell in row]
 
 
 def _pairs(rows: list[Row], states: States, transpose: bool, split: str | None) -> Groups:
     has_heading = len(rows[0]) == 2 and is_heading(rows[0])
     if not has_heading:
-        if short := next((row for row in rows if len(row) < 2), None):
-            raise InputError(
-                f"line {short[0].line} has one cell, so the rows may not be pairs of target and "
-                'element. If they are, put a line "target,element" on top'
-            )
-        is_one_a_name = len({row[0].text for row in rows}) == len(rows)
-        if is_one_a_name and not split and are_state_strings([row[1].text for row in rows[1:]]):
-            raise InputError("seems to hold names and strings of states: give --format matrix")
-    rows = [[*row, Cell("", row[0].line, row[0].column + 1)][:2] for row in rows]
+        _refuse_doubtful_pairs(rows, split)
+    rows = [_padded_to_two(row) for row in rows]
     if has_heading:
         transpose |= rows[0][0].text.lower().startswith(("element", "item", "member"))
         rows = rows[1:]
@@ -77,8 +78,27 @@ def _pairs(rows: list[Row], states: States, transpose: bool, split: str | None) 
         )
     if not rows:
         raise InputError("has a header and no rows")
-    pairs = ((row[0].line, row[transpose].text, row[not transpose].text) for row in rows)
+    if transpose:
+        rows = [row[::-1] for row in rows]
+    pairs = (Membership(target.line, target.text, element.text) for target, element in rows)
     return memberships(pairs, split, states)
+
+
+def _refuse_doubtful_pairs(rows: list[Row], split: str | None) -> None:
+    for row in rows:
+        if len(row) < 2:
+            raise InputError(
+                f"line {row[0].line} has one cell, so the rows may not be pairs of target and "
+                'element. If they are, put a line "target,element" on top'
+            )
+    is_row_per_name = all_differ([row[0].text for row in rows])
+    if is_row_per_name and not split and are_state_strings([row[1].text for row in rows[1:]]):
+        raise InputError("seems to hold names and strings of states: give --format matrix")
+
+
+def _padded_to_two(row: Row) -> Row:
+    first = row[0]
+    return row if len(row) == 2 else [first, Cell("", first.line, first.column + 1)]
 
 
 def _heads_pairs(rows: list[Row], split: str | None) -> bool:
@@ -86,110 +106,3 @@ def _heads_pairs(rows: list[Row], split: str | None) -> bool:
     if split:
         pairs = [[target, each] for target, cell in pairs for each in members(cell, split, False)]
     return is_header_of(pairs)
-
-
-def parse_matrix(rows: list[Row], states: States, transpose: bool) -> Groups:
-    row_kind, column_kind = ("element", "target") if transpose else ("target", "element")
-    header, body = (rows[0], rows[1:]) if _has_header(rows, states) else (None, rows)
-    if not body:
-        raise InputError("has a header and no rows")
-    width = len(header) if header else max(map(len, rows))
-    names_at = _names_column(header, body, states)
-    places = [place for place in range(width) if place != names_at]
-    column_names = [f"{_PREFIX[column_kind]}{n}" for n in range(1, len(places) + 1)]
-    if header:
-        column_names = distinct_names((header[place] for place in places), column_kind)
-    row_names = [f"{_PREFIX[row_kind]}{n}" for n in range(1, len(body) + 1)]
-    if names_at is not None:
-        row_names = distinct_names((row[names_at] for row in body), row_kind)
-    texts = {row[place].text for row in body for place in places if place < len(row)}
-    spells_out_no = any(text and states.meaning(text) is False for text in texts)
-    groups: Groups = {name: [] for name in (column_names if transpose else row_names)}
-    for row_name, row in zip(row_names, body, strict=True):
-        if len(row) > width or (len(row) < width and spells_out_no):
-            raise InputError(f"line {row[0].line} has {len(row)} cells, but the table has {width}")
-        cells = (row[place] for place in places if place < len(row))
-        for column_name, cell in zip(column_names, cells, strict=False):
-            if (is_present := states.read(cell.text)) is None:
-                raise InputError(
-                    f'{cell.place} (row "{row_name}", column "{column_name}"): the cell is '
-                    f'"{cell.text}", but must be 0 or 1, x, yes or no, or blank'
-                )
-            if is_present:
-                target, element = (column_name, row_name) if transpose else (row_name, column_name)
-                groups[target].append(element)
-    return groups
-
-
-def _has_header(rows: list[Row], states: States) -> bool:
-    corner, *texts = (cell.text for cell in rows[0])
-    if is_heading(rows[0][:1]) or (not corner and len(set(texts)) == len(texts) and all(texts)):
-        return True
-    below = {cell.text for row in rows[1:] for cell in row[1:]}
-    marks = sum(map(states.is_mark, texts))
-    if states.takes_any and marks < len(texts):
-        return _heads_any_cells(rows)
-    if len(set(texts)) < len(texts):  # names do not repeat
-        return 2 * marks < len(texts) and not set(texts) <= below
-    if not all(text in below or BINARY.fullmatch(text) or text in states.given for text in texts):
-        return True
-    is_like_rest = any(shape(row[0].text) == shape(corner) for row in rows[1:])
-    numbers = [str(number) for number in range(len(texts) + 1)]
-    counts_up = len(texts) > 1 and texts in (numbers[:-1], numbers[1:])
-    if counts_up and not is_like_rest and not BINARY.fullmatch(corner):
-        raise _header_or_row(rows)
-    return False
-
-
-def _heads_any_cells(rows: list[Row]) -> bool:
-    """Where any text is a mark, a header shows only by being unlike the cells below it."""
-    first = [cell.text for cell in rows[0]]
-    below = {(at, shape(cell.text)) for row in rows[1:] for at, cell in enumerate(row)}
-    alike = [(at, shape(text)) in below or not text for at, text in enumerate(first)]
-    if 2 * sum(alike[1:]) <= len(alike[1:]):
-        return True
-    if alike[0] or "" in first or len(set(first)) < len(first):
-        return False
-    raise _header_or_row(rows)
-
-
-def _header_or_row(rows: list[Row]) -> InputError:
-    advice = 'Start a header with the cell "name", or put one above it.'
-    return InputError(f"line {rows[0][0].line} could be a header or a row. {advice}")
-
-
-def _names_column(header: Row | None, body: list[Row], states: States) -> int | None:
-    if header and (not header[0].text or is_heading(header[:1])):
-        return 0
-    firsts = [row[0].text for row in body]
-    if not _are_cells(firsts, {cell.text for row in body for cell in row[1:]}, states):
-        if states.takes_any and all(map(is_number, firsts)):
-            advice = 'If it holds counts, put a column of names, headed "name", before it.'
-            warn(f"the first column is read as names. {advice}")
-        return 0
-    columns = list(zip(*body, strict=False))
-    wordy = [n for n, column in enumerate(columns) if all(is_word(c.text, states) for c in column)]
-    named = [n for n in wordy if len({cell.text for cell in columns[n]}) == len(body)]
-    if header and len(named) > 1:
-        named = [n for n in named if is_heading(header[n : n + 1])]
-    if len(named) == 1 and (len(body) > 1 or header):
-        return named[0]
-    if header and (len(firsts) == 1 or firsts == ["0", "1"]):
-        raise InputError(
-            f'{header[0].place}: the column "{header[0].text}" could hold names or marks. '
-            'Start the table with a column of names, headed "name".'
-        )
-    return None
-
-
-def _are_cells(firsts: list[str], others: set[str], states: States) -> bool:
-    """Tell a first column of states from one of names, which may be such as "f" and "n"."""
-    if len(set(firsts)) < len(firsts):
-        return 2 * sum(states.is_mark(text) or text in others for text in firsts) > len(firsts)
-    return all(
-        BINARY.fullmatch(text)
-        or text.lower() in ("", "x", "yes", "no")
-        or text in states.given
-        or (text in others and states.is_mark(text))
-        for text in firsts
-    )

@@ -29,26 +29,24 @@ class ListLine(NamedTuple):
 def list_lines(text: str) -> list[ListLine]:
     lines = []
     for number, line in enumerate(text.split("\n"), 1):
-        if (content := line.partition("#")[0]).strip():
-            name, colon, members = content.partition(":")
-            lines.append(
-                ListLine(number, name.strip() if colon else "", members if colon else name)
-            )
+        content = line.partition("#")[0]
+        if ":" in content:
+            name, listed = content.split(":", 1)
+            lines.append(ListLine(number, name.strip(), listed))
+        elif content.strip():
+            lines.append(ListLine(number, "", content))
     is_usual = are_bracketed([line.members.strip() for line in lines])
-    return [x._replace(is_bracketed=is_list(x.members.strip(), ",", is_usual)) for x in lines]
+    return [
+        line._replace(is_bracketed=is_list(line.members.strip(), ",", is_usual)) for line in lines
+    ]
 
 
 def parse_text(text: str) -> Groups:
-    for number, line in enumerate(text.split("\n"), 1):
-        content, mark, comment = line.partition("#")
-        is_glued = content.strip() and not content[-1].isspace()
-        is_like_a_name = not content.strip() and re.match(r"\w[^:]*:", comment)
-        if mark and (is_glued or is_like_a_name or (content.strip() and comment[:1].isdigit())):
-            warn(f'line {number}: "#{comment}" is taken as a comment')
-    if not (lines := _without_title(list_lines(text))):
+    _warn_of_doubtful_comments(text)
+    lines = _without_title(list_lines(text))
+    if not lines:
         raise InputError("holds only comments")
-    listed = (line.words for line in lines if _SEPARATOR.search(line.members))
-    phrases = {tuple(name.split()) for names in listed for name in names if len(name.split()) > 1}
+    phrases = _phrases(lines)
     groups: Groups = {}
     for position, each in enumerate(lines, 1):
         with located(f"line {each.number}"):
@@ -58,6 +56,24 @@ def parse_text(text: str) -> Groups:
             parts = each.words if each.is_bracketed else _split(each.members, phrases, each.number)
             groups[name] = [as_name(part, "an element") for part in parts if part.strip()]
     return groups
+
+
+def _warn_of_doubtful_comments(text: str) -> None:
+    """A "#" may belong to a name, as in "C#", "bolt #4" or "#12: a, b"."""
+    for number, line in enumerate(text.split("\n"), 1):
+        content, mark, comment = line.partition("#")
+        if content.strip():
+            is_doubtful = not content[-1].isspace() or comment[:1].isdigit()
+        else:
+            is_doubtful = bool(re.match(r"\w[^:]*:", comment))
+        if mark and is_doubtful:
+            warn(f'line {number}: "#{comment}" is taken as a comment')
+
+
+def _phrases(lines: list[ListLine]) -> set[tuple[str, ...]]:
+    """Return the names of several words that stand between separators, each as its words."""
+    names = (name for line in lines if _SEPARATOR.search(line.members) for name in line.words)
+    return {tuple(name.split()) for name in names if len(name.split()) > 1}
 
 
 def _without_title(lines: list[ListLine]) -> list[ListLine]:

@@ -2,24 +2,47 @@
 
 import re
 from collections.abc import Collection
+from pathlib import Path
 
-from ...problem.errors import InputError, located
+from ...problem.errors import InputError, located, suggestion, warn
+from ...problem.instance import Instance
 from ...problem.numbers import Number
 from ...problem.parsing.fields import as_name, as_number
-from .cells import Cell, Row, split_rows, table_proper, without_comments
+from ..decoding import read_text
+from .cells import Cell, Row, split_rows
+from .trimming import table_proper, without_comments
 
 _NUMBER = re.compile(r"[-+]?((\d++\.?\d*|\.\d+)(e[-+]?\d+)?|nan|inf|infinity)", re.IGNORECASE)
 _NUMERAL = re.compile(r"[-+]?[\d.,]+(e[-+]?\d+)?", re.IGNORECASE)
 _WHOLE_WORD = r"(?<!\S)[\d.,]+(?!\S)"
 _MAYBE_THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_LONGEST_INTEGER = 300  # digits: anything longer is refused as too large, and int() may fail on it
 
 
-def parse_weights(text: str, elements: Collection[str]) -> dict[str, Number]:
-    if not re.search("[\t;|]", text) and not re.search(r"\D,|,\D|^\S+,", text, re.MULTILINE):
-        ends_in_words = re.search(r"\n[^#\n]*[^\d\s.] *$", text, re.MULTILINE)
-        gaps = rf" +(?={_WHOLE_WORD})|({_WHOLE_WORD}) +" if ends_in_words else r"() (?=\S++ *+$)"
-        text = re.sub(gaps, r"\1\t", re.sub("(?m)^ +", "", text), flags=re.MULTILINE)
-    rows = _names_and_weights(table_proper(without_comments(split_rows(text), text)), elements)
+def with_weights(instance: Instance, path: str | Path, encoding: str | None) -> Instance:
+    """Return the instance with the weights in the file, and warn where the two do not match."""
+    known = instance.weights
+    with located(path):
+        listed = _parse_weights(read_text(path, encoding), known)
+        if listed.keys().isdisjoint(known):
+            first = next(iter(listed))
+            advice = suggestion(first, known)
+            raise InputError(f'names "{first}" first, and no element of any target.{advice}')
+    unused = [name for name in listed if name not in known]
+    if unused:
+        message = f"{path}: not used, as they are in no target: {len(unused)} of the weights"
+        warn(f'{message}, such as "{unused[0]}"')
+    unlisted = [name for name in known if name not in listed]
+    if unlisted:
+        message = f'{path} has no weight for {len(unlisted)}, such as "{unlisted[0]}"'
+        warn(f"{message}; they keep theirs, 1 by default")
+    return instance.replace(weights={name: listed.get(name, known[name]) for name in known})
+
+
+def _parse_weights(text: str, elements: Collection[str]) -> dict[str, Number]:
+    text = _delimited(text)
+    table = table_proper(without_comments(split_rows(text), text))
+    rows = _names_and_weights(table, elements)
     cells = [cell.text for _, cell in rows]
     decimal_commas = any("," in each and not _MAYBE_THOUSANDS.fullmatch(each) for each in cells)
     weights: dict[str, Number] = {}
@@ -32,27 +55,60 @@ def parse_weights(text: str, elements: Collection[str]) -> dict[str, Number]:
     return weights
 
 
+def _delimited(text: str) -> str:
+    """If only spaces part the cells, put a tab beside each weight. A name may hold spaces."""
+    has_parting_comma = re.search(r"\D,|,\D|^\S+,", text, re.MULTILINE)  # and no decimal one
+    if re.search("[\t;|]", text) or has_parting_comma:
+        return text
+    ends_in_words = re.search(r"\n[^#\n]*[^\d\s.] *$", text, re.MULTILINE)
+    text = re.sub("(?m)^ +", "", text)
+    if ends_in_words:
+        around_numbers = rf" +(?={_WHOLE_WORD})|({_WHOLE_WORD}) +"
+        return re.sub(around_numbers, r"\1\t", text)
+    before_last_word = r"(?m) (?=\S++ *+$)"
+    return re.sub(before_last_word, "\t", text)
+
+
 def _names_and_weights(rows: list[Row], elements: Collection[str]) -> list[tuple[Cell, Cell]]:
     for row in rows:
         if len(row) < 2 or len(row) != len(rows[0]):
             raise InputError(f"line {row[0].line} needs an element and its weight, like the others")
-    columns = list(zip(*rows, strict=True))
-    named = [each for each in columns if any(cell.text in elements for cell in each)]
-    names = min(named or columns, key=lambda each: bool(_NUMERAL.fullmatch(each[-1].text)))
-    others = [each for each in columns if each is not names]
-    numeric = [c for c in others if c[0].text and any(_NUMERAL.fullmatch(each.text) for each in c)]
-    headed = [each for each in others if each[0].text.lower() == "weight"]
-    if len(options := headed or numeric or others) > 1:
-        places = " and ".join(str(each[0].column) for each in options[:5])
-        raise InputError(f'columns {places} could each be the weight. Head one "weight".')
-    heading = options[0][0].text
-    has_header = bool(re.match(r"[^\W\d]", heading)) and not _NUMBER.fullmatch(heading)
-    if len(rows) == has_header:
+    columns = [list(column) for column in zip(*rows, strict=True)]
+    names = _names_column(columns, elements)
+    weights = _weights_column([column for column in columns if column is not names])
+    pairs = list(zip(names, weights, strict=True))
+    heading = weights[0].text
+    has_header = re.match(r"[^\W\d]", heading) and not _NUMBER.fullmatch(heading)
+    if has_header:
+        del pairs[0]
+    if not pairs:
         raise InputError("has a header and no rows")
-    return list(zip(names, options[0], strict=True))[has_header:]
+    return pairs
+
+
+def _names_column(columns: list[list[Cell]], elements: Collection[str]) -> list[Cell]:
+    """Prefer a column that names an element, and then one that does not end in a number."""
+    naming = [column for column in columns if any(cell.text in elements for cell in column)]
+    return min(naming or columns, key=lambda column: _is_numeral(column[-1]))
+
+
+def _weights_column(columns: list[list[Cell]]) -> list[Cell]:
+    headed = [column for column in columns if column[0].text.lower() == "weight"]
+    # Numbers under an empty heading are the index that pandas writes.
+    numeric = [column for column in columns if column[0].text and any(map(_is_numeral, column))]
+    candidates = headed or numeric or columns
+    if len(candidates) > 1:
+        places = " and ".join(str(column[0].column) for column in candidates[:5])
+        raise InputError(f'columns {places} could each be the weight. Head one "weight".')
+    return candidates[0]
+
+
+def _is_numeral(cell: Cell) -> bool:
+    return bool(_NUMERAL.fullmatch(cell.text))
 
 
 def _number(cell: Cell, decimal_commas: bool) -> Number | str:
+    """Return the cell's number, or else its text, for the caller to refuse."""
     text = cell.text
     if _MAYBE_THOUSANDS.fullmatch(text) and ("," in text) != decimal_commas:
         whole, fraction = re.split("[.,]", text)
@@ -60,4 +116,4 @@ def _number(cell: Cell, decimal_commas: bool) -> Number | str:
     plain = text.replace(",", ".")
     if not _NUMBER.fullmatch(plain):
         return text
-    return int(plain) if plain.isdecimal() and len(plain) < 300 else float(plain)
+    return int(plain) if plain.isdecimal() and len(plain) < _LONGEST_INTEGER else float(plain)

@@ -21,29 +21,38 @@ def sheet_rows(data: bytes, wanted: str | int | None) -> list[Row]:
             check_size(sum(member.file_size for member in archive.infolist()))
         with warnings.catch_warnings(action="ignore"):  # about styles and the like
             sheet = _sheet(data, wanted, computed=True)
-            values, merged = _values(sheet), _merged_ranges(sheet)
+            values = _values(sheet)
+            merged = _merged_ranges(sheet)
             formulas = _values(_sheet(data, wanted, computed=False))
     except (InputError, MemoryError):
         raise
     except Exception as error:  # openpyxl has no error type of its own
         raise InputError(f"is no .xlsx workbook ({error}). Save it as .xlsx or CSV.") from None
-    if wanted is None and len(titles := sheet.parent.sheetnames) > 1:
+    titles = sheet.parent.sheetnames
+    if wanted is None and len(titles) > 1:
         warn(f'of {len(titles)} sheets only "{sheet.title}" is read. --sheet picks another')
-    rows, width = [], max(map(len, values), default=0)
+    width = max(map(len, values), default=0)
     _check_cells(width * sum(map(bool, values)))
     _fill_merged(values, merged)
-    for line, (row, written) in enumerate(zip(values, formulas, strict=True), 1):
-        for column, (value, formula) in enumerate(zip_longest(row, written), 1):
-            if value is None and formula is not None:
-                advice = "Open the workbook and save it, or paste the values."
-                place = f"line {line}, column {column}"
-                raise InputError(f"{place} has a formula and no value. {advice}")
+    _check_computed(values, formulas)
+    rows = []
+    for line, row in enumerate(values, 1):
         texts = ["" if value is None else str(value).strip() for value in row]
         if any(texts):
             rows.append(as_row(line, texts + [""] * (width - len(texts))))
     if not rows:
         raise InputError(f'has nothing on the sheet "{sheet.title}"')
     return rows
+
+
+def _check_computed(values: list[list[Any]], formulas: list[list[Any]]) -> None:
+    """A formula that no spreadsheet has computed yet would pass for a blank cell."""
+    for line, (row, written) in enumerate(zip(values, formulas, strict=True), 1):
+        for column, (value, formula) in enumerate(zip_longest(row, written), 1):
+            if value is None and formula is not None:
+                advice = "Open the workbook and save it, or paste the values."
+                place = f"line {line}, column {column}"
+                raise InputError(f"{place} has a formula and no value. {advice}")
 
 
 def _sheet(data: bytes, wanted: str | int | None, computed: bool) -> Any:
@@ -64,33 +73,45 @@ def _merged_ranges(sheet: Any) -> list[tuple[int, ...]]:
     """openpyxl lists them only if it loads a whole workbook, which makes a cell of each place."""
     from openpyxl.utils import range_boundaries
 
-    with sheet._get_source() as source:
+    with sheet._get_source() as source:  # it has no public way to a sheet's XML
         ranges = re.findall(rb'mergeCell [^<>]*?ref="([A-Z]+[0-9]+:[A-Z]+[0-9]+)"', source.read())
     return [range_boundaries(each.decode()) for each in ranges]
 
 
 def _fill_merged(values: list[list[Any]], ranges: list[tuple[int, ...]]) -> None:
     """Repeat a merged cell's value, but not along a title or into rows and columns of padding."""
-    filled = [[at for at, value in enumerate(row) if value is not None] for row in values]
-    used, covered = set().union(*filled), 0
-    for left, top, right, bottom in ranges:
+    filled = [_filled_places(row) for row in values]
+    used = set().union(*filled)
+    covered = 0
+    for left, top, right, bottom in ranges:  # counted from 1, with both ends
         if top > len(values) or left - 1 not in filled[top - 1]:
             continue
         is_title = len(filled[top - 1]) == 1 and right > left
-        for line in range(top - 1, 0 if is_title else min(bottom, len(values))):
-            _check_cells(covered := covered + right - left + 1)
-            for at in used.intersection(range(left - 1, right)) if filled[line] else ():
-                values[line] += [None] * (at + 1 - len(values[line]))
-                values[line][at] = values[top - 1][left - 1]
+        if is_title:
+            continue
+        for line in range(top - 1, min(bottom, len(values))):
+            covered += right - left + 1
+            _check_cells(covered)
+            if not filled[line]:
+                continue
+            for place in used.intersection(range(left - 1, right)):
+                values[line] += [None] * (place + 1 - len(values[line]))
+                values[line][place] = values[top - 1][left - 1]
+
+
+def _filled_places(row: list[Any]) -> list[int]:
+    return [place for place, value in enumerate(row) if value is not None]
 
 
 def _values(sheet: Any) -> list[list[Any]]:
     sheet.reset_dimensions()  # a stated size may be wrong
-    rows, cells = [], 0
+    rows = []
+    cells = 0
     for row in sheet.iter_rows():
         # A formula whose result is the empty text has the type "str" and no value.
         rows.append(["" if c.value is None and c.data_type == "str" else c.value for c in row])
-        _check_cells(cells := cells + len(row) + 1)
+        cells += len(row) + 1  # so that empty rows count too
+        _check_cells(cells)
     return rows
 
 
