@@ -74,6 +74,7 @@ class BranchAndBoundParams:
     step_size: float = 0.15  # of that ascent: small, as a node inherits good multipliers
     patience: int = 30  # steps without a gain until the step size falls
     reroutes: int = 10  # tries for a lighter subtree in each node
+    prefers_forks: bool = False  # to branch on; always so under side constraints
     dive_every: int = 20  # nodes: dives find subtrees, and best-first raises the bound
     queued_flows: int = 2 * 10**7  # past this, nodes are taken depth first to save memory
     threads: int = 2
@@ -109,6 +110,19 @@ class CpsatParams:
     fixing: FixingParams = FixingParams()
     relaxation: RelaxationParams = RelaxationParams()
     branch_and_bound: BranchAndBoundParams = BranchAndBoundParams()
+
+
+@dataclass(frozen=True)
+class ProverParams:
+    """Its search starts from the optimum, and rounds take space. Tuned on certificates.py."""
+
+    kept: float = 0.8  # of the pairs at most, for a round to be recorded
+    kept_at_large_root: float = 1 / 3  # likewise, as those rounds are the longest
+    large_root: int = 5000  # pairs
+    near: float = 1e-4  # relative: an ascent that stalls this near to the cutoff gets the LP's help
+    largest_lp: int = 10_000  # pairs
+    fixing: FixingParams = FixingParams(reroutes=2)
+    branch_and_bound: BranchAndBoundParams = BranchAndBoundParams(prefers_forks=True, reroutes=2)
 
 
 @dataclass(frozen=True)
@@ -158,6 +172,7 @@ class Params:
     check_search: CheckSearchParams = CheckSearchParams()
     lns: LnsParams = LnsParams()
     cpsat: CpsatParams = CpsatParams()
+    prover: ProverParams = ProverParams()
     dp: DpParams = DpParams()
     blocks: BlockParams = BlockParams()
     auto: AutoParams = AutoParams()

@@ -113,7 +113,8 @@ class BranchAndBound:
         self._tighten(node, clock)
         if node.is_closed:
             return []
-        vertex = None if node.is_spent else _most_fractional(node)
+        prefers_forks = self._params.prefers_forks or node.dag.side is not None
+        vertex = None if node.is_spent else _most_fractional(node, prefers_forks)
         if vertex is None:
             if not self._settle(node, clock, math.inf):
                 raise Stopped
@@ -154,7 +155,7 @@ class BranchAndBound:
         return True
 
 
-def _most_fractional(node: ReducedCostFixing) -> int | None:
+def _most_fractional(node: ReducedCostFixing, prefers_forks: bool) -> int | None:
     """Return a vertex that the shortest paths use about half the time, and for many targets."""
     vertex_count = node.dag.vertex_count
     heads = node.dag.head[node.flows.edge]
@@ -168,7 +169,7 @@ def _most_fractional(node: ReducedCostFixing) -> int | None:
 
     doubt = np.minimum(formed, 1 - formed).clip(0) + _FLOOR
     score = doubt * np.bincount(vertices, use + _FLOOR, vertex_count)
-    if node.dag.side:  # a vertex inside a chain has equals, which would just take its place
+    if prefers_forks:  # a vertex inside a chain has equals, which would just take its place
         taken = np.zeros(len(node.dag.cost))
         np.maximum.at(taken, node.flows.edge, node.usage)
         edges_out = np.bincount(node.dag.tail, taken, vertex_count) / (formed + _FLOOR)

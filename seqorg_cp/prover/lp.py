@@ -1,0 +1,54 @@
+"""The best multipliers, from the LP that the subgradient steps only approach.
+
+It maximizes the sum of the terminals' distances, where each terminal's distances grow along an edge
+by at most its multiplier, and the multipliers of an edge sum to at most its cost.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import coo_array, vstack
+
+from ..solvers.clock import Clock
+from ..solvers.steiner.dag import ROOT, Dag, Flows
+
+_TYPICAL_WEIGHT = 1e6  # of a tree in the LP, so that HiGHS's absolute tolerances hardly matter
+
+
+class Solution(NamedTuple):
+    bound: float
+    multipliers: np.ndarray
+    usage: np.ndarray  # by flow: its value in the dual, which is the flow formulation
+
+
+def optimal_multipliers(dag: Dag, flows: Flows, weight: float, clock: Clock) -> Solution | None:
+    """`weight` is about that of a tree. Return None if the time is up, or the LP fails."""
+    from scipy.optimize import linprog  # slow to import, and seldom needed
+
+    size, vertex_count = len(flows.edge), dag.vertex_count
+    offset = flows.targets() * vertex_count
+    heads = offset + dag.head[flows.edge]
+    distances = np.unique(heads)  # a variable for each pair of a terminal and a vertex
+    columns = size + len(distances)
+
+    def column(pairs: np.ndarray) -> np.ndarray:
+        return size + np.searchsorted(distances, pairs)
+
+    def ones(rows: np.ndarray, places: np.ndarray, row_count: int) -> coo_array:
+        return coo_array((np.ones(len(rows)), (rows, places)), (row_count, columns))
+
+    each = np.arange(size)
+    has_tail = dag.tail[flows.edge] != ROOT  # the root's distance is 0
+    tails = (offset + dag.tail[flows.edge])[has_tail]
+    growth = ones(each, column(heads), size) - ones(each[has_tail], column(tails), size)
+    edges, edge_of_flow = np.unique(flows.edge, return_inverse=True)
+    matrix = vstack([growth - ones(each, each, size), ones(edge_of_flow, each, len(edges))])
+
+    unit = weight / _TYPICAL_WEIGHT
+    room = np.concatenate([np.zeros(size), dag.cost[edges] / unit])
+    objective = np.zeros(columns)
+    objective[column(np.arange(len(dag.terminals)) * vertex_count + dag.terminals)] = -1
+    solved = linprog(objective, matrix, room, options={"time_limit": clock.remaining})
+    if not solved.success:
+        return None
+    return Solution(-solved.fun * unit, solved.x[:size] * unit, -solved.ineqlin.marginals[:size])

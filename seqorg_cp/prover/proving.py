@@ -1,0 +1,169 @@
+"""The search for a proof: fixing at the root, then branch and bound, against the incumbent."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .. import checker
+from ..problem.numbers import Number
+from ..problem.organization import untangle
+from ..solvers.clock import Clock, Stopped, side_by_side, usable_cores
+from ..solvers.contract import Options
+from ..solvers.incumbent import Incumbent
+from ..solvers.lagrangian.branch_and_bound import BranchAndBound
+from ..solvers.lagrangian.fixing import Offer
+from ..solvers.params import CpsatParams
+from ..solvers.steiner.dag import Dag
+from ..solvers.steiner.reductions import contract_private_vertices
+from .goal import ExactCutoff, Goal
+from .recording import Ledger, Node, RecordedFixing
+from .statement import Statement, too_large_to_certify
+from .tree import listed_nodes, proven_length
+
+FORMAT = 1
+
+_BYTES_PER_MULTIPLIER = 10  # with its gap, under integer costs
+_SECONDS_PER_MULTIPLIER = 6e-7  # to write and pack it
+
+
+class Proven(NamedTuple):
+    certificate: dict[str, Any]
+    is_complete: bool  # it proves "optimal" or "infeasible", and not only a bound
+
+
+class _StoppableGraph(checker.Graph):
+    def __init__(self, statement: Statement, clock: Clock) -> None:
+        self._clock = clock
+        super().__init__(statement.as_read, statement.graph)
+
+    def grown_to(self, pairs: int) -> None:
+        self._clock.check()
+        super().grown_to(pairs)
+
+
+def prove(statement: Statement, options: Options) -> Proven | None:
+    """Prove the incumbent optimal, or as high a bound as the time allows.
+
+    The incumbent gets each bound, and any better organization. Return None if the time is up before
+    there is an organization, or a proof that there is none.
+    """
+    incumbent = options.incumbent
+    try:
+        graph = _StoppableGraph(statement, options.clock)
+        dag = _dag_of(graph, statement.as_read)
+        if incumbent.organization is None:
+            flows = dag.flows(options.clock)
+            if not flows.reach_all():  # the checker sees that for itself
+                return Proven(_certificate(statement, incumbent, None, 0, [{}]), is_complete=True)
+            _offer(dag, np.unique(flows.edge), incumbent)
+    except checker.Malformed as limit:
+        raise too_large_to_certify(limit) from None
+    except Stopped:
+        if incumbent.organization is None:
+            return None
+        return Proven(_certificate(statement, incumbent, 0, 0, [{}]), not incumbent.cost)
+
+    goal = Goal(incumbent, statement.as_read, graph.unit())
+    root = _search(dag, graph, goal, options) if goal.cost else Node()
+    claim = goal.claim_for(proven_length(root))
+    nodes = listed_nodes(root, goal.longest_cheap_tree(claim))
+    incumbent.raise_bound(claim, "certificate")
+    certificate = _certificate(statement, incumbent, claim, goal.exponent, nodes)
+    return Proven(certificate, goal.is_met_by(claim))
+
+
+def _dag_of(graph: checker.Graph, instance: checker.Instance) -> Dag:
+    """Return the graph without its costs."""
+
+    def adds(edge: int) -> list[str]:
+        added = graph.groups[graph.head[edge]] ^ graph.groups[graph.tail[edge]]
+        heaviest_first = sorted(checker.bits_of(added), key=instance.weights.__getitem__)[::-1]
+        return [instance.elements[bit.bit_length() - 1] for bit in heaviest_first]
+
+    tail, head = np.array(graph.tail, np.int64), np.array(graph.head, np.int64)
+    return Dag(tail, head, np.zeros(len(tail)), np.array(graph.terminals, np.int64), adds)
+
+
+def _offer(dag: Dag, edges: np.ndarray, incumbent: Incumbent) -> None:
+    orders = untangle(dag.orders(edges))  # long edges can cross
+    incumbent.offer(incumbent.instance.name_orders(orders), "certificate")
+
+
+def _search(uncontracted: Dag, graph: checker.Graph, goal: Goal, options: Options) -> Node:
+    """The checker does not contract, but gives an edge that one terminal can take its whole length.
+    So the shortest way through such edges is, to both of us, one edge without a multiplier.
+    """
+    incumbent, clock = options.incumbent, options.clock
+    prover = options.params.prover
+    effort = CpsatParams(fixing=prover.fixing, branch_and_bound=prover.branch_and_bound)
+    params = replace(options.params, cpsat=effort)
+    too_long = int(goal.cost * goal.scale) + 1  # a shorter edge is safe, and keeps the floats exact
+    lengths = np.array([min(length, too_long) for length in graph.lengths(goal.scale)], float)
+    dag = contract_private_vertices(replace(uncontracted, cost=lengths))
+    cutoff = ExactCutoff(dag, goal)
+    ledger = Ledger(uncontracted, params.prover)
+
+    def offer(edges: np.ndarray) -> None:
+        edges = dag.pruned(edges)
+        if cutoff.keep(edges) and dag.weight(edges) <= cutoff.worth_finding:
+            _offer(dag, edges, incumbent)
+
+    def go_on_from(length: float) -> None:
+        incumbent.raise_bound(goal.claim_for(length), "certificate")
+        is_full = ledger.multipliers * _BYTES_PER_MULTIPLIER > checker.MAX_BYTES / 2
+        must_be_written = ledger.multipliers * _SECONDS_PER_MULTIPLIER > clock.remaining
+        if is_full or must_be_written or ledger.pairs > checker.MAX_WORK / 2:
+            raise Stopped
+
+    node = Node()
+    with suppress(Stopped):
+        root = RecordedFixing(dag, dag.flows(clock), cutoff, ledger)
+        node = root.node
+        root.aim = cutoff.upper
+        root.is_patient = True
+        for _ in root.rounds(params, clock, offer):
+            go_on_from(root.lower)
+        root.is_patient = False
+        if not root.is_closed:
+            _branch(root, offer, go_on_from, replace(options, params=params))
+    return node
+
+
+def _branch(
+    root: RecordedFixing, offer: Offer, go_on_from: Callable[[float], None], options: Options
+) -> None:
+    """No node goes to CP-SAT, which gives no proof."""
+    nodes = BranchAndBound(root, offer, lambda *_: None, options.params)
+
+    def work(delay: float, clock: Clock) -> bool:
+        clock.wait(delay)
+        with suppress(Stopped):
+            nodes.work(clock, lambda: go_on_from(nodes.lower))
+        return True
+
+    delays = [0, options.params.auto.head_start][: usable_cores()]
+    side_by_side(options.clock, [partial(work, delay) for delay in delays])
+
+
+def _certificate(
+    statement: Statement,
+    incumbent: Incumbent,
+    bound: Number | None,
+    exponent: int,
+    nodes: list[dict[str, Any]],
+) -> dict[str, Any]:
+    organization = incumbent.organization
+    orders = organization and {name: list(order) for name, order in organization.orders.items()}
+    return {
+        "format": FORMAT,
+        "instance": statement.content,
+        "orders": orders,
+        "bound": bound,
+        "graph": statement.graph,
+        "scale": exponent,
+        "nodes": nodes,
+    }
