@@ -23,7 +23,7 @@ BUGS = [
     ),
     Bug(
         "a limit is met only from below",
-        "solvers/cpsat/limits.py",
+        "solvers/cpsat/sums.py",
         "carry <= most)",
         "carry < most)",
     ),
@@ -91,7 +91,7 @@ BUGS = [
     Bug(
         "own, cpsat: first steps use nothing",
         "solvers/cpsat/limits.py",
-        "checking(tree.edges if",
-        "checking([each for each in tree.edges if tree.dag.tail[each]] if",
+        "checking(tree.edges)",
+        "checking(each for each in tree.edges if tree.dag.tail[each])",
     ),
 ]

@@ -9,6 +9,11 @@
     engine      one call of CP-SAT, and what its answer proves
     search      as many calls as it takes to prove a `problem`
 
-`encoders` and `limits` add the built-in constraints and a user's limits. `rules`, `rule_encoding`
-and `under_rules` are for a user's rules.
+The rest can wait until it is needed:
+
+    parameters  CP-SAT's settings, and which of a user's leave its proofs intact
+    encoders    the built-in constraints, with the help of `forks` and exact `sums`
+    limits      a user's `Limit`
+    rules       the model as a user's rule sees it; `apply_rules`, `rule_encoding` and
+                `under_rules` call the rules, judge by them and search under them
 """

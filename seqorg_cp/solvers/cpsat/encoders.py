@@ -1,6 +1,9 @@
-"""The built-in constraints in CP-SAT's terms. Their plain checks are never used here."""
+"""The built-in constraints in CP-SAT's terms. Their plain checks are never used here.
 
-from collections import defaultdict
+A constraint on single steps removes edges before the model is built. Each other kind has one
+function, which adds it to the tree model. All of them are exact.
+"""
+
 from functools import singledispatch
 
 import numpy as np
@@ -22,8 +25,10 @@ from ...problem.constraints import (
 )
 from ...problem.limit import Limit
 from ..steiner.dag import StepGraph
-from .limits import DEFINITION, add_limit, encode_limit
+from .forks import add_forks, ways_out
+from .limits import encode_limit
 from .subsets import SubsetGraph
+from .sums import add_limit
 from .tree import TreeModel
 
 
@@ -39,12 +44,13 @@ def allowed_edges(graph: SubsetGraph) -> np.ndarray:
                 holds_later = graph.masks[graph.tail] & graph.bit[then] != 0
                 allowed &= ~(holds_later & (graph.added == index[first]))
             case Connected(links):
-                linked = np.zeros(len(index), graph.masks.dtype)
+                linked = np.zeros(len(index), graph.masks.dtype)  # by element: its neighbours
                 for one, other in links:
                     linked[index[one]] |= graph.bit[other]
                     linked[index[other]] |= graph.bit[one]
                 groups = graph.masks[graph.tail]
-                allowed &= (groups == 0) | (groups & linked[graph.added] != 0)
+                has_neighbour = groups & linked[graph.added] != 0
+                allowed &= (groups == 0) | has_neighbour
     return allowed
 
 
@@ -71,7 +77,7 @@ def _require(constraint: Require, tree: TreeModel, graph: StepGraph) -> None:
 
 @encode.register
 def _max_fanout(constraint: MaxFanout, tree: TreeModel, graph: StepGraph) -> None:
-    for vertex, edges in _ways_out(tree, graph.sizes >= 2).items():
+    for vertex, edges in ways_out(tree, graph.sizes >= 2).items():
         if len(edges) > constraint.limit:
             taken = LinearExpr.sum([tree.taken[edge] for edge in edges])
             tree.cp.add(taken <= constraint.limit * tree.formed[vertex])
@@ -79,8 +85,8 @@ def _max_fanout(constraint: MaxFanout, tree: TreeModel, graph: StepGraph) -> Non
 
 @encode.register
 def _max_branch_points(constraint: MaxBranchPoints, tree: TreeModel, graph: StepGraph) -> None:
-    branching, _ = _forks(tree, _ways_out(tree, graph.sizes >= 2))
-    tree.cp.add(LinearExpr.sum(branching) <= min(constraint.limit, len(branching)))
+    is_fork = add_forks(tree, ways_out(tree, graph.sizes >= 2)).is_fork
+    _add_at_most(tree, is_fork, constraint.limit)
 
 
 @encode.register
@@ -88,66 +94,39 @@ def _max_layers(constraint: MaxLayers, tree: TreeModel, graph: StepGraph) -> Non
     """A layer ends where a path enters a target, or leaves a fork that is no target."""
     is_target = np.zeros(len(graph.sizes), bool)
     is_target[tree.dag.terminals] = True
-    _, forks_left = _forks(tree, _ways_out(tree, (graph.sizes >= 1) & ~is_target))
-    for flow, left in zip(tree.flow, forks_left, strict=True):
-        ends = [*left, *(on_path for edge, on_path in flow.items() if is_target[tree.head[edge]])]
-        tree.cp.add(LinearExpr.sum(ends) <= min(constraint.limit, len(ends)))
-
-
-@encode.register
-def _limit(constraint: Limit, tree: TreeModel, graph: StepGraph) -> None:
-    ways = _ways_out(tree, graph.sizes >= 1)
-    encode_limit(constraint, tree, graph, lambda v: next(iter(_forks(tree, {v: ways[v]})[0]), None))
-
-
-def _forks(tree: TreeModel, ways: dict[int, list[int]]) -> tuple[list[IntVar], list[list[IntVar]]]:
-    """Return a Boolean per given vertex, true at least if it forks, and per target one for each
-    edge out of such a vertex, true at least if the target's path leaves a fork by it.
-
-    A formed vertex forks, or has a sole edge out that every target through it takes. Said per
-    target, this gives a far better bound than a big M on the number of edges.
-    """
-    cp, branching = tree.cp, []
-    forks_left: list[list[IntVar]] = [[] for _ in tree.flow]
-    for vertex, edges in tree.clock.checking(ways.items()):
-        passing = [t for t, flow in enumerate(tree.flow) if not flow.keys().isdisjoint(edges)]
-        if len(edges) < 2 or len(passing) < 2:
-            continue
-        branching.append(branches := cp.new_bool_var(""))
-        sole = {edge: cp.new_bool_var("") for edge in edges}
-        cp.add_at_most_one(*sole.values(), branches, ~tree.formed[vertex]).with_name(DEFINITION)
-        for edge in edges:
-            cp.add_bool_or(~tree.taken[edge], sole[edge], branches).with_name(DEFINITION)
-        for target in passing:
-            flow = tree.flow[target]
-            forks_off = {edge: cp.new_bool_var("") for edge in edges if edge in flow}
-            forks_left[target] += forks_off.values()
-            cp.add_at_most_one(*forks_off.values(), ~branches)
-            for edge, fork in forks_off.items():
-                cp.add_bool_or(~flow[edge], sole[edge], fork).with_name(DEFINITION)
-    return branching, forks_left
+    forks = add_forks(tree, ways_out(tree, (graph.sizes >= 1) & ~is_target))
+    for flow, forks_left in zip(tree.flow, forks.left_by, strict=True):
+        targets_entered = [flow[edge] for edge in flow if is_target[tree.head[edge]]]
+        _add_at_most(tree, forks_left + targets_entered, constraint.limit)
 
 
 @encode.register
 def _max_path_cost(constraint: MaxPathCost, tree: TreeModel, graph: StepGraph) -> None:
-    _limit_sums(tree, graph, tree.flow, constraint)
+    _limit_costs(constraint, tree, graph, tree.flow)
 
 
 @encode.register
 def _budget(constraint: Budget, tree: TreeModel, graph: StepGraph) -> None:
-    _limit_sums(tree, graph, [tree.taken], constraint)
+    _limit_costs(constraint, tree, graph, [tree.taken])
 
 
-def _limit_sums(tree: TreeModel, graph: StepGraph, sums: list, on: Budget | MaxPathCost) -> None:
-    cost, edges = on.cost or graph.instance.cost, tree.clock.checking(tree.edges)
-    prices = {edge: cost(*graph.step(tree.dag, edge)) for edge in edges}  # exact, unlike the Dag's
-    for terms in tree.clock.checking(sums):
-        add_limit(tree.cp, ((taken, prices[edge]) for edge, taken in terms.items()), on.limit)
+encode.register(Limit, encode_limit)
 
 
-def _ways_out(tree: TreeModel, is_counted: np.ndarray) -> dict[int, list[int]]:
-    ways = defaultdict(list)
-    for edge, tail in tree.tail.items():
-        if is_counted[tail]:
-            ways[tail].append(edge)
-    return ways
+def _add_at_most(tree: TreeModel, booleans: list[IntVar], limit: int) -> None:
+    most = min(limit, len(booleans))  # the limit itself may be too large for CP-SAT
+    tree.cp.add(LinearExpr.sum(booleans) <= most)
+
+
+def _limit_costs(
+    constraint: Budget | MaxPathCost,
+    tree: TreeModel,
+    graph: StepGraph,
+    sums: list[dict[int, IntVar]],
+) -> None:
+    """Each sum has a Boolean by edge. The prices are exact, which the Dag's floats may not be."""
+    cost = constraint.cost or graph.instance.cost
+    prices = {edge: cost(*graph.step(tree.dag, edge)) for edge in tree.clock.checking(tree.edges)}
+    for variables in tree.clock.checking(sums):
+        terms = ((variable, prices[edge]) for edge, variable in variables.items())
+        add_limit(tree.cp, terms, constraint.limit)

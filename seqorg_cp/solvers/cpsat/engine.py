@@ -1,53 +1,28 @@
-"""One call of CP-SAT: its parameters, how it is stopped, and what its answer really proves."""
+"""One call of CP-SAT: how it is stopped, and what its answer really proves.
+
+Its status alone is not believed. A proof needs a run that nobody stopped, parameters that only
+steer the search, and a bound that meets the solution in exact integers.
+"""
 
 import math
-import re
-import sys
-from collections.abc import Callable, Mapping, Sequence, Set
-from pathlib import Path
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from ortools.sat.python import cp_model
 
 from ...problem.calling import taking_turns
-from ...problem.errors import InputError, suggestion
+from ...problem.errors import InputError
 from ..clock import Clock
+from .parameters import configured, doubtful, for_the_second_proof, needs_a_second_proof
 
-# The flow LP is nearly tight, so one worker that solves all of it at the root beats the portfolio.
-# Cuts cost more time than they save, with or without constraints. Presolve and symmetry handling
-# have given wrong optima (OR-Tools issues 5293, 3620 and 2896).
-PARAMETERS: dict[str, Any] = {
-    "num_workers": 1,
-    "linearization_level": 2,
-    "add_lp_constraints_lazily": False,
-    "root_lp_iterations": 10**6,
-    "cut_level": 0,
-    "cp_model_presolve": False,
-    "cp_model_probing_level": 0,
-    "symmetry_level": 0,
-    "absolute_gap_limit": 0,
-    "relative_gap_limit": 0,
-    "catch_sigint_signal": False,
-}
-
-
-# Those of OR-Tools 9.15 that only steer or end the search. Any other, such as one that fixes
-# variables, trusts an inexact LP or is newer than this list, leaves CP-SAT's claims unproven.
-_STEERING = frozenset(Path(__file__).with_name("steering_parameters.txt").read_text().split())
-# These may guide a search, but its proof is made again without them.
-_UNSAFE_IN_A_PROOF = frozenset({"cp_model_presolve", "symmetry_level"})
-_REFUSED = {
-    "enumerate_all_solutions": "it may never end. Use --best",
-    "catch_sigint_signal": "Ctrl-C is handled already",
-    "optimize_with_max_hs": "it needs a MIP solver, and trusts that",
-}
-_ONE_VALUE = re.compile(r'[\w.+-]+|"[^"\\]*"|\[[\w\s,"\']*\]')
+_SURE_BITS = 50  # of the 53 in a float that CP-SAT has scaled back from its own units
+_LONGEST_REASON = 300  # characters: CP-SAT may quote a whole constraint
 
 
 class Answer(NamedTuple):
     values: list[int] | None  # by variable index
     proven: bool  # optimal if there are values, else infeasible
-    bound: int = 0
+    bound: int = 0  # on the objective as CP-SAT minimizes it, without its constant
 
 
 def run(
@@ -59,12 +34,12 @@ def run(
     on_bound: Callable[[int], object] | None = None,
 ) -> Answer:
     """Solve, and report each solution and each better bound on the way."""
-    if not _changed(parameters, _UNSAFE_IN_A_PROOF):
+    if not needs_a_second_proof(parameters):
         return _run_once(cp, parameters, clock, seed, on_solution, on_bound)
     claim = _run_once(cp, parameters, clock, seed, on_solution, on_bound=None)
     if not claim.proven:
         return Answer(claim.values, proven=False)
-    safe = {name: value for name, value in parameters.items() if name not in _UNSAFE_IN_A_PROOF}
+    safe = for_the_second_proof(parameters)
     hinted = cp if claim.values is None else _with_hint(cp, claim.values)
     answer = _run_once(hinted, safe, clock, seed, on_solution, on_bound)
     if answer.values is None and claim.values is not None:
@@ -93,14 +68,20 @@ def _run_once(
     limit = min(solver.parameters.max_time_in_seconds, clock.remaining)
     solver.parameters.max_time_in_seconds = limit
     is_trusted = not doubtful(parameters)
-    watcher, seen_bound = _Watcher(on_solution and taking_turns(on_solution)), 0
-    # A bound on the way is a float, scaled back from CP-SAT's own units, and may be a little high.
-    error = sum(map(abs, cp.proto.objective.coeffs)) >> 50 if on_bound else 0
+    watcher = _Watcher(taking_turns(on_solution) if on_solution else None)
+    seen_bound = 0
+    # A bound on the way is a float, and may be this much too high.
+    error = sum(map(abs, cp.proto.objective.coeffs)) >> _SURE_BITS if on_bound else 0
+
+    def can_prove() -> bool:
+        """After a stop CP-SAT may claim a proof that it does not have (OR-Tools issue 4430)."""
+        return is_trusted and not clock.flag[0]
 
     def raise_bound(bound: float) -> None:
         nonlocal seen_bound
-        if on_bound and is_trusted and not clock.flag[0] and seen_bound + error < bound < math.inf:
-            on_bound(seen_bound := int(bound) - error)
+        if on_bound and can_prove() and seen_bound + error < bound < math.inf:
+            seen_bound = int(bound) - error
+            on_bound(seen_bound)
 
     solver.best_bound_callback = raise_bound
     clock.on_stop = solver.stop_search
@@ -111,19 +92,19 @@ def _run_once(
     if watcher.error:
         raise watcher.error
     if status == cp_model.MODEL_INVALID:
-        reason = cp.validate() or solver.solution_info()
-        raise InputError(f"CP-SAT rejects the model: {' '.join(reason.split())[:300]}")
-    # After a stop CP-SAT may claim a proof that it does not have (OR-Tools issue 4430).
-    proves_nothing = bool(clock.flag[0]) or not is_trusted
+        reason = " ".join((cp.validate() or solver.solution_info()).split())
+        raise InputError(f"CP-SAT rejects the model: {reason[:_LONGEST_REASON]}")
+
+    is_believed = can_prove()
     if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-        return Answer(None, status == cp_model.INFEASIBLE and not proves_nothing, seen_bound)
+        return Answer(None, is_believed and status == cp_model.INFEASIBLE, seen_bound)
     response = solver.response_proto
     values = list(response.solution)
     if not cp.has_objective():
-        return Answer(values, not proves_nothing)
-    bound = seen_bound if proves_nothing else response.inner_objective_lower_bound
+        return Answer(values, is_believed)
+    bound = response.inner_objective_lower_bound if is_believed else seen_bound
     is_closed = bound >= _inner_objective(cp, values)
-    return Answer(values, status == cp_model.OPTIMAL and is_closed and not proves_nothing, bound)
+    return Answer(values, is_believed and status == cp_model.OPTIMAL and is_closed, bound)
 
 
 def maximizes(cp: cp_model.CpModel) -> bool:
@@ -154,39 +135,3 @@ class _Watcher(cp_model.CpSolverSolutionCallback):
         except Exception as error:
             self.error = error
             self.stop_search()
-
-
-def configured(parameters: Mapping[str, Any]) -> cp_model.CpSolver:
-    solver, settings = cp_model.CpSolver(), PARAMETERS | dict(parameters)
-    if "num_search_workers" in parameters and "num_workers" not in parameters:
-        del settings["num_workers"]  # its older name, and CP-SAT takes only one of the two
-    given = solver.parameters
-    for name, value in settings.items():
-        if callable(getattr(given, str(name), callable)):
-            advice = suggestion(name, _STEERING | _UNSAFE_IN_A_PROOF)
-            raise InputError(f'CP-SAT has no parameter "{name}".{advice}')
-        is_enum = hasattr(type(value), "__members__")  # those of OR-Tools are no Enum
-        text = value.name if is_enum else str(value).strip()
-        is_taken = _ONE_VALUE.fullmatch(text) and given.merge_text_format(f"{name}: {text}")
-        if not is_taken:
-            raise InputError(f'CP-SAT does not accept {value} for "{name}"')
-        if (name in _REFUSED or name.startswith("debug_crash")) and getattr(given, name):
-            reason = _REFUSED.get(name, "it aborts the process")
-            raise InputError(f'the CP-SAT parameter "{name}" is refused: {reason}')
-    given.log_to_stdout = False
-    if given.log_search_progress:
-        solver.log_callback = lambda line: print(line, file=sys.stderr)
-    return solver
-
-
-def doubtful(parameters: Mapping[str, Any]) -> list[str]:
-    """Return the given parameters that may change what OPTIMAL or INFEASIBLE means."""
-    return _changed(parameters, parameters.keys() - _STEERING - _UNSAFE_IN_A_PROOF)
-
-
-def _changed(parameters: Mapping[str, Any], among: Set[str]) -> list[str]:
-    """Return those of the names that the parameters give another value than we do."""
-    if not (names := sorted(parameters.keys() & among)):
-        return []
-    given, usual = configured(parameters).parameters, configured({}).parameters
-    return [name for name in names if getattr(given, name) != getattr(usual, name)]

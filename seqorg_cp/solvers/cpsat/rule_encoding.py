@@ -9,7 +9,7 @@ from ..clock import Clock, Stopped
 from ..incumbent import Judgement
 from ..steiner.dag import Flows
 from . import engine
-from .rules import apply_rules
+from .apply_rules import apply_rules
 from .subsets import SubsetGraph
 from .tree import TreeModel
 

@@ -1,4 +1,8 @@
-"""H as CP-SAT sees it: a vertex per subset of a target, and both in-edges of every pair."""
+"""H as CP-SAT sees it: a vertex per subset of a target, and both in-edges of every pair.
+
+An edge is a step, which adds one element. A target of k elements has 2^k subsets and k·2^(k−1)
+steps. They are listed target by target, on arrays, and what two targets share is listed once.
+"""
 
 from itertools import pairwise
 from typing import NamedTuple
@@ -14,6 +18,7 @@ from ..clock import Clock
 from ..steiner.dag import Dag, StepGraph
 
 MAX_STEPS = 25_000_000
+_CALLS_PER_CHECK = 10_000  # of a cost without a formula, between two looks at the clock
 
 
 class _Cube(NamedTuple):
@@ -25,16 +30,28 @@ class _Cube(NamedTuple):
     added: np.ndarray  # by step: the place in `names` of its element
 
 
+class _Edges(NamedTuple):
+    tail: np.ndarray
+    head: np.ndarray
+    added: np.ndarray  # the place of its element in the instance's
+
+
 class SubsetGraph(StepGraph):
     def __init__(self, instance: Instance, clock: Clock) -> None:
         require_few_calls(instance, "cpsat")
-        if sum(len(target) << len(target) for target in instance.targets) // 2 > MAX_STEPS:
+        steps = sum(len(target) * 2 ** len(target) // 2 for target in instance.targets)
+        if steps > MAX_STEPS:
             raise too_large("cpsat", f"{MAX_STEPS:,} steps inside the targets")
         super().__init__(instance.elements)
-        self.instance, self.clock = instance, clock
+        self.instance = instance
+        self.clock = clock
         self._mask_type = np.int64 if len(self.bit) < 63 else object
         self.masks, self._cubes = self._number_vertices()
-        self._by_head, self.tail, self.head, self.added = self._list_edges()
+        edges = self._list_edges()
+        self._by_head = np.argsort(edges.head, kind="stable")
+        self.tail = edges.tail[self._by_head]
+        self.head = edges.head[self._by_head]
+        self.added = edges.added[self._by_head]
         self.sizes = np.bincount(self.head, minlength=len(self.masks))  # an in-edge per element
         self.dag = Dag(
             self.tail,
@@ -57,28 +74,31 @@ class SubsetGraph(StepGraph):
         cubes = []
         for members, (start, end) in self.clock.checking(zip(names, pairwise(ends), strict=True)):
             heads = np.flatnonzero(is_first[start:end])
-            row, added = np.nonzero(heads[:, None] & (1 << np.arange(len(members))))
-            cubes.append(_Cube(members, vertices[start:end], heads[row] ^ (1 << added), added))
+            bits = 1 << np.arange(len(members))
+            row, added = np.nonzero(heads[:, None] & bits)  # a step per element of each head
+            tails = heads[row] ^ bits[added]
+            cubes.append(_Cube(members, vertices[start:end], tails, added))
         return masks, cubes
 
-    def _list_edges(self) -> tuple[np.ndarray, ...]:
-        """Return the order that sorts the steps by head, and their tails, heads and elements."""
+    def _list_edges(self) -> _Edges:
+        """Return the steps of each cube in turn, between the vertices of H."""
         index = {name: place for place, name in enumerate(self.instance.elements)}
-        edges = [np.empty((3, 0), np.int64)]
-        for names, vertices, groups, added in self.clock.checking(self._cubes):
-            elements = np.array([index[name] for name in names])[added]
-            edges.append(np.stack([vertices[groups], vertices[groups | 1 << added], elements]))
-        tail, head, element = np.concatenate(edges, axis=1)
-        by_head = np.argsort(head, kind="stable")
-        return by_head, tail[by_head], head[by_head], element[by_head]
+        none = np.empty(0, np.int64)
+        parts = [_Edges(none, none, none)]
+        for cube in self.clock.checking(self._cubes):
+            tail = cube.vertices[cube.groups]
+            head = cube.vertices[cube.groups | 1 << cube.added]
+            elements = np.array([index[name] for name in cube.names])
+            parts.append(_Edges(tail, head, elements[cube.added]))
+        return _Edges(*map(np.concatenate, zip(*parts, strict=True)))
 
     def prices(self, cost: Cost) -> np.ndarray:
         prices = [np.empty(0)]
-        chunk = MAX_STEPS if cost.has_formula else 10_000
-        for names, _, groups, added in self._cubes:
-            for start in self.clock.checking(range(0, len(groups), chunk)):
+        chunk = MAX_STEPS if cost.has_formula else _CALLS_PER_CHECK
+        for cube in self._cubes:
+            for start in self.clock.checking(range(0, len(cube.groups), chunk)):
                 part = slice(start, start + chunk)
-                prices.append(price_steps(cost, names, groups[part], added[part]))
+                prices.append(price_steps(cost, cube.names, cube.groups[part], cube.added[part]))
         return np.concatenate(prices)[self._by_head]
 
     def paths(self, organization: Organization) -> list[list[int]]:
@@ -87,6 +107,7 @@ class SubsetGraph(StepGraph):
         return [self.path(orders[target]) for target in self.instance.targets]
 
     def _subsets(self, names: list[str]) -> np.ndarray:
+        """Return the mask in H of each subset, by its mask over these names."""
         self.clock.check()
         masks = np.zeros(1, self._mask_type)
         for name in names:

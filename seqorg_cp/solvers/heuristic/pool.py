@@ -23,8 +23,8 @@ from ...problem.verifier import unchecked_rules
 from ..clock import Stopped
 from ..contract import Options
 from ..cpsat import engine
+from ..cpsat.apply_rules import apply_rules
 from ..cpsat.encoders import encode_built_in
-from ..cpsat.rules import apply_rules
 from ..cpsat.tree import TreeModel
 from ..layout import is_filtered, lay_out_chain, may_add
 from ..steiner.dag import Flows

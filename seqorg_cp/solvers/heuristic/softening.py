@@ -6,7 +6,7 @@ hard, and so do those that only define a variable.
 
 from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
 
-from ..cpsat.limits import DEFINITION
+from ..cpsat.sums import DEFINITION
 
 _FULL_PRICE = 100  # of breaking a clause, or a sum by its largest coefficient
 _MOST_SLACK = 10**6  # steps by which a sum may miss

@@ -19,8 +19,8 @@ from ...problem.groups import steps_at_most
 from ...problem.instance import Instance, required_groups
 from ...problem.organization import untangle
 from ..contract import Options
-from ..cpsat import engine
 from ..cpsat.encoders import allowed_edges
+from ..cpsat.parameters import configured, doubtful
 from ..cpsat.problem import SteinerProblem, report_to, result_of
 from ..cpsat.search import REACHABILITY, lightest_subtree
 from ..cpsat.subsets import SubsetGraph
@@ -159,8 +159,8 @@ STEPS = (
 
 
 def solve(instance: Instance, options: Options) -> Result:
-    engine.configured(options.cpsat_parameters)  # a bad parameter is reported before any work
-    for name in engine.doubtful(options.cpsat_parameters):
+    configured(options.cpsat_parameters)  # a bad parameter is reported before any work
+    for name in doubtful(options.cpsat_parameters):
         options.incumbent.note(f'with the parameter "{name}", no proof or bound of CP-SAT counts')
     task = Task(instance, options)
     for step in STEPS:
