@@ -11,9 +11,11 @@ from ...formats.json_file import dumps
 from ...problem.errors import InputError
 from ...problem.instance import Instance
 from ..user_code.host import GuardedProcess, in_background
-from .messages import Reply, Request, died, hung, printed_reply
+from .reply import Reply, died, hung, printed_reply
+from .request import Request
 
-_LONGEST_LINE = 64 * 2**20
+_LONGEST_LINE = 64 * 2**20  # bytes
+_NOT_RUNNABLE = (126, 127)  # the shell's exit codes for "not executable" and "not found"
 
 
 @dataclass(frozen=True)
@@ -32,14 +34,15 @@ class CommandCandidate:
             process = GuardedProcess(
                 self.identity, stdin=stdin, stdout=subprocess.PIPE, stderr=subprocess.PIPE
             )
-        answer, complaint = _LastLine(process.stdout, False), _LastLine(process.stderr, self.echo)
+        answer = _LastLine(process.stdout, echo=False)
+        complaint = _LastLine(process.stderr, echo=self.echo)
         try:
             process.wait(seconds)
         except subprocess.TimeoutExpired:
             return hung(seconds)
         finally:
             process.end()
-        if process.returncode in (126, 127):
+        if process.returncode in _NOT_RUNNABLE:
             raise InputError(f"the candidate command cannot be run: {complaint.text()}")
         if process.returncode:
             return died(process.returncode, complaint.text()[:300])

@@ -20,7 +20,8 @@ from ...problem.errors import InputError, suggestion
 from ...problem.instance import Instance
 from ..user_code.fingerprint import Fingerprint, fingerprint
 from ..user_code.host import Host, HostLost
-from .messages import Reply, Request, died, hung, reply_of
+from .reply import Reply, died, hung, reply_of
+from .request import Request
 
 _START_SECONDS = 60
 _OUT_OF_ROOM = (errno.ENOMEM, errno.ENOSPC, errno.EDQUOT, errno.EAGAIN)
@@ -73,11 +74,12 @@ class FunctionCandidate:
         if loaded is None or loaded.token != self.token or not loaded.host.close.alive:
             host = Host(self.echo)
             try:
-                facts = host.call(partial(_load, self.source), _START_SECONDS)
+                takes_constraints, code = host.call(partial(_load, self.source), _START_SECONDS)
             except HostLost as lost:
                 problem = _without_answer(lost, _START_SECONDS).problem
                 raise InputError(f"the candidate: while it was loaded, it {problem}") from None
-            loaded = _local.loaded = _Loaded(self.token, host, *facts)
+            loaded = _Loaded(self.token, host, takes_constraints, code)
+            _local.loaded = loaded
         return loaded
 
 
@@ -112,7 +114,8 @@ def _takes_constraints(function: Callable[..., Any]) -> bool:
 
 def _answer(instance: Instance, general: bool, is_decoy: bool) -> Reply:
     """Runs in the host."""
-    function, request = _local.function, Request(instance, general)
+    function = _local.function
+    request = Request(instance, general)
     extra = {"constraints": request.constraints} if _takes_constraints(function) else {}
     cost = replace(request.cost, is_decoy=is_decoy)
     try:
@@ -122,5 +125,6 @@ def _answer(instance: Instance, general: bool, is_decoy: bool) -> Reply:
         problem = f"raised an error at {blamed}"[:500]
         if isinstance(error, MemoryError) or getattr(error, "errno", 0) in _OUT_OF_ROOM:
             return Reply(None, "starves", problem)
-        kind = f"{type(error).__name__} at {blamed.partition(': ')[0].rpartition(', ')[2]}"
-        return Reply(None, "raises", problem, kind=kind)
+        place = blamed.partition(": ")[0]
+        line = place.rpartition(", ")[2]
+        return Reply(None, "raises", problem, kind=f"{type(error).__name__} at {line}")

@@ -9,7 +9,7 @@ from ...problem.errors import InputError
 from ...problem.groups import steps_inside
 from ...problem.instance import Instance, own_constraints
 from ..candidate.choice import Candidate
-from ..candidate.messages import Request
+from ..candidate.request import Request
 from ..record import Record
 from .recording import Comparison, record_of
 from .reply_check import judge_reply

@@ -9,7 +9,7 @@ from ...formats.python_file import files_of
 from ...formats.writing import write
 from ...problem.errors import InputError, warn
 from ...problem.instance import Instance, own_constraints
-from ..candidate.messages import Request
+from ..candidate.request import Request
 from ..record import Record
 from .comparator import Comparator
 from .recording import Comparison

@@ -7,7 +7,7 @@ from ...problem.instance import Instance
 from ...problem.limit import Limit
 from ...problem.numbers import differ
 from ...solvers.result import Result
-from ..candidate.messages import Reply
+from ..candidate.reply import Reply
 from ..record import Answer, Effect, Record
 from .rule_check import RuleReport
 from .runs import SolverRun, leans_on_intersections, proofs_of

@@ -5,7 +5,8 @@ import math
 from ...problem.errors import InvalidOrganization, SolverError
 from ...problem.numbers import Number, show
 from ...problem.verifier import verified
-from ..candidate.messages import Reply, Request
+from ..candidate.reply import Reply
+from ..candidate.request import Request
 from ..record import Word
 from .candidate_numbers import contradiction, matches
 from .runs import SolverRun

@@ -19,7 +19,8 @@ from ...problem.numbers import Number, show
 from ...problem.parsing.specs import table_spec
 from ...solvers.normalized.graph import in_books_setting
 from ...solvers.normalized.solver import NormalizedDP
-from ..candidate.messages import Entry, Request
+from ..candidate.reply import Entry
+from ..candidate.request import Request
 from .candidate_numbers import matches
 from .runs import proofs_of
 from .solvers import ComparedSolvers

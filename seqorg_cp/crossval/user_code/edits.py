@@ -66,4 +66,4 @@ def may_be_edited(stored: dict[str, str] | None, code: Fingerprint) -> bool:
             f"an edit of your code may go unnoticed, as its fingerprint cannot cover {unknown}. "
             "After an edit, use a new folder."
         )
-    return old[:3] != code[:3]
+    return (old.code, old.data, old.python) != (code.code, code.data, code.python)

@@ -1,4 +1,8 @@
-"""Tells a user's function from an edited one, by its code and by all that it refers to."""
+"""Tells a user's function from an edited one, by its code and by all that it refers to.
+
+A walk hashes the bytecode, and follows defaults, closures and globals as far as installed
+libraries. Campaign folders store the hashes, so what is hashed, and in which order, never changes.
+"""
 
 import dis
 import functools
@@ -35,13 +39,19 @@ def fingerprint(*functions: object) -> Fingerprint:
         walk.visit(functions, walk.code)
     except RecursionError:
         walk.unknown = "deeply nested data"
-    digests = (each.hexdigest()[:16] for each in (walk.code, walk.data))
-    return Fingerprint(next(digests), next(digests), sys.implementation.cache_tag, walk.unknown)
+    return Fingerprint(
+        code=walk.code.hexdigest()[:16],
+        data=walk.data.hexdigest()[:16],
+        python=sys.implementation.cache_tag,
+        unknown=walk.unknown,
+    )
 
 
 class _Walk:
     def __init__(self) -> None:
-        self.code, self.data, self.unknown = hashlib.sha256(), hashlib.sha256(), ""
+        self.code = hashlib.sha256()
+        self.data = hashlib.sha256()
+        self.unknown = ""
         self._seen: dict[tuple[int, int], object] = {}  # holds each, so ids stay unique
 
     def visit(self, value: Any, digest: Any) -> None:
@@ -50,7 +60,8 @@ class _Walk:
             digest.update(f"{text},".encode(errors="backslashreplace"))
             return
         if not isinstance(value, tuple | frozenset):
-            if (key := (id(value), id(digest))) in self._seen:
+            key = id(value), id(digest)
+            if key in self._seen:
                 digest.update(b"seen,")
                 return
             self._seen[key] = value
@@ -58,11 +69,7 @@ class _Walk:
             self.unknown = "very much data"
             return
         digest.update(f"{type(value).__name__}(".encode())
-        is_mutable = isinstance(value, list | dict | set) or not (
-            callable(value)
-            or isinstance(value, tuple | frozenset | CodeType | ModuleType | property)
-        )
-        inner = self.data if is_mutable else digest
+        inner = self.data if _is_mutable(value) else digest
         for part in self._parts(value):
             self.visit(part, inner)
         digest.update(b")")
@@ -71,7 +78,8 @@ class _Walk:
         if isinstance(value, tuple | list):
             yield from value
         elif isinstance(value, frozenset | set):
-            yield from sorted(fingerprint(each)[:2] for each in value)
+            members = map(fingerprint, value)  # sorted, as a set's order varies between runs
+            yield from sorted((member.code, member.data) for member in members)
         elif isinstance(value, dict):
             yield from value.items()
         elif isinstance(value, CodeType):
@@ -86,16 +94,15 @@ class _Walk:
             yield value.fget
         elif isinstance(value, FunctionType) and not _is_wrapper(value):
             yield from self._of_function(value)
-        elif "__wrapped__" in getattr(value, "__dict__", ()) or isinstance(
-            value, staticmethod | classmethod
-        ):
+        elif _wraps_a_function(value):
             yield value.__wrapped__  # as under functools.cache or numba
         elif isinstance(value, type):
             yield value.__qualname__
             if is_users_own(sys.modules.get(value.__module__)):
                 yield from value.__bases__
-                members = sorted(vars(value).items())
-                yield from (m for m in members if m[0][:2] != "__" or inspect.isfunction(m[1]))
+                for name, member in sorted(vars(value).items()):
+                    if not name.startswith("__") or inspect.isfunction(member):
+                        yield name, member
         elif inspect.isroutine(value) or inspect.ismemberdescriptor(value):
             yield value.__name__
         elif is_users_own(sys.modules.get(type(value).__module__)) and hasattr(value, "__dict__"):
@@ -115,9 +122,10 @@ class _Walk:
         for cell in function.__closure__ or ():
             with suppress(ValueError):  # it is empty
                 yield cell.cell_contents
-        used = [(each.opname, each.argval) for each in _instructions(code)]
-        names = sorted({name for _, name in used if isinstance(name, str)})
-        for action, name in dict.fromkeys(each for each in used if isinstance(each[1], str)):
+        naming = (each for each in _instructions(code) if isinstance(each.argval, str))
+        used = dict.fromkeys((each.opname, each.argval) for each in naming)
+        names = sorted({name for _, name in used})
+        for action, name in used:
             if name in _REACHING_OUT and action != "LOAD_CONST":
                 self.unknown = f"what {name} brings in"
             if action == "IMPORT_NAME":
@@ -127,6 +135,18 @@ class _Walk:
                 is_rebound = ("STORE_GLOBAL", name) in used  # such as a counter of calls
                 yield [value] if is_rebound else value
                 yield from _attributes(value, names, set())
+
+
+def _is_mutable(value: object) -> bool:
+    if isinstance(value, list | dict | set):
+        return True
+    is_fixed = isinstance(value, tuple | frozenset | CodeType | ModuleType | property)
+    return not is_fixed and not callable(value)
+
+
+def _wraps_a_function(value: object) -> bool:
+    is_decorated = "__wrapped__" in getattr(value, "__dict__", ())
+    return is_decorated or isinstance(value, staticmethod | classmethod)
 
 
 def _is_wrapper(function: FunctionType) -> bool:

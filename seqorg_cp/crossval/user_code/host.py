@@ -60,7 +60,8 @@ class GuardedProcess(subprocess.Popen[bytes]):
 
 
 def in_background(task: Callable[[], object]) -> threading.Thread:
-    (thread := threading.Thread(target=task, daemon=True)).start()
+    thread = threading.Thread(target=task, daemon=True)
+    thread.start()
     return thread
 
 
@@ -73,16 +74,16 @@ class HostLost(Exception):
 
 class Host:
     def __init__(self, echo: bool = True) -> None:
-        self._process = process = GuardedProcess(
+        self._process = GuardedProcess(
             [sys.executable, "-P", "-c", _PROGRAM, *sys.path],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=2 if echo else subprocess.DEVNULL,
             env=os.environ | {"PYTHONHASHSEED": "0"},  # so that a bug in set order replays
         )
-        self.close = weakref.finalize(self, _shut, process)
+        self.close = weakref.finalize(self, _shut, self._process)
         self._answers: queue.Queue[Any] = queue.Queue()
-        in_background(partial(_read_pickles, process.stdout, self._answers))
+        in_background(partial(_read_pickles, self._process.stdout, self._answers))
 
     def call(self, function: Callable[[], T], seconds: float = math.inf) -> T:
         """Return what the function returns there, or raise what it raises."""
@@ -120,14 +121,18 @@ def _read_pickles(stream: Any, inbox: queue.Queue[Any]) -> None:
 def serve() -> None:
     """The host's main loop."""
     del sys.argv[1:]
-    requests, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    requests = os.fdopen(os.dup(0), "rb")
+    answers = os.fdopen(os.dup(1), "wb")
+    # The user's code must neither read our requests nor print into our answers.
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
     forgive_closed_streams(stdout_too=True)
     answer: tuple[object, Exception | None]
     while requests.peek(1):
         try:
-            answer = pickle.loads(pickle.load(requests))(), None
+            pickled = pickle.load(requests)  # twice pickled, so a failed load leaves no half read
+            function = pickle.loads(pickled)
+            answer = function(), None
         except Exception as error:
             error.add_note(traceback.format_exc())
             answer = None, error

@@ -1,105 +1,28 @@
-"""The request in the form in which a candidate gets it, and its reply."""
+"""A candidate's reply, read from whatever it returned or printed."""
 
 import json
 import math
 import numbers
 import re
 import reprlib
-from collections.abc import Collection, Iterable, Mapping, Set
+from collections.abc import Iterable, Mapping, Set
 from contextlib import suppress
-from dataclasses import dataclass
 from decimal import Decimal
-from functools import cached_property
-from itertools import permutations
 from types import SimpleNamespace
 from typing import Any, NamedTuple
 
-from ...problem.costs import Cost
-from ...problem.errors import InputError, TooLarge
-from ...problem.groups import Group, Order, steps_inside
-from ...problem.instance import Instance
+from ...problem.groups import Group, Order
 from ...problem.numbers import EXACT_LIMIT, LARGEST, Number
-from ...problem.parsing.specs import constraint_spec, table_spec
+from .request import Request
 
-_LARGEST_TABLED_TARGET = 16
 Entry = tuple[Group, frozenset[Group]]  # the arguments of λ
 
 
-@dataclass(frozen=True, eq=False)
-class GivenCost(Cost):
-    """An instance's cost as a candidate gets it: a function of any iterable and an element."""
-
-    kind = "given"
-    has_formula = False
-
-    true_cost: Any = None
-    targets: tuple[Group, ...] = ()
-    is_symmetric: bool = False  # both orders of a pair then cost as much as the cheaper one
-    is_decoy: bool = False
-
-    def __call__(self, group: Iterable[str], element: str) -> Number:
-        members = frozenset(group)
-        if self.is_symmetric and len(members) == 1:
-            ways = permutations([*members, element])
-            price = min(self._price((), a) + self._price((a,), b) for a, b in ways)
-        else:
-            price = self._price(members, element)
-        return 2 * price + bool(members) if self.is_decoy else price
-
-    def _price(self, group: Collection[str], element: str) -> Number:
-        try:
-            return self.true_cost(group, element)
-        except (InputError, IndexError):
-            if any({*group, element} <= target for target in self.targets):
-                raise
-            return math.inf  # a step outside all targets need not have a price
-
-    __hash__ = object.__hash__  # a candidate may key a cache on its cost function
-    __eq__ = object.__eq__
-
-
-class Request:
-    """Unless `general`, it is in the book's setting, which has the same optimum.
-
-    That means distinct non-empty targets and, with free first steps and no constraints, the cheaper
-    order of a pair for both its orders.
-    """
-
-    def __init__(self, instance: Instance, general: bool) -> None:
-        groups = [frozenset(sorted(group)) for group in instance.groups.values()]
-        self.groups = groups if general else [group for group in dict.fromkeys(groups) if group]
-        self.names = [f"f{number}" for number in range(1, len(self.groups) + 1)]
-        is_symmetric = not general and instance.cost.free_start and not instance.constraints
-        self.cost = GivenCost(
-            instance.weights,
-            "free" if instance.cost.free_start else "charged",
-            true_cost=instance.cost,
-            targets=instance.targets,
-            is_symmetric=is_symmetric,
-        )
-        self._asked = instance
-
-    @cached_property
-    def instance(self) -> Instance:
-        """The instance that the candidate's orders and table are judged by."""
-        named = self._asked.replace(groups=dict(zip(self.names, self.groups, strict=True)))
-        vars(named)["cost"] = self.cost  # no spec can state it
-        return named
-
-    @property
-    def constraints(self) -> list[dict[str, Any]]:
-        """Those of the instance file. A budget's cost is a table, as a candidate has no weights."""
-        return [constraint_spec(each, self.table_of) for each in self._asked.constraints]
-
-    def table_of(self, cost: Cost) -> dict[str, Any]:
-        if any(len(group) > _LARGEST_TABLED_TARGET for group in self.groups):
-            limit = f"targets of up to {_LARGEST_TABLED_TARGET} elements"
-            raise TooLarge(f"this candidate gets every step listed, so only {limit}")
-        return table_spec({step: cost(*step) for step in steps_inside(self.groups)})
-
-
 class Reply(NamedTuple):
-    """A value, or else a symptom, such as raises, hangs or babbles, and the problem in words."""
+    """A value, or else a symptom and the problem in words.
+
+    The symptoms are raises, dies, hangs, starves (of memory or disk) and babbles (no valid answer).
+    """
 
     value: Number | None = None
     symptom: str = ""
@@ -123,7 +46,9 @@ def reply_of(answer: Any, request: Request) -> Reply:
             return Reply(_number(answer))
         if "cost" not in answer or not answer.keys() <= {"cost", "orders", "table"}:
             raise _Babble(list(answer), 'the key "cost" with "orders" or "table" or both')
-        value, orders, table = _number(answer["cost"]), answer.get("orders"), answer.get("table")
+        value = _number(answer["cost"])
+        orders = answer.get("orders")
+        table = answer.get("table")
         return Reply(
             value,
             orders=None if orders is None or value == math.inf else _orders(orders, request),
@@ -135,12 +60,7 @@ def reply_of(answer: Any, request: Request) -> Reply:
 
 def printed_reply(line: str, request: Request) -> Reply:
     """Read what a command printed: a number, or JSON in which targets go by name."""
-    for parse in (int, float, json.loads):
-        with suppress(ValueError, RecursionError):
-            answer = parse(line)
-            break
-    else:
-        answer = line
+    answer = _parsed(line)
     if not isinstance(answer, dict):
         return reply_of(answer if isinstance(answer, int | float) else line, request)
     targets = dict(zip(request.names, request.groups, strict=True))
@@ -160,6 +80,13 @@ def printed_reply(line: str, request: Request) -> Reply:
     return reply_of(answer, request)
 
 
+def _parsed(line: str) -> Any:
+    for parse in (int, float, json.loads):
+        with suppress(ValueError, RecursionError):
+            return parse(line)
+    return line
+
+
 def _infinite_if_null(value: Any) -> Any:
     return math.inf if value in (None, "inf") else value
 
@@ -168,7 +95,8 @@ def _number(answer: Any) -> Number:
     if isinstance(answer, numbers.Real | Decimal) and not isinstance(answer, bool):
         value = int(answer) if isinstance(answer, numbers.Integral) else float(answer)
         if abs(value) <= LARGEST * 1e9 or value == math.inf:
-            return int(value) if abs(value) < EXACT_LIMIT and value % 1 == 0 else value
+            is_surely_whole = abs(value) < EXACT_LIMIT and value % 1 == 0
+            return int(value) if is_surely_whole else value
     raise _Babble(answer, "a cost")
 
 
@@ -185,10 +113,12 @@ def _orders(answer: Any, request: Request) -> tuple[Order, ...]:
     if isinstance(answer, Mapping) and answer.keys() == set(request.names):
         answer = [answer[name] for name in request.names]
     is_list = isinstance(answer, Iterable) and not isinstance(answer, Mapping | Set | str)
-    if not is_list or len(orders := list(answer)) != len(request.groups):
+    orders = list(answer) if is_list else None
+    if orders is None or len(orders) != len(request.groups):
         raise _Babble(answer, f"an order for each of the {len(request.groups)} targets")
-    for unordered in (order for order in orders if isinstance(order, Set)):
-        raise _Babble(unordered, "an order")
+    for order in orders:
+        if isinstance(order, Set):
+            raise _Babble(order, "an order")
     return tuple(_names(order, "an order of elements") for order in orders)
 
 
@@ -204,7 +134,8 @@ def _table(answer: Any, request: Request) -> dict[Entry, Number]:
         family = frozenset(frozenset(_names(target, "a target")) for target in key[1])
         if not family <= targets or not group <= request.cost.weights.keys():
             raise _Babble(key, "a group of elements with a family of targets")
-        if table.setdefault((group, family), number := _number(value)) != number:
+        number = _number(value)
+        if table.setdefault((group, family), number) != number:
             raise _Babble(key, "given one value only")
     return table
 
