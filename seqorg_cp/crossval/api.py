@@ -15,7 +15,7 @@ from ..problem.errors import InputError
 from ..problem.instance import Instance, check_instance
 from ..problem.limit import Limit
 from ..problem.parsing.fields import as_list, as_seconds, as_whole, wrong
-from .campaign.drawing import drawn_first, drawn_sizes
+from .campaign.drawing import drawn_first, drawn_sizes, larger_sizes
 from .campaign.folder import Folder, new_run_folder
 from .campaign.runner import Runner
 from .campaign.task import Task
@@ -30,6 +30,10 @@ from .user_code.callback import CallbackFailed, guarded
 
 _SOLVER_SECONDS = 60.0
 _CANDIDATE_SECONDS = 10.0
+
+# Multiples of 7 kinds of cost × 8 shapes, so that each pair is drawn equally often.
+_USUAL_COUNT = 224
+_COUNT_WITH_A_CANDIDATE = 560
 
 
 def cross_validate(
@@ -84,14 +88,15 @@ def cross_validate(
     if not all(isinstance(rule, OwnConstraint) for rule in own_rules):
         raise wrong("the rules", "Limit or Rule objects", own_rules)
     users_solver = make_candidate(candidate, candidate_command, general, echo=index is not None)
-    larger, has_rules = None, any(isinstance(each, Rule) for each in own_rules)
-    if has_rules and (elements is None or groups is None):
-        sizes = elements or (5, 7), groups or (4, 12)
-        larger = Generator.checked(seed, *sizes, cost, shape, first, False)
+
+    larger = None
+    if sizes := larger_sizes(elements, groups, own_rules):
+        larger = Generator.checked(seed, *sizes, cost, shape, first, constraints=False)
     elements, groups = drawn_sizes(elements, groups, constraints, users_solver, own_rules)
     first = drawn_first(first, users_solver)
     generator = Generator.checked(seed, elements, groups, cost, shape, first, constraints)
-    indices = _indices(count, index, default=560 if users_solver else 224)
+    indices = _indices(count, index, _COUNT_WITH_A_CANDIDATE if users_solver else _USUAL_COUNT)
+
     if as_whole(jobs, "the number of jobs", least=1) > 1 and scheduler is not None:
         raise InputError("give either jobs or a scheduler: a cluster has its own workers")
     seconds = as_seconds(time_limit)
@@ -136,8 +141,7 @@ def check(
         progress(0.0, None, None)  # so that a slip in it shows however quick the solvers are
     solvers = ComparedSolvers(seconds, progress=guarded(progress) if progress else None)
     comparator = Comparator(solvers, users_solver, seconds or _SOLVER_SECONDS)
-    summary = Summary(1)
-    summary._all_runs = all_runs
+    summary = Summary(1, all_runs=all_runs)
     try:
         record = comparator.record_once(instance)
         if record["symptom"]:

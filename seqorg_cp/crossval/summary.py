@@ -35,18 +35,25 @@ class Summary:
 
     Args:
         planned: the number of instances to be run.
+        all_runs: let the text list every run, and not only those that decide.
     """
 
-    _all_runs = False  # whether the text lists every run
+    _all_runs = False  # for the pickles of earlier releases
 
-    def __init__(self, planned: int) -> None:
+    def __init__(self, planned: int, *, all_runs: bool = False) -> None:
         self.planned = planned
-        self.instances = self.agreed = self.disagreed = self.undecided = self.failed = 0
-        self.plain_model = self.apart = 0
+        self.instances = 0
+        self.agreed = 0
+        self.disagreed = 0
+        self.undecided = 0
+        self.apart = 0
+        self.failed = 0  # those that disagreed, or on which the candidate hung or starved
+        self.plain_model = 0
+        self._all_runs = all_runs
         self.history = History()
         self.failures: list[dict[str, Any]] = []
-        self._open: list[dict[str, Any]] = []
-        self._leaning = 0
+        self._open: list[dict[str, Any]] = []  # the undecided that are no failures
+        self._leaning = 0  # instances on which every proof rests on the intersection theorem
         self._effects: Counter[str] = Counter()
         self._by_cost: dict[str, Counter[str]] = defaultdict(Counter)
         self._by_constraint: dict[str, Counter[str]] = defaultdict(Counter)
@@ -62,9 +69,8 @@ class Summary:
         setattr(self, verdict, getattr(self, verdict) + 1)
         self._by_cost[record["cost"]][verdict] += 1
         self._leaning += record["on_intersections"]
-        unreduced = record["answers"].get("cpsat --no-reduce")  # all that an older log tells
-        is_plain = record.get("plain_model", bool(unreduced and unreduced["status"] == "optimal"))
-        self.plain_model += is_plain and verdict == "agreed"
+        if verdict == "agreed" and _has_plain_proof(record):
+            self.plain_model += 1
         self._last_answers = record["answers"]
         for label, counts in record.get("rules", {}).items():
             self._by_rule[label].update(counts)
@@ -98,7 +104,8 @@ class Summary:
         return (*_VERDICTS, "apart") if self.apart else _VERDICTS
 
     def _remark(self, text: str) -> None:
-        count, first = self._remarks.get(kind := text.partition("(")[0], (0, text))
+        kind = text.partition("(")[0]  # the details, in parentheses, differ by instance
+        count, first = self._remarks.get(kind, (0, text))
         self._remarks[kind] = count + 1, first
 
     @property
@@ -152,8 +159,9 @@ class Summary:
             little = "the optima test little" if self._by_rule else "this run tests little"
             notes.append(f"the constraints mattered in under a third, so {little}")
         notes += [f"{counted(n, 'instance')} {text}" for n, text in self._remarks.values()]
-        for label, counts in self._by_rule.items() if not self.failed else ():
-            if never := " or ".join(each for each in ("accepted", "rejected") if not counts[each]):
+        for label, counts in self._by_rule.items():
+            never = " or ".join(each for each in ("accepted", "rejected") if not counts[each])
+            if never and not self.failed:
                 notes.append(f'"{label}" never {never} an organization, so its test proved little')
         if self.failed > len(self.failures):
             notes.append(f"{self.failed} failures are saved, and the first {MAX_LISTED} are listed")
@@ -172,6 +180,13 @@ class Summary:
         from ..views.pictures.report import summary_html  # matplotlib is slow to import
 
         return summary_html(self.to_dict(), self._all_runs)
+
+
+def _has_plain_proof(record: Record) -> bool:
+    if "plain_model" in record:
+        return record["plain_model"]
+    unreduced = record["answers"].get("cpsat --no-reduce")  # all that an older log tells
+    return unreduced is not None and unreduced["status"] == "optimal"
 
 
 def _table(rows: dict[str, Counter[str]], columns: tuple[str, ...]) -> dict[str, dict[str, Any]]:

@@ -86,7 +86,7 @@ def test_a_dask_cluster_gives_the_same_results(expected):
     "lose", [lambda c: c.scale(0), lambda c: c.close()], ids=["workers", "all"]
 )
 def test_a_failing_cluster_gives_one_message_and_a_folder_that_resumes(monkeypatch, lose):
-    monkeypatch.setattr("seqorg_cp.crossval.campaign.workers._PATIENCE", 2)
+    monkeypatch.setattr("seqorg_cp.crossval.campaign.cluster._PATIENCE", 2)
     options = {"count": 200, "elements": 2, "groups": 1, "out": "run"}
     with local_cluster(1) as cluster, pytest.raises(InputError, match="Dask cluster"):
         cross_validate(
@@ -99,7 +99,7 @@ def test_a_failing_cluster_gives_one_message_and_a_folder_that_resumes(monkeypat
 
 @pytest.mark.parametrize("scheme", ["tls", "http", "tcp"])
 def test_a_bad_address_is_bad_input(seqorg, monkeypatch, scheme):
-    monkeypatch.setattr("seqorg_cp.crossval.campaign.workers._PATIENCE", 1)
+    monkeypatch.setattr("seqorg_cp.crossval.campaign.cluster._PATIENCE", 1)
     with socket.socket() as ours:  # bound, and not listening
         ours.bind(("127.0.0.1", 0))
         address = f"{scheme}://127.0.0.1:{ours.getsockname()[1]}"

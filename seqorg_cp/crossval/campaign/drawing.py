@@ -7,9 +7,15 @@ from ...problem.constraints import OwnConstraint, Rule
 from ...problem.costs import First
 from ...problem.errors import InputError
 from ...problem.instance import Instance
+from ...problem.parsing.fields import as_whole, wrong
 from ..candidate.choice import Candidate, make_candidate
-from ..instances import generator
-from ..instances.generator import Constraints, Costs, Shapes, Span
+from ..instances.generator import Constraints, Costs, Generator, Shapes, Sizes, Span
+
+_FOR_A_CANDIDATE = Sizes(elements=(1, 7), groups=(1, 6))  # it may be slow, and fail on edge cases
+_UNDER_RULES = Sizes(elements=(3, 5), groups=(2, 3))  # of the first side, only brute takes a rule
+_UNDER_LIMITS = Sizes(elements=(4, 7), groups=(3, 6))
+_FOR_RULES_ALONE = Sizes(elements=(5, 7), groups=(4, 12))  # checked, but never solved
+_FOR_ONE_INSTANCE = Sizes(elements=(8, 8), groups=(6, 6))
 
 
 def drawn_sizes(
@@ -21,14 +27,29 @@ def drawn_sizes(
 ) -> tuple[Span | None, Span | None]:
     """Fill in smaller sizes than the generator's own, where a user's code takes part."""
     if candidate and not constraints:
-        small = (1, 7), (1, 6)
-    elif any(isinstance(each, Rule) for each in rules):  # brute alone takes a rule
-        small = (3, 5), (2, 3)
-    elif rules:
-        small = (4, 7), (3, 6)
-    else:
-        return elements, groups
-    return small[0] if elements is None else elements, small[1] if groups is None else groups
+        return _filled_in(elements, groups, _FOR_A_CANDIDATE)
+    if any(isinstance(each, Rule) for each in rules):
+        return _filled_in(elements, groups, _UNDER_RULES)
+    if rules:
+        return _filled_in(elements, groups, _UNDER_LIMITS)
+    return elements, groups
+
+
+def larger_sizes(
+    elements: Span | None, groups: Span | None, rules: Sequence[OwnConstraint]
+) -> tuple[Span, Span] | None:
+    """Return those of a second family to check a `Rule` on, unless the user has fixed both."""
+    has_rule = any(isinstance(each, Rule) for each in rules)
+    if has_rule and (elements is None or groups is None):
+        return elements or _FOR_RULES_ALONE.elements, groups or _FOR_RULES_ALONE.groups
+    return None
+
+
+def _filled_in(elements: Span | None, groups: Span | None, usual: Sizes) -> tuple[Span, Span]:
+    return (
+        usual.elements if elements is None else elements,
+        usual.groups if groups is None else groups,
+    )
 
 
 def drawn_first(first: First | None, candidate: Candidate | None) -> First | None:
@@ -68,14 +89,18 @@ def generate(
         general: likewise.
     """
     users_solver = make_candidate(candidate, candidate_command, general, echo=False)
-    if users_solver and index is None:
+    if index is not None:
+        elements, groups = drawn_sizes(elements, groups, constraints, users_solver)
+        first = drawn_first(first, users_solver)
+        generator = Generator.checked(seed, elements, groups, cost, shape, first, constraints)
+        return generator.instance(as_whole(index, "the index"))
+
+    if users_solver:
         raise InputError("a candidate applies only to an instance of a campaign: give its index")
-    return generator.generate(
-        *drawn_sizes(elements, groups, constraints, users_solver),
-        cost=cost,
-        seed=seed,
-        shape=shape,
-        first=drawn_first(first, users_solver),
-        constraints=constraints,
-        index=index,
+    elements, groups = _filled_in(elements, groups, _FOR_ONE_INSTANCE)
+    generator = Generator.checked(
+        seed, elements, groups, cost or "unit", shape or "half", first or "free", constraints
     )
+    if len(generator.costs) > 1 or len(generator.shapes) > 1:
+        raise wrong("the cost and shape of one instance", "one of each", (cost, shape))
+    return generator.instance(0, plain=True)

@@ -1,18 +1,13 @@
-"""A campaign's folder: its settings, a JSON line per finished instance, and how it is resumed.
-
-Some stored results are replayed, as a fingerprint can miss an edit.
-"""
+"""A campaign's folder: its lock, its settings, and a JSON line per finished instance."""
 
 import errno
 import json
-import math
 import os
 import platform
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from importlib.metadata import version
 from pathlib import Path
-from random import Random
 from typing import Any
 
 from filelock import BaseFileLock, FileLock, Timeout
@@ -21,29 +16,26 @@ from ...formats.decoding import read_text
 from ...formats.json_file import dumps, parse_json
 from ...formats.saving import save
 from ...problem.errors import InputError, located, warn
-from ...problem.numbers import differ
 from ...solvers.result import FORMAT_VERSION
 from ...version import VERSION
 from ..record import Record
-from ..summary import Summary
-from ..user_code.edits import CHANGED
 from ..user_code.fingerprint import Fingerprint
 
 _LIBRARIES = ("ortools", "numba", "numpy", "scipy", "networkx")
 _NO_LOCKS = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP)
-_REPLAYED = 12
-_REPLAYED_FAILURES = 3
 
 
 def new_run_folder() -> Path:
     """Create the first free folder runs/N, for the failures of a run that was given no folder."""
-    number = 0
+    number = 1
     try:
         Path("runs").mkdir(exist_ok=True)
         while True:
+            folder = Path("runs", str(number))
             with suppress(FileExistsError):
-                (folder := Path("runs", str(number := number + 1))).mkdir()
+                folder.mkdir()
                 return folder
+            number += 1
     except OSError as error:
         raise InputError(f"runs/: {error.strerror}") from None
 
@@ -51,7 +43,8 @@ def new_run_folder() -> Path:
 class Folder:
     def __init__(self, path: str | Path) -> None:
         self.path = Path(path)
-        self.settings_file, self.log = self.path / "settings.json", self.path / "results.jsonl"
+        self.settings_file = self.path / "settings.json"
+        self.log = self.path / "results.jsonl"
 
     @contextmanager
     def claimed(self, settings: dict[str, Any], code: Fingerprint | None) -> Iterator[None]:
@@ -70,7 +63,8 @@ class Folder:
                 raise InputError(f"cannot be used as a folder: {error.strerror}") from None
         try:
             with located(self.path):
-                self._adopt(json.loads(json.dumps(settings)), code)
+                as_stored = json.loads(json.dumps(settings))  # tuples become lists
+                self._adopt(as_stored, code)
             yield
         finally:
             lock.release()
@@ -103,7 +97,7 @@ class Folder:
                     return
                 try:
                     record = json.loads(line)
-                    record["index"], record["verdict"]
+                    record["index"], record["verdict"]  # raises if it is JSON, but no record
                 except (ValueError, KeyError, TypeError):
                     raise InputError(f"{self.log}: line {number} is damaged") from None
                 yield record
@@ -113,11 +107,14 @@ class Folder:
             file.write(json.dumps(record) + "\n")
 
     def _adopt(self, settings: dict[str, Any], code: Fingerprint | None) -> None:
-        header = {"format": FORMAT_VERSION, "settings": settings, "versions": []}
-        header |= {"code": code._asdict()} if code else {}
+        """Store the settings, or refuse those that differ. Note each new set of versions."""
         if self.settings_file.exists():
             header = self.header()
-        stored: Any = header["settings"]
+        else:
+            header = {"format": FORMAT_VERSION, "settings": settings, "versions": []}
+            if code:
+                header["code"] = code._asdict()
+        stored = header["settings"]
         for key, value in settings.items():
             is_newer_key = key == "programs" and key not in stored
             if not is_newer_key and stored.get(key) != value:
@@ -127,45 +124,6 @@ class Folder:
                 )
         versions = {"python": platform.python_version(), "seqorg-cp": VERSION}
         versions |= {name: version(name) for name in _LIBRARIES}
-        seen: Any = header["versions"]
+        seen = header["versions"]
         if versions not in seen:
             save(self.settings_file, dumps(header | {"versions": [*seen, versions]}) + "\n")
-
-
-def stored_summary(folder: Folder, indices: range) -> Summary:
-    summary = Summary(len(indices))
-    for record in folder.records():
-        if record["index"] != indices.start + summary.instances or record["index"] not in indices:
-            raise InputError(f"{folder.log}: line {summary.instances + 1} is out of sequence")
-        summary.add(record)
-    return summary
-
-
-def replay(folder: Folder, stored: int, compare: Callable[[int], Record], in_full: bool) -> int:
-    """Raise InputError if an instance now goes another way. Return how many were tried."""
-    count = stored if in_full else min(stored, _REPLAYED)
-    sample = set(Random().sample(range(stored), count))  # others each time
-    failures = replayed = 0
-    for place, old in enumerate(folder.records()):
-        failures += old["verdict"] == "disagreed"
-        is_early_failure = old["verdict"] == "disagreed" and failures <= _REPLAYED_FAILURES
-        if old["verdict"] == "undecided" or not (place in sample or is_early_failure):
-            continue
-        new = compare(old["index"])
-        replayed += 1
-        is_unclear = new["verdict"] == "undecided" and not new["symptom"]
-        if not is_unclear and (new["verdict"] != old["verdict"] or _optimum_moved(old, new)):
-            raise InputError(
-                f"{folder.path}: {CHANGED}. Index "
-                f"{old['index']} was {old['verdict']} then, and is now {new['verdict']} "
-                f"({new['reason'] or 'with another answer'}). Use a new folder."
-            )
-    return replayed
-
-
-def _optimum_moved(old: Record, new: Record) -> bool:
-    before, now = old["answers"].get("cpsat"), new["answers"].get("cpsat")
-    if not before or not now or not {before["status"], now["status"]} <= {"optimal", "infeasible"}:
-        return False
-    values = [each.get("objective", each.get("cost")) for each in (before, now)]
-    return differ(*(math.inf if value is None else value for value in values))

@@ -10,7 +10,7 @@ from ..comparison.rule_check import RuleReport, compare_rules
 from ..instances.generator import Generator
 from ..record import Record
 
-_LARGER_SECONDS = 5
+_LARGER_SECONDS = 5  # for each rule, on the larger family
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,8 @@ class Task:
     comparator: Comparator
 
     def instance(self, index: int, is_larger: bool = False) -> Instance:
-        drawn = (self.larger if is_larger and self.larger else self.generator).instance(index)
+        generator = self.larger if is_larger and self.larger else self.generator
+        drawn = generator.instance(index)
         return drawn.replace(constraints=drawn.constraints + self.rules) if self.rules else drawn
 
     def __call__(self, index: int) -> Record:
@@ -35,7 +36,12 @@ class Task:
             compare_rules(self.instance(index, is_larger=True), _LARGER_SECONDS, report)
         except InputError as error:  # a rule need not be made for families that nobody asked for
             record.setdefault("rules_obstacle", f"on a larger family, {error}")
-        if (found := report.difference) and found.orders:
-            record["verdict"], record["reason"], record["symptom"] = found[:3]
-            record["orders"], record["is_on_larger"], record["answers"] = found.orders, True, {}
+        difference = report.difference
+        if difference and difference.orders:
+            record["verdict"] = difference.word
+            record["reason"] = difference.reason
+            record["symptom"] = difference.symptom
+            record["orders"] = difference.orders
+            record["is_on_larger"] = True
+            record["answers"] = {}  # they were for the smaller family
         return record

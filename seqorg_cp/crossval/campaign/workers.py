@@ -1,14 +1,12 @@
 """Runs tasks here, in local processes or on a Dask cluster, and yields their results in order."""
 
-import logging
 import pickle
 import queue
 import signal
-import time
 from collections import deque
-from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack
 from functools import lru_cache, partial
 from itertools import islice
 from typing import Any, TypeVar
@@ -16,14 +14,11 @@ from typing import Any, TypeVar
 from ...formats.pickling import pickled
 from ...problem.errors import InputError
 from ..user_code.host import Host, HostLost
+from .cluster import on_cluster
 
 T = TypeVar("T")
 
 _AHEAD_PER_WORKER = 64  # bounds the memory, and lets the others pass a slow instance
-_PATIENCE = 10  # seconds to wait for a scheduler, or for a worker
-_CHATTY = ("distributed", "tornado", "asyncio")
-
-Submit = Callable[[Callable[[int], Any], int], Callable[[], Any]]
 
 
 def in_order(
@@ -60,7 +55,8 @@ def _in_processes(
 
     with ExitStack() as stack:
         for _ in range(jobs):
-            idle.put(host := Host())
+            host = Host()
+            idle.put(host)
             stack.callback(host.close)
         threads = ThreadPoolExecutor(jobs)  # each waits for a host
         stack.callback(threads.shutdown, wait=False, cancel_futures=True)
@@ -87,70 +83,6 @@ def _windowed(
     futures = map(submit, indices)
     window = deque(islice(futures, _AHEAD_PER_WORKER * workers))
     while window:
-        yield window.popleft()()
+        wait_for_oldest = window.popleft()
+        yield wait_for_oldest()
         window.extend(islice(futures, 1))
-
-
-@contextmanager
-def on_cluster(address: str) -> Iterator[tuple[Submit, int]]:
-    """Yield what submits a task, and the number of threads. Every failure becomes one message."""
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError('a scheduler needs the extra "dask": pip install ".[dask]"') from None
-    with ExitStack() as stack:
-        for logger in map(logging.getLogger, _CHATTY):
-            stack.callback(logger.setLevel, logger.level)
-            logger.setLevel(logging.CRITICAL + 1)
-        with _explained(f"cannot reach a Dask scheduler at {address}"):
-            client = Client(address, timeout=_PATIENCE, set_as_default=False)
-        stack.callback(_close, client)
-        lost = partial(_explained, f"the Dask cluster at {address} failed")
-        with lost():
-            threads = _wait_for_threads(client)
-
-        def result(future: Any) -> Any:
-            with lost():
-                while True:
-                    with suppress(TimeoutError):
-                        return future.result(timeout=1)
-                    if not future.done():
-                        _wait_for_threads(client)
-                    elif future.status == "error":  # the task's own TimeoutError
-                        return future.result()
-
-        def submit(task: Callable[[int], Any], index: int) -> Callable[[], Any]:
-            with lost():
-                return partial(result, client.submit(task, index, pure=False))
-
-        yield submit, threads
-
-
-def _wait_for_threads(client: Any) -> int:
-    deadline = time.monotonic() + _PATIENCE
-    while time.monotonic() < deadline:
-        if client.status != "running":
-            raise ConnectionError("its scheduler is gone")
-        if threads := sum(client.nthreads().values()):
-            return threads
-        time.sleep(0.2)
-    raise ConnectionError(f"it has had no workers for {_PATIENCE} s")
-
-
-def _close(client: Any) -> None:
-    with suppress(Exception):
-        client.close(timeout=2)
-
-
-@contextmanager
-def _explained(what: str) -> Iterator[None]:
-    from asyncio import CancelledError  # slow to import
-
-    try:
-        yield
-    except InputError:
-        raise
-    except (Exception, CancelledError) as error:
-        is_killed = type(error).__name__ == "KilledWorker"
-        reason = "its workers die" if is_killed else str(error).partition("\n")[0][:200]
-        raise InputError(f"{what}: {reason or type(error).__name__}") from None

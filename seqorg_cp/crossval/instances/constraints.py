@@ -24,8 +24,11 @@ from .stable_random import StableRandom
 _STEP_FILTERS = ("forbid", "before", "connected")
 _LIMITS_ON_FORKS = ("max_fanout", "max_branch_points")
 _LIMITS = (*_LIMITS_ON_FORKS, "max_layers", "max_path_cost", "budget")
-_QUICK_FOR_BRUTE = 200_000
+_QUICK_FOR_BRUTE = 200_000  # choices of orders
 _QUICK_FOR_NORMALIZED = 3000  # edges
+_TARGETS_FOR_NORMALIZED = 10
+
+# What a random `Limit` may charge, and the facts that it may go by.
 _AMOUNTS = (
     (0, 0, 1),
     (0, 1, 2, 3),
@@ -49,21 +52,25 @@ def random_constraints(
     """Draw one to three. `at_hub`, the first is a limit on forks, if the kinds have one."""
     if len(instance.elements) < 2:
         return []
+    limits = [kind for kind in kinds if kind in _LIMITS]
     if is_classic:
         kinds = suits_brute(instance, kinds) or kinds
-    elif not at_hub and len(limits := [k for k in kinds if k in _LIMITS]) > 1 and rng.chance(0.35):
+    elif not at_hub and len(limits) > 1 and rng.chance(0.35):
         around = random_organization(rng, instance)
         return [_tight(rng, kind, instance, around) for kind in rng.shuffled(limits)[:3]]
     aim = _aim(instance, is_classic)
-    drawn = [rng.pick(kinds) for _ in range(rng.pick((1, 1, 1, 2, 2, 3)))]
+    how_many = rng.pick((1, 1, 1, 2, 2, 3))
+    drawn = [rng.pick(kinds) for _ in range(how_many)]
     if at_hub:
         drawn[0] = rng.pick([kind for kind in kinds if kind in _LIMITS_ON_FORKS] or drawn)
-    return [
-        random_limit(rng, aim, random_organization(rng, instance))
-        if kind == "own"
-        else {"kind": kind} | _fields(rng, kind, instance, aim, is_classic)
-        for kind in drawn
-    ]
+    constraints: list[Any] = []
+    for kind in drawn:
+        if kind == "own":
+            other = random_organization(rng, instance)
+            constraints.append(random_limit(rng, aim, other))
+        else:
+            constraints.append({"kind": kind} | _fields(rng, kind, instance, aim, is_classic))
+    return constraints
 
 
 def _aim(instance: Instance, is_classic: bool) -> Organization:
@@ -78,7 +85,10 @@ def _aim(instance: Instance, is_classic: bool) -> Organization:
         name: tuple(sorted(group, key=lambda element: (-holders[element], element)))
         for name, group in instance.groups.items()
     }
-    if steps_at_most(instance.targets) <= _QUICK_FOR_NORMALIZED and len(instance.targets) <= 10:
+    if (
+        steps_at_most(instance.targets) <= _QUICK_FOR_NORMALIZED
+        and len(instance.targets) <= _TARGETS_FOR_NORMALIZED
+    ):
         orders = dict(normalized.solve(instance, Options(Incumbent(instance))).orders or orders)
     return Organization(orders, instance.cost)
 
@@ -86,6 +96,7 @@ def _aim(instance: Instance, is_classic: bool) -> Organization:
 def _fields(
     rng: StableRandom, kind: str, instance: Instance, aim: Organization, is_classic: bool
 ) -> dict[str, Any]:
+    """Return the fields of a constraint of this kind that the aim is likely to break."""
     order = rng.pick([each for each in aim.orders.values() if len(each) > 1] or [instance.elements])
     size = rng.between(1, len(order) - 1)
     fanouts = [len(node.children) for node in aim.root.walk() if node.size >= 2]
@@ -99,13 +110,14 @@ def _fields(
         case "connected":
             return {"links": rng.some(combinations(instance.elements, 2), 0.7)}
         case "max_fanout":
-            return {"limit": max(max(fanouts, default=0) - 1, rng.pick((0, 1, 1, 1, 1, 1)))}
+            least = rng.pick((0, 1, 1, 1, 1, 1))
+            return {"limit": max(max(fanouts, default=0) - 1, least)}
         case "max_branch_points":
             return {"limit": max(sum(fanout > 1 for fanout in fanouts) - 1, 0)}
         case "max_layers":
-            return {
-                "limit": max(_least_limit(kind, aim) - rng.pick((1, 1, 2)), rng.pick((1, 1, 2)))
-            }
+            too_few = _least_limit(kind, aim) - rng.pick((1, 1, 2))
+            least = rng.pick((1, 1, 2))
+            return {"limit": max(too_few, least)}
         case "max_path_cost" if is_classic or rng.chance(0.4):
             return {"limit": _near(rng, max(map(aim.path_cost, aim.orders)))}
     cost, spent = _second_cost(rng, kind, instance, aim, is_classic)
@@ -118,7 +130,7 @@ def _tight(
     """Return a limit that the organization only just keeps, so that several can bind at once."""
     if kind in COUNTING_KINDS:
         return {"kind": kind, "limit": _least_limit(kind, around)}
-    cost, spent = _second_cost(rng, kind, instance, around, False)
+    cost, spent = _second_cost(rng, kind, instance, around, is_classic=False)
     limit = spent if isinstance(spent, int) else _near(rng, spent * 1.001)
     return {"kind": kind, "cost": cost, "limit": limit}
 
@@ -179,6 +191,8 @@ def random_limit(rng: StableRandom, aim: Organization, other: Organization) -> L
     per_step = function(_OF_STEP) if not per_group or rng.chance(0.3) else None
     limit = Limit("own", 0, per_step, per_group, rng.chance(0.5))
     used = [each for each in map(limit.used_by, (aim, other)) if each < math.inf] or [3]
-    is_loose = min(used) == used[0] and rng.chance(0.8)
-    below = used[0] - 1 if isinstance(used[0], int) else used[0] * 0.999
-    return replace(limit, at_most=max(below, 0) if is_loose else min(used))
+    least = min(used)
+    if least == used[0] and rng.chance(0.8):  # the aim would keep that limit, so go just below
+        below = least - 1 if isinstance(least, int) else least * 0.999
+        return replace(limit, at_most=max(below, 0))
+    return replace(limit, at_most=least)

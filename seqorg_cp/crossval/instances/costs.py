@@ -1,6 +1,6 @@
 """Random costs of every kind, with zeros, ties, fractions and extreme magnitudes."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from itertools import islice
 from typing import Any
 
@@ -10,7 +10,8 @@ from ...problem.parsing.specs import table_spec
 from .stable_random import StableRandom
 
 LARGE_INTEGERS = ("huge_unit", "near_2_53")
-_LISTED_STEPS = 300
+_LISTED_STEPS = 300  # a table that would be longer lists only some routes
+_LISTED_TARGET = 8  # elements; the steps inside a larger target are left to the default
 
 # Floats come from decimal text or one division, so that they are the same on any machine.
 _VALUES: dict[str, Callable[[StableRandom], Number]] = {
@@ -48,15 +49,14 @@ def random_cost(
 
     cost: dict[str, Any] = {"kind": kind, "first": first}
     if kind == "size":
-        prices = [0 if first == "free" else value(), *(value() for _ in names[1:])]
-        cost = {"kind": kind, "prices": prices}
+        cost = _by_size(names, first, value)
     elif kind == "random":
         spans = [(1, 100), (0, 1), (0, 3), (0, 1000), (10**10, 10**10 + 9), (1, 10**12)]
         low, high = spans[0] if plain else rng.pick(spans)
         cost |= {"seed": rng.between(0, 10**6), "low": low, "high": high}
     elif kind == "table" and hub:
-        ways = (s for s in steps_inside(t for t in targets if len(t) <= 8) if _passes(s, hub))
-        cost |= table_spec({step: value() for step in ways if step[0] or first == "charged"})
+        ways = [step for step in _listable_steps(targets) if _passes(step, hub)]
+        cost |= table_spec({step: value() for step in ways if _is_paid(step, first)})
         cost["default"] = sum(value() for _ in range(4))
     elif kind == "table":
         cost |= _table(rng, targets, first, value, holes)
@@ -64,8 +64,8 @@ def random_cost(
         large = style in ("near ties", "skewed", "mixed")  # their powers would pass 2^53
         cost["beta"] = rng.pick((1, 0.5) if large else (1, 1, 2, 3, 0.5, 1.5))
     weighted = kind in ("element", "merged", "smaller")
-    weights = [value() for _ in names if weighted]
-    if hub:
+    weights = [value() for _ in names] if weighted else []
+    if hub:  # its elements are the lightest
         names.sort(key=lambda name: name not in hub)
         weights.sort()
     return cost, dict(zip(names, weights, strict=False))
@@ -75,7 +75,8 @@ def large_integers(
     rng: StableRandom, name: str, targets: list[Group], first: str
 ) -> tuple[dict[str, Any], dict[str, Number]]:
     """Return integer costs whose last digits decide, though a float may not hold them."""
-    names, steps = sorted(frozenset().union(*targets)), sum(map(len, targets)) or 1
+    names = sorted(frozenset().union(*targets))
+    steps = sum(map(len, targets)) or 1
     unit = rng.pick((10**12, 10**13, 2**44))
     if name == "near_2_53":  # the optimum lies a little below, a little above, or far above
         unit = rng.pick((2**52 // steps, 2**53 // steps, 2**54 // steps, 2**53 - 4, 10**18))
@@ -85,35 +86,53 @@ def large_integers(
 
     kind = rng.pick(("element", "element", "element", "size", "smaller", "table"))
     if kind == "size":
-        prices = [0 if first == "free" else value(), *(value() for _ in names[1:])]
-        return {"kind": kind, "prices": prices}, {}
+        return _by_size(names, first, value), {}
     if kind == "table":
-        return _table(rng, targets, first, value, False) | {"first": first}, {}
-    weights, core = {each: value() for each in names}, frozenset.intersection(*targets)
+        return _table(rng, targets, first, value, holes=False) | {"first": first}, {}
+    weights = {each: value() for each in names}
+    core = frozenset.intersection(*targets)
     if name == "huge_unit" and core and rng.chance(0.6):  # all intersections share a huge divisor
-        paid = sorted(map(weights.__getitem__, core))[: len(core) - (first == "free")]
+        paid = sorted(weights[each] for each in core)
+        if first == "free":
+            paid.pop()
         weights |= {each: sum(paid) * rng.pick((0, 0, 1)) for each in names if each not in core}
     return {"kind": kind, "first": first}, weights
 
 
+def _by_size(names: list[str], first: str, value: Callable[[], Number]) -> dict[str, Any]:
+    first_price = 0 if first == "free" else value()
+    return {"kind": "size", "prices": [first_price, *(value() for _ in names[1:])]}
+
+
+def _listable_steps(targets: list[Group]) -> Iterable[Step]:
+    return steps_inside(target for target in targets if len(target) <= _LISTED_TARGET)
+
+
+def _is_paid(step: Step, first: str) -> bool:
+    group, _ = step
+    return bool(group) or first == "charged"
+
+
 def _passes(step: Step, hub: Group) -> bool:
-    return step[0] | {step[1]} <= hub or hub <= step[0]
+    """Tell whether the step leads toward the hub, or on from it."""
+    group, element = step
+    return group | {element} <= hub or hub <= group
 
 
 def _table(
     rng: StableRandom, targets: list[Group], first: str, value: Callable[[], Number], holes: bool
 ) -> dict[str, Any]:
     """List every step, or only a few cheap routes that a solver has to find and share."""
-    steps = list(islice(steps_inside(t for t in targets if len(t) <= 8), _LISTED_STEPS))
+    steps = list(islice(_listable_steps(targets), _LISTED_STEPS))
     default = value()
     if len(steps) == _LISTED_STEPS or rng.chance(0.4):
         steps = _routes(rng, targets)
         default = sum(value() for _ in range(4))
     gaps = 0.15 if holes and rng.chance(0.3) else 0
     prices = {
-        (group, element): float("inf") if rng.chance(gaps) else value()
-        for group, element in steps
-        if group or first == "charged"
+        step: float("inf") if rng.chance(gaps) else value()
+        for step in steps
+        if _is_paid(step, first)
     }
     return table_spec(prices) | {"default": default}
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from ...problem.costs import COSTS, CostKind, First
 from ...problem.errors import unknown
@@ -40,9 +40,16 @@ Constraints = (
 _ON_REQUEST = frozenset({"max_layers", "own", "hub", "base", *LARGE_INTEGERS})
 _ONLY_BY_NAME = frozenset({"own", "base"})  # and these came after "all"
 MAX_CELLS = 10**7
-_REDRAWS = 20
+_REDRAWS = 20  # of a family that is too large for brute
 # Names that collide when joined, and whose order as text is not their order as numbers.
 _AWKWARD_NAMES = ("1", "2", "12", "21", "10", "0", "a", "b", "ab", "ba", "a b", "112")
+
+
+class Sizes(NamedTuple):
+    """Each is a range, from the least to the most."""
+
+    elements: tuple[int, int]
+    groups: tuple[int, int]
 
 
 @dataclass(frozen=True)
@@ -73,15 +80,15 @@ class Generator:
         if constraints:
             chosen = None if isinstance(constraints, bool) else constraints
             kinds = _choice(chosen, [*KINDS, "own"], "constraint kind")
-        usual = ((4, 6), (2, 5)) if kinds else ((2, 9), (1, 9))
-        if "max_layers" in kinds or "own" in kinds:
-            usual = (4, 7), (3, 6)  # labels compete only where several targets share a group
-        spans = _span(elements, usual[0], "elements"), _span(groups, usual[1], "groups")
-        if spans[0][1] * spans[1][1] > MAX_CELLS:
-            raise wrong("elements × groups", f"at most {MAX_CELLS:,}", spans[0][1] * spans[1][1])
+        usual = _usual_sizes(kinds)
+        elements = _span(elements, usual.elements, "elements")
+        groups = _span(groups, usual.groups, "groups")
+        cells = max(elements) * max(groups)
+        if cells > MAX_CELLS:
+            raise wrong("elements × groups", f"at most {MAX_CELLS:,}", cells)
         costs = _choice(cost, [*COSTS, *LARGE_INTEGERS], "cost kind")
-        choices = costs, _choice(shape, SHAPES, "shape")
-        return cls(as_whole(seed, "the seed"), *spans, *choices, first, kinds)
+        shapes = _choice(shape, SHAPES, "shape")
+        return cls(as_whole(seed, "the seed"), elements, groups, costs, shapes, first, kinds)
 
     def instance(self, index: int, plain: bool = False) -> Instance:
         """Return instance `index`. If `plain`, its names and numbers are unremarkable."""
@@ -91,8 +98,10 @@ class Generator:
             return instance
         # Classic options name nothing that is drawn on request. They keep to what brute confirms.
         is_classic = _ON_REQUEST.isdisjoint(self.costs + self.shapes + self.constraints)
-        for _ in range(_REDRAWS if is_classic else 0):
-            if not suits_brute(instance, self.constraints):
+        if is_classic:
+            for _ in range(_REDRAWS):
+                if suits_brute(instance, self.constraints):
+                    break
                 instance = self._unconstrained(rng, index, plain)
         if self._shape(index) == "base" and can_be_tightened(instance):
             drawn = tightest_constraints(rng, instance, self.constraints)
@@ -102,15 +111,19 @@ class Generator:
         return instance.replace(constraints=drawn)
 
     def _shape(self, index: int) -> str:
+        """The index runs through all costs with one shape, and then with the next."""
         return self.shapes[index // len(self.costs) % len(self.shapes)]
 
     def _unconstrained(self, rng: StableRandom, index: int, plain: bool) -> Instance:
-        kind, shape = self.costs[index % len(self.costs)], self._shape(index)
-        n, m = _size(rng, self.elements), _size(rng, self.groups)
+        kind = self.costs[index % len(self.costs)]
+        shape = self._shape(index)
+        n = _size(rng, self.elements)
+        m = _size(rng, self.groups)
         names = [f"a{number}" for number in range(1, n + 1)]
         if not plain and n <= len(_AWKWARD_NAMES) and rng.chance(0.2):
             names = list(_AWKWARD_NAMES[:n])
-        targets = [frozenset(members) for members in rng.shuffled(SHAPES[shape](rng, names, m))]
+        family = SHAPES[shape](rng, names, m)
+        targets = [frozenset(members) for members in rng.shuffled(family)]
         if not plain and not any(targets):
             targets[0] = frozenset(names)
         first: str = self.first or str(rng.pick(("free", "free", "charged")))
@@ -127,45 +140,21 @@ class Generator:
         return Instance(targets, cost, weights=weights, name=name)
 
 
-def generate(
-    elements: Span | None = None,
-    groups: Span | None = None,
-    *,
-    cost: Costs = None,
-    seed: int = 0,
-    shape: Shapes = None,
-    first: First | None = None,
-    constraints: Constraints = False,
-    index: int | None = None,
-) -> Instance:
-    """Return a random instance. By default it is the book's: probability 0.5 and unit costs.
-
-    Args:
-        elements: how many, as a number or as (low, high).
-        groups: how many targets, likewise.
-        cost: a kind of cost; weights are drawn from 1..20.
-        seed: with the options and the index, it fixes an instance on any machine.
-        shape: a shape of family.
-        first: whether first steps are paid for.
-        constraints: "all", some kinds or "own", to add at random. True is all but "max_layers".
-        index: return this instance of the campaign with the same options.
-    """
-    if index is not None:
-        generator = Generator.checked(seed, elements, groups, cost, shape, first, constraints)
-        return generator.instance(as_whole(index, "the index"))
-    sizes = 8 if elements is None else elements, 6 if groups is None else groups
-    generator = Generator.checked(
-        seed, *sizes, cost or "unit", shape or "half", first or "free", constraints
-    )
-    if len(generator.costs) > 1 or len(generator.shapes) > 1:
-        raise wrong("the cost and shape of one instance", "one of each", (cost, shape))
-    return generator.instance(0, plain=True)
+def _usual_sizes(constraints: tuple[str, ...]) -> Sizes:
+    if "max_layers" in constraints or "own" in constraints:
+        # The DP's labels compete only where several targets share a group.
+        return Sizes(elements=(4, 7), groups=(3, 6))
+    if constraints:
+        return Sizes(elements=(4, 6), groups=(2, 5))
+    return Sizes(elements=(2, 9), groups=(1, 9))
 
 
 def _size(rng: StableRandom, span: tuple[int, int]) -> int:
     """Draw evenly, but lean to the top of a range of small sizes, where little can go wrong."""
     low, high = span
-    return rng.between(max(low, high - 2) if high < 8 and rng.chance(0.7) else low, high)
+    if high < 8 and rng.chance(0.7):
+        low = max(low, high - 2)
+    return rng.between(low, high)
 
 
 def _span(value: Any, default: tuple[int, int], what: str) -> tuple[int, int]:

@@ -23,24 +23,33 @@ def random_organization(
 
     for order in kept:
         form(order)
-    sharing, to_common = rng.pick((0, 0.3, 0.7, 1, 1)), rng.pick((-1, 0, 0.3, 1, 3))
+    sharing = rng.pick((0, 0.3, 0.7, 1, 1))  # the chance to start from the largest formed subset
+    to_common = rng.pick((-1, 0, 0.3, 1, 3))  # how strongly elements of many targets come first
     holders = Counter(chain.from_iterable(instance.targets))
     targets = rng.shuffled(instance.targets)
-    for target in sorted(targets, key=len) if rng.chance(0.5) else targets:
+    in_turn = sorted(targets, key=len) if rng.chance(0.5) else targets
+    for target in in_turn:
         inside = rng.shuffled(group for group in formed if group <= target)
-        start = max(inside, key=len) if rng.chance(sharing) else inside[0]
-        start = start if sharing else frozenset()
-        left = sorted(sorted(target - start), key=lambda a: rng.fraction() - to_common * holders[a])
-        group, order = start, formed[start]
+        group = max(inside, key=len) if rng.chance(sharing) else inside[0]
+        if not sharing:
+            group = frozenset()
+        order = formed[group]
+        left = sorted(target - group)
+        left.sort(key=lambda name: rng.fraction() - to_common * holders[name])
         while left:
-            new = (name for name in left if sharing or group | {name} not in formed)
-            left.remove(name := next(new, left[0]))
-            group, order = group | {name}, (*order, name)
+            # With no sharing, it avoids the groups that are formed, as long as it can.
+            wanted = (name for name in left if sharing or group | {name} not in formed)
+            added = next(wanted, left[0])
+            left.remove(added)
+            group |= {added}
+            order += (added,)
         form(order)
-    return Organization(instance.name_orders(map(formed.__getitem__, targets)), instance.cost)
+    orders = instance.name_orders(formed[target] for target in targets)
+    return Organization(orders, instance.cost)
 
 
 def neighbour(rng: StableRandom, instance: Instance, organization: Organization) -> Organization:
     """Draw one or two of the orders anew."""
     orders = rng.shuffled(dict.fromkeys(filter(None, organization.orders.values())))
-    return random_organization(rng, instance, orders[rng.pick((1, 1, 2)) :])
+    dropped = rng.pick((1, 1, 2))
+    return random_organization(rng, instance, kept=orders[dropped:])

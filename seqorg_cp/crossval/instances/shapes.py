@@ -24,10 +24,13 @@ def dense(rng: StableRandom, names: list[str], count: int) -> Family:
 def nested(rng: StableRandom, names: list[str], count: int) -> Family:
     """Chains of targets inside each other, some with a twig."""
     chains = [rng.shuffled(names) for _ in range(rng.between(1, 2))]
-    return [
-        rng.pick(chains)[: rng.between(1, len(names))] + rng.some([rng.pick(names)], 0.3)
-        for _ in range(count)
-    ]
+    family = []
+    for _ in range(count):
+        chain = rng.pick(chains)
+        size = rng.between(1, len(names))
+        twig = rng.some([rng.pick(names)], 0.3)
+        family.append(chain[:size] + twig)
+    return family
 
 
 def clusters(rng: StableRandom, names: list[str], count: int) -> Family:
@@ -40,9 +43,12 @@ def clusters(rng: StableRandom, names: list[str], count: int) -> Family:
 def symmetric(rng: StableRandom, names: list[str], count: int) -> Family:
     """All k-subsets of a few elements, or the arcs of a cycle."""
     names = rng.shuffled(names)
-    size = rng.between(min(2, len(names)), min(max(len(names) - 1, 2), len(names), 5))
+    smallest = min(2, len(names))
+    largest = max(min(len(names) - 1, 5), smallest)
+    size = rng.between(smallest, largest)
     if rng.chance(0.5):
-        return [(names * 2)[start % len(names) :][:size] for start in range(count)]
+        twice_around = names * 2
+        return [twice_around[start % len(names) :][:size] for start in range(count)]
     subsets = (
         [*each, names[last]]
         for last in range(len(names))
@@ -58,8 +64,11 @@ def singletons(rng: StableRandom, names: list[str], count: int) -> Family:
 
 def fork(rng: StableRandom, names: list[str], count: int) -> Family:
     """Many targets that part at one vertex, which may be a target too."""
-    stem, rest = _cut(rng.shuffled(names), rng.between(1, max(2, min(len(names) - count, 5))))
-    tips = [[name] for name in rest[:count]] + ([[]] if rng.chance(0.5) else [])
+    longest_stem = max(2, min(len(names) - count, 5))
+    stem, rest = _cut(rng.shuffled(names), rng.between(1, longest_stem))
+    tips = [[name] for name in rest[:count]]
+    if rng.chance(0.5):
+        tips.append([])
     tips += sparse(rng, rest, count)
     return [stem + tip for tip in tips[:count]]
 
@@ -67,16 +76,21 @@ def fork(rng: StableRandom, names: list[str], count: int) -> Family:
 def hub(rng: StableRandom, names: list[str], count: int) -> Family:
     """Targets around one group that the costs favour. Under a limit on forks it would pay to form
     that group twice, which the constrained DP has to rule out by branching."""
-    core, rest = _cut(rng.shuffled(names), min(rng.pick((3, 3, 4)), max(len(names) - 2, 1)))
-    tips = [[name] for name in rest] + sparse(rng, rest, count)
+    core, tips = _core_and_tips(rng, names, count)
     return [core + tip[:2] for tip in tips[:count]]
 
 
 def base(rng: StableRandom, names: list[str], count: int) -> Family:
     """A target of three or four elements inside all the others, as a base image is."""
-    core, rest = _cut(rng.shuffled(names), min(rng.pick((3, 3, 4)), max(len(names) - 2, 1)))
-    tips = [[name] for name in rest] + sparse(rng, rest, count)
+    core, tips = _core_and_tips(rng, names, count)
     return [core] + [core + tip[:2] for tip in tips[: count - 1]]
+
+
+def _core_and_tips(rng: StableRandom, names: list[str], count: int) -> tuple[list[str], Family]:
+    names = rng.shuffled(names)
+    largest_core = max(len(names) - 2, 1)  # leaves two elements for the tips
+    core, rest = _cut(names, min(rng.pick((3, 3, 4)), largest_core))
+    return core, [[name] for name in rest] + sparse(rng, rest, count)
 
 
 def _cut(names: list[str], size: int) -> tuple[list[str], list[str]]:

@@ -49,7 +49,10 @@ def near_tie_weights(rng: StableRandom, targets: Sequence[Group]) -> dict[str, N
     weights: dict[str, Number] = {}
     for place, name in enumerate(rng.shuffled(sorted(base))):
         is_near = place == 1 or rng.chance(0.25)
-        weights[name] = rng.between(_NEAR if is_near else 1, _HEAVIEST - 1) if place else _HEAVIEST
+        if place == 0:
+            weights[name] = _HEAVIEST
+        else:
+            weights[name] = rng.between(_NEAR if is_near else 1, _HEAVIEST - 1)
     usual = rng.between(1, _HEAVIEST)
     for name in sorted(frozenset().union(*targets) - base):
         weights[name] = usual if rng.chance(0.8) else rng.between(1, _HEAVIEST)
