@@ -12,16 +12,16 @@ from ..formats.reading import read_result
 from ..formats.saving import check_output, save
 from ..formats.writing import RESULT_EXTENSIONS, TREE_WRITERS
 from ..problem.errors import InvalidOrganization, located, warn
-from ..problem.numbers import differ, show
+from ..problem.numbers import Number, differ, show
 from ..problem.parsing.fields import as_number
 from ..problem.verifier import unchecked_rules
 from ..views.solution import instance_text, result_text, sweep_text
 from . import inputs
+from .exit_codes import BY_STATUS, FAILED, SUCCEEDED, UNPROVEN
 from .progress import ProgressLine
 
 _CANDIDATE = ("candidate", "candidate_command", "general")
 _FOR_A_CANDIDATE = (*_CANDIDATE, "time_limit")
-_EXIT_CODES = {"optimal": 0, "feasible": 3, "unknown": 3, "infeasible": 4}
 
 
 class Output(NamedTuple):
@@ -39,7 +39,7 @@ def solve(args: Namespace) -> Output:
     if args.plot_graphs:
         from ..views.pictures.graph_plot import drawable, plot_both_graphs
 
-        drawable(instance)
+        drawable(instance)  # refuses now, and not after a long solve
     for path in [path for path in extensions if extensions[path] == ".stp"]:
         api.write(instance, path)  # H needs no solution
         del extensions[path]
@@ -54,13 +54,15 @@ def solve(args: Namespace) -> Output:
             progress=None if args.log else line.solving,
         )
     for path in filter(None, [*extensions, args.plot, args.plot_graphs]):
-        if result.orders is None and (path not in extensions or extensions[path] in TREE_WRITERS):
+        is_picture = path not in extensions
+        needs_a_tree = is_picture or extensions[path] in TREE_WRITERS
+        if needs_a_tree and result.orders is None:
             warn(f"{path} is not written: there is no organization")
-        elif path in extensions:
-            api.write(result, path)
-        else:
+        elif is_picture:
             _draw(api.plot_organization if path == args.plot else plot_both_graphs, result, path)
-    return Output(_EXIT_CODES[result.status], result.to_dict(), result_text(result))
+        else:
+            api.write(result, path)
+    return Output(BY_STATUS[result.status], result.to_dict(), result_text(result))
 
 
 def check(args: Namespace) -> Output:
@@ -85,27 +87,27 @@ def crossval(args: Namespace) -> Output:
 
 
 def verify(args: Namespace) -> Output:
-    instance, claimed = inputs.instance_of(args), read_result(args.result)
-    cost, reason = None, None
+    instance = inputs.instance_of(args)
+    claimed = read_result(args.result)
+    cost = None
     try:
         with located(args.result):
             cost = api.verify(instance, claimed["orders"]).cost
-            stated = claimed.get("cost")
-            if stated is not None and differ(as_number(stated, '"cost"'), cost):
-                costs = f"{show(stated)}, but its orders cost {show(cost)}"
-                reason = f"the file states the cost {costs}"
+            reason = _against_stated_cost(claimed.get("cost"), cost)
     except InvalidOrganization as fault:
         reason = str(fault)
-    verdict = f"invalid: {reason}" if reason else f"valid: cost {show(cost)}"
     content: dict[str, Any] = {"valid": reason is None, "cost": cost, "reason": reason}
-    if not reason and (unchecked := unchecked_rules(instance)):
+    if reason:
+        return Output(FAILED, content, f"{instance_text(instance)}\ninvalid: {reason}")
+
+    verdict = f"valid: cost {show(cost)}"
+    if unchecked := unchecked_rules(instance):
         content["unchecked"] = unchecked
         verdict += "; not checked: " + ", ".join(f'"{label}"' for label in unchecked)
-    if not reason:
-        verdict += "\noptimality was not checked"
-        if args.json and claimed.get("status") == "optimal":  # programs compare the whole JSON
-            warn(f"{args.result} claims to be optimal, and optimality was not checked")
-    return Output(1 if reason else 0, content, f"{instance_text(instance)}\n{verdict}")
+    verdict += "\noptimality was not checked"
+    if args.json and claimed.get("status") == "optimal":  # programs compare the whole JSON
+        warn(f"{args.result} claims to be optimal, and optimality was not checked")
+    return Output(SUCCEEDED, content, f"{instance_text(instance)}\n{verdict}")
 
 
 def generate(args: Namespace) -> Output:
@@ -113,26 +115,40 @@ def generate(args: Namespace) -> Output:
         check_output(args.out, [".json"])
     instance = api.generate(**inputs.generator_options(args), **inputs.given(args, *_CANDIDATE))
     if not args.out:
-        return Output(0, instance.to_dict(), dumps(instance.to_dict()))
+        return Output(SUCCEEDED, instance.to_dict(), dumps(instance.to_dict()))
     api.write(instance, args.out)
-    return Output(0, instance.to_dict(), f"{instance_text(instance)}\nwritten to {args.out}")
+    text = f"{instance_text(instance)}\nwritten to {args.out}"
+    return Output(SUCCEEDED, instance.to_dict(), text)
 
 
 def sweep(args: Namespace) -> Output:
     _check_pictures(args.plot)
-    instance, limits = inputs.instance_of(args), inputs.sweep_limits(args)
+    instance = inputs.instance_of(args)
+    limits = inputs.sweep_limits(args)
     cost = inputs.cost_option(args.budget_cost)
     options = inputs.given(args, "time_limit", "seed") | {"budget_cost": cost}
     with ProgressLine() as line:
         curve = api.sweep(instance, args.kind, limits, **options, progress=line.solving)
     if args.plot:
         _draw(api.plot_sweep, curve, args.plot)
-    code = 0 if all(each.proven for each in curve.points.values()) else 3
+    code = SUCCEEDED if all(each.proven for each in curve.points.values()) else UNPROVEN
     return Output(code, curve.to_dict(), sweep_text(curve))
 
 
+def _against_stated_cost(stated: Any, cost: Number) -> str | None:
+    if stated is None or not differ(as_number(stated, '"cost"'), cost):
+        return None
+    return f"the file states the cost {show(stated)}, but its orders cost {show(cost)}"
+
+
 def _compared(summary: "api.Summary", text: str) -> Output:
-    return Output(0 if summary else 1 if summary.disagreed else 3, summary.to_dict(), text)
+    if summary:
+        code = SUCCEEDED
+    elif summary.disagreed:
+        code = FAILED
+    else:
+        code = UNPROVEN
+    return Output(code, summary.to_dict(), text)
 
 
 def _check_pictures(*paths: str | None) -> None:

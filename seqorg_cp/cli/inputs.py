@@ -18,12 +18,14 @@ from ..problem.parsing.fields import as_number
 from ..problem.parsing.specs import COUNTING_KINDS, KINDS, as_spec, parse_constraint
 from .parser import number
 
-_MAX_LIMITS = 1000
+_MAX_LIMITS = 1000  # of a sweep
+_WIDEST_BY_ONES = 50  # a wider range of whole limits is swept in tenths
 
 
 def given(args: Namespace, *names: str) -> dict[str, Any]:
     """Return those of the options that were given, to pass on under the same names."""
-    return {name: value for name in names if (value := getattr(args, name)) not in (None, [])}
+    values = {name: getattr(args, name) for name in names}
+    return {name: value for name, value in values.items() if value not in (None, [])}
 
 
 def instance_of(args: Namespace) -> Instance:
@@ -34,14 +36,23 @@ def instance_of(args: Namespace) -> Instance:
     if args.cost is not None or overrides:
         with located("the cost options"):
             instance = instance.replace(cost=_overridden_cost(instance, args.cost) | overrides)
-    if added := [*(_constraint(text, instance) for text in args.constraint), *rules_of(args)]:
+    added = [_constraint(text, instance) for text in args.constraint] + rules_of(args)
+    if added:
         instance = instance.replace(constraints=[*instance.constraints, *added])
-    used = args.model or getattr(args, "budget_cost", None)
-    used = used or any(cost.uses_weights for cost in instance.costs)
-    if not used and (args.weights or (not args.cost and set(instance.weights.values()) - {1})):
+    if _ignores_weights(args, instance):
         advice = "--cost element, merged or smaller"
         warn(f"the {instance.cost.kind} cost uses no weights: try {advice}")
     return instance
+
+
+def _ignores_weights(args: Namespace, instance: Instance) -> bool:
+    """Tell whether the user has given weights that nothing reads, and may not know it."""
+    if args.model or getattr(args, "budget_cost", None):  # these may read them
+        return False
+    if any(cost.uses_weights for cost in instance.costs):
+        return False
+    has_weights = any(weight != 1 for weight in instance.weights.values())
+    return bool(args.weights) or (has_weights and not args.cost)
 
 
 def rules_of(args: Namespace) -> list[Any]:
@@ -74,7 +85,8 @@ def cost_option(text: str | None) -> Any:
 
 def _overridden_cost(instance: Instance, text: str | None) -> dict[str, Any]:
     """A new kind keeps those of the file's fields that it takes, such as beta."""
-    old, new = as_spec(instance.cost), cost_option(text)
+    old = as_spec(instance.cost)
+    new = cost_option(text)
     if not isinstance(new, str):
         return new or old
     taken = COSTS[new].fields if new in COSTS else ()
@@ -83,7 +95,9 @@ def _overridden_cost(instance: Instance, text: str | None) -> dict[str, Any]:
 
 def generator_options(args: Namespace) -> dict[str, Any]:
     options = given(args, "elements", "groups", "cost", "seed", "shape", "first", "index")
-    return options | {"constraints": args.constraints is not None and (args.constraints or True)}
+    if args.constraints is None:
+        return options | {"constraints": False}
+    return options | {"constraints": args.constraints or True}  # the bare flag: the usual kinds
 
 
 def cpsat_parameters(args: Namespace) -> dict[str, Any]:
@@ -98,17 +112,26 @@ def cpsat_parameters(args: Namespace) -> dict[str, Any]:
 
 def sweep_limits(args: Namespace) -> list[Number]:
     low, high = (as_number(end, "a limit") for end in args.limits)
-    step = args.step
-    if step is None:
-        whole = isinstance(low, int) and isinstance(high, int)
-        whole = whole and (high - low > 1 or args.kind in COUNTING_KINDS)
-        step = (high - low) / 10 or 1
-        step = step if not whole else 1 if high - low <= 50 else math.ceil(step)
+    step = _usual_step(low, high, args.kind) if args.step is None else args.step
     step = as_number(step, "--step")
     if not step or (high - low) / step > _MAX_LIMITS:
         raise InputError(f"--step must be above 0, and give at most {_MAX_LIMITS} limits")
-    limits = [low + place * step for place in range(math.ceil((high - low) / step - 1e-9))]
-    return [*(each if isinstance(each, int) else float(f"{each:.12g}") for each in limits), high]
+    below_high = math.ceil((high - low) / step - 1e-9)  # so that rounding lists no second `high`
+    return [*(_without_noise(low + place * step) for place in range(below_high)), high]
+
+
+def _usual_step(low: Number, high: Number, kind: str) -> Number:
+    width = high - low
+    tenth = width / 10 or 1
+    has_whole_ends = isinstance(low, int) and isinstance(high, int)
+    if has_whole_ends and (width > 1 or kind in COUNTING_KINDS):
+        return 1 if width <= _WIDEST_BY_ONES else math.ceil(tenth)
+    return tenth
+
+
+def _without_noise(limit: Number) -> Number:
+    """Return 0.3 for 0.30000000000000004."""
+    return limit if isinstance(limit, int) else float(f"{limit:.12g}")
 
 
 def refuse_overwriting(args: Namespace, outputs: list[str]) -> None:

@@ -15,6 +15,7 @@ from typing import NoReturn
 
 from ..formats.streams import forgive_closed_streams
 from ..problem.errors import InputError, NeedsTimeLimit, SolverError, is_out_of_threads
+from .exit_codes import FAILED, REFUSED, UNPROVEN
 from .parser import build_parser
 
 _ASCII_TREE = str.maketrans("│├└─", "||`-")
@@ -28,10 +29,10 @@ def exit_with_main() -> NoReturn:
         code = main()
         signal.signal(signal.SIGINT, signal.SIG_IGN)
     except KeyboardInterrupt:  # while the answer was being printed
-        code = 3
+        code = UNPROVEN
     except Exception:  # Python's own exit code, 1, would say "disagreed"
         traceback.print_exc()
-        code = 2
+        code = REFUSED
     if any(thread.name.startswith("seqorg") for thread in threading.enumerate()):
         sys.stderr.flush()
         os._exit(code)
@@ -43,8 +44,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     words = sys.argv[1:] if argv is None else list(argv)
     try:
         args = build_parser().parse_args(words or ["--help"])
-        args.words = words
-        from . import commands
+        from . import commands  # only now, so that --help answers at once
 
         # What a user's own code prints must not spoil standard output.
         with warnings.catch_warnings(), redirect_stdout(sys.stderr):
@@ -52,23 +52,23 @@ def main(argv: Sequence[str] | None = None) -> int:
             output = getattr(commands, args.command)(args)
     except NeedsTimeLimit as refusal:  # its own advice is for Python
         command = shlex.join(["seqorg", *words, "--time-limit", "60"])
-        return _fail(2, f"{refusal.limit}. {refusal.ADVICE}: {command}", words)
+        return _fail(REFUSED, f"{refusal.limit}. {refusal.ADVICE}: {command}", words)
     except (InputError, OSError, ImportError) as error:
-        return _fail(2, error, words)
+        return _fail(REFUSED, error, words)
     except MemoryError:
-        return _fail(2, "out of memory", words)
+        return _fail(REFUSED, "out of memory", words)
     except SolverError as error:
-        return _fail(1, error, words)
+        return _fail(FAILED, error, words)
     except RuntimeError as error:
         if not is_out_of_threads(error):
             raise
-        return _fail(2, error, words)
+        return _fail(REFUSED, error, words)
     except KeyboardInterrupt:
-        return _fail(3, "interrupted", words)
+        return _fail(UNPROVEN, "interrupted", words)
     try:
         _print(json.dumps(output.content) if args.json else output.text)
     except OSError as error:
-        return _fail(2, f"cannot write the output: {error.strerror}", [])
+        return _fail(REFUSED, f"cannot write the output: {error.strerror}", [])
     return output.code
 
 

@@ -7,11 +7,8 @@ from typing import Any, NoReturn
 
 from ..problem.errors import InputError
 from ..version import VERSION
+from . import exit_codes
 
-_EXIT_CODES = """exit codes:
-  0  proven optimal, all agreed, or valid    3  stopped without a proof
-  1  a disagreement, or an invalid result    4  proven infeasible
-  2  bad input, or too large"""
 _COSTS = "unit, size, element, merged, smaller, random or table"
 _SEED = "for the random choices of the heuristics and of CP-SAT (default 0)"
 _FIRST = "free or charged: whether first steps are paid for"
@@ -33,17 +30,20 @@ def number(text: str) -> int | float:
 
 
 def span(text: str) -> tuple[int | float, int | float]:
-    ends = re.fullmatch(f"({_NUMBER})(?:-({_NUMBER}))?", text)
-    if not ends or number(ends[1]) > number(ends[2] or ends[1]):
-        raise argparse.ArgumentTypeError(f'"{text}" is not a number or a range LO-HI')
-    return number(ends[1]), number(ends[2] or ends[1])
+    ends = re.fullmatch(f"(?P<low>{_NUMBER})(?:-(?P<high>{_NUMBER}))?", text)
+    if ends:
+        low = number(ends["low"])
+        high = number(ends["high"] or ends["low"])
+        if low <= high:
+            return low, high
+    raise argparse.ArgumentTypeError(f'"{text}" is not a number or a range LO-HI')
 
 
 def build_parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="seqorg",
         description="Build a family of sets one element at a time, at the least total cost.",
-        epilog=f"example:\n  seqorg crossval\n\n{_EXIT_CODES}",
+        epilog=f"example:\n  seqorg crossval\n\n{exit_codes.HELP}",
     )
     parser.add_argument("--version", action="version", version=VERSION)
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
@@ -56,7 +56,7 @@ def build_parser() -> argparse.ArgumentParser:
         ("sweep", _sweep, "models/instances/tpch.json max_branch_points 0-4"),
     ):
         job = add_options.__doc__
-        epilog = f"example:\n  seqorg {name} {example}\n\n{_EXIT_CODES}"
+        epilog = f"example:\n  seqorg {name} {example}\n\n{exit_codes.HELP}"
         command = commands.add_parser(name, help=job, description=job, epilog=epilog)
         _adder(command)("--json", "print one JSON object")
         add_options(command)

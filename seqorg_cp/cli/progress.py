@@ -8,11 +8,19 @@ import seqorg_cp as api
 
 from ..problem.numbers import Number, show, show_gap
 
+# In seconds. A quick command shows nothing, and a log file gets few lines.
+_LIVE_DELAY = 0.5
+_LIVE_INTERVAL = 0.1
+_PIPED_DELAY = 2
+_PIPED_INTERVAL = 5
+
+_CLEAR_TO_END = "\x1b[K"
+
 
 class ProgressLine:
     def __init__(self) -> None:
         self._live = sys.stderr.isatty()
-        self._due = time.monotonic() + (0.5 if self._live else 2)
+        self._due = time.monotonic() + (_LIVE_DELAY if self._live else _PIPED_DELAY)
         self._shown = False
 
     def __enter__(self) -> "ProgressLine":
@@ -20,18 +28,19 @@ class ProgressLine:
 
     def __exit__(self, *_: object) -> None:
         if self._live and self._shown:
-            print("\x1b[K", end="", file=sys.stderr, flush=True)
+            print(_CLEAR_TO_END, end="", file=sys.stderr, flush=True)
 
     def say(self, text: str) -> None:
         if time.monotonic() < self._due:
             return
-        self._due, self._shown = time.monotonic() + (0.1 if self._live else 5), True
+        self._due = time.monotonic() + (_LIVE_INTERVAL if self._live else _PIPED_INTERVAL)
+        self._shown = True
         if self._live:  # the cursor goes back, so that any other message overwrites the line
-            text = text[: shutil.get_terminal_size().columns - 1] + "\x1b[K"
+            text = text[: shutil.get_terminal_size().columns - 1] + _CLEAR_TO_END
         print(text, end="\r" if self._live else "\n", file=sys.stderr, flush=True)
 
     def solving(self, seconds: float, cost: Number | None, bound: Number | None) -> None:
-        if seconds > 0.5:  # the clock stands still while a solver compiles
+        if seconds > _LIVE_DELAY:  # the clock stands still while a solver compiles
             figures = f"best cost {show(cost)}, bound {show(bound)}{show_gap(cost, bound)}"
             self.say(f"{seconds:.0f} s: {figures}")
 

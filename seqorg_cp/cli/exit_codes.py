@@ -1,0 +1,19 @@
+"""The exit codes, on which users' scripts rely."""
+
+SUCCEEDED = 0
+FAILED = 1
+REFUSED = 2
+UNPROVEN = 3
+INFEASIBLE = 4
+
+BY_STATUS = {
+    "optimal": SUCCEEDED,
+    "feasible": UNPROVEN,
+    "unknown": UNPROVEN,
+    "infeasible": INFEASIBLE,
+}
+
+HELP = """exit codes:
+  0  proven optimal, all agreed, or valid    3  stopped without a proof
+  1  a disagreement, or an invalid result    4  proven infeasible
+  2  bad input, or too large"""
