@@ -8,7 +8,7 @@ from typing import Any
 from ..solvers.result import FORMAT_VERSION
 from ..version import VERSION
 from ..views.comparison import comparison_text
-from ..views.solution import counted
+from ..views.text import counted
 from .record import Record
 
 MAX_LISTED = 1000

@@ -10,7 +10,7 @@ from seqorg_cp.portfolio.stages import run_solver
 from seqorg_cp.solvers.contract import Options
 from seqorg_cp.solvers.dp import solver as dp
 from seqorg_cp.solvers.incumbent import Incumbent
-from seqorg_cp.views.comparison import answers_text
+from seqorg_cp.views.answers import answers_text
 from tests.support import EXAMPLE, EXAMPLE_FILE, INSTANCES
 
 

@@ -12,9 +12,13 @@ import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-TARGET, SHARED, PLAIN, FAINT = "#0072b2", "#d55e00", "#444444", "#c4c4c4"
+TARGET = "#0072b2"  # a blue and an orange that the colour-blind can tell apart
+SHARED = "#d55e00"
+PLAIN = "#444444"
+FAINT = "#c4c4c4"
 
-_MAX_PIXELS = 16_000
+_DPI = 150
+_MAX_PIXELS = 16_000  # along a side; a larger picture gets fewer dots per inch
 _PLAINLY: Any = {"svg.fonttype": "none", "pdf.fonttype": 42, "text.usetex": False}
 _is_for_a_file = ContextVar("is_for_a_file", default=False)
 
@@ -54,7 +58,7 @@ def render(draw: Callable[[], Axes], extension: str) -> bytes:
         _is_for_a_file.reset(token)
     assert figure is not None
     out = io.BytesIO()
-    dpi = min(150, _MAX_PIXELS / max(figure.get_size_inches()))
+    dpi = min(_DPI, _MAX_PIXELS / max(figure.get_size_inches()))
     figure.savefig(out, format=extension[1:], dpi=dpi, bbox_inches="tight")
     return out.getvalue()
 

@@ -40,35 +40,29 @@ def plot_graph(result: Result, *, normalized: bool = False, ax: Axes | None = No
         raise wrong("what is drawn", "a Result", result)
     book = drawable(result.instance)
     graph = book.normalized if normalized else book.graph
-    chosen = {
-        edge
-        for tail, head in _subtree(result, book.graph)
-        for edge in pairwise(nx.shortest_path(graph, tail, head))
-    }
-    layers = _layers(graph)
-    at = {
-        vertex: ((place + 0.5) / len(layer), height)
-        for height, layer in layers.items()
-        for place, vertex in enumerate(layer)
-    }
-    if ax is None:
-        letters = max(sum(len(_label(v)) + 3 for v in layer) for layer in layers.values())
-        ax = new_axes(max(4.5, 0.075 * letters), 1 + (1.2 if normalized else 0.9) * max(layers))
-    for edge in graph.edges:
-        style: Any = (SHARED, 2.4, 2) if edge in chosen else (FAINT, 0.8, 1)
-        ax.plot(*zip(*map(at.get, edge), strict=True), color=style[0], lw=style[1], zorder=style[2])
+    chosen: set[tuple[Vertex, Vertex]] = set()
+    for tail, head in _subtree(result, book.graph):
+        # In the normalized graph, a step may pass through auxiliary vertices.
+        chosen.update(pairwise(nx.shortest_path(graph, tail, head)))
     formed = {vertex for edge in chosen for vertex in edge}
+
+    layers = _layers(graph)
+    at = {}
+    for height, layer in layers.items():
+        for place, vertex in enumerate(layer):
+            at[vertex] = (place + 0.5) / len(layer), height
+
+    if ax is None:
+        ax = _axes_for(layers, normalized)
+    for tail, head in graph.edges:
+        xs, ys = zip(at[tail], at[head], strict=True)
+        if (tail, head) in chosen:
+            ax.plot(xs, ys, color=SHARED, lw=2.4, zorder=2)
+        else:
+            ax.plot(xs, ys, color=FAINT, lw=0.8, zorder=1)
     for vertex, (x, y) in at.items():
-        rim = SHARED if vertex in formed else FAINT
-        if isinstance(vertex, Auxiliary):
-            ax.plot(
-                x, y, "D", mfc="white", mec=SHARED if vertex in formed else PLAIN, ms=5, zorder=3
-            )
-            continue
-        fill, ink = (TARGET, "white") if vertex in result.instance.targets else ("white", PLAIN)
-        box = {"boxstyle": "round,pad=0.3", "fc": fill, "ec": rim}
-        text: Any = {"ha": "center", "va": "center", "size": 8, "parse_math": False}
-        ax.text(x, y, _label(vertex), color=ink, bbox=box, **text)
+        is_target = vertex in result.instance.targets
+        _draw_vertex(ax, vertex, x, y, is_formed=vertex in formed, is_target=is_target)
     ax.set(xlim=(0, 1), ylim=(-0.3, max(layers) + 0.3))
     ax.set_title("the normalized graph (◇ auxiliary)" if normalized else "the graph H", size=10)
     ax.set_axis_off()
@@ -81,6 +75,30 @@ def plot_both_graphs(result: Result) -> Axes:
     figure.clear()
     plot_graph(result, ax=figure.add_subplot(1, 2, 1))
     return plot_graph(result, normalized=True, ax=figure.add_subplot(1, 2, 2))
+
+
+def _axes_for(layers: dict[float, list[Vertex]], normalized: bool) -> Axes:
+    def letters_in(layer: list[Vertex]) -> int:
+        return sum(len(_label(vertex)) + 3 for vertex in layer)
+
+    width = 0.075 * max(map(letters_in, layers.values()))  # in inches
+    per_size = 1.2 if normalized else 0.9  # auxiliary vertices need room between the groups
+    return new_axes(max(4.5, width), 1 + per_size * max(layers))
+
+
+def _draw_vertex(
+    ax: Axes, vertex: Vertex, x: float, y: float, is_formed: bool, is_target: bool
+) -> None:
+    if isinstance(vertex, Auxiliary):
+        ax.plot(x, y, "D", mfc="white", mec=SHARED if is_formed else PLAIN, ms=5, zorder=3)
+        return
+    box = {
+        "boxstyle": "round,pad=0.3",
+        "fc": TARGET if is_target else "white",
+        "ec": SHARED if is_formed else FAINT,
+    }
+    text: Any = {"ha": "center", "va": "center", "size": 8, "parse_math": False}
+    ax.text(x, y, _label(vertex), color="white" if is_target else PLAIN, bbox=box, **text)
 
 
 def _subtree(result: Result, graph: nx.DiGraph) -> set[tuple[Vertex, Vertex]]:

@@ -1,6 +1,7 @@
 """The organization as a tree that grows to the right."""
 
 import textwrap
+from typing import Any, NamedTuple
 
 from matplotlib.axes import Axes
 from matplotlib.font_manager import FontProperties
@@ -11,12 +12,25 @@ from ...problem.numbers import show, show_gap
 from ...problem.organization import Branch, Organization
 from ...problem.parsing.fields import wrong
 from ...solvers.result import Result
-from ..solution import HOW_TO_GET_ALL, counted, fold_to_fit
+from ..text import counted
+from ..tree import HOW_TO_GET_ALL, fold_to_fit
 from .figures import PLAIN, SHARED, TARGET, new_axes, plainly
 
 _FONT = 8  # lengths here are in points
 _ROW = 40
 _KEY_WIDTH = 280  # a narrower axes would be squeezed by its own legend
+_POINTS_PER_INCH = 72
+_USUAL_SHARE = 0.77  # of a figure's height and width, that matplotlib gives to its one axes
+
+
+class _Layout(NamedTuple):
+    x: dict[Branch, float]  # where each branch ends
+    y: dict[Branch, float]
+    labels: dict[Branch, str]  # the elements that it adds
+    names: dict[Branch, str]  # the targets that it ends, if any
+    name_rows: dict[Branch, float]  # the y of those names
+    width: float
+    height: float
 
 
 @plainly()
@@ -30,49 +44,65 @@ def plot_organization(result: Result | Organization, *, ax: Axes | None = None) 
     if not isinstance(result, Result | Organization):
         raise wrong("what is drawn", "a Result or an Organization", result)
     branches = fold_to_fit(result.organization if isinstance(result, Result) else result)
-    labels = {branch: _label(branch) for branch in branches}
-    x, y, name_rows = _positions(branches, labels)
-    names = {b: textwrap.fill(", ".join(b.targets), 40, max_lines=3) for b in name_rows}
-    width = max([_KEY_WIDTH, *(x[b] + 24 + 1.25 * _width(names[b]) for b in names)])
-    height = _ROW * max(len(name_rows), 1)
-    ax = ax or new_axes(width / 72 + 0.3, height / 72 + 0.9)
-    # Text shrinks with an axes that is smaller than the tree needs.
-    box, figure = ax.get_position(original=True), ax.figure.bbox
-    room = 72 / ax.figure.dpi / 0.77
-    zoom = min(
-        1, box.width * figure.width * room / width, box.height * figure.height * room / height
-    )
-
-    def write(text: str, at: tuple[float, float], shift: tuple[int, int], **style: object) -> None:
-        style = {"size": _FONT * zoom, "color": PLAIN, "parse_math": False} | style
-        offset = shift[0] * zoom, shift[1] * zoom
-        ax.annotate(text, at, offset, textcoords="offset points", **style)  # type: ignore[arg-type]
-
+    layout = _layout(branches)
+    if ax is None:
+        ax = new_axes(layout.width / _POINTS_PER_INCH + 0.3, layout.height / _POINTS_PER_INCH + 0.9)
+    zoom = _zoom(ax, layout)
     for branch in branches:
-        here = x[branch], y[branch]
-        is_shared = bool(branch.parent and branch.children)
-        if parent := branch.parent:
-            line = (SHARED, 2.2, 2) if is_shared else (PLAIN, 1.0, 1)
-            xs, ys = [x[parent], x[parent], here[0]], [y[parent], here[1], here[1]]
-            ax.plot(xs, ys, color=line[0], lw=line[1] * zoom, zorder=line[2])
-            write(labels[branch], (x[parent], here[1]), (7, 3), va="bottom")
-            write(show(branch.cost), (x[parent], here[1]), (7, -3), va="top", color="#777777")
-        if not branch.targets:
-            fill = SHARED if is_shared else "white"
-            ax.plot(*here, "o", mfc=fill, mec=SHARED if is_shared else PLAIN, ms=7 * zoom, zorder=3)
-            continue
-        ax.plot(*here, "s", color=TARGET, ms=7 * zoom, zorder=3)
-        if branch.children:
-            ax.plot([here[0]] * 2, [here[1], name_rows[branch]], ":", color=TARGET, lw=1, zorder=0)
-        at = here[0], name_rows[branch]
-        write(names[branch], at, (7, 0), va="center", color=TARGET, weight="bold")
+        _draw_branch(ax, branch, layout, zoom)
 
-    ax.set(xlim=(-8, width), ylim=(height - _ROW / 2, -_ROW * 0.75))
+    ax.set(xlim=(-8, layout.width), ylim=(layout.height - _ROW / 2, -_ROW * 0.75))
     ax.set_axis_off()
     title = _title(result)
     if any(branch.is_summary for branch in branches):
         title += f"\n{HOW_TO_GET_ALL}"
     ax.set_title(title, loc="left", size=10, parse_math=False)
+    _draw_key(ax)
+    return ax
+
+
+def _zoom(ax: Axes, layout: _Layout) -> float:
+    """Text shrinks with an axes that is smaller than the tree needs."""
+    share = ax.get_position(original=True)
+    pixels = ax.figure.bbox
+    points_per_pixel = _POINTS_PER_INCH / ax.figure.dpi / _USUAL_SHARE
+    width = share.width * pixels.width * points_per_pixel
+    height = share.height * pixels.height * points_per_pixel
+    return min(1, width / layout.width, height / layout.height)
+
+
+def _draw_branch(ax: Axes, branch: Branch, layout: _Layout, zoom: float) -> None:
+    def write(text: str, at: tuple[float, float], shift: tuple[int, int], **style: Any) -> None:
+        usual: dict[str, Any] = {"size": _FONT * zoom, "color": PLAIN, "parse_math": False}
+        offset = shift[0] * zoom, shift[1] * zoom
+        ax.annotate(text, at, offset, textcoords="offset points", **(usual | style))
+
+    x = layout.x[branch]
+    y = layout.y[branch]
+    is_shared = bool(branch.parent and branch.children)
+    if branch.parent:
+        left = layout.x[branch.parent]
+        xs = [left, left, x]
+        ys = [layout.y[branch.parent], y, y]
+        if is_shared:
+            ax.plot(xs, ys, color=SHARED, lw=2.2 * zoom, zorder=2)
+        else:
+            ax.plot(xs, ys, color=PLAIN, lw=zoom, zorder=1)
+        write(layout.labels[branch], (left, y), (7, 3), va="bottom")
+        write(show(branch.cost), (left, y), (7, -3), va="top", color="#777777")
+
+    if not branch.targets:
+        fill = SHARED if is_shared else "white"
+        ax.plot(x, y, "o", mfc=fill, mec=SHARED if is_shared else PLAIN, ms=7 * zoom, zorder=3)
+        return
+    ax.plot(x, y, "s", color=TARGET, ms=7 * zoom, zorder=3)
+    row = layout.name_rows[branch]
+    if branch.children:
+        ax.plot([x, x], [y, row], ":", color=TARGET, lw=1, zorder=0)
+    write(layout.names[branch], (x, row), (7, 0), va="center", color=TARGET, weight="bold")
+
+
+def _draw_key(ax: Axes) -> None:
     key = [
         Line2D([], [], color=TARGET, marker="s", ls="", label="target"),
         Line2D([], [], color=SHARED, marker="o", lw=2.2, label="shared"),
@@ -81,7 +111,6 @@ def plot_organization(result: Result | Organization, *, ax: Axes | None = None) 
     ax.legend(
         handles=key, loc="upper left", bbox_to_anchor=(0, 0), ncols=3, frameon=False, fontsize=7
     )
-    return ax
 
 
 def _title(drawn: Result | Organization) -> str:
@@ -105,19 +134,24 @@ def _width(text: str) -> float:
     )
 
 
-def _positions(
-    branches: list[Branch], labels: dict[Branch, str]
-) -> tuple[dict[Branch, float], dict[Branch, float], dict[Branch, float]]:
-    """Return each branch's end, and the row of each branch that names targets."""
+def _layout(branches: list[Branch]) -> _Layout:
+    """A branch is as long as its label. Each that ends targets has a row for their names."""
+    labels = {branch: _label(branch) for branch in branches}
     x: dict[Branch, float] = {}
-    rows: dict[Branch, float] = {}
+    names: dict[Branch, str] = {}
+    name_rows: dict[Branch, float] = {}
+    width: float = _KEY_WIDTH
     for branch in branches:
         length = max(_width(labels[branch]), _width(show(branch.cost))) + 20
         x[branch] = x[branch.parent] + length if branch.parent else 0
         if branch.targets:
-            rows[branch] = _ROW * len(rows)
+            names[branch] = textwrap.fill(", ".join(branch.targets), 40, max_lines=3)
+            name_rows[branch] = _ROW * len(name_rows)
+            in_bold = 1.25 * _width(names[branch])
+            width = max(width, x[branch] + 24 + in_bold)
     y: dict[Branch, float] = {}
     for branch in reversed(branches):
-        below = [y[child] for child in branch.children] or [rows.get(branch, 0)]
-        y[branch] = (below[0] + below[-1]) / 2
-    return x, y, rows
+        beyond = [y[child] for child in branch.children] or [name_rows.get(branch, 0)]
+        y[branch] = (beyond[0] + beyond[-1]) / 2
+    height = _ROW * max(len(name_rows), 1)
+    return _Layout(x, y, labels, names, name_rows, width, height)

@@ -1,27 +1,24 @@
 """A campaign in HTML: one self-contained page, or its short form."""
 
-import math
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from html import escape
 from typing import Any
 
-import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 
 from ...problem.instance import Instance
 from ...problem.numbers import show
 from ...solvers.result import Result
-from ..comparison import answers_table, closing_lines, failure_text, tallies
+from ..answers import answers_table
+from ..comparison import closing_lines, failure_text, tallies
+from ..text import Table
 from .figures import image_html
 from .organization_plot import plot_organization
+from .time_plot import plot_times
 
-_SHOWN = 50
-_BINS_PER_DECADE = 20
-_TIMED = ("auto", "brute", "candidate", "cpsat", "dp", "normalized")  # the others only test a part
+_SHOWN = 50  # failures, and as many undecided instances
 
 _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; max-width: 60rem; margin: 2rem auto; padding: 0 1rem;
@@ -41,30 +38,23 @@ img { max-width: 100% }
 
 def report(header: dict[str, Any], summary: dict[str, Any], records: Iterable[Any]) -> str:
     *remarks, verdicts = closing_lines(summary)
-    mood = (
-        "agreed" if 0 < summary["agreed"] == summary["planned"] - summary["apart"] else "undecided"
-    )
     parts = [
         '<!doctype html><html lang="en"><meta charset="utf-8">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
         f"<title>Cross-validation report</title><style>{_STYLE}</style>",
         "<h1>Cross-validation report</h1>",
-        f'<p class="verdict {"disagreed" if summary["disagreed"] else mood}">{verdicts}</p>',
+        f'<p class="verdict {_overall(summary)}">{verdicts}</p>',
         *(f"<p>{escape(remark)}</p>" for remark in remarks),
     ]
-    undecided = [f"index {each['index']}: {each['reason']}" for each in summary["open"]]
-    failures = list(map(_failure_html, summary["failures"][: _SHOWN + 1]))
-    for title, items in (("Failures", failures), ("Undecided", list(map(_text_html, undecided)))):
-        parts += [f"<h2>{title}</h2>", "".join(items[:_SHOWN]) or "<p>None.</p>"]
-        if len(items) > _SHOWN:
-            parts.append("<p>The rest are in results.jsonl.</p>")
+    parts += _section("Failures", summary["failures"], _failure_html)
+    parts += _section("Undecided", summary["open"], _undecided_html)
     if summary["instances"]:
         parts.append("<h2>Counts and timings</h2>")
         parts.append(_counts_html(summary, all_runs=True))
-        parts.append(image_html(partial(_time_chart, records), "Seconds per solve"))
+        parts.append(image_html(partial(plot_times, records), "Seconds per solve"))
     settings = [(key, _words(value)) for key, value in header["settings"].items()]
-    versions = [(["library", "version"], list(each.items())) for each in header["versions"]]
-    parts += ["<h2>Settings</h2>", _tables([(["setting", "value"], settings), *versions])]
+    versions = [Table(["library", "version"], each.items()) for each in header["versions"]]
+    parts += ["<h2>Settings</h2>", _tables([Table(["setting", "value"], settings), *versions])]
     return "\n".join([*parts, "</html>\n"])
 
 
@@ -75,6 +65,24 @@ def summary_html(summary: dict[str, Any], all_runs: bool) -> str:
     parts += map(_failure_html, summary["failures"][:1])
     parts += (_text_html(f"undecided: {each['reason']}") for each in summary["open"][:1])
     return "".join([*parts, _counts_html(summary, all_runs)])
+
+
+def _overall(summary: dict[str, Any]) -> str:
+    if summary["disagreed"]:
+        return "disagreed"
+    comparable = summary["planned"] - summary["apart"]
+    return "agreed" if comparable > 0 and summary["agreed"] == comparable else "undecided"
+
+
+def _section(title: str, items: list[Any], as_html: Callable[[Any], str]) -> list[str]:
+    parts = [f"<h2>{title}</h2>", "".join(map(as_html, items[:_SHOWN])) or "<p>None.</p>"]
+    if len(items) > _SHOWN:
+        parts.append("<p>The rest are in results.jsonl.</p>")
+    return parts
+
+
+def _undecided_html(undecided: dict[str, Any]) -> str:
+    return _text_html(f"index {undecided['index']}: {undecided['reason']}")
 
 
 def _counts_html(summary: dict[str, Any], all_runs: bool) -> str:
@@ -89,17 +97,22 @@ def _text_html(text: str) -> str:
 
 
 def _failure_html(failure: dict[str, Any]) -> str:
-    pictures, ours = [], "optimal" if failure["answers"] else "disputed"
-    for key, title in (("orders", ours), ("candidate_orders", "the candidate's")):
-        if "shrunk" in failure and (orders := failure.get(key)):
-            instance = Instance(**failure["shrunk"])
-            # Orders that leave the targets have no price, and no picture.
-            if all(
-                any(Counter(o) <= Counter(t) for t in instance.targets) for o in orders.values()
-            ):
-                draw = partial(_tree, Result(instance, "feasible", orders=orders), title)
-                pictures.append(image_html(draw, f"{title} organization"))
-    return _text_html(failure_text(failure)) + f'<div class="tables">{"".join(pictures)}</div>'
+    ours = "optimal" if failure["answers"] else "disputed"
+    pictures = _picture_html(failure, "orders", ours)
+    pictures += _picture_html(failure, "candidate_orders", "the candidate's")
+    return _text_html(failure_text(failure)) + f'<div class="tables">{pictures}</div>'
+
+
+def _picture_html(failure: dict[str, Any], key: str, title: str) -> str:
+    orders = failure.get(key)
+    if not orders or "shrunk" not in failure:
+        return ""
+    instance = Instance(**failure["shrunk"])
+    for order in orders.values():
+        if not any(Counter(order) <= Counter(target) for target in instance.targets):
+            return ""  # an order that leaves the targets has no price
+    draw = partial(_tree, Result(instance, "feasible", orders=orders), title)
+    return image_html(draw, f"{title} organization")
 
 
 def _tree(result: Result, title: str) -> Axes:
@@ -114,39 +127,14 @@ def _words(value: Any) -> str:
     return "-" if value in (None, [], {}) else str(value)
 
 
-def _tables(tables: Iterable[tuple[Sequence[str], Sequence[Sequence[object]]]]) -> str:
-    def row(cells: Sequence[object], tag: str) -> str:
-        return "<tr>" + "".join(f"<{tag}>{escape(str(c))}</{tag}>" for c in cells) + "</tr>"
-
-    html = (row(head, "th") + "".join(row(each, "td") for each in rows) for head, rows in tables)
-    return '<div class="tables">' + "".join(f"<table>{each}</table>" for each in html) + "</div>"
+def _tables(tables: Iterable[Table]) -> str:
+    return f'<div class="tables">{"".join(map(_table_html, tables))}</div>'
 
 
-def _time_chart(records: Iterable[Any]) -> Axes:
-    """Plot from histograms, so that the memory does not grow with the count."""
-    times: Any = defaultdict(lambda: defaultdict(lambda: defaultdict(Counter)))
-    for record in records:
-        for solver, answer in record["answers"].items():
-            if "seconds" in answer and (solver in _TIMED or "--no-reduce" in solver):
-                step = round(_BINS_PER_DECADE * math.log10(max(answer["seconds"], 1e-5)))
-                for size in ("elements", "targets"):
-                    times[solver][size][record[size]][step] += 1
-    figure = Figure(figsize=(10, 3.8), layout="constrained")
-    axes = figure.subplots(1, 2, sharey=True)
-    for ax, size in zip(axes, ("elements", "targets"), strict=True):
-        for colour, solver in enumerate(sorted(times)):
-            sizes, histograms = zip(*sorted(times[solver][size].items()), strict=True)
-            steps = [
-                np.quantile([*h], (0.5, 1), weights=[*h.values()], method="inverted_cdf")
-                for h in histograms
-            ]
-            medians, slowest = 10 ** (np.transpose(steps) / _BINS_PER_DECADE)
-            ax.plot(sizes, medians, ".-", color=f"C{colour}", label=solver)
-            ax.plot(sizes, slowest, ":", color=f"C{colour}", lw=1)
-        ax.set(xlabel=size, yscale="log")
-        ax.xaxis.set_major_locator(MaxNLocator(integer=True))
-        ax.grid(alpha=0.25)
-    axes[0].set_ylabel("seconds: median, and slowest (dotted)")
-    if times:
-        axes[1].legend(frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
-    return axes[0]
+def _table_html(table: Table) -> str:
+    body = "".join(_row_html(row, "td") for row in table.rows)
+    return f"<table>{_row_html(table.header, 'th')}{body}</table>"
+
+
+def _row_html(cells: Sequence[object], tag: str) -> str:
+    return "<tr>" + "".join(f"<{tag}>{escape(str(cell))}</{tag}>" for cell in cells) + "</tr>"
