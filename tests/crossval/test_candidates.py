@@ -155,7 +155,8 @@ def test_shrinking_keeps_the_kind_of_fault_and_the_report_draws_both_trees():
 
 def test_the_first_wrong_entry_from_the_leaves_is_blamed():
     def candidate(groups, cost):
-        answer, pair = planted_tables.solve(groups, cost), frozenset(["a2", "a3"])
+        answer = planted_tables.solve(groups, cost)
+        pair = frozenset(["a2", "a3"])
         if (pair, frozenset(groups)) in answer["table"] and len(groups) == 2 and pair not in groups:
             answer["table"][pair, frozenset(groups)] += 1
             answer["table"][frozenset(), frozenset(groups)] += 1

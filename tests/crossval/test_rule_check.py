@@ -75,6 +75,7 @@ default = pairs(5, 0)
     _, summary, _ = seqorg(
         "crossval", "--model", "mine.py", "--max-failures", 1, "--json", "--out", "run"
     )
-    assert (replay := summary["failures"][0]["replay"]).endswith("--model mine.py")
+    replay = summary["failures"][0]["replay"]
+    assert replay.endswith("--model mine.py")
     assert seqorg(*shlex.split(replay)[1:])[0] == 1
     assert "<img" in Path("run/report.html").read_text()

@@ -36,7 +36,8 @@ def solve(groups, cost):
 
 
 def cell(source):
-    exec(source, names := {"__name__": "__main__"})
+    names = {"__name__": "__main__"}
+    exec(source, names)
     return names["solve"]
 
 
@@ -116,7 +117,8 @@ def test_shrinking_keeps_the_error():
 @pytest.mark.parametrize("first", ["free", "charged"])
 def test_a_wrong_entry_at_one_element_is_blamed_or_suspected(first):
     def wrong_at_singles(groups, cost):
-        target, whole = groups[0], planted_dp.solve(groups, cost) + 1
+        target = groups[0]
+        whole = planted_dp.solve(groups, cost) + 1
         table = {(frozenset([min(target)]), frozenset([target])): -1}
         return {"cost": whole, "table": table | {(frozenset(), frozenset(groups)): whole}}
 
