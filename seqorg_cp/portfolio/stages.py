@@ -21,15 +21,16 @@ from .features import InstanceFeatures
 from .improver import improve
 from .loading import load
 from .running import run
-from .two_cores import proof_on_two_cores
+from .two_cores import answer_on_two_cores
 
 
 class Stage(NamedTuple):
     name: str
     solver: str  # an exact solver, or one of HEURISTICS
     applies: Callable[[InstanceFeatures], bool]
-    share: float = 1  # of the time that is left
+    share: float | Callable[[InstanceFeatures], float] = 1  # of the time that is left
     most: float = math.inf  # seconds
+    most_if_untimed: float = math.inf  # seconds, if the user has set no time limit
     uses_second_core: bool = False
 
 
@@ -61,29 +62,26 @@ STAGES = (
     # Under constraints: an organization and a bound, for CP-SAT to start from.
     Stage("the optimum without constraints", "relaxation", lambda f: f.can_relax, share=0.3),
     Stage("the optimum without rules", "without rules", lambda f: f.can_drop_rules, share=0.3),
-    Stage(
-        "the improver before CP-SAT",
-        "improver",
-        lambda f: f.is_large and not f.is_free,
-        share=0.4,
-        most=4,
-    ),
     # A proof by any solver that fits.
-    Stage("CP-SAT", "cpsat", lambda f: not f.is_beyond_proof, uses_second_core=True),
-    Stage("the DP after CP-SAT", "dp", lambda f: f.dp_fits, share=0.5, uses_second_core=True),
-    Stage("the book's DP for huge integers", "normalized", lambda f: f.only_filters, share=0.3),
     Stage(
-        "CP-SAT with time to spare",
+        "CP-SAT",
         "cpsat",
-        lambda f: f.is_beyond_proof and f.is_free and f.has_time_to_spare,
-        share=0.5,
+        lambda f: not f.is_beyond_proof or (f.is_free and f.has_time_to_spare),
+        share=lambda f: 0.5 if f.is_beyond_proof else 1,
         uses_second_core=True,
     ),
+    Stage("the DP after CP-SAT", "dp", lambda f: f.dp_fits, share=0.5, uses_second_core=True),
+    Stage("the book's DP for huge integers", "normalized", lambda f: f.only_filters, share=0.3),
     # No proof: a better bound and a better organization, until the time is up.
     Stage(
         "a bound from blocks", "blocks", lambda f: f.has_limit and f.is_free, uses_second_core=True
     ),
-    Stage("the improver to the end", "improver", lambda f: f.has_limit),
+    Stage(
+        "the improver to the end",
+        "improver",
+        lambda f: f.has_limit or (f.is_large and not f.is_free),
+        most_if_untimed=4,  # all that it can do then is to meet the bound
+    ),
     Stage("CP-SAT to confirm the rules", "cpsat", lambda f: f.incumbent.meets_bound),
 )
 
@@ -121,8 +119,7 @@ def run_stages(options: Options) -> Result:
             refusals[stage.solver] = refusal.limit
             continue
         refusals.pop(stage.solver, None)
-        is_enough = options.any_will_do and options.incumbent.organization
-        if is_enough or _counts_as_proof(result, stage.solver, options):
+        if _settles(result, stage.solver, options):
             return result
     if "cpsat" in refusals and not options.clock.interrupted:
         _report_refusals(refusals, features)
@@ -130,10 +127,13 @@ def run_stages(options: Options) -> Result:
 
 
 def _run_stage(stage: Stage, features: InstanceFeatures) -> Result:
-    with features.options.clock.part(stage.share, stage.most) as clock:
+    share = stage.share(features) if callable(stage.share) else stage.share
+    most = stage.most if features.has_limit else min(stage.most, stage.most_if_untimed)
+    with features.options.clock.part(share, most) as clock:
         on_two_cores = stage.uses_second_core and features.is_large
         # An improver that has stalled may go on only where it keeps no other stage waiting.
-        persists = features.params.persists and (stage.share == 1 or on_two_cores)
+        has_the_rest = features.has_limit and share == 1
+        persists = features.params.persists and (has_the_rest or on_two_cores)
         options = replace(features.options, clock=clock, persist=persists)
         if on_two_cores:
             return _run_on_two_cores(stage.solver, options, features)
@@ -147,20 +147,23 @@ def _run_on_two_cores(solver: str, options: Options, features: InstanceFeatures)
     with suppress(Stopped):
         if solver not in HEURISTICS:
             load(solver, options.clock)  # first, so that the import does not use up its head start
-        if proof := proof_on_two_cores(solver, _proof_by, options, features):
-            return proof
+        if answer := answer_on_two_cores(solver, _answer_by, options, features):
+            return answer
     return options.incumbent.result()
 
 
-def _proof_by(solver: str, options: Options) -> Result | None:
+def _answer_by(solver: str, options: Options) -> Result | None:
     result = run_solver(solver, options)
-    if not _counts_as_proof(result, solver, options):
+    if not _settles(result, solver, options):
         return None
     return options.incumbent.result() if solver in HEURISTICS else result
 
 
-def _counts_as_proof(result: Result, solver: str, options: Options) -> bool:
-    """A heuristic proves only by meeting a bound of ours, and that is a reduction too."""
+def _settles(result: Result, solver: str, options: Options) -> bool:
+    """Tell whether no other solver need run."""
+    if options.any_will_do and options.incumbent.organization:
+        return True
+    # A heuristic proves only by meeting a bound of ours, and that is a reduction too.
     return result.proven and (options.reduce or solver not in HEURISTICS)
 
 

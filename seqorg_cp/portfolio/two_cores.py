@@ -15,39 +15,49 @@ from ..solvers.contract import Options
 from ..solvers.result import Result
 from .features import InstanceFeatures
 
-Prove = Callable[[str, Options], Result | None]  # runs the solver of that name, for its proof
+Attempt = Callable[[str, Options], Result | None]  # runs that solver; None if it settles nothing
 
-_SHARE_BEFORE_A_RACE = 0.1  # of a time limit, for the improver: the DP may never give way to it
+# The improver has a brief turn before a race, as the DP may never give way to it.
+_SHARE_IF_FREE = 0.1  # of a time limit: the greedy start and CP-SAT's trees are good already
+_SHARE_IF_CONSTRAINED = 0.4  # there may be no organization yet
+_SECONDS_IF_CONSTRAINED = 4
 
 
-def proof_on_two_cores(
-    solver: str, prove: Prove, options: Options, features: InstanceFeatures
+def answer_on_two_cores(
+    solver: str, attempt: Attempt, options: Options, features: InstanceFeatures
 ) -> Result | None:
-    proofs: list[Result] = []
+    answers: list[Result] = []
 
-    def attempt(name: str, clock: Clock, persist: bool = options.persist) -> None:
-        if proof := prove(name, replace(options, clock=clock, persist=persist)):
-            proofs.append(proof)
+    def run(name: str, clock: Clock, persist: bool = options.persist) -> None:
+        if answer := attempt(name, replace(options, clock=clock, persist=persist)):
+            answers.append(answer)
 
     def help_with(name: str, clock: Clock, persist: bool = options.persist) -> None:
-        if not proofs:
+        if not answers:
             with suppress(TooLarge):  # a later stage of its own reports that
-                attempt(name, clock, persist)
+                run(name, clock, persist)
+
+    def improve_briefly(clock: Clock) -> None:
+        if not features.is_free:
+            with clock.part(_SHARE_IF_CONSTRAINED, _SECONDS_IF_CONSTRAINED) as brief:
+                help_with("improver", brief, persist=False)
+        elif features.has_limit:
+            with clock.part(_SHARE_IF_FREE) as brief:
+                help_with("improver", brief, persist=False)
 
     def first_core(clock: Clock) -> bool:
-        attempt(solver, clock)
+        run(solver, clock)
         return True
 
     def second_core(clock: Clock) -> bool:
         params = features.params
         clock.wait(params.dp_head_start if solver == "dp" else params.head_start)
-        if solver == "cpsat" and features.dp_races and options.incumbent.organization:
-            if features.has_limit and features.only_filters:
-                with clock.part(_SHARE_BEFORE_A_RACE) as brief:
-                    help_with("improver", brief, persist=False)
-            help_with("dp", clock)
+        if solver == "cpsat" and features.dp_races:
+            improve_briefly(clock)
+            if options.incumbent.organization:  # or else finding one comes first
+                help_with("dp", clock)
         help_with("improver", clock)
-        return bool(proofs)
+        return bool(answers)
 
     side_by_side(options.clock, [first_core, second_core])
-    return proofs[0] if proofs else None
+    return answers[0] if answers else None

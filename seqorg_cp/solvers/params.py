@@ -145,7 +145,7 @@ class BlockParams:
 
 @dataclass(frozen=True)
 class AutoParams:
-    """Which stages are worth their time. Tuned on benchmark.py."""
+    """Which stages are worth their time. Tuned on benchmark.py and ablation.py."""
 
     # Within both of these, plain Python is done before a compiled solver has loaded.
     tiny_targets: int = 6
