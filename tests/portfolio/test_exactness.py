@@ -1,7 +1,6 @@
 """Integers stay exact wherever a proof rests on them, however large they are."""
 
 import random
-from contextlib import suppress
 
 import pytest
 from ortools.sat.python.cp_model import CpModel
@@ -36,33 +35,54 @@ def test_a_start_need_not_be_a_multiple_of_the_graphs_unit(solver):
     result = solve(instance, solver, start=start)
     assert (result.status, result.cost) == ("optimal", big + 6 + 1)  # one target repeats s1
     # A heuristic would replace the start before the cutoff is used.
-    (incumbent := Incumbent(instance)).offer(start, "start")
+    incumbent = Incumbent(instance)
+    incumbent.offer(start, "start")
     result = run_solver(solver, Options(incumbent, params=POOR_START))
     assert (result.status, result.cost) == ("optimal", big + 6 + 1)
 
 
-@pytest.mark.parametrize("solver", ["auto", "dp", "cpsat"])
+@pytest.mark.parametrize("solver", ["dp", "cpsat"])
 @pytest.mark.parametrize("time_limit", [None, 0.5])
-def test_past_2_53_an_answer_is_exact_unproven_or_refused(solver, time_limit):
+def test_past_2_53_a_solver_on_floats_refuses_and_says_why(solver, time_limit):
+    with pytest.raises(TooLarge, match=r"2\^53"):
+        solve(PAST_2_53, solver, time_limit=time_limit)
+
+
+def test_past_2_53_auto_answers_under_a_time_limit():
     optimum = 2 * WEIGHTS["e"] + WEIGHTS["d"]  # c and b are the free first steps
     assert solve(PAST_2_53, "brute").cost == optimum
-    with suppress(TooLarge):
-        result = solve(PAST_2_53, solver, time_limit=time_limit)
-        assert result.bound <= optimum <= result.cost
-        assert not result.proven or result.cost == optimum
+    result = solve(PAST_2_53, time_limit=0.5)
+    assert 0 < result.bound <= optimum <= result.cost
+    assert not result.proven or result.cost == optimum
+
+
+@pytest.mark.parametrize("copies", [1, 4], ids=["tiny", "not tiny"])
+def test_past_2_53_auto_proves_what_the_books_dp_takes(copies):
+    """The copies share nothing. In each, b is the free first step, and d is added once."""
+    targets, weights = [], {}
+    for copy in range(copies):
+        targets += [[f"{name}{copy}" for name in names] for names in ("bcd", "bde")]
+        weights |= {f"{name}{copy}": weight for name, weight in WEIGHTS.items()}
+    result = solve(Instance(targets, "element", weights=weights))
+    optimum = copies * (WEIGHTS["c"] + WEIGHTS["d"] + WEIGHTS["e"])
+    assert (result.status, result.cost) == ("optimal", optimum)
 
 
 @pytest.mark.parametrize("constraints", [False, "all"])
 def test_every_stage_under_large_integers(constraints):
+    """A proof is due wherever the book's DP takes the constraints."""
     proofs = 0
     for index in range(30):
         instance = generate(4, 3, cost="near_2_53", constraints=constraints, index=index)
         optimum = solve(instance, "brute").cost
         incumbent = Incumbent(instance)
-        with suppress(TooLarge):
+        try:
             result = run_solver("auto", Options(incumbent, params=AS_IF_LARGE))
-            assert not result.proven or result.cost == optimum
-            proofs += result.proven
+        except TooLarge:
+            assert not instance.only_filters_steps, index
+        else:
+            assert (result.proven, result.cost) == (True, optimum), index
+            proofs += 1
         assert optimum is None or incumbent.bound <= optimum
     assert proofs >= 10
 
