@@ -12,6 +12,7 @@ from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from pathlib import Path
 from statistics import median
+from typing import NamedTuple
 
 import charts
 import large_families
@@ -33,15 +34,26 @@ KNOWN_OPTIMA = {
     "join_order_benchmark": 79,
     "cocktails": 223,
 }
-# Elements, targets, costs, and each solver's time limit.
+SOLVERS = ("dp", "cpsat", "plain", "highs")
+GROWTH_SECONDS = 10
+PHYLIP_SECONDS = 10
+
+
+class Row(NamedTuple):
+    elements: int
+    targets: int
+    costs: tuple[str, ...]
+    limits: dict[str, float]  # seconds for each solver that runs; they differ, to save time
+
+
 ROWS = [
-    (12, 12, COSTS, {"dp": 60, "cpsat": 20}),
-    (15, 15, COSTS, {"dp": 60, "cpsat": 20, "plain": 30, "highs": 30}),
-    (15, 20, COSTS, {"dp": 60, "cpsat": 60}),
-    (15, 40, COSTS, {"dp": 60, "cpsat": 5}),
-    (20, 20, COSTS, {"dp": 60, "cpsat": 5}),
-    (1000, 18, ("unit", "element"), {"dp": 60}),
-    (10000, 18, ("unit", "element"), {"dp": 60}),
+    Row(12, 12, COSTS, {"dp": 60, "cpsat": 20}),
+    Row(15, 15, COSTS, {"dp": 60, "cpsat": 20, "plain": 30, "highs": 30}),
+    Row(15, 20, COSTS, {"dp": 60, "cpsat": 60}),
+    Row(15, 40, COSTS, {"dp": 60, "cpsat": 5}),
+    Row(20, 20, COSTS, {"dp": 60, "cpsat": 5}),
+    Row(1000, 18, ("unit", "element"), {"dp": 60}),
+    Row(10000, 18, ("unit", "element"), {"dp": 60}),
 ]
 
 
@@ -85,39 +97,48 @@ def measure_with_memory(*arguments) -> tuple[list[dict], float]:
 def cell(runs: list[dict]) -> str:
     if not runs:
         return "-"
-    seconds, proven = [r["seconds"] for r in runs], sum(r["optimum"] is not None for r in runs)
-    middle = ("≥ " if 2 * proven <= len(runs) else "") + f"{median(seconds):.3g}"
+    seconds = [run["seconds"] for run in runs]
+    proven = sum(run["optimum"] is not None for run in runs)
+    at_least = "≥ " if 2 * proven <= len(runs) else ""  # then the median is of a stopped run
     worst = f"{max(seconds):.2g}" if proven == len(runs) else f"{proven}/{len(runs)} proven"
-    return f"{middle} ({worst})"
+    return f"{at_least}{median(seconds):.3g} ({worst})"
+
+
+def measure_row(row: Row, cost: str, seeds: int) -> tuple[dict[str, list[dict]], float]:
+    """Return the runs by solver, and the DP's memory."""
+    case = (row.elements, row.targets, cost, seeds)
+    runs = {solver: [] for solver in SOLVERS}
+    with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
+        job = fresh.submit(measure_with_memory, "dp", row.limits["dp"], *case)
+        runs["dp"], memory = job.result()
+    if "cpsat" in row.limits:
+        runs["cpsat"] = measure("cpsat", row.limits["cpsat"], *case)
+    if "plain" in row.limits:  # each uses one core, and nothing else runs
+        with ProcessPoolExecutor(2, get_context("spawn"), warm_up) as pair:
+            plain = pair.submit(measure, "plain", row.limits["plain"], *case)
+            highs = pair.submit(measure, "highs", row.limits["highs"], *case)
+            runs["plain"] = plain.result()
+            runs["highs"] = highs.result()
+    return runs, memory
 
 
 def random_families(args: argparse.Namespace) -> list[dict]:
-    solvers = ("dp", "cpsat", "plain", "highs")
-    print_header("n × m", "cost", "dp", "cpsat", "cpsat --no-reduce", "highs", "dp MB")
+    print_header("n × m", "cost", "limits, s", "dp", "cpsat", "cpsat --no-reduce", "highs", "dp MB")
     everything = []
-    for n, m, costs, limits in ROWS:
-        for cost in costs:
-            case, runs = (n, m, cost, args.seeds), defaultdict(list)
-            with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
-                runs["dp"], memory = fresh.submit(
-                    measure_with_memory, "dp", limits["dp"], *case
-                ).result()
-            runs["cpsat"] = measure("cpsat", limits["cpsat"], *case) if "cpsat" in limits else []
-            if "plain" in limits:  # each uses one core, and nothing else runs
-                with ProcessPoolExecutor(2, get_context("spawn"), warm_up) as pair:
-                    slow = {
-                        name: pair.submit(measure, name, limits[name], *case)
-                        for name in solvers[2:]
-                    }
-                    runs |= {name: future.result() for name, future in slow.items()}
-            print_row(f"{n} × {m}", cost, *(cell(runs[s]) for s in solvers), f"{memory:.0f}")
-            everything += [run for own in runs.values() for run in own]
+    for row in ROWS:
+        limits = ", ".join(f"{solver} {seconds}" for solver, seconds in row.limits.items())
+        for cost in row.costs:
+            runs, memory = measure_row(row, cost, args.seeds)
+            size = f"{row.elements} × {row.targets}"
+            print_row(size, cost, limits, *map(cell, runs.values()), f"{memory:.0f}")
+            for own in runs.values():
+                everything += own
     charts.cactus(everything, args.out / "cactus.png")
     return everything
 
 
 def growth(args: argparse.Namespace) -> list[dict]:
-    """Grow n, then m, until a solver proves fewer than two of three instances in 10 s."""
+    """Grow n, then m, until a solver proves fewer than two of three instances in time."""
     sizes = {"n": [(n, 15) for n in range(6, 43, 3)], "m": [(15, m) for m in range(5, 71, 5)]}
     sweeps = {axis: [] for axis in sizes}
     print_header("solver", "largest n with m = 15", "largest m with n = 15")
@@ -125,7 +146,8 @@ def growth(args: argparse.Namespace) -> list[dict]:
         reached = dict.fromkeys(sizes, "-")
         for axis in sizes:
             for n, m in sizes[axis]:
-                sweeps[axis] += (runs := measure(solver, 10, n, m, "merged", 3))
+                runs = measure(solver, GROWTH_SECONDS, n, m, "merged", seeds=3)
+                sweeps[axis] += runs
                 if sum(run["optimum"] is not None for run in runs) < 2:
                     break
                 reached[axis] = runs[0][axis]
@@ -144,7 +166,8 @@ def real_files(args: argparse.Namespace) -> list[dict]:
             raise SystemExit(f"{name}: {result.status} {result.cost}, not {KNOWN_OPTIMA[name]}")
         verdict = "-"
         if result.proven:
-            if (summary := check(instance, time_limit=120)).disagreed:
+            summary = check(instance, time_limit=120)
+            if summary.disagreed:
                 raise SystemExit(f"{name}: {summary}")
             verdict = "agreed" if summary else "undecided"
         size = f"{len(instance.elements)} × {len(instance.groups)}"
@@ -158,10 +181,14 @@ def phylip(args: argparse.Namespace) -> list[dict]:
     if not peers.PHYLIP:
         print("\nPHYLIP is not installed, so penny is left out (Debian: apt install phylip).")
         return []
-    solvers, everything = ("dp", "cpsat", "penny"), []
+    solvers = ("dp", "cpsat", "penny")
+    everything = []
     print_header("n × m", *solvers)
     for n, m in ((20, 8), (15, 10), (12, 12), (12, 15)):
-        runs = [measure(solver, 10, n, m, "unit", args.seeds, "charged") for solver in solvers]
+        runs = [
+            measure(solver, PHYLIP_SECONDS, n, m, "unit", args.seeds, "charged")
+            for solver in solvers
+        ]
         print_row(f"{n} × {m}", *map(cell, runs))
         everything += [run for own in runs for run in own]
     horses, _ = peers.penny(read(INSTANCES / "fossil_horses.json"), 30)
