@@ -1,139 +1,143 @@
-"""What is each improver and each stage of `auto` worth? Switch it off, on the cases where it runs.
+"""What is each part of `auto` worth? Solve its case with it and without it, under the same seeds.
 
-A case counts as worse if its gap is then wider than under any of five seeds with all parts on.
+Prints a Markdown table, and exits with 1 unless every part wins under every seed. The cases are in
+ablation_cases.py. They were picked to show each part at its best, and say nothing of the average.
 """
 
 import argparse
-import json
+import sys
+import time
 from concurrent.futures import ProcessPoolExecutor
-from contextlib import ExitStack
-from functools import cache, partial
-from itertools import combinations, repeat
+from contextlib import AbstractContextManager, nullcontext
+from itertools import repeat
 from multiprocessing import get_context
-from pathlib import Path
+from typing import NamedTuple
 from unittest.mock import patch
 
-from cases import gap, read_cases, warm_up
+from ablation_cases import CASES
+from cases import gap, warm_up
+from large_families import span
 from tables import print_header, print_row
 
-from seqorg_cp import Instance, TooLarge, solve
+from seqorg_cp import TooLarge, solve
 from seqorg_cp.portfolio import stages
-from seqorg_cp.solvers.heuristic import annealing
-from seqorg_cp.solvers.heuristic import pool as search
-from seqorg_cp.solvers.lagrangian.fixing import ReducedCostFixing
 
-IMPROVERS = {  # where each is called, and what stands in for it
-    "annealing": (annealing, "improve", None),
-    "check search": (search, "anneal", repeat(None)),
-    "neighbourhood search": (search._Search, "_round", None),
-}
-STAGES = {f"stage {n}, {stage.solver}": stage for n, stage in enumerate(stages.STAGES, 1)}
-# For the stages that few real families reach.
-MADE_UP = {
-    "a slow DP": Instance([["x", "y", *pair] for pair in combinations("abcdefg", 2)]),
-    "huge integers": Instance(combinations(range(6), 5), {"kind": "size", "prices": [2**60] * 5}),
-}
+# Less than this could be the noise of the machine.
+CLEAR_GAP = 1  # percentage points
+CLEAR_FACTOR = 2  # in the time to a proof
+CLEAR_SECONDS = 0.2
 
 
-@cache
-def all_cases(files: tuple[Path, ...]) -> dict[str, Instance]:
-    return read_cases(list(files)) | MADE_UP
+class Run(NamedTuple):
+    status: str  # or "refused"
+    seconds: float
+    gap: float = 100
+    objective: int | None = None  # of a rule; in these cases it is minimized
+
+    @property
+    def proven(self) -> bool:
+        return self.status in ("optimal", "infeasible")
+
+    def clearly_beats(self, other: "Run") -> bool:
+        if self.proven and other.proven:
+            return other.seconds > max(CLEAR_FACTOR * self.seconds, self.seconds + CLEAR_SECONDS)
+        if self.proven or other.proven:
+            return self.proven
+        if self.objective is not None:
+            return other.objective is None or self.objective < other.objective
+        return self.gap + CLEAR_GAP <= other.gap
 
 
-def solved(args: argparse.Namespace, case: str, off: str = "", seed: int = 0) -> dict:
-    ran = set()
+def without(part: str) -> AbstractContextManager:
+    others = [stage for stage in stages.STAGES if stage.name != part]
+    if len(others) < len(stages.STAGES):
+        return patch.object(stages, "STAGES", others)
+    return without_heuristic(part)
 
-    def switched(part, function, idle):
-        def call(*arguments, **keywords):
-            ran.add(part)
-            return idle if part == off else function(*arguments, **keywords)
 
-        return call
+def without_heuristic(part: str) -> AbstractContextManager:
+    # Imported here, as a cold run must not find compiled code loaded.
+    from seqorg_cp.solvers.heuristic import annealing, pool
+    from seqorg_cp.solvers.lagrangian.fixing import ReducedCostFixing
 
-    def switched_stage(part, stage):
-        def applies(features):
-            if part == off or not stage.applies(features):
-                return False
-            ran.add(part)
-            return True
+    usual = ReducedCostFixing.reroute
 
-        return stage._replace(applies=applies)
+    def first_tree_only(fixing, *arguments, **keywords):
+        if fixing.aim == float("inf") and not fixing.lower:  # fixing cannot start without one
+            usual(fixing, *arguments, **keywords)
 
-    def reroute(fixing, guide, rounds, *rest, usual=ReducedCostFixing.reroute, **keywords):
-        is_first_tree = fixing.aim == float("inf") and not fixing.lower  # fixing needs one
-        call = usual if is_first_tree else switched("rerouting", usual, None)
-        call(fixing, guide, rounds, *rest, **keywords)
+    return {
+        "local search": patch.object(annealing, "improve", lambda *_: None),
+        "check search": patch.object(pool, "anneal", lambda *_: repeat(None)),
+        "pool": patch.object(pool._Search, "_round", lambda *_: None),
+        "rerouting": patch.object(ReducedCostFixing, "reroute", first_tree_only),
+    }[part]
 
-    table = [switched_stage(part, stage) for part, stage in STAGES.items()]
-    with ExitStack() as stack:
-        stack.enter_context(patch.object(stages, "STAGES", table))
-        stack.enter_context(patch.object(ReducedCostFixing, "reroute", reroute))
-        for part, (owner, name, idle) in IMPROVERS.items():
-            stack.enter_context(patch.object(owner, name, switched(part, vars(owner)[name], idle)))
+
+def run(part: str, seed: int, is_on: bool) -> Run:
+    case = CASES[part]
+    instance = case.make()
+    with nullcontext() if is_on else without(part):
+        started = time.perf_counter()
         try:
-            result = solve(
-                all_cases(tuple(args.files))[case], time_limit=args.time_limit, seed=seed
-            )
-            facts = {"gap": gap(result.status, result.cost, result.bound), "s": result.seconds}
+            result = solve(instance, time_limit=case.time_limit, seed=seed)
         except TooLarge:
-            facts = {"gap": 100, "s": args.time_limit}
-    return facts | {"case": case, "off": off, "seed": seed, "ran": sorted(ran)}
+            return Run("refused", time.perf_counter() - started)
+        seconds = time.perf_counter() - started
+    if result.objective is not None:
+        return Run(result.status, seconds, objective=result.objective)
+    return Run(result.status, seconds, gap(result.status, result.cost, result.bound))
 
 
-def main(args: argparse.Namespace) -> None:
-    cases = list(all_cases(tuple(args.files)))
-    args.log.parent.mkdir(parents=True, exist_ok=True)
-    with (
-        ProcessPoolExecutor(args.jobs, get_context("spawn"), warm_up) as pool,
-        open(args.log, "w") as log,
-    ):
+def measured(part: str, seed: int, is_on: bool) -> Run:
+    if not CASES[part].is_cold:
+        return run(part, seed, is_on)
+    with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
+        return fresh.submit(run, part, seed, is_on).result()
 
-        def run(jobs: list[tuple]) -> list[dict]:
-            runs = list(pool.map(partial(solved, args), *zip(*jobs, strict=True))) if jobs else []
-            log.writelines(json.dumps(each) + "\n" for each in runs)
-            log.flush()
-            return runs
 
-        usual = run([(case, "", seed) for seed in range(5) for case in cases])
-        gaps = {case: [each["gap"] for each in usual if each["case"] == case] for case in cases}
-        print_header("case", "gap over five seeds, %")
-        for case in (case for case in cases if max(gaps[case]) > min(gaps[case])):
-            print_row(case, f"{min(gaps[case]):.2f} to {max(gaps[case]):.2f}")
-        print_header(
-            "switched off",
-            "cases",
-            "worse",
-            "largest loss, points",
-            "proofs lost",
-            "time of proofs",
-        )
-        for part in [*IMPROVERS, "rerouting", *STAGES]:
-            before = [each for each in usual[: len(cases)] if part in each["ran"]]
-            after = run([(each["case"], part) for each in before])
-            losses = [each["gap"] - max(gaps[each["case"]]) for each in after]
-            lost = sum(each["gap"] > 0 == max(gaps[each["case"]]) for each in after)
-            both = [
-                (a["s"], b["s"])
-                for a, b in zip(before, after, strict=True)
-                if a["gap"] == b["gap"] == 0
-            ]
-            times = (
-                "{:.1f} s, then {:.1f}".format(*map(sum, zip(*both, strict=True))) if both else "-"
-            )
-            print_row(
-                part,
-                len(after),
-                sum(each > 0 for each in losses),
-                f"{max([0, *losses]):.2f}",
-                lost,
-                times,
-            )
+def summary(runs: list[Run]) -> str:
+    proofs = [each.seconds for each in runs if each.proven]
+    feasible = [each for each in runs if each.status == "feasible"]
+    objectives = [each.objective for each in feasible if each.objective is not None]
+    gaps = [each.gap for each in feasible if each.objective is None]
+    words = []
+    if proofs:
+        words.append(f"proof in {span(proofs, '.2f')} s")
+    if objectives:
+        words.append(f"objective {span(objectives, ',')}")
+    if gaps:
+        words.append(f"gap {span(gaps, '.1f')}%")
+    if any(each.status == "unknown" for each in runs):
+        words.append("no organization")
+    if any(each.status == "refused" for each in runs):
+        words.append("refused")
+    return ", or ".join(words)
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--part", action="append", choices=CASES, metavar="NAME")
+    parser.add_argument("--seeds", type=int, default=3)
+    args = parser.parse_args()
+    for stage in stages.STAGES:
+        if stage.name not in CASES:
+            parser.error(f'the stage "{stage.name}" has no case in ablation_cases.py')
+    warm_up()
+    print_header("part", "case", "limit, s", "with it", "without it", "seeds won")
+    wins_all = True
+    for part in args.part or CASES:
+        on, off = [], []
+        for seed in range(args.seeds):  # in turns, so that a busy spell slows both sides
+            on.append(measured(part, seed, is_on=True))
+            off.append(measured(part, seed, is_on=False))
+        wins = sum(map(Run.clearly_beats, on, off))
+        wins_all &= wins == args.seeds
+        case = CASES[part]
+        limit = case.time_limit or "none"
+        print_row(part, case.name, limit, summary(on), summary(off), f"{wins} of {args.seeds}")
+    return 0 if wins_all else 1
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("files", type=Path, nargs="+", help="instances, or JSON lists of cases")
-    parser.add_argument("--time-limit", type=float, default=10)
-    parser.add_argument("--jobs", type=int, default=1, help="a solve can use two cores")
-    parser.add_argument("--log", type=Path, default=Path("runs/ablation.jsonl"))
-    main(parser.parse_args())
+    sys.exit(main())
