@@ -4,12 +4,14 @@
 of those.
 """
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 
 from ...problem.costs import Cost
 from ...problem.groups import Group
+from ...problem.tolerances import LONG_SUM_ERROR
 
 
 def membership(elements: Sequence[str], targets: Sequence[Group]) -> np.ndarray:
@@ -29,6 +31,18 @@ def formed_alone(
     prices = cost.along(list(longest))
     by_size = np.cumsum([0.0, *map(float, prices)])
     return by_size[sizes]
+
+
+def relative_error(cost: Cost, targets: Sequence[Group]) -> float:
+    """Bound the rounding of a tree's cost that is made of these W, relative to that cost.
+
+    `formed_alone` adds term by term. With element costs it does so once for the elements that have
+    the same holders, which is as if each weight were off by one rounding per element. With size
+    costs each step of the tree may be off by one rounding of the whole. All else comes to under
+    4,000 roundings, as a table has at most 25 targets, and its trees 50 nodes and 25 layers.
+    """
+    terms = len(frozenset().union(*targets)) if cost.by_element else sum(map(len, targets))
+    return terms * math.ulp(1) + LONG_SUM_ERROR
 
 
 def over_intersections(

@@ -23,7 +23,7 @@ from ...problem.instance import Instance
 from ...problem.numbers import EXACT_LIMIT
 from ..clock import Clock, usable_cores
 from .columns import Columns
-from .intersections import formed_alone, membership, over_intersections
+from .intersections import formed_alone, membership, over_intersections, relative_error
 from .lattice import selected
 from .partition import cheapest_partition
 from .parts import Solved, holders_by_element
@@ -71,7 +71,14 @@ class IntersectionDP:
         orders: list[Order] = []
         for block, family in chosen:
             orders += self._read_back(self.blocks[block], tables[block].charged, family, ())
-        return Solved(orders, cost, bound)
+        return Solved(orders, cost, bound, self._error(cost))
+
+    def _error(self, cost: float) -> float:
+        """The tables charge each branch's first element, and their rounding grows with that."""
+        if self.integral:
+            return 0
+        taken_off = len(self.targets) * float(self.weights.max()) if self.discounted else 0
+        return relative_error(self.cost, self.targets) * (cost + taken_off)
 
     def _all_tables(self, clock: Clock) -> list[_Tables]:
         threads = usable_cores() if self.size.splits > _WORTH_THREADS else 1

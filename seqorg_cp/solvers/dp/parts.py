@@ -13,6 +13,7 @@ class Solved(NamedTuple):
     orders: list[Order]
     cost: float
     bound: float
+    error: float = 0  # by how much rounding in long sums may have raised the two
 
 
 def holders_by_element(targets: Sequence[Group]) -> dict[str, int]:

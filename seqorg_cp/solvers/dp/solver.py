@@ -61,6 +61,7 @@ def _joined(
     if cost >= EXACT_LIMIT and isinstance(Organization(orders, instance.cost).cost, int):
         raise inexact_integers("dp")
     if bound < cost:
+        bound = max(0.0, bound - math.fsum(part.error for part in parts))
         resummed = Organization(orders, instance.cost).cost  # untangling may have saved something
         return Result(instance, "feasible", resummed, bound, orders, reductions=reductions)
     return Result(

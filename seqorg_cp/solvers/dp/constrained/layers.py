@@ -23,9 +23,8 @@ from ....problem.errors import inexact_integers
 from ....problem.groups import Group
 from ....problem.instance import Instance, constraints_of
 from ....problem.numbers import EXACT_LIMIT, Number, exceeds
-from ....problem.tolerances import SHORT_SUM_ERROR
 from ...contract import Options
-from ..intersections import formed_alone, membership, over_intersections
+from ..intersections import formed_alone, membership, over_intersections, relative_error
 from ..lattice import selected
 from ..splits import best_parts, merge_splits, split_count
 from .layout import Edge, laid_out
@@ -79,7 +78,7 @@ class LayerDP:
         is_integral = self.instance.cost.is_integral
         if is_integral and cost >= EXACT_LIMIT:
             raise inexact_integers("dp")
-        error = SHORT_SUM_ERROR + len(self.instance.elements) * math.ulp(1)  # W(g) is a long sum
+        error = relative_error(self.instance.cost, self.targets)
         bound = int(cost) if is_integral else cost * (1 - error)
         options.incumbent.raise_bound(bound, "dp")
         edges = [edge for part in parts for edge in self._edges(frozenset(), part, self.layers)]
