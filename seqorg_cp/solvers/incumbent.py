@@ -67,6 +67,7 @@ class Incumbent:
         self.candidate_solutions: deque[Orders] = deque(maxlen=_RECENT)  # perhaps infeasible
         self.relaxed_answers: list[Organization] = []  # found without the rules, for them to judge
         self.notes: list[str] = []
+        self.dp_plan: object = None  # what the DP built for its estimate, until it runs
         self._outer = outer
         # An outer one of the same instance need not verify again, and shares the judge and notes.
         self._twin = outer if outer and outer.instance is instance else None

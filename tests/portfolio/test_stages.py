@@ -10,6 +10,7 @@ from seqorg_cp.solvers.clock import Clock, Stopped
 from seqorg_cp.solvers.contract import Options
 from seqorg_cp.solvers.cpsat import under_rules
 from seqorg_cp.solvers.dp import solver as dp
+from seqorg_cp.solvers.dp.lattice import Lattice
 from seqorg_cp.solvers.heuristic import pool as lns
 from seqorg_cp.solvers.hybrid import steps as cpsat
 from seqorg_cp.solvers.incumbent import Incumbent
@@ -38,6 +39,30 @@ def test_a_long_dp_still_runs_beside_cpsat(monkeypatch, slow, seconds):
     params = Params(auto=AutoParams(small_model=0, head_start=0, **slow))
     result = run_stages(Options(Incumbent(family), Clock(seconds), params=params))
     assert (result.solver, result.cost) == ("dp", solve(family, "normalized").cost)
+
+
+@pytest.mark.parametrize("constraints", [[], [{"kind": "max_branch_points", "limit": 2}]], ids=len)
+def test_the_dp_builds_its_graph_once_in_each_solve(monkeypatch, constraints):
+    built, usual = [], Lattice.__init__
+
+    def counted(lattice, targets):
+        built.append(targets)
+        usual(lattice, targets)
+
+    monkeypatch.setattr(Lattice, "__init__", counted)
+    targets = [["x", "y", *rest] for rest in combinations("abcd", 3)]
+    family = Instance(targets, "merged", constraints=constraints)
+    params = Params(auto=AutoParams(tiny_targets=0, small_model=0))
+    for solves in (1, 2):
+        assert run_stages(Options(Incumbent(family), params=params)).solver == "dp"
+        assert len(built) == solves
+
+
+def test_a_plan_of_the_dp_serves_only_the_options_that_it_was_made_for():
+    family = Instance([list("abc"), list("abd")])
+    incumbent = Incumbent(family)
+    dp.estimate(family, Options(incumbent))
+    assert dp.solve(family, Options(incumbent, reduce=False)).reductions == ()
 
 
 def test_a_dp_that_has_refused_does_not_run_again_beside_cpsat(monkeypatch):

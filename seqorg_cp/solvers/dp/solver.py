@@ -5,7 +5,10 @@ do more than remove steps tie the parts together, and go to constrained/.
 """
 
 import math
+from collections.abc import Callable
+from functools import partial
 from types import ModuleType
+from typing import NamedTuple
 
 from ...problem.errors import InputError, inexact_integers, too_large
 from ...problem.groups import Group
@@ -14,6 +17,7 @@ from ...problem.numbers import EXACT_LIMIT
 from ...problem.organization import Organization, untangle
 from ..clock import off_the_clock
 from ..contract import Options
+from ..params import DpParams
 from ..result import INTERSECTIONS, Result
 from .on_intersections import IntersectionDP
 from .on_subsets import SubsetDP
@@ -25,19 +29,63 @@ PartDP = IntersectionDP | SubsetDP
 MAX_TARGETS = 2000  # in one part
 
 
+class _Plan(NamedTuple):
+    """The graphs are built and sized up, and no table exists yet. It can run once."""
+
+    work: int
+    widest_root: int
+    run: Callable[[Options], Result]
+    # What it was made for.
+    instance: Instance
+    reduce: bool
+    params: DpParams
+
+
 def estimate(instance: Instance, options: Options) -> tuple[int, int]:
-    """Return the work below the root, in splits, and the most targets in one root partition."""
-    if not instance.only_filters_steps:
-        return _constrained(options).estimate(instance, options), len(instance.targets)
-    dps = _part_dps(instance, options)
-    widest = max((len(dp.targets) for dp in dps), default=0)
-    return sum(dp.size.work for dp in dps), widest
+    """Return the work below the root, in splits, and the most targets in one root partition.
+
+    If there is time to run it, the plan stays with the incumbent, so that `solve` need not build
+    the graphs again.
+    """
+    plan = _plan(instance, options)
+    if plan.work < options.clock.remaining * options.params.auto.splits_per_second:
+        options.incumbent.dp_plan = plan
+    return plan.work, plan.widest_root
 
 
 def solve(instance: Instance, options: Options) -> Result:
-    if not instance.only_filters_steps:
+    plan = _take_plan(instance, options)
+    if plan:
+        return plan.run(options)
+    if not instance.only_filters_steps:  # it can answer some instances that it would not plan for
         return _constrained(options).solve(instance, options)
-    dps = _part_dps(instance, options)
+    return _solve_parts(instance, _part_dps(instance, options), options)
+
+
+def _plan(instance: Instance, options: Options) -> _Plan:
+    if instance.only_filters_steps:
+        dps = _part_dps(instance, options)
+        work = sum(dp.size.work for dp in dps)
+        widest = max((len(dp.targets) for dp in dps), default=0)
+        run = partial(_solve_parts, instance, dps)
+    else:
+        constrained = _constrained(options)
+        first = constrained.first_stage(instance, options) if instance.targets else None
+        work = first.work if first else 0
+        widest = len(instance.targets)
+        run = partial(constrained.solve, instance, first=first)
+    return _Plan(work, widest, run, instance, options.reduce, options.params.dp)
+
+
+def _take_plan(instance: Instance, options: Options) -> _Plan | None:
+    plan = options.incumbent.dp_plan
+    options.incumbent.dp_plan = None
+    if not isinstance(plan, _Plan) or plan.instance is not instance:
+        return None
+    return plan if plan.reduce == options.reduce and plan.params == options.params.dp else None
+
+
+def _solve_parts(instance: Instance, dps: list[PartDP], options: Options) -> Result:
     reductions: tuple[str, ...] = ()
     if options.reduce and len(dps) > 1:
         reductions += ("independent parts",)

@@ -73,6 +73,10 @@ class Graph:
             edges=edges * (2 + len(self.limits)),  # each is kept twice, and has an amount per limit
         )
 
+    @property
+    def work(self) -> int:
+        return self.size.work
+
     def build(self, clock: Clock) -> None:
         """List the allowed edges, sorted by tail and then by head."""
         # Every table is padded to the widest. Single elements that use nothing would set that.

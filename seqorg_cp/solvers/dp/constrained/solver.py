@@ -24,32 +24,29 @@ _NEGLIGIBLE = 10**8  # splits: a fraction of a second
 _LARGE_H = 10**6  # steps: beyond it the layers are worth any time
 
 
-def estimate(instance: Instance, options: Options) -> int:
-    """Return the work up to the first bound, in splits."""
-    if not instance.targets:
-        return 0
-    dp = _layer_dp(instance, options)
-    return dp.work if dp else _graph(instance, options).size.work
+def first_stage(instance: Instance, options: Options) -> LayerDP | Graph:
+    """Return what gives the first bound, for an instance with targets. Both know their `work`."""
+    return _layer_dp(instance, options) or _graph(instance, options)
 
 
-def solve(instance: Instance, options: Options) -> Result:
+def solve(instance: Instance, options: Options, first: LayerDP | Graph | None = None) -> Result:
+    """`first` is the first stage, if that is at hand and has not run."""
     incumbent = options.incumbent
     for group in required_groups(instance):
         if not any(group <= target for target in instance.targets):
             return Result(instance, "infeasible")
     if not instance.targets:
         return Result(instance, "optimal", 0, 0, instance.name_orders([]))
-    dp = _layer_dp(instance, options)
-    if dp:
-        if dp.run(options) == math.inf:
-            return Result(instance, "infeasible", reductions=(INTERSECTIONS,))
-        if incumbent.is_optimal:
-            return replace(incumbent.result(), reductions=(INTERSECTIONS,))
+    first = first or first_stage(instance, options)
+    if isinstance(first, Graph):
+        return _solve_on_h(first, options)
+    if first.run(options) == math.inf:
+        return Result(instance, "infeasible", reductions=(INTERSECTIONS,))
+    if incumbent.is_optimal:
+        return replace(incumbent.result(), reductions=(INTERSECTIONS,))
     try:
         graph = _graph(instance, options)
     except TooLarge as refusal:
-        if dp is None:
-            raise
         incumbent.note(f"no layout reaches the bound on the intersections, and {refusal.limit}")
         return replace(incumbent.result(), reductions=(INTERSECTIONS,))
     return _solve_on_h(graph, options)
