@@ -112,9 +112,9 @@ CASES = {
         "Debian images, 4 layers as a rule", lambda: real("debian_images", layers(4)), 2
     ),
     "pool": Case(
-        "Debian images, fewest forks as a rule without a check",
-        lambda: real("debian_images", fewest_forks()),
-        6,
+        "50 × 12, fewest forks as a rule without a check",
+        lambda: generate(50, 12).replace(constraints=[fewest_forks()]),
+        2,
     ),
     "rerouting": Case("15 × 60, merged", lambda: generate(15, 60, cost="merged"), 3),
 }
