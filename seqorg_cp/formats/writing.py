@@ -12,6 +12,7 @@ from .trees import dot, graphml, newick, steps_csv
 
 TREE_WRITERS = {".csv": steps_csv, ".dot": dot, ".gv": dot, ".graphml": graphml}
 TREE_WRITERS |= dict.fromkeys((".nwk", ".newick", ".tre"), newick)
+MODEL_EXTENSIONS = (".stp", ".mps", ".lp")  # these hold the problem, and need no solution
 INSTANCE_EXTENSIONS = (".json", ".stp")
 RESULT_EXTENSIONS = (*INSTANCE_EXTENSIONS, *TREE_WRITERS)
 
