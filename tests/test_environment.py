@@ -21,8 +21,8 @@ def two_compiled_files(folder, value):
     """Write a solver whose one function calls another file's, and return the command to run it."""
     shutil.copy(compiling.__file__, folder)
     (solver := folder / "solver").mkdir(exist_ok=True)
-    head = "from compiling import compiled\n@compiled"
-    outer = f"from .inner import inner\n{head}('i8()')\ndef outer(): return inner()"
+    head = "from compiling import compiled, compiled_entry\n@compiled"
+    outer = f"from .inner import inner\n{head}_entry()\ndef outer(): return inner()"
     (solver / "outer.py").write_text(outer)
     (solver / "inner.py").write_text(f"{head}()\ndef inner(): return {value}")
     script = "from solver.outer import outer as f; print(f(), len(f.stats.cache_hits))"
@@ -52,7 +52,7 @@ def test_compiling_on_a_full_disk(monkeypatch):
     monkeypatch.setattr(os, "replace", full)
     compiling._warn_once.cache_clear()
     with pytest.warns(UserWarning, match="cannot be saved"):
-        assert compiling.compiled("i8(i8)")(lambda number: number + 2)(2) == 4
+        assert compiling.compiled_entry()(lambda: 4)() == 4
 
 
 def test_compiling_without_numbas_private_option(monkeypatch):
@@ -68,7 +68,7 @@ def test_compiling_without_a_cache_folder(monkeypatch):
     monkeypatch.setattr(numba.core.dispatcher.Dispatcher, "enable_caching", no_folder)
     compiling._warn_once.cache_clear()
     with pytest.warns(UserWarning, match="NUMBA_CACHE_DIR"):
-        assert compiling.compiled("i8(i8)")(lambda number: number + 1)(2) == 3
+        assert compiling.compiled_entry()(lambda: 3)() == 3
 
 
 @pytest.mark.parametrize(

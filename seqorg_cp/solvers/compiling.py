@@ -29,29 +29,25 @@ _SCALARS = {int: types.int64, float: types.float64, bool: types.boolean}
 _SOLVERS = Path(__file__).parent
 
 
-def compiled(
-    signature: str | None = None, allocates: bool = True, **options: Any
-) -> Callable[[Any], Any]:
+def compiled(allocates: bool = True, **options: Any) -> Callable[[Any], Any]:
     """Mark a helper, which is compiled and cached as a part of its callers.
 
     One that allocates no array runs faster without reference counts.
     """
-    if signature:
-        return compiled_entry(signature, **options)
     known_options = getattr(numba.core.options, "DefaultOptions", None)
     if not allocates and hasattr(known_options, "_nrt"):  # numba has no public switch for it
         options["_nrt"] = False
     return numba.njit(nogil=True, **options)
 
 
-def compiled_entry(given: Any = None, **options: Any) -> Callable[[Any], Any]:
+def compiled_entry(**options: Any) -> Callable[[Any], Any]:
     """Compile or load a function on import, and so not on the clock."""
     build = compiled(**options)
 
     def decorate(function: Any) -> Any:
         if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
             return function
-        signature = given or _signature(function)
+        signature = _signature(function)
         # numba watches only a function's own file, and would run an old copy of what it calls in
         # another. It names a cache after the function, so the name takes in those sources.
         file = Path(inspect.getfile(function))
