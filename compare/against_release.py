@@ -18,13 +18,17 @@ HERE = Path(__file__).parent
 SOLVE = """
 import json, sys
 from pathlib import Path
-from cases import read_cases, solve, warm_up
+from cases import read_cases, warm_up
+from seqorg_cp import TooLarge, solve
 
 cases = read_cases(list(map(Path, sys.argv[3:])))
 warm_up()
 for name in sys.stdin:
-    result = solve(cases[name.strip()], sys.argv[2], time_limit=float(sys.argv[1]))
-    print(json.dumps([result.status, result.cost, result.bound, result.seconds]), flush=True)
+    try:
+        result = solve(cases[name.strip()], sys.argv[2], time_limit=float(sys.argv[1]))
+        print(json.dumps([result.status, result.cost, result.bound, result.seconds]), flush=True)
+    except TooLarge:
+        print(json.dumps(["too large", None, None, 0]), flush=True)
 """
 
 
