@@ -7,11 +7,12 @@ from typing import Any, NamedTuple
 
 import seqorg_cp as api
 
+from ..checker import EXIT_CODES
 from ..formats.json_file import dumps
 from ..formats.reading import read_result
 from ..formats.saving import check_output, save
 from ..formats.writing import RESULT_EXTENSIONS, TREE_WRITERS
-from ..problem.errors import InvalidOrganization, located, warn
+from ..problem.errors import InputError, InvalidOrganization, located, warn
 from ..problem.numbers import Number, differ, show
 from ..problem.parsing.fields import as_number
 from ..problem.verifier import unchecked_rules
@@ -19,6 +20,7 @@ from ..views.solution import instance_text, result_text, sweep_text
 from . import inputs
 from .exit_codes import BY_STATUS, FAILED, SUCCEEDED, UNPROVEN
 from .progress import ProgressLine
+from .verifying import read_certificate, verify_certificate
 
 _CANDIDATE = ("candidate", "candidate_command", "general")
 _FOR_A_CANDIDATE = (*_CANDIDATE, "time_limit")
@@ -32,7 +34,12 @@ class Output(NamedTuple):
 
 def solve(args: Namespace) -> Output:
     extensions = {path: check_output(path, RESULT_EXTENSIONS) for path in args.out}
-    inputs.refuse_overwriting(args, args.out)
+    certificates = [] if args.certificate is None else [args.certificate]
+    inputs.refuse_overwriting(args, args.out + certificates)
+    if any(
+        Path(one).resolve() == Path(other).resolve() for one in certificates for other in args.out
+    ):
+        raise InputError(f"{args.certificate}: is given for both --out and --certificate")
     _check_pictures(args.plot, args.plot_graphs)
     instance = inputs.instance_of(args)
     start = None if args.start is None else read_result(args.start)["orders"]
@@ -46,7 +53,7 @@ def solve(args: Namespace) -> Output:
     with ProgressLine() as line:
         result = api.solve(
             instance,
-            **inputs.given(args, "solver", "time_limit", "best", "seed"),
+            **inputs.given(args, "solver", "time_limit", "best", "seed", "certificate"),
             reduce=not args.no_reduce,
             parameters=inputs.cpsat_parameters(args),
             baselines=True,
@@ -88,6 +95,10 @@ def crossval(args: Namespace) -> Output:
 
 def verify(args: Namespace) -> Output:
     instance = inputs.instance_of(args)
+    if certificate := read_certificate(args.result):
+        with located(args.result):
+            facts, text = verify_certificate(certificate, instance)
+        return Output(EXIT_CODES[facts["status"]], facts, text)
     claimed = read_result(args.result)
     cost = None
     try:

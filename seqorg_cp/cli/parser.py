@@ -112,6 +112,7 @@ def _solve(command: argparse.ArgumentParser) -> None:
     add("--start RESULT", 'start from the "orders" in this JSON file')
     formats = ".json, .csv, .dot, .graphml or .nwk, or H as .stp or .sap.stp"
     add("--out FILE", f"write the result as {formats}", repeats=True)
+    add("--certificate FILE", "write a proof for checker.py, as .json or .json.gz")
     add("--plot PICTURE", "draw the organization as .png, .svg or .pdf")
     add("--plot-graphs PICTURE", "draw H and the normalized graph, if small")
     add("--param NAME=VALUE", "a CP-SAT parameter", repeats=True)
@@ -120,9 +121,9 @@ def _solve(command: argparse.ArgumentParser) -> None:
 
 
 def _verify(command: argparse.ArgumentParser) -> None:
-    """Check and price the orders in a result file."""
+    """Check the orders in a result file, or the proof in a certificate."""
     _instance(command)
-    _adder(command)("result RESULT", 'a JSON file with "orders"')
+    _adder(command)("result RESULT", 'a JSON file with "orders", or a certificate')
 
 
 def _generate(command: argparse.ArgumentParser) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from pathlib import Path
 from typing import Any, Literal, get_args
 
 from ..problem.errors import InputError, InvalidOrganization, TooLarge, located, unknown
@@ -36,6 +37,7 @@ def solve(
     progress: Progress | None = None,
     start: Result | Organization | Mapping[Any, Iterable[Any]] | None = None,
     seed: int = 0,
+    certificate: str | Path | None = None,
 ) -> Result:
     """Return a cheapest organization, checked and re-priced by the verifier.
 
@@ -53,6 +55,8 @@ def solve(
         progress: called ten times a second with the seconds, the best cost and the bound.
         start: an organization to start from, or its orders. The answer is never worse.
         seed: for every random choice of the heuristics and of CP-SAT.
+        certificate: write a proof that checker.py can check to this .json or .json.gz file. The
+            solve then gets half of the time limit.
     """
     if not isinstance(instance, Instance):
         raise wrong("the first argument", "an Instance", instance)
@@ -70,7 +74,17 @@ def solve(
         if best:
             raise InputError("a start does not apply to a list of the best organizations")
         _start_from(start, options.incumbent)
-    return Solve(solver, options, baselines).supervised(progress)
+
+    def run_with(options: Options) -> Result:
+        return Solve(solver, options, baselines).supervised(progress)
+
+    if certificate is None:
+        return run_with(options)
+    if not isinstance(certificate, str | Path):
+        raise wrong("the certificate", "the path of a file", certificate)
+    from .certifying import solve_and_certify  # the checker is of no use to most solves
+
+    return solve_and_certify(run_with, options, certificate, progress)
 
 
 def _start_from(start: Any, incumbent: Incumbent) -> None:

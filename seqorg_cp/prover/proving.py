@@ -4,12 +4,10 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from typing import Any, NamedTuple
 
 import numpy as np
 
 from .. import checker
-from ..problem.numbers import Number
 from ..problem.organization import untangle
 from ..solvers.clock import Clock, Stopped, side_by_side, usable_cores
 from ..solvers.contract import Options
@@ -19,20 +17,14 @@ from ..solvers.lagrangian.fixing import Offer
 from ..solvers.params import CpsatParams
 from ..solvers.steiner.dag import Dag
 from ..solvers.steiner.reductions import contract_private_vertices
+from .certificate import Proven, bound_of_zero, certificate_of
 from .goal import ExactCutoff, Goal
 from .recording import Ledger, Node, RecordedFixing
 from .statement import Statement, too_large_to_certify
 from .tree import listed_nodes, proven_length
 
-FORMAT = 1
-
 _BYTES_PER_MULTIPLIER = 10  # with its gap, under integer costs
 _SECONDS_PER_MULTIPLIER = 6e-7  # to write and pack it
-
-
-class Proven(NamedTuple):
-    certificate: dict[str, Any]
-    is_complete: bool  # it proves "optimal" or "infeasible", and not only a bound
 
 
 class _StoppableGraph(checker.Graph):
@@ -58,21 +50,19 @@ def prove(statement: Statement, options: Options) -> Proven | None:
         if incumbent.organization is None:
             flows = dag.flows(options.clock)
             if not flows.reach_all():  # the checker sees that for itself
-                return Proven(_certificate(statement, incumbent, None, 0, [{}]), is_complete=True)
+                return Proven(certificate_of(statement, incumbent, None, 0, [{}]), is_complete=True)
             _offer(dag, np.unique(flows.edge), incumbent)
     except checker.Malformed as limit:
         raise too_large_to_certify(limit) from None
     except Stopped:
-        if incumbent.organization is None:
-            return None
-        return Proven(_certificate(statement, incumbent, 0, 0, [{}]), not incumbent.cost)
+        return bound_of_zero(statement, incumbent)
 
     goal = Goal(incumbent, statement.as_read, graph.unit())
     root = _search(dag, graph, goal, options) if goal.cost else Node()
     claim = goal.claim_for(proven_length(root))
     nodes = listed_nodes(root, goal.longest_cheap_tree(claim))
-    incumbent.raise_bound(claim, "certificate")
-    certificate = _certificate(statement, incumbent, claim, goal.exponent, nodes)
+    incumbent.raise_bound(claim, "prover")
+    certificate = certificate_of(statement, incumbent, claim, goal.exponent, nodes)
     return Proven(certificate, goal.is_met_by(claim))
 
 
@@ -90,7 +80,7 @@ def _dag_of(graph: checker.Graph, instance: checker.Instance) -> Dag:
 
 def _offer(dag: Dag, edges: np.ndarray, incumbent: Incumbent) -> None:
     orders = untangle(dag.orders(edges))  # long edges can cross
-    incumbent.offer(incumbent.instance.name_orders(orders), "certificate")
+    incumbent.offer(incumbent.instance.name_orders(orders), "prover")
 
 
 def _search(uncontracted: Dag, graph: checker.Graph, goal: Goal, options: Options) -> Node:
@@ -113,7 +103,7 @@ def _search(uncontracted: Dag, graph: checker.Graph, goal: Goal, options: Option
             _offer(dag, edges, incumbent)
 
     def go_on_from(length: float) -> None:
-        incumbent.raise_bound(goal.claim_for(length), "certificate")
+        incumbent.raise_bound(goal.claim_for(length), "prover")
         is_full = ledger.multipliers * _BYTES_PER_MULTIPLIER > checker.MAX_BYTES / 2
         must_be_written = ledger.multipliers * _SECONDS_PER_MULTIPLIER > clock.remaining
         if is_full or must_be_written or ledger.pairs > checker.MAX_WORK / 2:
@@ -147,23 +137,3 @@ def _branch(
 
     delays = [0, options.params.auto.head_start][: usable_cores()]
     side_by_side(options.clock, [partial(work, delay) for delay in delays])
-
-
-def _certificate(
-    statement: Statement,
-    incumbent: Incumbent,
-    bound: Number | None,
-    exponent: int,
-    nodes: list[dict[str, Any]],
-) -> dict[str, Any]:
-    organization = incumbent.organization
-    orders = organization and {name: list(order) for name, order in organization.orders.items()}
-    return {
-        "format": FORMAT,
-        "instance": statement.content,
-        "orders": orders,
-        "bound": bound,
-        "graph": statement.graph,
-        "scale": exponent,
-        "nodes": nodes,
-    }
