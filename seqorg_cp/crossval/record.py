@@ -4,6 +4,8 @@ from typing import Any, Literal, NotRequired, TypedDict
 
 from ..problem.numbers import Number
 
+CERTIFICATE = "certificate"  # among the answers: what the checker has accepted
+
 Word = Literal["agreed", "disagreed", "undecided", "apart"]
 Effect = Literal["changed", "infeasible", "unchanged", "unknown"]  # of constraints on the optimum
 

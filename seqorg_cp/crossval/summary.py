@@ -9,11 +9,12 @@ from ..solvers.result import FORMAT_VERSION
 from ..version import VERSION
 from ..views.comparison import comparison_text
 from ..views.text import counted
-from .record import Record
+from .record import CERTIFICATE, Record
 
 MAX_LISTED = 1000
 
 _VERDICTS = ("agreed", "disagreed", "undecided")
+_PROVEN = ("optimal", "infeasible")
 _EFFECTS = ("changed", "infeasible", "unchanged")
 
 
@@ -31,14 +32,16 @@ class Summary:
 
     It counts `instances`, `agreed`, `disagreed` and `undecided`, and lists the `failures`. Those
     counted `apart` have costs that one side or a rule cannot take, and count for nothing.
-    `plain_model` counts the agreed instances that CP-SAT proved on all of H, with no reduction.
+    `plain_model` counts the agreed instances that CP-SAT proved on all of H, with no reduction,
+    and `certified` those for which the checker accepted a certificate of the same answer.
 
     Args:
         planned: the number of instances to be run.
         all_runs: let the text list every run, and not only those that decide.
     """
 
-    _all_runs = False  # for the pickles of earlier releases
+    _all_runs = False  # these two are for the pickles of earlier releases
+    certified = 0
 
     def __init__(self, planned: int, *, all_runs: bool = False) -> None:
         self.planned = planned
@@ -71,6 +74,9 @@ class Summary:
         self._leaning += record["on_intersections"]
         if verdict == "agreed" and _has_plain_proof(record):
             self.plain_model += 1
+        certificate = record["answers"].get(CERTIFICATE)
+        if verdict == "agreed" and certificate and certificate["status"] in _PROVEN:
+            self.certified += 1
         self._last_answers = record["answers"]
         for label, counts in record.get("rules", {}).items():
             self._by_rule[label].update(counts)
@@ -83,7 +89,7 @@ class Summary:
             for kind in record["constraints"]:
                 self._by_constraint[kind].update([verdict, record["effect"]])
         for name, answer in record["answers"].items():
-            finished = answer["status"] in ("optimal", "infeasible", "answered")
+            finished = answer["status"] in (*_PROVEN, "answered")
             ran = answer["status"] != "too large"
             seconds = answer.get("seconds", 0)
             self._by_solver[name].update(ran=ran, finished=finished, seconds=seconds)
@@ -126,6 +132,7 @@ class Summary:
         content |= {
             "apart": self.apart,
             "plain_model": self.plain_model,
+            "certified": self.certified,
             "failures": self.failures,
             "old": self.history.old,
             "planned": self.planned,

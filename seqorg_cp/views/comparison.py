@@ -63,6 +63,11 @@ def closing_lines(summary: dict[str, Any]) -> list[str]:
             f"CP-SAT's plain model confirmed {summary['plain_model']} of the {summary['agreed']} "
             "agreed, on all of H and with no reduction of ours"
         )
+    if summary["agreed"] and "certificate" in summary["solvers"]:
+        lines.append(
+            f"the checker accepted a certificate for {summary['certified']} of the "
+            f"{summary['agreed']} agreed"
+        )
     verdicts = ", ".join(f"{summary[key]} {key}" for key in ("agreed", "disagreed", "undecided"))
     apart = f", {summary['apart']} apart" if summary["apart"] else ""
     return [*lines, f"{counted(summary['instances'], 'instance')}: {verdicts}{apart}"]

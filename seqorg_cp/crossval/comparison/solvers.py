@@ -16,6 +16,7 @@ from ...solvers.clock import Clock
 from ...solvers.contract import Options
 from ...solvers.incumbent import Incumbent
 from ...solvers.params import Params
+from .certifying import can_be_certified_quickly, certificate_run
 from .derived_answers import check_derived_answers
 from .runs import SolverRun, proofs_of, recorded
 from .stress_runs import POOR_START, stress_runs
@@ -32,6 +33,7 @@ class _Quick(NamedTuple):
     stress_runs: int = 1000  # steps of H
     seconds: float = 3  # for a further opinion
     poor_start_seconds: float = 0.5
+    certificate_seconds: float = 1
     unprovable_seconds: float = 0.1  # for auto, which would use up any time that it is given
 
 
@@ -105,6 +107,8 @@ class ComparedSolvers(NamedTuple):
         auto = recorded("auto", lambda: solve(instance, time_limit=seconds, progress=self.progress))
         yield auto
         yield self.run("greedy", instance)
+        if proofs and can_be_certified_quickly(instance):
+            yield certificate_run(proofs[0], self._within(QUICK.certificate_seconds))
         if self.stresses and proofs and steps_at_most(instance.targets) <= QUICK.stress_runs:
             yield from stress_runs(proofs[0], self._within(QUICK.poor_start_seconds))
             if auto.result and not is_inexact and not instance.rules:
