@@ -5,23 +5,29 @@ the steps from the instance in the certificate, and computes the bound in intege
 
 The problem. A *step* adds an element to a *group*. An *organization* gives each target an order
 of its elements, forms no group in two ways, and costs the sum of its distinct steps. So it is a
-tree in the graph of all steps, with a path from the empty group to each target.
+*tree* in the graph of all steps: a path from the empty group to each target, where two paths that
+meet have come the same way.
 
-The proof. To show that no tree costs less than the claimed bound, call those that do *cheap*. A
-*node* has terminals, and for each the edges that its path may take. The invariant is:
+The proof. Call a tree *cheap* if it costs less than the claimed bound. A *node* of the proof has
+terminals, and for each the edges that the path to it may take. A node *holds* a tree that reaches
+all its terminals on such paths. The invariant is:
 
-    every cheap tree forms all the terminals of some open node, by paths on that node's edges.
+    every cheap tree is held by some open node.
 
-The first node holds all trees. Each rule below keeps the invariant, and at the end no node is open.
+The first node holds all trees, and each rule below keeps the invariant. At the end no node is open,
+so no tree is cheap.
 
 Exit codes: 0 optimal, 1 not proven, 2 malformed or too large, 3 a lower bound, 4 infeasible.
 """
 
 import argparse
 import gzip
+import io
 import json
 import math
+import reprlib
 import sys
+import unicodedata
 import zlib
 from collections import Counter
 from collections.abc import Iterator
@@ -33,13 +39,28 @@ from typing import Any, NamedTuple
 Exact = int | Fraction
 
 TOLERANCE = Fraction(1, 10**9)  # relative; for "optimal" where the prices are not all integers
-MAX_BYTES = 2**27  # of the JSON, once unpacked
+MAX_BYTES = 2**27  # of the file, and of the JSON once unpacked
+MAX_BRACKETS = 5 * 10**6  # that open: an empty list takes 3 bytes of a file, but 64 of memory
+MAX_BITS = 4 * 10**9  # elements × how often the instance names one
 MAX_PAIRS = 5 * 10**6  # of a target and an edge inside it
 MAX_CELLS = 2 * 10**7  # vertices × (targets + elements)
 MAX_WORK = 10**8  # pairs, summed over all nodes and rounds
 MAX_CONNECTED = 20  # constraints of that kind
+MAX_BETA = 1000  # a power multiplies the rounding error of its base by this
 MAX_SCALE = 1200  # as a power of two, enough for any float
 EXIT_CODES = {"optimal": 0, "invalid": 1, "feasible": 3, "infeasible": 4}
+NOTHING_PROVEN = {"status": "invalid", "cost": None, "bound": None}
+
+# The keys of each kind. Those with a question mark are optional.
+CONSTRAINTS = {"forbid": "group", "before": "first then", "connected": "links"}
+COSTS = {
+    "unit": "first?",
+    "size": "prices",
+    "element": "first?",
+    "merged": "first? beta?",
+    "smaller": "first? beta?",
+    "table": "first? steps default?",
+}
 
 
 class Malformed(Exception):
@@ -58,13 +79,21 @@ def expect(condition: object, message: str) -> None:
         raise Malformed(message)
 
 
-def record(value: Any, what: str, required: str, optional: str = "") -> dict[str, Any]:
+def record(value: Any, what: str, keys: str) -> dict[str, Any]:
     expect(type(value) is dict, f"{what} must be an object")
-    for key in required.split():
-        expect(key in value, f'{what} lacks "{key}"')
-    for key in value.keys() - {*required.split(), *optional.split()}:
-        raise Malformed(f"{what} has the unknown key {key!r:.40}")
+    for key in keys.split():
+        expect(key in value or key.endswith("?"), f'{what} lacks "{key}"')
+    for key in value.keys() - keys.replace("?", "").split():
+        raise Malformed(f"{what} has the unknown key {reprlib.repr(key)}")
     return value
+
+
+def kind_of(value: Any, what: str, kinds: dict[str, str]) -> str:
+    expect(type(value) is dict and "kind" in value, f'a {what} must be an object with a "kind"')
+    kind = value["kind"]
+    expect(type(kind) is str and kind in kinds, f"the {what} {reprlib.repr(kind)} is unknown")
+    record(value, f"the {what} {kind}", f"kind {kinds[kind]}")
+    return kind
 
 
 def items(value: Any, what: str, kind: type) -> list[Any]:
@@ -74,7 +103,7 @@ def items(value: Any, what: str, kind: type) -> list[Any]:
 
 
 def number(value: Any, what: str) -> Exact:
-    """A decimal means what it says: 0.1 is 1/10."""
+    """A float stands for its shortest decimal: 0.1 is 1/10."""
     expect(type(value) in (int, float) and 0 <= value < 1e300, f"{what} must be from 0 to 1e300")
     is_integer = type(value) is int or (value.is_integer() and value < 2**53)
     return int(value) if is_integer else Fraction(repr(value))
@@ -87,9 +116,12 @@ def load(path: str) -> Any:
 
     try:
         with open(path, "rb") as file:
-            is_packed = file.peek(2)[:2] == b"\x1f\x8b"
-            data = (gzip.GzipFile(fileobj=file) if is_packed else file).read(MAX_BYTES + 1)
+            data = file.read(MAX_BYTES + 1)
+        if data.startswith(b"\x1f\x8b") and len(data) <= MAX_BYTES:
+            data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_BYTES + 1)
         expect(len(data) <= MAX_BYTES, f"it has more than {MAX_BYTES:,} bytes")
+        brackets = data.count(b"[") + data.count(b"{")
+        expect(brackets <= MAX_BRACKETS, f"it opens more than {MAX_BRACKETS:,} brackets")
         return json.loads(data, object_pairs_hook=without_repeats)
     except RecursionError:
         raise Malformed("it is nested too deeply") from None
@@ -101,49 +133,49 @@ class Instance:
     """The problem. A group is an int, with a bit for each element in sorted order."""
 
     def __init__(self, spec: Any) -> None:
-        record(spec, "the instance", "groups", "cost weights constraints name description")
-        expect(type(spec["groups"]) is dict, '"groups" must be an object')
-        listed = [items(names, "a target", str) for names in spec["groups"].values()]
-        self.elements = sorted(set().union(*listed))
-        count = len(self.elements)
-        expect(count * (count // 64 + len(listed)) <= MAX_CELLS, "it has too many elements")
-        self.bits = {name: 1 << place for place, name in enumerate(self.elements)}
-        self.groups = {name: self.group(names) for name, names in spec["groups"].items()}
-        self.targets = sorted(set(self.groups.values()) - {0})
-
+        record(spec, "the instance", "groups cost? weights? constraints? name? description?")
+        items([spec.get("name", ""), spec.get("description", "")], "its name and description", str)
+        self._read_targets(spec["groups"])
         weights = spec.get("weights", {})
         expect(type(weights) is dict, '"weights" must be an object')
-        self.weights: dict[int, Exact] = dict.fromkeys(self.bits.values(), 1)
+        self.weights: dict[int, Exact] = {1 << place: 1 for place in self.places.values()}
         self.weights |= {self.group([name]): number(w, "a weight") for name, w in weights.items()}
         self.weight = cache(lambda group: sum(self.weights[bit] for bit in bits_of(group)))
         self._read_cost(spec.get("cost", {"kind": "unit"}))
         self._read_constraints(items(spec.get("constraints", []), '"constraints"', dict))
 
     def group(self, names: Any) -> int:
-        known = self.bits.keys() >= set(items(names, "a group", str))
-        expect(
-            known and len(set(names)) == len(names), "a group has an unknown or repeated element"
-        )
-        return sum(self.bits[name] for name in names)
+        self.mentions += len(items(names, "a group", str))
+        expect(self.mentions * len(self.elements) <= MAX_BITS, "it names too many elements")
+        known = self.places.keys() & names
+        expect(len(known) == len(names), "a group has an unknown or repeated element")
+        return sum(1 << self.places[name] for name in names)
+
+    def _read_targets(self, groups: Any) -> None:
+        expect(type(groups) is dict, '"groups" must be an object')
+        self.members = {name: sorted(items(groups[name], "a target", str)) for name in groups}
+        self.elements = sorted(set().union(*self.members.values()))
+        self.places = {name: place for place, name in enumerate(self.elements)}
+        self.mentions = 0
+        self.targets = sorted(set(map(self.group, self.members.values())) - {0})
+        for name in self.elements:  # a reader, and seqorg, would take two spellings for one element
+            is_plain = name == " ".join(name.split()) and unicodedata.is_normalized("NFC", name)
+            expect(is_plain, f"{name!a:.40} has stray spaces, or accents that are not composed")
 
     def _read_cost(self, cost: Any) -> None:
-        keys = {"unit": "first", "size": "prices", "element": "first", "merged": "first beta"}
-        keys |= {"smaller": "first beta", "table": "first steps default"}
-        self.kind = str(cost.get("kind")) if type(cost) is dict else ""
-        expect(self.kind in keys, f'"cost" must have one of the kinds {", ".join(keys)}')
-        record(cost, f"the {self.kind} cost", "kind", keys[self.kind])
+        def price_or_none(value: Any) -> Exact | None:
+            return None if value is None else number(value, "a price")
+
+        self.kind = kind_of(cost, "cost", COSTS)
         self.first = cost.get("first", "free")
         expect(self.first in ("free", "charged"), '"first" must be "free" or "charged"')
         self.beta = number(cost.get("beta", 1), '"beta"')
-        expect(self.beta > 0, '"beta" must be above 0')
+        expect(0 < self.beta <= MAX_BETA, f'"beta" must be above 0, and at most {MAX_BETA}')
 
         prices = cost.get("prices", [])
         largest = max(map(int.bit_count, self.targets), default=0) if self.kind == "size" else 0
         expect(type(prices) is list and len(prices) >= largest, '"prices" must list every size')
         self.prices = [number(price, "a price") for price in prices]
-
-        def price_or_none(value: Any) -> Exact | None:
-            return None if value is None else number(value, "a price")
 
         self.has_default = "default" in cost
         self.default = price_or_none(cost.get("default"))
@@ -151,32 +183,31 @@ class Instance:
         for entry in items(cost.get("steps", []), '"steps"', dict):
             record(entry, "a step", "from add cost")
             group, bit = self.group(entry["from"]), self.group([entry["add"]])
-            expect(not group & bit and (group, bit) not in self.table, "a step is listed wrongly")
+            expect(not group & bit, "a step adds an element to a group that has it")
+            expect((group, bit) not in self.table, "a step is listed twice")
             self.table[group, bit] = price_or_none(entry["cost"])
 
     def _read_constraints(self, constraints: list[dict[str, Any]]) -> None:
         self.is_constrained = bool(constraints)
         self.forbidden: set[int] = set()
         self.must_precede: Counter[int] = Counter()  # by element: those that come after it
-        self.link_sets: list[Counter[int]] = []  # by constraint and element: its neighbours
+        self.link_sets: list[Counter[int]] = []  # by constraint and element: it and its neighbours
         for each in constraints:
-            if each.get("kind") == "forbid":
-                group = self.group(record(each, "forbid", "kind group")["group"])
-                expect(group, "forbid names the empty group")
-                self.forbidden.add(group)
-            elif each.get("kind") == "before":
-                record(each, "before", "kind first then")
-                self.group([each["first"], each["then"]])
-                self.must_precede[self.bits[each["first"]]] |= self.bits[each["then"]]
-            elif each.get("kind") == "connected":
+            kind = kind_of(each, "constraint", CONSTRAINTS)
+            if kind == "forbid":
+                expect(each["group"], "forbid names no element")
+                self.forbidden.add(self.group(each["group"]))
+            elif kind == "before":
+                first, then = self.group([each["first"]]), self.group([each["then"]])
+                expect(first != then, "before names the same element twice")
+                self.must_precede[first] |= then
+            else:
                 self.link_sets.append(Counter())
                 expect(len(self.link_sets) <= MAX_CONNECTED, 'it has too many of "connected"')
-                for link in items(record(each, "connected", "kind links")["links"], "links", list):
-                    expect(self.group(link).bit_count() == 2, "a link must be a pair")
-                    for name in link:
-                        self.link_sets[-1][self.bits[name]] |= self.group(link)
-            else:
-                raise Malformed(f"the constraint {each.get('kind')!r:.40} is unknown")
+                for link in map(self.group, items(each["links"], '"links"', list)):
+                    expect(link.bit_count() == 2, "a link must be a pair")
+                    for bit in bits_of(link):
+                        self.link_sets[-1][bit] |= link
 
     def price(self, group: int, bit: int) -> Exact | None:
         """Return the price of adding an element to a group, or None if that is not allowed.
@@ -218,8 +249,12 @@ def bits_of(group: int) -> Iterator[int]:
 
 @lru_cache(maxsize=2**16, typed=True)
 def power(base: Exact, beta: Exact) -> Exact:
-    """A root is the one number here that cannot be exact. It is a float, right to 15 digits."""
-    expect(base <= 1 or beta * math.log10(base) < 300, "a price is past 1e300")
+    """Return it exactly, but for a root or a high power of a decimal.
+
+    Those are the only floats in a proof. Within these limits they are right to 12 digits.
+    """
+    digits = abs(math.log10(base or 1)) * max(beta, 1)
+    expect(digits <= 300, "a power or its base is outside 1e-300 to 1e300")
     if type(beta) is int and (type(base) is int or beta <= 8):
         return base**beta
     return Fraction(float(base) ** float(beta))
@@ -228,13 +263,12 @@ def power(base: Exact, beta: Exact) -> Exact:
 def cost_of(orders: Any, instance: Instance) -> Exact:
     """Check that the orders are an organization, and sum its steps."""
     expect(type(orders) is dict, '"orders" must be an object')
-    if orders.keys() != instance.groups.keys():
-        raise Invalid("the orders are not one for each target")
+    members = {name: sorted(items(order, "an order", str)) for name, order in orders.items()}
+    if members != instance.members:
+        raise Invalid("the orders do not give each target just its own elements")
     formed: dict[int, int] = {}  # by group: the element that was added last
     for name, order in orders.items():
-        bits = [instance.bits.get(element, 0) for element in items(order, "an order", str)]
-        if sorted(bits, reverse=True) != list(bits_of(instance.groups[name])):
-            raise Invalid(f"the order of {name!r:.40} does not have that target's elements")
+        bits = [1 << instance.places[element] for element in order]
         for group, bit in zip(accumulate(bits), bits, strict=True):
             if formed.setdefault(group, bit) != bit:
                 raise Invalid(f"the order of {name!r:.40} forms a group in a second way")
@@ -249,6 +283,8 @@ def cost_of(orders: Any, instance: Instance) -> Exact:
 
 
 class Graph:
+    """An edge is a number: its place in `tail`, `head` and `price`."""
+
     def __init__(self, instance: Instance, kind: Any) -> None:
         self.groups = vertices(instance, kind)
         vertex_of = {group: vertex for vertex, group in enumerate(self.groups)}
@@ -275,7 +311,7 @@ class Graph:
         expect(pairs <= MAX_PAIRS, f"its targets hold more than {MAX_PAIRS:,} edges")
 
     def unit(self) -> Exact:
-        """Return the greatest common divisor of the prices. It is an int only if they all are."""
+        """Return the greatest common divisor of the prices, as an int just if they all are ints."""
         prices = set(self.price)
         divisor = math.gcd(*(price.numerator for price in prices)) or 1
         if all(type(price) is int for price in self.price):
@@ -283,7 +319,7 @@ class Graph:
         return Fraction(divisor, math.lcm(*(price.denominator for price in prices)))
 
     def lengths(self, scale: Fraction) -> list[int]:
-        """Return the prices as integers. They are rounded down, so no tree grows."""
+        """Scale the prices and round them down. So a tree is at most its cost × scale long."""
         length_of = {price: math.floor(price * scale) for price in set(self.price)}
         return [length_of[price] for price in self.price]
 
@@ -303,6 +339,7 @@ def vertices(instance: Instance, kind: Any) -> list[int]:
             subsets = [0]
             for bit in bits_of(target):
                 subsets += [subset | bit for subset in subsets]
+                expect(len(subsets) <= most, f"its graph has more than {most:,} vertices")
             groups.update(subsets)
         else:
             groups |= {target & group for group in groups} | {target}
@@ -321,12 +358,15 @@ def inclusions_into(instance: Instance, groups: list[int]) -> Iterator[list[tupl
     """Yield the edges into each intersection, from the largest ones strictly inside it.
 
     The intersection theorem: some tree on these edges costs no more than any organization. Under
-    unit, size and element costs, all ways from g up to h cost W(h) - W(g), where W grows with the
-    group. So a group with k steps out adds (1 - k) W to the cost. Replace each group of an
-    organization with the intersection of the targets that hold it: the leaves stay, and no other
-    term grows. Each edge of that tree is a path here, and their union holds a tree. A free first
-    step under element costs saves at most the heaviest weight in the first fork or target after
-    it, which only grows. So there the root has an edge to every vertex.
+    unit, size and element costs, all ways from g up to h cost W(h) - W(g), where W never falls as
+    the group grows. So a group g with k steps out adds (1 - k) W(g) to an organization's cost.
+    Replace each group but the root with the intersection of the targets that hold it. The leaves
+    are targets and stay; elsewhere k ≥ 1, so no term grows. Each step has become a path of these
+    edges, perhaps an empty one, and together those paths contain a tree.
+
+    Under element costs, W charges for first steps. If they are free, a branch off the root saves at
+    most the heaviest weight in its first fork or target, and the replacement only enlarges that
+    group. So there the root has an edge to every vertex, with that saving.
     """
     if instance.kind == "element":
         w = {group: instance.weight(group) for group in groups}
@@ -337,11 +377,13 @@ def inclusions_into(instance: Instance, groups: list[int]) -> Iterator[list[tupl
         w = {group: by_size[group.bit_count()] for group in groups}
     saves_heaviest = instance.kind == "element" and instance.first == "free"
 
-    holders: dict[int, int] = {}  # how many targets hold each group, with one more that is empty
+    # A cut is what a target has of the group. Each largest vertex inside the group is a cut, if we
+    # add an empty target. A cut is a largest one just if each target that holds it either holds
+    # the whole group, or has this very cut.
+    holders: dict[int, int] = {}  # by group: how many targets hold it
     for group in groups:
         cuts = Counter(group & target for target in [0, *instance.targets])
         holders[group] = cuts.pop(group)
-        # A cut is a largest one just if it is the cut of every target that holds it but not group.
         tails = {cut for cut, count in cuts.items() if holders[cut] == holders[group] + count}
         prices = {tail: w[group] - w[tail] for tail in tails}
         if group and saves_heaviest:
@@ -363,7 +405,9 @@ class Proof:
     """A node is a list of paths, or None once it is closed. A cheap tree is at most `most` long."""
 
     def __init__(self, graph: Graph, lengths: list[int], most: float) -> None:
-        self.graph, self.lengths, self.most = graph, lengths, most
+        self.graph = graph
+        self.lengths = lengths
+        self.most = most
         self.work = 0
 
     def follow(self, entries: list[dict[str, Any]]) -> None:
@@ -371,21 +415,15 @@ class Proof:
         root = list(map(Path, self.graph.terminals, self.graph.inside))
         pending = [self.without_dead_ends(root) if self.most >= 0 else None]  # no length is below 0
         for place, entry in enumerate(entries):
-            record(entry, "a node", "", "rounds branch")
             if not pending:
                 raise Invalid(f"node {place} is the child of no other")
             node = pending.pop()
-            for listed in items(entry.get("rounds", []), '"rounds"', dict):
-                multipliers = read_round(listed, len(self.lengths))
-                node = node and self.after_round(node, multipliers)
+            for listed in entry.get("rounds", []):
+                if node:
+                    node = self.after_round(node, multipliers_of(listed))
             if "branch" in entry:
-                vertex = entry["branch"]
-                is_vertex = type(vertex) is int and 0 < vertex < len(self.graph.groups)
-                expect(is_vertex, '"branch" must be the number of a vertex, and not the root')
-                pending += [
-                    node and self.through(node, vertex),
-                    node and self.without(node, vertex),
-                ]
+                pending.append(self.through(node, entry["branch"]) if node else None)
+                pending.append(self.without(node, entry["branch"]) if node else None)
             elif node is not None:
                 raise Invalid(f"node {place} is not closed")
         if pending:
@@ -399,13 +437,13 @@ class Proof:
         )
 
     def through(self, node: list[Path], vertex: int) -> list[Path] | None:
-        """A tree that forms it does so on the way to a terminal, and by that path's edges."""
+        """A tree that forms it does so on the path to some terminal, and so on that one's edges."""
         head = self.graph.head
         passing = [edges for _, edges in node if any(head[e] == vertex for e in edges)]
         return self.without_dead_ends([*node, Path(vertex, sorted(set().union(*passing)))])
 
     def without_dead_ends(self, node: list[Path]) -> list[Path] | None:
-        """A path takes only edges between the root and its terminal. With none, no tree is left."""
+        """Keep the edges on a path to their terminal. If one has no path, no tree is left."""
         self.work += sum(len(edges) for _, edges in node)
         expect(self.work <= MAX_WORK, f"checking it takes more than {MAX_WORK:,} edges")
         tail, head = self.graph.tail, self.graph.head
@@ -429,11 +467,15 @@ class Proof:
     def after_round(self, node: list[Path], listed: list[dict[int, int]]) -> list[Path] | None:
         """Share out each edge's length among the paths that may take it, as multipliers μ ≥ 0.
 
-        If the slack s(e), the length less all its multipliers, is not negative, then a tree is at
-        least as long as all its paths under their own multipliers. So it is at least L, the sum of
-        the shortest paths. Let the detour d(e) be what a shortest path grows by if it must take e.
-        A tree in which path t takes e has, beyond L: the slack of e; the detour of t; and for each
-        other path its detour if it takes e too, or else its multiplier there, which L left out.
+        What is left of it is the slack, and must not be negative. A tree pays for an edge's slack
+        and all its multipliers, whichever paths take it. So its length is at least the sum of its
+        paths' lengths, each under its own multipliers, and that is at least L, the sum of the
+        shortest such paths.
+
+        Let an edge's detour be what a shortest path grows by if it must take that edge. A tree in
+        which path t takes e pays, beyond L: the slack of e; the detour of t; and for each other
+        path its detour if it takes e too, or else its multiplier of e, which was not yet counted.
+        If even the least of that is too much for a cheap tree, t loses e.
         """
         if len(listed) != len(node):
             raise Invalid("a round does not have a list for each terminal")
@@ -491,32 +533,42 @@ def distances(
     return distance
 
 
-def read_round(listed: Any, edge_count: int) -> list[dict[int, int]]:
+def multipliers_of(listed: dict[str, Any]) -> list[dict[int, int]]:
     """Return each terminal's multipliers by edge. An edge is given by its gap to the one before."""
-    record(listed, "a round", "factor gaps multipliers")
-    factor = listed["factor"]
-    expect(type(factor) is int and 0 < factor < 2**64, '"factor" must be from 1 to 2^64')
-    all_gaps = items(listed["gaps"], '"gaps"', list)
-    all_values = items(listed["multipliers"], '"multipliers"', list)
-    expect(list(map(len, all_gaps)) == list(map(len, all_values)), "each gap needs a multiplier")
     by_terminal = []
-    for gaps, values in zip(all_gaps, all_values, strict=True):
-        expect(min(items(gaps, '"gaps"', int)[1:], default=1) > 0, "a gap must be above 0")
-        expect(
-            min(gaps[:1] + items(values, '"multipliers"', int), default=0) >= 0, "it has a minus"
-        )
-        expect(sum(gaps) < edge_count or not gaps, "a round names an edge that does not exist")
-        scaled = [factor * value for value in values]
+    for gaps, values in zip(listed["gaps"], listed["multipliers"], strict=True):
+        scaled = [listed["factor"] * value for value in values]
         by_terminal.append(dict(zip(accumulate(gaps), scaled, strict=True)))
     return by_terminal
 
 
+def expect_node(entry: Any, graph: Graph) -> None:
+    """Check the form of a node. The proof rests on this too, as no multiplier may be negative."""
+    record(entry, "a node", "rounds? branch?")
+    if "branch" in entry:
+        is_vertex = type(entry["branch"]) is int and 0 < entry["branch"] < len(graph.groups)
+        expect(is_vertex, '"branch" must be the number of a vertex, and not the root')
+    for listed in items(entry.get("rounds", []), '"rounds"', dict):
+        factor = record(listed, "a round", "factor gaps multipliers")["factor"]
+        expect(type(factor) is int and 0 < factor < 2**64, '"factor" must be from 1 to 2^64 - 1')
+        all_gaps = items(listed["gaps"], '"gaps"', list)
+        all_values = items(listed["multipliers"], '"multipliers"', list)
+        expect([*map(len, all_gaps)] == [*map(len, all_values)], "each gap needs a multiplier")
+        for numbers in all_gaps + all_values:
+            least = min(items(numbers, "a terminal's gaps or multipliers", int), default=0)
+            expect(least >= 0, "a gap or a multiplier is negative")
+        for gaps in filter(None, all_gaps):
+            expect(0 not in gaps[1:], "a round names an edge twice")
+            expect(sum(gaps) < len(graph.tail), "a round names an edge that does not exist")
+
+
 def rounded_up(bound: Exact, unit: Exact) -> Exact:
-    """Every cost is a multiple of the unit, so a bound holds up to the next multiple."""
+    """Every tree costs a multiple of the unit, so a bound holds up to the next multiple."""
     return math.ceil(Fraction(bound) / unit) * unit
 
 
 def longest_cheap_tree(bound: Exact, unit: Exact, scale: Fraction) -> int:
+    """A cheap tree costs at least one unit less than the rounded bound."""
     return math.floor((rounded_up(bound, unit) - unit) * scale)
 
 
@@ -533,24 +585,27 @@ class Verdict(NamedTuple):
 def check(certificate: Any) -> Verdict:
     """Return what the certificate proves, or raise Malformed or Invalid."""
     expect(type(certificate) is dict, "it must be a JSON object")
-    expect(repr(certificate.get("format")) == "1", 'it must have the "format" 1')
+    expect(reprlib.repr(certificate.get("format")) == "1", 'it must have the "format" 1')
     record(certificate, "it", "format instance orders bound graph scale nodes")
     exponent = certificate["scale"]
-    expect(type(exponent) is int and abs(exponent) <= MAX_SCALE, '"scale" is out of range')
-    nodes = items(certificate["nodes"], '"nodes"', dict)
-    instance = Instance(certificate["instance"])
+    is_scale = type(exponent) is int and abs(exponent) <= MAX_SCALE
+    expect(is_scale, f'"scale" must be an integer from -{MAX_SCALE} to {MAX_SCALE}')
     orders, claim = certificate["orders"], certificate["bound"]
     expect((orders is None) == (claim is None), '"orders" and "bound" must be null together')
-    cost = None if orders is None else cost_of(orders, instance)
+    instance = Instance(certificate["instance"])
+    graph = Graph(instance, certificate["graph"])  # early, as it refuses what is too large
+    for entry in items(certificate["nodes"], '"nodes"', dict):
+        expect_node(entry, graph)
 
-    graph = Graph(instance, certificate["graph"])
     scale = Fraction(2) ** exponent
-    if cost is None:  # every tree is cheap, and the proof must leave none
-        Proof(graph, graph.lengths(scale), math.inf).follow(nodes)
+    lengths = graph.lengths(scale)
+    if orders is None:  # every tree is cheap, and the proof must leave none
+        Proof(graph, lengths, math.inf).follow(certificate["nodes"])
         return Verdict("infeasible", None, None)
     unit = graph.unit()
     bound = rounded_up(number(claim, '"bound"'), unit)
-    Proof(graph, graph.lengths(scale), longest_cheap_tree(bound, unit, scale)).follow(nodes)
+    cost = cost_of(orders, instance)
+    Proof(graph, lengths, longest_cheap_tree(bound, unit, scale)).follow(certificate["nodes"])
     return Verdict("optimal" if is_optimal(cost, bound, unit) else "feasible", cost, bound)
 
 
@@ -559,26 +614,24 @@ def report(certificate: Any) -> tuple[dict[str, Any], str]:
     try:
         status, cost, bound = check(certificate)
     except Invalid as fault:
-        return {"status": "invalid", "cost": None, "bound": None}, f"invalid: {fault}"
-    facts = {"status": status, "cost": plain(cost), "bound": plain(bound)}
+        return dict(NOTHING_PROVEN), f"invalid: {fault}"
     spec = certificate["instance"]
     elements = set().union(*spec["groups"].values())
     lines = [
-        f"instance {str(spec.get('name', 'without a name'))!r:.80}: {len(spec['groups'])} targets, "
+        f"instance {spec.get('name', 'without a name')!r:.80}: {len(spec['groups'])} targets, "
         f"{len(elements)} elements, {spec.get('cost', {'kind': 'unit'})['kind']} cost, "
         f"{len(spec.get('constraints', []))} constraints"
     ]
     if status == "infeasible":
         lines.append("infeasible: there is no organization")
     else:
-        within = (
-            ", which is within a relative 1e-9" if status == "optimal" and bound != cost else ""
-        )
-        lines.append(f"{status}: the orders cost {facts['cost']}")
-        lines.append(f"no organization costs less than {facts['bound']}{within}")
+        lines.append(f"{status}: the orders cost {plain(cost)}")
+        lines.append(f"no organization costs less than {plain(bound)}")
+    if status == "optimal" and bound != cost:
+        lines[-1] += ", which is within a relative 1e-9"
     if certificate["graph"] == "intersections":
         lines.append("the proof relies on the intersection theorem")
-    return facts, "\n".join(lines)
+    return {"status": status, "cost": plain(cost), "bound": plain(bound)}, "\n".join(lines)
 
 
 def plain(value: Exact | None) -> int | float | None:
@@ -594,11 +647,10 @@ def main() -> int:
     args = parser.parse_args()
     try:
         facts, text = report(load(args.certificate))
-    except (Malformed, MemoryError, OverflowError) as fault:
-        reason = fault if isinstance(fault, Malformed) else "it is too large"
-        print(f"error: {args.certificate}: {reason}", file=sys.stderr)
+    except (Malformed, MemoryError) as fault:
+        print(f"error: {args.certificate!r}: {str(fault) or 'it is too large'}", file=sys.stderr)
         if args.json:
-            print(json.dumps({"status": "invalid", "cost": None, "bound": None}))
+            print(json.dumps(NOTHING_PROVEN))
         return 2
     print(json.dumps(facts) if args.json else text.encode("ascii", "backslashreplace").decode())
     return EXIT_CODES[facts["status"]]
