@@ -25,7 +25,7 @@ MAX_CHOICES = 10**7
 MAX_TARGETS = 200
 # These keep the count of choices itself quick.
 _LONGEST_COUNTED = 20
-_MOST_COUNTED = 100
+_MOST_COUNTED = MAX_TARGETS
 
 
 def choices(instance: Instance) -> int:

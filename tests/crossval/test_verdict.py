@@ -134,3 +134,7 @@ def test_check_shows_a_run_that_contradicts_and_a_proof_that_stands_in():
         "dp, stopped early": {"status": "feasible", "cost": 5, "bound": 2},
     }
     assert rows(answers_text(answers, False)) == ["dp", "cpsat", "normalized", "auto", "greedy"]
+
+
+def test_a_side_that_has_not_run_confirms_nothing():
+    assert judge([SolverRun("dp", solve(EXAMPLE, "dp"))])[:2] == ("undecided", "cpsat has not run")

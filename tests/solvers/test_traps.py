@@ -130,3 +130,9 @@ def test_a_fanout_of_zero_allows_only_pairs():
     none = [{"kind": "max_fanout", "limit": 0}]
     assert solve(Instance([["a", "b", "c"]], constraints=none), "cpsat").status == "infeasible"
     assert solve(Instance([["a", "b"]], constraints=none), "cpsat").cost == 1
+
+
+def test_brute_counts_the_choices_of_all_the_targets_that_it_takes():
+    many_small = [[f"a{number}"] for number in range(100)]
+    with pytest.raises(TooLarge):
+        solve(Instance([*many_small, "k l m n o p q r s t u v".split()]), "brute", time_limit=1)

@@ -112,7 +112,8 @@ def _why_no_proof(side: str, runs: list[SolverRun]) -> list[str]:
     own = [run for run in runs if run.side == side]
     if any(run.proven for run in own):
         return []
-    return [run.refusal or f"{run.name} stopped without a proof" for run in own]
+    reasons = [run.refusal or f"{run.name} stopped without a proof" for run in own]
+    return reasons or [f"{side} has not run"]
 
 
 def _integers_are_too_large(runs: list[SolverRun], claims: list[Claim]) -> bool:

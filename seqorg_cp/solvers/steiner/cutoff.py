@@ -66,8 +66,9 @@ class Cutoff:
         """The most that a subtree can weigh and still be an improvement."""
         cost = self.cost_to_beat()  # from elsewhere, perhaps, and then no multiple of the unit
         just_below = cost * (1 - FIXING_MARGIN)
-        if not self.unit:
+        if not self.unit or cost == math.inf:
             return just_below
+        # With a float unit, a cost a hair above a multiple must count as that multiple.
         to_beat = cost if isinstance(self.unit, int) else just_below
         units = -(-to_beat // self.unit)  # rounded up
         return (units - 1) * self.unit + cost * FIXING_MARGIN
