@@ -36,7 +36,7 @@ BUGS = [
         "normalizing drops an odd edge",
         "solvers/normalized/normalize.py",
         "for auxiliary in added]",
-        "for auxiliary in added[: len(fork) // 2]]",
+        "for auxiliary in added[: len(loose) // 2]]",
     ),
     Bug(
         "dp's branching loses its last part",

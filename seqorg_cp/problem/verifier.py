@@ -5,6 +5,7 @@ at a time. A step (g, a) adds the element a to the group g, and costs P(g, a). A
 each target an order of its elements, so that no group is formed in two ways: if two orders begin
 with the same set, they begin with the same sequence. The steps thus make a tree, rooted at the
 empty set. The cost is the sum of P(g, a) over that tree, so a shared step is paid for once.
+An organization also takes no step of infinite price, and meets the instance's constraints.
 
 For the targets {a, b, c} and {a, b, d}, the orders abc and abd are an organization of four steps.
 The orders abc and bad are none, as they form {a, b} in two ways.

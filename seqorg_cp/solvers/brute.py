@@ -69,7 +69,7 @@ class _Enumeration:
         self.instance = instance
         self.options = options
         self.kept: list[Result] = []  # the best first
-        self.wanted = options.best or 1
+        self.wanted = options.best or 1  # how many of the cheapest to list
         self.by_cost = not any(rule.objective for rule in instance.rules)
         # Once broken, these stay broken however many orders are added.
         self.lasting = [
@@ -79,7 +79,7 @@ class _Enumeration:
     def extend(self, orders: dict[str, Order], formed: dict[Group, Order], cost: Number) -> None:
         """Try each order of the next target. `formed` has the one order of each group so far."""
         self.options.clock.check()
-        if cost >= self._cost_to_beat():
+        if cost >= self._cost_to_beat():  # no price is negative, so the cost only grows
             return
         if self.lasting:
             partial = Organization(orders, self.instance.cost)

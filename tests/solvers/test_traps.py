@@ -135,4 +135,4 @@ def test_a_fanout_of_zero_allows_only_pairs():
 def test_brute_counts_the_choices_of_all_the_targets_that_it_takes():
     many_small = [[f"a{number}"] for number in range(100)]
     with pytest.raises(TooLarge):
-        solve(Instance([*many_small, "k l m n o p q r s t u v".split()]), "brute", time_limit=1)
+        solve(Instance([*many_small, list("klmnopqrstuv")]), "brute", time_limit=1)

@@ -1,15 +1,15 @@
 """The verdict on one instance: have the two sides agreed?
 
-The sides are "dp" (the DPs and brute) and "cpsat". Several solvers of each are run, and some, such
-as `auto`, that belong to neither. A run ends in a result, in a *fault* (it crashed, or the verifier
-refuted it), or in a *refusal* (the instance is too large for it).
+The sides are "dp" (the DPs and brute) and "cpsat", each named after its main solver. Several
+solvers of each are run, and some, such as `auto`, that belong to neither. A run ends in a result,
+in a *fault* (it crashed, or the verifier refuted it), or in a *refusal* (it is too large to try).
 
 Each result claims an interval for the optimum: from its bound to its verified cost, or one point if
 it has a proof. The verdict is the first of these that applies:
 
     disagreed   a run has a fault, or two intervals do not meet
     agreed      each side has a proof of its own
-    apart       a side refused integers from 2^53 on, which a float cannot hold
+    apart       a side refused integers from 2^53 on, too large for floats, and no cost is far less
     undecided   otherwise, as when the time was up
 
 So any run can contradict, but only two independent proofs can confirm.
@@ -70,6 +70,7 @@ def judge(runs: list[SolverRun]) -> Verdict:
         return Verdict("agreed")
 
     if _integers_are_too_large(runs, claims):
+        # Only brute and the book's DP are exact there, and they take only small families.
         has_proof = any(run.proven for run in runs if run.side)
         others = "the other solvers agree" if has_proof else "brute cannot stand in"
         return Verdict("apart", f"the integers are too large for one side, and {others}")
@@ -96,8 +97,8 @@ def _claim(solver: str, result: Result) -> Claim:
 
     low: Number
     if result.proven:
-        # A proof whose bound only came near the cost holds within the tolerance. `exceeds` grants
-        # that to floats alone, and the cost may happen to be an integer.
+        # A proof whose bound only came near the cost holds within the tolerance. So `low` becomes
+        # a float, even if the cost is an integer, as `exceeds` compares two integers exactly.
         is_rounded = not is_exact and result.bound not in (None, result.cost)
         low = float(high) if is_rounded else high
     elif result.bound is None or any(rule.objective for rule in result.instance.rules):

@@ -1,6 +1,9 @@
 """From the chains to the graph that is searched, with each limit as structure or as a row.
 
-    roles      what a group uses moves onto the edges
+A *chain* is a path of steps with no fork inside, taken as one edge. An organization's *image* is
+the tree of its chains. A limit is a `Resource`, whose *room* is the most that may be used.
+
+    roles      what a group uses, as a leaf, a fork or neither, is charged to the edges at it
     sharers    a limit on the targets through a group: a copy of it per set of them
     layers     a limit on each order: a copy of each vertex per amount used so far
     rows       a limit on the whole tree stays linear, for the Lagrangian relaxation to price
@@ -35,6 +38,7 @@ class OrderLimit(NamedTuple):
 class Expansion:
     """`dag` has a terminal for each target, then for each group in `formed`, and in `passed`.
 
+    Both list required groups. To be formed is less than `require` asks, but is safer to demand.
     The path to one in `passed` must go through that group, and on to any target that holds it.
     With `forks_merge`, two forks of an organization may have one vertex as their image.
 
@@ -121,7 +125,7 @@ def _with_layers(copies: Copies, resource: int, room: int, most: int) -> tuple[C
 
 
 def _after_merging(rounded: list[int], passed: list[Group]) -> list[int]:
-    """Return the resources whose unrounded limits an image still keeps if its forks merge.
+    """Of the limits that the layers rounded, return those that may still be imposed exactly.
 
     A copy that two forks share has one parent, which can be chosen to suit only one need: the path
     through a required group, or else one limit. This is step 4 of the proof in on_intersections.py.
@@ -146,7 +150,7 @@ def _rows(
 
     limits = [
         SideConstraints(csr_array(edges.units[:, is_whole]), rooms[is_whole]),
-        _count_per_vertex(edges.is_sole, tail, once),
+        _count_per_vertex(edges.is_sole, tail, once),  # a group that is no fork has one chain out
         _count_per_vertex(is_chain, tail, most_out),
         _count_per_vertex(is_chain & is_split[head], head, once),  # it has one set of sharers
     ]

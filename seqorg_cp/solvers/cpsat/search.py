@@ -1,7 +1,7 @@
 """CP-SAT's search for the lightest subtree of one graph.
 
 One call of CP-SAT is nearly always the whole of it. Costs that are no integers are rounded down, so
-a second call may be needed once a better subtree allows a finer rounding.
+further calls may be needed once a better subtree allows a finer rounding.
 """
 
 import math
@@ -39,6 +39,7 @@ def lightest_subtree(
         flows = problem.dag.flows(options.clock)
         if not flows.reach_all():
             return problem.concluded(math.inf).after(REACHABILITY)
+        # Without heuristics, any subtree gives the first cost to beat.
         if options.any_will_do or not options.params.cpsat.uses_heuristics:
             outcome = _any_subtree(problem, flows, options)
             if outcome.is_proof or options.any_will_do:
@@ -75,7 +76,7 @@ def minimizing(problem: SteinerProblem, flows: Flows, options: Options, report: 
     tree = model_of(problem, flows, options.clock)
     objective = ScaledObjective(tree, problem.cost_to_beat)
     is_hint_a_solution = problem.cutoff.lightest.weight <= problem.cutoff.upper
-    if not is_hint_a_solution:  # else that does more good than a cutoff
+    if not is_hint_a_solution:  # a feasible hint helps more, and a cutoff would rule it out
         objective.cut_off(problem.cost_to_beat)
 
     def on_solution(values: list[int]) -> None:
@@ -137,9 +138,9 @@ def solve_part(
 
 
 def _any_subtree(problem: SteinerProblem, flows: Flows, options: Options) -> Outcome:
-    """Offer a subtree that counts, whatever it weighs, or prove that there is none."""
+    """Offer a subtree of any weight that meets the constraints, or prove that there is none."""
     if not problem.constrain:
-        problem.offer(np.unique(flows.edge))  # an arbitrary edge into each vertex
+        problem.offer(np.unique(flows.edge))  # of these, it keeps one into each vertex
         return Outcome()
     tree = model_of(problem, flows, options.clock)
     tree.cp.clear_objective()

@@ -1,5 +1,6 @@
-"""From H to the answer. It is exact under every constraint, and H has up to n·2^(n−1) edges for
-each target of n elements.
+"""From H to the answer: solve the CP-SAT model, exactly, under any constraints.
+
+A target of n elements adds up to n·2^(n−1) edges to H, and a variable or two for each.
 """
 
 from collections.abc import Sequence
@@ -23,8 +24,9 @@ def solve_on_h(
 ) -> Result:
     """Find the lightest subtree of the `allowed` edges that meets the constraints.
 
-    It holds none of the `excluded` sets of edges, which are numbered among the allowed ones.
-    Another `method` may shrink the model before CP-SAT sees it.
+    It holds none of the `excluded` sets of edges, which are numbered among the allowed ones. They
+    are the earlier answers, when the few best are listed. Another `method` may shrink the model
+    before CP-SAT sees it.
     """
     if h.instance.rules:
         return solve_under_rules(h, allowed, options, excluded, method)

@@ -30,7 +30,7 @@ from ...problem.errors import too_large
 from ..clock import Clock
 from ..steiner.dag import ROOT, Dag, Flows
 
-MAX_VARIABLES = 1_500_000
+MAX_FLOW_VARIABLES = 1_500_000
 _LARGE = 3000  # flows: beyond this, constraints that others imply only slow the LP down
 
 
@@ -43,8 +43,8 @@ class TreeModel:
         `flows` lists for each target the edges that its path may take. Each of them must lie on a
         path of such edges from the root to that target. Other edges get no variable.
         """
-        if len(flows.edge) > MAX_VARIABLES:
-            raise too_large("cpsat", f"{MAX_VARIABLES:,} flow variables after its reductions")
+        if len(flows.edge) > MAX_FLOW_VARIABLES:
+            raise too_large("cpsat", f"{MAX_FLOW_VARIABLES:,} flow variables after its reductions")
         self.dag = dag
         self.clock = clock  # its checks raise once the time is up
         self.cp = CpModel()
@@ -60,8 +60,9 @@ class TreeModel:
         self.formed: dict[int, IntVar] = {}
         self.flow: list[dict[int, IntVar]] = []
 
-        # If only t may take e, then x_e itself serves as f_te. The flow balance then implies that
-        # e has a taken edge before it and after it, so a large model need not say that again.
+        # If only t may take e, then e is taken just when it is on t's path, so x_e serves as f_te.
+        # The flow balance then implies that e has a taken edge before it and after it, so a large
+        # model need not say that again.
         edges_to_link = self.edges
         if len(flows.edge) > _LARGE:
             edges_to_link = [edge for edge in self.edges if self._is_shared[edge]]
@@ -122,7 +123,7 @@ class TreeModel:
         return flow
 
     def hint(self, edges: np.ndarray) -> None:
-        """Start the search from a known subtree. Call it before the constraints add variables."""
+        """Start the search from a known subtree. Call it before any limit adds variables."""
         true = set()
         for flow, path in zip(self.flow, self.dag.paths(edges), strict=True):
             for edge in path:

@@ -1,11 +1,12 @@
 """The root of the DP: a set partitioning problem over the branches that leave the root.
 
-A column is a sub-family with its cost as one branch. Under duals that no column undercuts, a
-partition costs the sum of the duals plus the reduced costs of its columns. So only columns within a
-small budget of reduced cost matter, and the budget grows until it holds the optimum.
-Within it, covers.py finds the cheapest exact cover.
+A *branch* is a subtree that leaves the root by one edge. A column is a set of targets, with the
+cost of the cheapest branch that builds them. Under duals that no column undercuts, a partition
+costs the sum of the duals, its *floor*, plus the reduced costs of its columns. So only columns
+within a small budget of reduced cost matter, and the budget grows until it holds the optimum.
+Within it, covers.py finds the cheapest exact cover. If that is stopped, it leaves a true bound.
 
-The problem is NP-hard, and the time depends on the gap of its LP. A stop leaves a true bound.
+The problem is NP-hard, and the time depends on the gap of its LP.
 """
 
 import math
@@ -20,8 +21,8 @@ from .columns import Columns, lp_duals
 from .covers import Goal, cheapest_cover
 from .splits import best_parts
 
-# For 13 to 16 targets, all 3^m splits take less time than the LP. Fewer are quick either way, and
-# are shared out so that small cross-validations test both methods.
+# For 13 to 16 targets, all 3^m splits take less time than the LP. Fewer are quick either way,
+# and 4 is here only so that small cross-validations test this method too.
 _BY_ONE_TABLE = (4, *range(13, 17))
 # These two decide only the speed.
 _FIRST_BUDGET = 1e-3  # of the first cost: the LP is mostly that close
@@ -39,6 +40,7 @@ def cheapest_partition(columns: Columns, clock: Clock) -> Partition:
         return _by_one_table(columns, clock)
     singles = columns.singles()
     apart = math.fsum(columns.costs[singles])
+    # A target that cannot be built alone cannot be built with others.
     if apart == math.inf or len(singles) == 1:
         return Partition(singles, apart, apart)
     duals = lp_duals(columns, singles, clock)
@@ -69,6 +71,7 @@ def _search_within_growing_budget(
         if not clock.remaining:
             return Partition(best, cost, min(cost, max(0.0, floor + searched - margin)))
         budget = min(budget, needed) + 2 * margin
+        # A cover improves on the cost only if `base` plus its reduced cost is at most that.
         goal = Goal(budget, to_beat=cost, base=floor + least_gain - margin)
         found = cheapest_cover(columns, duals, goal, clock)
         if found:

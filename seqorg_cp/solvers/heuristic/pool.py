@@ -1,8 +1,9 @@
-"""Large neighbourhood search (Shaw, 1998) under any constraints, for targets of any size.
+"""Large neighbourhood search (Shaw, 1998) for targets of any size, printed as "pool".
 
-Each round, CP-SAT solves the constrained model on the current organization and some new orders.
-Until the constraints are met they are soft, and the round lessens their violation. The rounds
-alternate with the check search, which is quicker at moving whole branches.
+Each round, CP-SAT solves the constrained model on a pool of orders: the current organization's and
+some new ones. Until the constraints are met they are soft, and the round lessens their violation.
+It takes every constraint but a rule with neither a check nor a plain objective. The rounds
+alternate with check_search.py, which anneals the *topology*, the tree of where the targets part.
 
 It proves nothing, as a round sees only a part of H. A round's effort is fixed in CP-SAT's
 deterministic time, and doubles only while that is too short to find anything.
@@ -35,7 +36,8 @@ from .stepwise_addition import stepwise_addition
 from .topology import Topologies, Topology
 
 _RESOLUTION = 10**10  # the cost of a typical organization, in the objective's units
-# While constraints are soft, breaking one in full counts as much as ten such organizations.
+# While constraints are soft, breaking one in full counts as much as ten such organizations,
+# as `soften` prices it at 100.
 _SOFT_RESOLUTION = 10**4
 _VIOLATION_WEIGHT = 10**3
 
@@ -272,6 +274,6 @@ def _distinct_orders(orders: Mapping[str, Order]) -> list[Order]:
 
 
 def _held_to_paths(flows: Flows, paths: list[list[int]], may_move: np.ndarray) -> Flows:
-    """Leave a target that may not move its own path alone, as the model takes no dead ends."""
+    """Keep only the current path of each target that may not move. That leaves no dead end."""
     on_path = [np.isin(flows.edge[flows.span(target)], path) for target, path in enumerate(paths)]
     return flows.keep(may_move[flows.targets()] | np.concatenate(on_path))

@@ -1,9 +1,10 @@
 """The solver `cpsat`, as a list of steps. It ends at the first that proves the answer.
 
-A `Proof` returns a `Result`, which is immutable: a bound, a verified organization, and in
-`reductions` what the bound rests on. A `Guess` searches only some of the organizations, so it
-returns nothing: it can offer an organization, but no bound. Later steps start from the best
-organization and bound so far.
+A `Proof` proves a bound, which may be the optimum. It returns a `Result`, which is immutable: the
+bound, a verified organization, and in `reductions` what the bound rests on.
+
+A `Guess` searches only some of the organizations, so it returns nothing: it can offer an
+organization, but no bound. Later steps start from the best organization and bound so far.
 """
 
 from collections.abc import Callable
@@ -49,7 +50,7 @@ class Task:
         self.instance = instance
         self.options = options
         self.reduces = options.reduce and bool(instance.targets)
-        self.has_limits = self.reduces and not instance.only_filters_steps
+        self.needs_encoding = self.reduces and not instance.only_filters_steps
 
     @cached_property
     def h(self) -> SubsetGraph:
@@ -77,7 +78,7 @@ class Task:
 
     @property
     def needs_a_guess(self) -> bool:
-        """Whether H takes long to ask a user's limits about, and the intersections can be tried."""
+        """Whether H is so large that to call a user's limits on each of its steps is slow."""
         is_large = steps_at_most(self.instance.targets) > self.options.params.cpsat.needs_a_guess
         can_guess = self.reduces and self.instance.cost.branches_at_intersections
         return can_guess and bool(self.instance.limits) and is_large
@@ -85,7 +86,7 @@ class Task:
     @cached_property
     def needs_a_start(self) -> bool:
         """Whether H is large, and nothing would be fixed in it for want of a cost to beat."""
-        if not self.has_limits or self.options.cpsat_parameters:
+        if not self.needs_encoding or self.options.cpsat_parameters:
             return False
         is_large = len(self.h.tail) > self.options.params.cpsat.needs_a_start
         return is_large and not self.options.incumbent.organization
@@ -94,7 +95,7 @@ class Task:
 class Proof(NamedTuple):
     applies: Callable[[Task], object]
     run: Callable[[Task], Result]
-    is_exact: bool = True  # it lacks a proof only if it was stopped, so no step follows it
+    is_final: bool = True  # it lacks a proof only if it was stopped, so no step follows it
     may_not_fit: bool = False  # if it is too large, the next step is tried
 
 
@@ -132,7 +133,7 @@ def _solve_unconstrained(task: Task) -> Result:
 
 STEPS = (
     Proof(lambda t: t.options.best, lambda t: list_best(t.h, t.allowed, t.options)),
-    # On the intersections, where targets may have any size.
+    # For some costs an optimum forks only at intersections of targets, so H is not needed.
     Proof(lambda t: t.options.reduce and t.instance.intersections_apply, _solve_on_intersections),
     Proof(
         lambda t: t.reduces and t.requires_an_outsider,
@@ -141,18 +142,18 @@ STEPS = (
     Proof(
         lambda t: t.can_bound_on_intersections,
         lambda t: bound_on_intersections(t.options),
-        is_exact=False,
+        is_final=False,
         may_not_fit=True,
     ),
     Guess(lambda t: t.needs_a_guess, guess_on_intersections),
     # On the chains of H, which know every limit but no rule.
     Proof(
-        lambda t: t.has_limits and not t.instance.rules,
+        lambda t: t.needs_encoding and not t.instance.rules,
         lambda t: solve_through_chains(t.h, t.allowed, t.options),
         may_not_fit=True,
     ),
     # On H itself. Under `auto`, its earlier stages have found the start.
-    Proof(lambda t: t.needs_a_start, _solve_unconstrained, is_exact=False),
+    Proof(lambda t: t.needs_a_start, _solve_unconstrained, is_final=False),
     Guess(lambda t: t.needs_a_start, find_start),
     Proof(lambda t: True, lambda t: solve_on_subsets(t.h, t.allowed, t.options)),
 )
@@ -175,7 +176,7 @@ def solve(instance: Instance, options: Options) -> Result:
             if step.may_not_fit:
                 continue
             raise
-        if step.is_exact or options.is_answered_by(result):
+        if step.is_final or options.is_answered_by(result):
             return result
         options.clock.check()
     raise AssertionError("the last step always applies")

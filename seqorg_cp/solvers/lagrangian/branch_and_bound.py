@@ -134,7 +134,7 @@ class BranchAndBound:
                 break
         if self._offer and not node.is_closed:
             seed = self._seed_of(next(self._tickets))
-            node.reroute(node.unused_costs(), self._params.reroutes, seed, clock, self._hand_on)
+            node.reroute(node.discounted_costs(), self._params.reroutes, seed, clock, self._hand_on)
             node.aim = math.inf  # its children may not hold that subtree
 
     def _hand_on(self, edges: np.ndarray) -> None:

@@ -1,8 +1,12 @@
 """Reduced-cost fixing: drop the flows that no subtree lighter than a known one can use.
 
-This is the usual Lagrangian scheme for Steiner problems (Beasley, 1989): subgradient steps for the
-bound, a heuristic that the multipliers guide, and fixing against the gap between the two. A round
-takes a few hundred passes over the flows, and there are fewer flows after each.
+A *flow* is a target and an edge that its path may take. Split each edge's cost among its flows, as
+their *multipliers*: then the targets' shortest paths under these sum to a bound (bound.py). Where a
+limit on the whole tree is a row in `dag.side`, its multiplier is one of the `prices` (prices.py).
+
+The scheme is the usual one (Beasley, 1989): subgradient steps for the bound, a heuristic that the
+multipliers guide, and fixing against the gap between the two. A round takes a few hundred passes
+over the flows, and there are fewer flows after each.
 """
 
 import math
@@ -91,7 +95,7 @@ class ReducedCostFixing:
             size, gap = self.size, self.gap
             if_used = self.raise_bound(effort.steps, patience, clock)
             if not self.is_spent:
-                guide = self.unused_costs() if number % 2 else self.multipliers
+                guide = self.discounted_costs() if number % 2 else self.multipliers
                 seed = params.seed_of(number)
                 self.reroute(guide, effort.reroutes, seed, clock, offer)
                 if offer:
@@ -141,7 +145,7 @@ class ReducedCostFixing:
 
     def _ascend(self, steps: int, patience: int, aim: float, clock: Clock) -> np.ndarray:
         cost = self.prices.costs(self.dag)
-        offset = self.prices.offset(self.dag)
+        offset = self.prices.offset(self.dag)  # what the priced costs overstate
         network = network_of(self.dag, self.flows)
         ascent = Ascent(
             aim=float(aim + offset),
@@ -161,7 +165,7 @@ class ReducedCostFixing:
         self.lower = max(self.lower, bound - offset)
         return if_used - offset
 
-    def unused_costs(self) -> np.ndarray:
+    def discounted_costs(self) -> np.ndarray:
         """Return lengths for rerouting that favour the flows which the shortest paths took."""
         return self.prices.costs(self.dag)[self.flows.edge] * (1 - self.usage)
 
@@ -243,7 +247,7 @@ class ReducedCostFixing:
         targets = flows.targets()
         passing = np.unique(targets[self.dag.head[flows.edge] == vertex])
         edges = np.unique(flows.edge[np.isin(targets, passing)])
-        edges = edges[self.dag.head[edges] <= vertex]
+        edges = edges[self.dag.head[edges] <= vertex]  # edges lead to higher vertices
 
         child = self.copy()
         child.dag = replace(self.dag, terminals=np.append(self.dag.terminals, vertex))

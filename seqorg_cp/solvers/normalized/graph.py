@@ -26,7 +26,8 @@ ROOT: Group = frozenset()
 def in_books_setting(instance: Instance) -> bool:
     """Tell whether first steps are all free and there is no constraint, as in the book.
 
-    Then the two orders of a pair differ only in the price of their second step.
+    Then the two orders of a pair differ only in the price of their second step. Under a table,
+    `free_start` still lets a first step be disallowed, so the prices are asked for too.
     """
     return (
         not instance.constraints
@@ -66,6 +67,9 @@ def problem_graph(instance: Instance, symmetric: bool, clock: Clock) -> nx.DiGra
 
 def _edge_into_pair(instance: Instance, a: str, b: str, symmetric: bool) -> dict[str, Any]:
     """Return the edge from {a} to {a, b}. It stands for the cheaper `order` of the two.
+
+    First steps are free, so it does not matter which single element the pair hangs from. Its real
+    steps are those of `order`, whichever `element` it names.
 
     If P is known to be `symmetric`, only one is evaluated, as in Corollary 2 to Theorem 4.1.
     """

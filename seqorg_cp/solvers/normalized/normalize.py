@@ -42,16 +42,16 @@ def normalize(graph: nx.DiGraph, clock: Clock) -> nx.DiGraph:
     for group in graph:
         clock.check()
         # The edges that still lack a tail, each as its head and its attributes.
-        fork: list[tuple[Vertex, Any]] = list(graph[group].items())
+        loose: list[tuple[Vertex, Any]] = list(graph[group].items())
         level = 0
-        while len(fork) > 2:
+        while len(loose) > 2:
             level += 1
-            pair_count = (len(fork) + 1) // 2  # the last may be a single edge
+            pair_count = (len(loose) + 1) // 2  # the last may be a single edge
             added = [Auxiliary(group, level, position) for position in range(1, pair_count + 1)]
-            for index, (head, edge) in enumerate(fork):
+            for index, (head, edge) in enumerate(loose):
                 normalized.add_edge(added[index // 2], head, **edge)
-            fork = [(auxiliary, {"weight": 0}) for auxiliary in added]
-        for head, edge in fork:
+            loose = [(auxiliary, {"weight": 0}) for auxiliary in added]
+        for head, edge in loose:
             normalized.add_edge(group, head, **edge)
     return normalized
 

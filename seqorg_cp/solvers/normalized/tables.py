@@ -8,7 +8,7 @@ The optimum is λ(∅, all targets). With s' = s \\ {g}, as a subtree from g hol
     edges e1, e2, to h1, h2    λ(g, s) = min [λ(h1, s1) + w(e1)] + [λ(h2, s2) + w(e2)]
 
 The minimum is over the splits of s' into s1 and s2. A bracket counts 0 if its set is empty, as its
-edge is then not taken. On m targets a vertex has up to 3^m splits: each is in s1, s2 or neither.
+edge is then not taken. A vertex has 3^m splits at most: each target is in s1, s2 or neither.
 
 In the code a set of targets is a *family*, and a bit mask. A table holds the families of the
 targets that its vertex can reach; λ is +∞ for the others.

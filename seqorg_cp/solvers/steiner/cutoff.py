@@ -48,9 +48,9 @@ class Cutoff:
 
     def at_most(self, cost: Number) -> "Cutoff":
         """Return a cutoff that is no higher than this cost. It shares the lightest tree."""
-        lower = copy(self)
-        lower.cost_to_beat = lambda: min(self.cost_to_beat(), cost)
-        return lower
+        capped = copy(self)
+        capped.cost_to_beat = lambda: min(self.cost_to_beat(), cost)
+        return capped
 
     @property
     def upper(self) -> float:
@@ -75,7 +75,7 @@ class Cutoff:
 
     def is_out_of_reach(self, lower: float) -> bool:
         """Tell whether subtrees that weigh at least `lower` hold no improvement."""
-        return lower > self.worth_finding or not self.upper
+        return lower > self.worth_finding or not self.upper  # nothing beats 0
 
     def rounded(self, lower: float) -> float:
         """Return a bound on all subtrees, given one on those worth finding."""
@@ -83,7 +83,7 @@ class Cutoff:
         return math.ceil(safe / self.unit) * self.unit if self.unit else safe
 
     def keep(self, edges: np.ndarray) -> bool:
-        """Keep this subtree unless a lighter one is known, and tell whether it beats `upper`."""
+        """Keep the lightest subtree. Tell whether it is this one, and within `upper`."""
         weight = self.dag.weight(edges)
         is_lighter = self.lightest.keep(edges, weight)
         return is_lighter and weight <= self.upper * (1 + FIXING_MARGIN)

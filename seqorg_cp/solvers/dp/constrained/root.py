@@ -1,5 +1,8 @@
 """The root: choose one column from each block, to form every member once within the limits.
 
+A *member* is a target or a required group. A *block* belongs to one edge out of the root. Each of
+its columns is a subtree behind that edge, with its members, cost and amounts, or else no subtree.
+
 Under any duals, a choice costs at least `floor` plus the reduced costs of its columns, and none of
 those is negative. So only choices within a small budget of reduced cost matter, and the budget
 grows until it holds the optimum. Within it, a DP takes the blocks one by one (states.py).
@@ -42,7 +45,7 @@ class _Origins(NamedTuple):
 
 class Root:
     def __init__(self, tables: Tables, duals: Duals | None) -> None:
-        """Duals from tables with more edges save an LP, and are nearly as good."""
+        """`duals` may be from before branching removed edges. They save an LP, and are as valid."""
         self.clock = tables.clock
         self.room = tables.graph.room
         self.members = len(tables.graph.members)
@@ -59,6 +62,7 @@ class Root:
         self.floor = math.fsum(terms)
         self.magnitude = math.fsum(map(abs, terms))  # what the floor's rounding is relative to
 
+        # Each subtree that is chosen forms a member, so no more than so many are chosen.
         dearest = np.sort(np.maximum.reduceat(self.columns.cost, starts))[-self.members :]
         self.ceiling = math.fsum(dearest)  # no choice costs more
         self.is_integral = self.ceiling < EXACT_LIMIT and not (self.columns.cost % 1).any()
@@ -99,7 +103,7 @@ class Root:
             demands = Demands(self.room, due, budget)
             states, least_cut = extended(states, columns, demands, self.clock)
             unseen = min(unseen, least_cut)
-            rows = states.labels.rows
+            rows = states.labels.rows  # in a state, REST and BRANCH point to where it came from
             trail.append(_Origins(rows[:, REST].copy(), places[rows[:, BRANCH]]))
         cost, rows = states.labels
         whole = np.flatnonzero(rows[:, FAMILY] == self.all_members)
@@ -111,7 +115,7 @@ class Root:
     def _branches(self, state: int, trail: list[_Origins]) -> Iterator[Branch]:
         for origins in reversed(trail):
             row = self.columns.rows[origins.column[state]]
-            if row[FAMILY]:
+            if row[FAMILY]:  # in a column, they name the edge and the label of its subtree
                 yield Branch(int(row[BRANCH]), int(row[REST]))
             state = origins.state[state]
 
