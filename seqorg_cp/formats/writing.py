@@ -6,6 +6,7 @@ from ..problem.instance import Instance
 from ..problem.parsing.fields import wrong
 from ..solvers.result import Result
 from .json_file import dumps
+from .mip.text import lp, mps
 from .saving import check_output, save
 from .stp import stp
 from .trees import dot, graphml, newick, steps_csv
@@ -13,7 +14,7 @@ from .trees import dot, graphml, newick, steps_csv
 TREE_WRITERS = {".csv": steps_csv, ".dot": dot, ".gv": dot, ".graphml": graphml}
 TREE_WRITERS |= dict.fromkeys((".nwk", ".newick", ".tre"), newick)
 MODEL_EXTENSIONS = (".stp", ".mps", ".lp")  # these hold the problem, and need no solution
-INSTANCE_EXTENSIONS = (".json", ".stp")
+INSTANCE_EXTENSIONS = (".json", *MODEL_EXTENSIONS)
 RESULT_EXTENSIONS = (*INSTANCE_EXTENSIONS, *TREE_WRITERS)
 
 
@@ -22,9 +23,9 @@ def write(content: Instance | Result, path: str | Path) -> None:
 
     Args:
         content: what to write.
-        path: its extension decides. .json holds the instance or the result, and .stp holds H
-            (.sap.stp for SCIP-Jack). A result's organization can also go to .csv (its steps),
-            .dot, .graphml or .nwk.
+        path: its extension decides. .json holds the instance or the result, .stp holds H
+            (.sap.stp for SCIP-Jack), and .mps or .lp the model for a MIP solver. A result's
+            organization can also go to .csv (its steps), .dot, .graphml or .nwk.
     """
     if not isinstance(content, Instance | Result):
         raise wrong("what is written", "an Instance or a Result", content)
@@ -36,4 +37,13 @@ def write(content: Instance | Result, path: str | Path) -> None:
         save(path, TREE_WRITERS[extension](content.organization))
     else:
         instance = content.instance if isinstance(content, Result) else content
-        save(path, stp(instance, for_scip_jack=str(path).lower().endswith(".sap.stp")))
+        save(path, _model(instance, path, extension))
+
+
+def _model(instance: Instance, path: str | Path, extension: str) -> str:
+    if extension == ".stp":
+        return stp(instance, for_scip_jack=str(path).lower().endswith(".sap.stp"))
+    from .mip.model import program_of  # OR-Tools is slow to import
+
+    program = program_of(instance)
+    return mps(program) if extension == ".mps" else lp(program)

@@ -1,0 +1,8 @@
+"""The CP-SAT model as a mixed-integer program, so that another solver can confirm an optimum.
+
+program     what a program is made of
+model       from an instance to its program: the names, the objective, and what is refused
+rows        CP-SAT's constraints as linear rows
+digits      a row with long coefficients as several rows with short ones
+text        the MPS and LP formats
+"""

@@ -1,0 +1,239 @@
+"""HiGHS reads and solves the MPS and LP files. It is scipy's copy, which loads beside OR-Tools."""
+
+import json
+import math
+import os
+import random
+import re
+from itertools import product
+from pathlib import Path
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from ortools.sat.python.cp_model import CpModel, Domain
+from scipy.optimize._highspy._core import HighsModelStatus, HighsStatus, _Highs
+
+from seqorg_cp import (
+    InputError,
+    Instance,
+    Limit,
+    Rule,
+    TooLarge,
+    generate,
+    read,
+    solve,
+    verify,
+    write,
+)
+from seqorg_cp.formats.mip.digits import BASE, in_short_digits
+from seqorg_cp.formats.mip.program import Row, Variable
+from seqorg_cp.formats.mip.rows import rows_of
+from tests.support import EXAMPLE, INSTANCES, constrained, instances
+
+pytestmark = pytest.mark.filterwarnings("ignore:a MIP solver may take the price")
+
+FILES = ["model.mps", "model.lp"]
+COSTS = ["unit", "size", "element", "merged", "smaller", "random", "table"]
+KINDS = [
+    *("forbid", "require", "before", "connected", "max_fanout"),
+    *("max_branch_points", "max_layers", "max_path_cost", "budget"),
+]
+
+
+def opened_by_highs(content, path):
+    write(content, path)
+    highs = _Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("mip_rel_gap", 0.0)
+    highs.setOptionValue("mip_abs_gap", 0.0)
+    assert highs.readModel(path) == HighsStatus.kOk
+    return highs
+
+
+def orders_in(path, true_names, instance):
+    """Read the tree as the file's comments say."""
+    legend = re.findall(r'^. element (\d+): (".*")$', Path(path).read_text(), re.MULTILINE)
+    elements = {number: json.loads(quoted) for number, quoted in legend}
+    steps = [re.findall(r"\d+", name) for name in true_names if name.startswith("add_")]
+    orders = {frozenset(): []}
+    for step in sorted(steps, key=len):
+        added, *group = (elements[number] for number in step)
+        orders[frozenset([*group, added])] = [*orders[frozenset(group)], added]
+    return {name: orders[target] for name, target in instance.groups.items()}
+
+
+def optimum(instance, path):
+    """Return the verified cost of HiGHS's tree, or None if HiGHS finds the file infeasible."""
+    highs = opened_by_highs(instance, path)
+    highs.run()
+    if highs.getModelStatus() == HighsModelStatus.kInfeasible:
+        return None
+    assert highs.getModelStatus() == HighsModelStatus.kOptimal
+    values = zip(highs.getLp().col_names_, highs.getSolution().col_value, strict=True)
+    true_names = [name for name, value in values if value > 0.5]
+    cost = verify(instance, orders_in(path, true_names, instance)).cost
+    assert highs.getObjectiveValue() == pytest.approx(cost, rel=1e-9, abs=1e-6)
+    return cost
+
+
+def assert_as_brute_force(instance):
+    expected = solve(instance, solver="brute").cost
+    if expected is not None:  # HiGHS cannot tell prices of 1e-9 from 0
+        expected = pytest.approx(expected, rel=1e-9, abs=1e-6)
+    for path in FILES:
+        assert optimum(instance, path) == expected
+
+
+@pytest.mark.parametrize("kind", COSTS)
+@settings(max_examples=10)
+@given(st.data())
+def test_each_cost(kind, data):
+    assert_as_brute_force(data.draw(instances(kinds=[kind])))
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@settings(max_examples=10)
+@given(st.data())
+def test_each_constraint(kind, data):
+    assert_as_brute_force(data.draw(constrained([kind])))
+
+
+@pytest.mark.parametrize("kinds", ["all", "own", "max_layers", "max_branch_points", "max_fanout"])
+def test_constraints_that_a_campaign_draws_to_bind(kinds):
+    for seed in range(10):
+        assert_as_brute_force(generate(5, 4, cost="merged", seed=seed, constraints=kinds))
+
+
+@pytest.mark.parametrize("per_order", [False, True])
+@pytest.mark.parametrize(
+    "amounts",
+    [
+        {"per_step": lambda group, element: 0.1 * len(group) * (element < "c")},
+        {"per_step": lambda group, element: 10**17 + len(group) * ord(element)},
+        {"per_group": lambda formed: formed.steps_out**2 + formed.targets_through / 3},
+        {"per_group": lambda formed: math.inf if formed.steps_out > 2 else formed.targets_through},
+    ],
+)
+def test_a_limit_is_tightened_until_nothing_keeps_it(amounts, per_order):
+    family = Instance([[*"abc"], [*"abd"], [*"bcd"], [*"ac"]], {"kind": "random", "seed": 3})
+    at_most = 10**30
+    while True:
+        limit = Limit("mine", at_most, per_order=per_order, **amounts)
+        instance = family.replace(constraints=[limit])
+        assert_as_brute_force(instance)
+        best = solve(instance, solver="brute")
+        if best.orders is None:
+            break
+        at_most = limit.used_by(best.organization) * (1 - 1e-8)
+    assert at_most < 10**30
+
+
+@pytest.mark.parametrize("path", FILES)
+@pytest.mark.parametrize(
+    ("weights", "limit", "cost"),
+    [
+        ([0.1, 0.2], 0.3, 1),
+        ([0.1, 0.2], 0.3 * (1 - 1e-9), 1),
+        ([0.1, 0.2], 0.3 * (1 - 3e-9), None),
+        ([10**12, 10**12 + 1], 2 * 10**12 + 1, 1),
+        ([10**12, 10**12 + 1], 2 * 10**12, None),
+    ],
+)
+def test_a_limit_has_our_tolerance_and_not_the_solvers(path, weights, limit, cost):
+    budget = {"kind": "budget", "cost": {"kind": "element", "first": "charged"}, "limit": limit}
+    weights = dict(zip("ab", weights, strict=True))
+    assert optimum(Instance([["a", "b"]], weights=weights, constraints=[budget]), path) == cost
+
+
+@pytest.mark.parametrize("path", FILES)
+def test_a_limit_one_below_millions_of_rows(path):
+    tpch = read(INSTANCES / "tpch.json")
+    plan = solve(tpch).organization
+    slowest = max(map(plan.path_cost, plan.orders))
+    faster = tpch.replace(constraints=[{"kind": "max_path_cost", "limit": slowest - 1}])
+    assert optimum(faster, path) == solve(faster).cost > plan.cost
+
+
+@pytest.mark.parametrize("path", FILES)
+def test_prices_keep_every_digit(path):
+    weights = {"a": 1 / 3, "b": 2**52 + 1, "c": 1.2345678901234567e-5}
+    instance = Instance([["a"], ["b"], ["c"]], "element", first="charged", weights=weights)
+    assert list(opened_by_highs(instance, path).getLp().col_cost_) == list(weights.values())
+
+
+@pytest.mark.parametrize("path", FILES)
+def test_any_names_are_legal(path):
+    awkward = ["e1", "End", "a b", "x\\ <= 3", "*'\"$", "größe"]
+    limit = Limit("two\nEnd\n" + "long " * 400, 9, per_step=lambda group, element: 1)
+    instance = Instance([awkward[:4], awkward[2:]], name="ENDATA\nRHS", constraints=[limit])
+    assert optimum(instance, path) == 5
+    assert max(map(len, Path(path).read_text(encoding="ascii").splitlines())) < 255
+
+
+@pytest.mark.parametrize("path", FILES)
+def test_nothing_to_build_and_no_way_to_build(path):
+    assert optimum(Instance([]), path) == 0
+    assert optimum(Instance([[]]), path) == 0
+    for constraint in (
+        {"kind": "forbid", "group": ["a1", "a2", "a3"]},
+        {"kind": "require", "group": ["a1", "a4"]},
+    ):
+        assert optimum(EXAMPLE.replace(constraints=[constraint]), path) is None
+
+
+def test_a_result_gives_the_file_of_its_instance():
+    write(EXAMPLE, "instance.lp")
+    write(solve(EXAMPLE), "result.LP")
+    assert Path("result.LP").read_text() == Path("instance.lp").read_text()
+
+
+@pytest.mark.parametrize(
+    ("instance", "error", "message"),
+    [
+        (EXAMPLE.replace(constraints=[Rule("mine", lambda model: None)]), InputError, '"mine"'),
+        (Instance([[*"abc"]], {"kind": "size", "prices": [0, 2**52, 2**52]}), TooLarge, "2.53"),
+        (Instance([range(16)]), TooLarge, "too large for an MPS"),
+        (Instance([range(100)]), TooLarge, "too large for an MPS"),
+    ],
+)
+def test_a_refusal_writes_nothing(instance, error, message):
+    with pytest.raises(error, match=message):
+        write(instance, "model.mps")
+    assert not os.listdir()
+
+
+def test_a_negligible_price_is_warned_of():
+    with pytest.warns(UserWarning, match="1e-09"):
+        write(EXAMPLE.replace(cost=lambda group, element: 1e-9), "model.lp")
+
+
+def test_a_constraint_without_a_translation_is_refused():
+    cp = CpModel()
+    x, y, z = (cp.new_bool_var(name) for name in "xyz")
+    cp.add_bool_xor(x, y)
+    cp.add(x + y <= 1).only_enforce_if(z)
+    cp.add_exactly_one(x, y).only_enforce_if(z)
+    cp.add_linear_expression_in_domain(x + y, Domain.from_values([0, 2]))
+    for constraint in cp.proto.constraints:
+        with pytest.raises(InputError, match="no linear form"):
+            list(rows_of(constraint))
+
+
+def holds(row, values):
+    total = sum(coefficient * values[place] for place, coefficient in row.terms.items())
+    return {"<=": total <= row.bound, "=": total == row.bound, ">=": total >= row.bound}[row.sense]
+
+
+@pytest.mark.parametrize("sense", ["<=", "=", ">="])
+def test_short_digits_keep_the_solutions(sense):
+    draw = random.Random(sense)
+    for _ in range(20):
+        terms = {place: draw.randint(-(10**8), 10**8) for place in range(2)}
+        row = Row("long", terms, sense, sum(terms.values()) + draw.randint(-1, 1))
+        variables = [Variable("x", 0, 1), Variable("y", -1, 2)]
+        rows = list(in_short_digits(row, variables))
+        assert all(abs(factor) <= BASE for each in rows for factor in each.terms.values())
+        points = list(product(*(range(each.least, each.most + 1) for each in variables)))
+        kept = {point[:2] for point in points if all(holds(each, point) for each in rows)}
+        assert kept == {point for point in product([0, 1], [-1, 0, 1, 2]) if holds(row, point)}
