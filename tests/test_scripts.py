@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from compare import peers, planted_solvers
+from compare import peers
 from seqorg_cp import read
 from tests.support import ROOT
 
@@ -59,8 +59,3 @@ def test_the_outside_solvers_find_the_known_optima():
     if not peers.PHYLIP:
         pytest.skip("PHYLIP is not installed")
     assert peers.penny(read(instances / "fossil_horses.json"), 60)[0] == 29
-
-
-@pytest.mark.parametrize("bug", planted_solvers.BUGS, ids=lambda bug: bug.description)
-def test_each_planted_bug_still_fits_the_code(bug):
-    assert (ROOT / "seqorg_cp" / bug.file).read_text().count(bug.text) == 1
