@@ -105,6 +105,7 @@ class CpsatParams:
     lp_alone: float = 0.25  # seconds for its LP search, which most small models need at most
     cores_first: float = 4  # seconds for its core-guided search, which wins on near ties
     start_seconds: float = 15  # for a first organization under limits, which lets flows be fixed
+    tiny: int = 500  # steps: CP-SAT needs no start, and where there is none, looking takes seconds
     needs_a_start: int = 5000  # steps: a smaller model is solved before that search stalls
     needs_a_guess: int = 10**6  # steps: a larger H takes long to ask a user's function about
     fixing: FixingParams = FixingParams()

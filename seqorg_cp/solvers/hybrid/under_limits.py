@@ -78,7 +78,8 @@ def solve_through_chains(h: SubsetGraph, allowed: np.ndarray, options: Options) 
         relaxed = search.run(report_to(incumbent))
         outcome = _of_the_instance(relaxed, search, incumbent)
         if relaxed.is_proof and not outcome.is_proof:
-            if params.uses_heuristics and search.has_found_a_tree:
+            is_worth_a_start = search.has_found_a_tree and len(h.tail) > params.tiny
+            if params.uses_heuristics and is_worth_a_start:
                 find_start(options)
             on_h = problem_on_h(h, h.dag.select(np.flatnonzero(allowed)), incumbent)
             report = report_to(incumbent)
