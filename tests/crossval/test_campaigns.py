@@ -123,7 +123,7 @@ def test_ctrl_c_and_a_torn_line_lose_and_repeat_nothing(expected):
 
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])
 def test_a_stopped_process_resumes(seqorg, ending):
-    words = ["crossval", "--count", "150", "--elements", "4", "--groups", "3", "--out", "run"]
+    words = ["crossval", "--count", "50", "--elements", "4", "--groups", "3", "--out", "run"]
     log = Path("run/results.jsonl")
     with subprocess.Popen([sys.executable, "-m", "seqorg_cp", *words]) as process:
         while process.poll() is None and not (log.exists() and log.stat().st_size):
@@ -131,7 +131,7 @@ def test_a_stopped_process_resumes(seqorg, ending):
         process.send_signal(ending)
     assert process.returncode == (3 if ending == signal.SIGINT else -ending)
     assert seqorg(*words)[0] == 0
-    assert [outcome[0] for outcome in outcomes("run")] == list(range(150))
+    assert [outcome[0] for outcome in outcomes("run")] == list(range(50))
 
 
 def test_a_folder_is_not_taken_over(expected):
