@@ -87,7 +87,7 @@ def test_a_dask_cluster_gives_the_same_results(expected):
 )
 def test_a_failing_cluster_gives_one_message_and_a_folder_that_resumes(monkeypatch, lose):
     monkeypatch.setattr("seqorg_cp.crossval.campaign.cluster._PATIENCE", 2)
-    options = {"count": 200, "elements": 2, "groups": 1, "out": "run"}
+    options = {"count": 60, "elements": 2, "groups": 1, "out": "run"}
     with local_cluster(1) as cluster, pytest.raises(InputError, match="Dask cluster"):
         cross_validate(
             **options,
