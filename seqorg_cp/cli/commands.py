@@ -11,7 +11,7 @@ from ..checker import EXIT_CODES
 from ..formats.json_file import dumps
 from ..formats.reading import read_result
 from ..formats.saving import check_output, save
-from ..formats.writing import RESULT_EXTENSIONS, TREE_WRITERS
+from ..formats.writing import MODEL_EXTENSIONS, RESULT_EXTENSIONS, TREE_WRITERS
 from ..problem.errors import InputError, InvalidOrganization, located, warn
 from ..problem.numbers import Number, differ, show
 from ..problem.parsing.fields import as_number
@@ -47,8 +47,8 @@ def solve(args: Namespace) -> Output:
         from ..views.pictures.graph_plot import drawable, plot_both_graphs
 
         drawable(instance)  # refuses now, and not after a long solve
-    for path in [path for path in extensions if extensions[path] == ".stp"]:
-        api.write(instance, path)  # H needs no solution
+    for path in [path for path in extensions if extensions[path] in MODEL_EXTENSIONS]:
+        api.write(instance, path)  # a model needs no solution
         del extensions[path]
     with ProgressLine() as line:
         result = api.solve(

@@ -110,7 +110,7 @@ def _solve(command: argparse.ArgumentParser) -> None:
     add("--seed N", _SEED, type=int, default=0)
     add("--best K", "list K distinct organizations, cheapest first", type=int)
     add("--start RESULT", 'start from the "orders" in this JSON file')
-    formats = ".json, .csv, .dot, .graphml or .nwk, or H as .stp or .sap.stp"
+    formats = ".json, .csv, .dot, .graphml or .nwk, or the model as .mps, .lp, .stp or .sap.stp"
     add("--out FILE", f"write the result as {formats}", repeats=True)
     add("--certificate FILE", "write a proof for checker.py, as .json or .json.gz")
     add("--plot PICTURE", "draw the organization as .png, .svg or .pdf")

@@ -186,3 +186,11 @@ def test_verify_says_that_optimality_was_not_checked(seqorg):
     _, content, message = seqorg("verify", EXAMPLE_FILE, "claim.json", "--json")
     assert content == {"valid": True, "cost": 4, "reason": None}
     assert "optimality was not checked" in message
+
+
+@pytest.mark.parametrize("name", ["model.mps", "model.lp"])
+def test_the_model_is_written_even_if_the_solve_is_refused(seqorg, name):
+    limit = '{"kind": "max_fanout", "limit": 1}'
+    words = ["solve", EXAMPLE_FILE, "--constraint", limit, "--solver", "normalized", "--out", name]
+    assert seqorg(*words)[0] == 2
+    assert Path(name).read_text().strip().lower().endswith(("endata", "end"))
