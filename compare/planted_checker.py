@@ -102,9 +102,7 @@ RULES = {
             "range(first + (len(edges) > 2), len",
         ),
         Bug(
-            "intersections are left out",
-            "{target & group for group in groups} | {target}",
-            "{target}",
+            "a vertex has only one edge in", "sorted(prices.items())", "sorted(prices.items())[:1]"
         ),
         Bug("the theorem takes constraints", " or instance.is_constrained:", ":"),
         Bug(
@@ -183,9 +181,9 @@ RULES = {
             "from_root:\n                continue",
         ),
         Bug(
-            "the last path is lost",
-            "        return paths\n",
-            "        return paths[:-1] or paths\n",
+            "a lone edge counts as no path",
+            "not in from_root:",
+            "not in from_root or len(edges) == 1:",
         ),
     ],
     "children": [

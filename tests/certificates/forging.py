@@ -10,12 +10,13 @@ import math
 import random
 from fractions import Fraction
 from functools import cache
-from itertools import combinations, pairwise
+from itertools import combinations, islice, pairwise
 
 from seqorg_cp import Instance, checker, solve
 
 ELEMENTS = "abcd"
 COSTS = ["unit", "size", "element", "merged", "smaller", "table"]
+MOST_NODES = 1000  # under a faulty checker the branching may never end
 FINE_SCALE = 60  # rounding then loses less than the unit of decimal prices, or the tolerance
 
 
@@ -93,7 +94,8 @@ def forged(rng, spec, claim, graph_kind, exponent=FINE_SCALE):
         most = checker.longest_cheap_tree(checker.number(claim, "it"), graph.unit(), scale)
     proof = checker.Proof(graph, graph.lengths(scale), most)
     root = proof.without_dead_ends(list(map(checker.Path, graph.terminals, graph.inside)))
-    return certificate(spec, orders, claim, list(_nodes(rng, proof, root)), graph_kind, exponent)
+    nodes = list(islice(_nodes(rng, proof, root), MOST_NODES))
+    return certificate(spec, orders, claim, nodes, graph_kind, exponent)
 
 
 def _nodes(rng, proof, root):

@@ -77,6 +77,30 @@ def test_every_optimum_can_be_proven(kind):
             assert cost == (pytest.approx(optimum, rel=ROUNDING) if orders else None), seed
 
 
+def test_a_child_holds_each_tree_of_its_parent_however_the_paths_edges_differ():
+    """Rounds seldom leave two terminals different ways to one vertex, so the sets are drawn."""
+    groups = {"f": list("abc"), "g": list("abd"), "h": list("abcd")}
+    graph = checker.Graph(checker.Instance({"groups": groups}), "subsets")
+    proof = checker.Proof(graph, [], math.inf)
+    rng = random.Random(0)
+
+    def path_to(vertex):
+        return [*path_to(graph.tail[last_edge[vertex]]), last_edge[vertex]] if vertex else []
+
+    for _ in range(100):
+        shuffled = rng.sample(range(len(graph.head)), len(graph.head))
+        last_edge = {graph.head[edge]: edge for edge in shuffled}
+        formed = {graph.head[edge] for end in graph.terminals for edge in path_to(end)}
+        node = [
+            checker.Path(end, [e for e in inside if e in path_to(end) or rng.random() < 0.5])
+            for end, inside in zip(graph.terminals, graph.inside, strict=True)
+        ]
+        for vertex in range(1, len(graph.groups)):
+            child = (proof.through if vertex in formed else proof.without)(node, vertex)
+            assert child
+            assert all(set(path_to(end)) <= set(edges) for end, edges in child)
+
+
 def test_infeasibility_cannot_be_forged():
     for seed in range(30):
         spec = random_spec(seed)
