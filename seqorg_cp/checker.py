@@ -617,8 +617,9 @@ def report(certificate: Any) -> tuple[dict[str, Any], str]:
         return dict(NOTHING_PROVEN), f"invalid: {fault}"
     spec = certificate["instance"]
     elements = set().union(*spec["groups"].values())
+    title = f"instance {spec['name']!r:.80}" if spec.get("name") else "instance"
     lines = [
-        f"instance {spec.get('name', 'without a name')!r:.80}: {len(spec['groups'])} targets, "
+        f"{title}: {len(spec['groups'])} targets, "
         f"{len(elements)} elements, {spec.get('cost', {'kind': 'unit'})['kind']} cost, "
         f"{len(spec.get('constraints', []))} constraints"
     ]
