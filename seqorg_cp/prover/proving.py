@@ -23,8 +23,8 @@ from .recording import Ledger, Node, RecordedFixing
 from .statement import Statement, too_large_to_certify
 from .tree import listed_nodes, proven_length
 
-_BYTES_PER_MULTIPLIER = 10  # with its gap, under integer costs
-_SECONDS_PER_MULTIPLIER = 6e-7  # to write and pack it
+_SECONDS_PER_BYTE = 1e-7  # to write and pack it
+_SHARE_OF_LIMITS = 0.5  # the checker's: it also gets the instance, and the open nodes' last rounds
 
 
 class _StoppableGraph(checker.Graph):
@@ -104,9 +104,9 @@ def _search(uncontracted: Dag, graph: checker.Graph, goal: Goal, options: Option
 
     def go_on_from(length: float) -> None:
         incumbent.raise_bound(goal.claim_for(length), "prover")
-        is_full = ledger.multipliers * _BYTES_PER_MULTIPLIER > checker.MAX_BYTES / 2
-        must_be_written = ledger.multipliers * _SECONDS_PER_MULTIPLIER > clock.remaining
-        if is_full or must_be_written or ledger.pairs > checker.MAX_WORK / 2:
+        fullness = max(ledger.bytes / checker.MAX_BYTES, ledger.pairs / checker.MAX_WORK)
+        must_be_written = ledger.bytes * _SECONDS_PER_BYTE > clock.remaining
+        if fullness > _SHARE_OF_LIMITS or must_be_written:
             raise Stopped
 
     node = Node()

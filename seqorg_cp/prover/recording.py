@@ -24,6 +24,8 @@ from .lp import optimal_multipliers
 # bound and the cutoff, divided by the number of terminals and by one of these.
 _COARSE = 2  # tried first for a round that closes its node, as short numbers keep the file small
 _FINE = 32
+_BYTES_BESIDES = 3  # for a multiplier's gap and two commas
+_BYTES_PER_TERMINAL = 60  # far more than its two lists take, as the checker limits their number too
 _STALLED = 0.7  # an ascent that leaves this much of the distance to the cutoff
 
 
@@ -33,6 +35,11 @@ class Round(NamedTuple):
     start: np.ndarray  # by terminal: where its edges begin
     edges: np.ndarray  # as the checker numbers them
     multipliers: np.ndarray  # to be multiplied by the factor
+
+    @property
+    def bytes(self) -> int:
+        digits = len(str(self.multipliers.max(initial=0)))
+        return len(self.edges) * (digits + _BYTES_BESIDES) + len(self.start) * _BYTES_PER_TERMINAL
 
     def to_dict(self) -> dict[str, Any]:
         cuts = self.start[1:-1]
@@ -61,7 +68,7 @@ class Ledger:
         self.params = params
         self._vertex_count = graph.vertex_count
         self._keys = graph.head * graph.vertex_count + graph.tail  # ascending
-        self.multipliers = 0  # in the recorded rounds
+        self.bytes = 0  # of the recorded rounds, roughly
         self.pairs = 0  # that the checker goes through
 
     def numbers(self, dag: Dag, edges: np.ndarray) -> np.ndarray:
@@ -104,7 +111,7 @@ class RecordedFixing(ReducedCostFixing):
             params.kept_at_large_root if is_large else params.kept
         ):
             self.node.rounds.append(self._latest)
-            self.ledger.multipliers += len(self._latest.edges)
+            self.ledger.bytes += self._latest.bytes
             self.keep(kept)
             self.node.is_empty = self.lower == math.inf
 
