@@ -10,12 +10,12 @@ import seqorg_cp as api
 from ..checker import EXIT_CODES
 from ..formats.json_file import dumps
 from ..formats.reading import read_result
-from ..formats.saving import check_output, save
 from ..formats.writing import MODEL_EXTENSIONS, RESULT_EXTENSIONS, TREE_WRITERS
 from ..problem.errors import InputError, InvalidOrganization, located, warn
 from ..problem.numbers import Number, differ, show
 from ..problem.parsing.fields import as_number
 from ..problem.verifier import unchecked_rules
+from ..saving import check_output, save
 from ..views.solution import instance_text, result_text, sweep_text
 from . import inputs
 from .exit_codes import BY_STATUS, FAILED, SUCCEEDED, UNPROVEN

@@ -10,8 +10,8 @@ from weakref import WeakKeyDictionary
 from ..problem.calling import users_code
 from ..problem.constraints import OwnConstraint
 from ..problem.errors import InputError
+from ..saving import save
 from .pickling import pickled
-from .saving import save
 
 _FROZEN = '''"""The rules of a failure, as they were then."""
 

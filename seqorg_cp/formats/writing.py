@@ -4,10 +4,10 @@ from pathlib import Path
 
 from ..problem.instance import Instance
 from ..problem.parsing.fields import wrong
+from ..saving import check_output, save
 from ..solvers.result import Result
 from .json_file import dumps
 from .mip.text import lp, mps
-from .saving import check_output, save
 from .stp import stp
 from .trees import dot, graphml, newick, steps_csv
 

@@ -9,11 +9,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ..formats.saving import check_output, save
 from ..problem.errors import SolverError, TooLarge
 from ..problem.numbers import Number, exceeds, show
 from ..prover.certificate import Proven, bound_of_zero
 from ..prover.statement import Statement, statement_of
+from ..saving import check_output, save
 from ..solvers.clock import Clock, Stopped, off_the_clock
 from ..solvers.contract import Options
 from ..solvers.incumbent import Incumbent

@@ -14,8 +14,8 @@ from filelock import BaseFileLock, FileLock, Timeout
 
 from ...formats.decoding import read_text
 from ...formats.json_file import dumps, parse_json
-from ...formats.saving import save
 from ...problem.errors import InputError, located, warn
+from ...saving import save
 from ...solvers.result import FORMAT_VERSION
 from ...version import VERSION
 from ..record import Record

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from functools import cache, partial
 from pathlib import Path
 
-from ...formats.saving import save
 from ...portfolio.improver import load_improvers
 from ...portfolio.loading import load
 from ...problem.errors import InputError, located, warn
 from ...problem.instance import Instance
+from ...saving import save
 from ...solvers.clock import Clock
 from ...views.comparison import failure_text
 from ..candidate.choice import Candidate

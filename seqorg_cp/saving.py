@@ -6,7 +6,7 @@ import uuid
 from collections.abc import Collection
 from pathlib import Path
 
-from ..problem.errors import InputError, located
+from .problem.errors import InputError, located
 
 
 def check_output(path: str | Path, extensions: Collection[str]) -> str:
