@@ -24,7 +24,9 @@ from .statement import Statement, too_large_to_certify
 from .tree import listed_nodes, proven_length
 
 _SECONDS_PER_BYTE = 1e-7  # to write and pack it
-_SHARE_OF_LIMITS = 0.5  # the checker's: it also gets the instance, and the open nodes' last rounds
+# Of the checker's limits: it also gets the instance and the open nodes' last rounds. And a proof
+# that is given up there is still small enough to mail, at under 20 MB packed.
+_SHARE_OF_LIMITS = 0.4
 
 
 class _StoppableGraph(checker.Graph):
