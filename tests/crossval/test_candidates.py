@@ -270,3 +270,12 @@ def test_a_candidate_may_put_its_cost_into_an_instance(general):
     )
     for instance in (with_holes, EXAMPLE.replace(cost="merged", first="charged")):
         check(instance, candidate=by_our_dp, general=general).assert_agreed()
+
+
+@pytest.mark.parametrize("cost", [0, 3, 100])
+def test_an_invalid_organization_is_called_that_whatever_its_cost(cost):
+    def cut_short(groups, _):
+        return cost, [sorted(group)[:-1] for group in groups]
+
+    [failure] = check(EXAMPLE, candidate=cut_short).failures
+    assert failure["reason"].startswith("the candidate's answer is invalid")

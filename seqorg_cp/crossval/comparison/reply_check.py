@@ -1,4 +1,4 @@
-"""What is wrong with a candidate's reply: its table, its cost or its orders, in that order."""
+"""What is wrong with a candidate's reply: invalid orders come first, then its table and its cost."""
 
 import math
 
@@ -25,10 +25,17 @@ def judge_reply(
         return Verdict(word, f"the candidate {reply.problem}", symptom)
 
     on_table = _judge_table(reply, request, solvers)
-    if on_table and on_table.word == "disagreed":
+    is_table_wrong = on_table is not None and on_table.word == "disagreed"
+    try:
+        on_orders = _judge_cost_of_orders(reply, request)
+    except InvalidOrganization as fault:
+        reason = f"the candidate's answer is invalid, as its orders are no organization: {fault}"
+        if on_table and is_table_wrong:  # its entry may be the cause
+            return on_table._replace(reason=f"{reason}; {on_table.reason}")
+        return Verdict("disagreed", reason, f"orders: {fault.kind}")
+    if is_table_wrong:
         return on_table
 
-    on_orders = _judge_orders(reply, request)
     against = contradiction(reply.value, runs, request.cost.true_cost.is_integral)
     if against:
         besides = f"; {on_orders.reason}" if on_orders else ""
@@ -48,15 +55,12 @@ def _judge_table(reply: Reply, request: Request, solvers: ComparedSolvers) -> Ve
         return Verdict("undecided", f"the candidate's table was not checked: {why}")
 
 
-def _judge_orders(reply: Reply, request: Request) -> Verdict | None:
+def _judge_cost_of_orders(reply: Reply, request: Request) -> Verdict | None:
+    """Raise InvalidOrganization if they have none."""
     if reply.orders is None or reply.value is None:
         return None
     orders = dict(zip(request.names, reply.orders, strict=True))
-    try:
-        cost = verified(request.instance, orders).cost
-    except InvalidOrganization as fault:
-        reason = f"the candidate's orders are no organization: {fault}"
-        return Verdict("disagreed", reason, f"orders: {fault.kind}")
+    cost = verified(request.instance, orders).cost
     if matches(reply.value, cost, request.cost.true_cost.is_integral):
         return None
     reason = f"the candidate's orders cost {show(cost)}, not the {show(reply.value)} that it says"
