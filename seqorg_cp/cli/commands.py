@@ -23,7 +23,7 @@ from .progress import ProgressLine
 from .verifying import read_certificate, verify_certificate
 
 _CANDIDATE = ("candidate", "candidate_command", "general")
-_FOR_A_CANDIDATE = (*_CANDIDATE, "time_limit")
+_FOR_A_CANDIDATE = (*_CANDIDATE, "candidate_kind", "time_limit")
 
 
 class Output(NamedTuple):

@@ -89,7 +89,7 @@ def _crossval(command: argparse.ArgumentParser) -> None:
     add("--out DIR", "keep a log and a report here; the same command resumes")
     add("--model FILE.py", _MODEL, repeats=True)
     _random_instances(command, "run only instance I of the campaign")
-    _candidate(command)
+    _candidate_to_run(command)
 
 
 def _check(command: argparse.ArgumentParser) -> None:
@@ -98,7 +98,7 @@ def _check(command: argparse.ArgumentParser) -> None:
     add("--time-limit SECONDS", "per solver", type=float)
     add("--all-runs", "list every solver's run")
     _instance(command)
-    _candidate(command)
+    _candidate_to_run(command)
 
 
 def _solve(command: argparse.ArgumentParser) -> None:
@@ -181,9 +181,16 @@ def _random_instances(command: argparse.ArgumentParser, index_help: str) -> None
     add("--index I", index_help, type=int)
 
 
-def _candidate(command: argparse.ArgumentParser, title: str = "your own solver") -> None:
+def _candidate_to_run(command: argparse.ArgumentParser) -> None:
+    add = _candidate(command, "your own solver")
+    kinds = "exact (default), heuristic (may be above the optimum) or bound (may be below)"
+    add("--candidate-kind KIND", kinds)
+
+
+def _candidate(command: argparse.ArgumentParser, title: str) -> Callable[..., None]:
     add = _adder(command, title)
     add("--candidate FILE.py:FUNCTION", "solve(groups, cost) returns the cost, and perhaps more")
     add("--candidate-command CMD", "reads an instance and prints the optimum")
     beyond = "repeated and empty targets, charged first steps, asymmetric pairs, disallowed steps"
     add("--general", f"go beyond the book's setting: {beyond}")
+    return add

@@ -19,12 +19,12 @@ from .campaign.drawing import drawn_first, drawn_sizes, larger_sizes
 from .campaign.folder import Folder, new_run_folder
 from .campaign.runner import Runner
 from .campaign.task import Task
-from .candidate.choice import make_candidate
+from .candidate.choice import check_kind, make_candidate
 from .comparison.comparator import Comparator
 from .comparison.failures import save_failure
 from .comparison.solvers import ComparedSolvers
 from .instances.generator import Constraints, Costs, Generator, Shapes, Span
-from .record import Record
+from .record import CandidateKind, Record
 from .summary import Summary
 from .user_code.callback import CallbackFailed, guarded
 
@@ -50,6 +50,7 @@ def cross_validate(
     rules: Iterable[Limit | Rule] = (),
     candidate: str | Callable[..., Any] | None = None,
     candidate_command: str | None = None,
+    candidate_kind: CandidateKind = "exact",
     general: bool = False,
     time_limit: float | None = None,
     max_failures: int | None = None,
@@ -75,6 +76,8 @@ def cross_validate(
         rules: your own `Limit`s and `Rule`s, added to every instance.
         candidate: your own solver, as a function or as "FILE.py:FUNCTION".
         candidate_command: your own solver, as a shell command.
+        candidate_kind: a "heuristic" may be above the optimum, and a "bound" below it. The
+            summary then has `ratios`.
         general: give the candidate instances beyond the book's setting.
         time_limit: seconds per solver and instance.
         max_failures: end the campaign at this many failures.
@@ -88,6 +91,7 @@ def cross_validate(
     if not all(isinstance(rule, OwnConstraint) for rule in own_rules):
         raise wrong("the rules", "Limit or Rule objects", own_rules)
     users_solver = make_candidate(candidate, candidate_command, general, echo=index is not None)
+    check_kind(candidate_kind, users_solver)
 
     larger = None
     if sizes := larger_sizes(elements, groups, own_rules):
@@ -103,7 +107,7 @@ def cross_validate(
     solvers = ComparedSolvers(
         seconds or _SOLVER_SECONDS, is_campaign=True, stresses=not users_solver
     )
-    comparator = Comparator(solvers, users_solver, seconds or _CANDIDATE_SECONDS)
+    comparator = Comparator(solvers, users_solver, seconds or _CANDIDATE_SECONDS, candidate_kind)
     task = Task(generator, larger, own_rules, comparator)
     most = math.inf if max_failures is None else as_whole(max_failures, "the most failures", 1)
     folder = None if out is None else Folder(out)
@@ -115,6 +119,7 @@ def check(
     *,
     candidate: str | Callable[..., Any] | None = None,
     candidate_command: str | None = None,
+    candidate_kind: CandidateKind = "exact",
     general: bool = False,
     time_limit: float | None = None,
     progress: Progress | None = None,
@@ -128,6 +133,8 @@ def check(
         instance: the family to compare them on.
         candidate: your own solver, as a function or as "FILE.py:FUNCTION".
         candidate_command: your own solver, as a shell command.
+        candidate_kind: a "heuristic" may be above the optimum, and a "bound" below it. The
+            summary then has `ratios`.
         general: give the candidate instances beyond the book's setting.
         time_limit: seconds per solver and instance.
         progress: called at the start and ten times a second, with a solver's seconds, best cost
@@ -136,12 +143,13 @@ def check(
     """
     check_instance(instance)
     users_solver = make_candidate(candidate, candidate_command, general, echo=True)
+    check_kind(candidate_kind, users_solver)
     seconds = as_seconds(time_limit)
     if progress:
         progress(0.0, None, None)  # so that a slip in it shows however quick the solvers are
     solvers = ComparedSolvers(seconds, progress=guarded(progress) if progress else None)
-    comparator = Comparator(solvers, users_solver, seconds or _SOLVER_SECONDS)
-    summary = Summary(1, all_runs=all_runs)
+    comparator = Comparator(solvers, users_solver, seconds or _SOLVER_SECONDS, candidate_kind)
+    summary = Summary(1, all_runs=all_runs, candidate_kind=candidate_kind)
     try:
         record = comparator.record_once(instance)
         if record["symptom"]:

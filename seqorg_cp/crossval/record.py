@@ -1,11 +1,14 @@
 """One line of a campaign's log, as format 1 stores it."""
 
+import math
 from typing import Any, Literal, NotRequired, TypedDict
 
 from ..problem.numbers import Number
+from ..solvers.result import SIDES
 
 CERTIFICATE = "certificate"  # among the answers: what the checker has accepted
 
+CandidateKind = Literal["exact", "heuristic", "bound"]
 Word = Literal["agreed", "disagreed", "undecided", "apart"]
 Effect = Literal["changed", "infeasible", "unchanged", "unknown"]  # of constraints on the optimum
 
@@ -37,4 +40,22 @@ class Record(TypedDict):
     orders: NotRequired[dict[str, list[str]]]  # on which a rule's encoding and check differ
     is_on_larger: NotRequired[bool]  # that is in the larger family that goes with this instance
     entry: NotRequired[dict[str, Any]]  # of the candidate's table, if one is to blame
+    ratio: NotRequired[float]  # of a heuristic's or a bound's cost to the optimum
+    unchecked: NotRequired[list[str]]  # what its agreement leaves open
     failure: NotRequired[dict[str, Any]]  # as in the summary's JSON
+
+
+def proven_optimum(record: Record) -> Number | None:
+    """Return what a side has proven and no solver contradicts. Infeasible is +∞."""
+    if record["symptom"] == "solver":
+        return None
+    for name, answer in record["answers"].items():
+        is_of_a_side = any(name in names for names in SIDES.values())
+        if is_of_a_side and answer["status"] in ("optimal", "infeasible"):
+            return value_of(answer)
+    return None
+
+
+def value_of(answer: Answer) -> Number:
+    value = answer.get("objective", answer.get("cost"))
+    return math.inf if value is None else value

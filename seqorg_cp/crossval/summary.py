@@ -9,7 +9,8 @@ from ..solvers.result import FORMAT_VERSION
 from ..version import VERSION
 from ..views.comparison import comparison_text
 from ..views.text import counted
-from .record import CERTIFICATE, Record
+from .ratios import RatioTally
+from .record import CERTIFICATE, CandidateKind, Record
 
 MAX_LISTED = 1000
 
@@ -38,12 +39,17 @@ class Summary:
     Args:
         planned: the number of instances to be run.
         all_runs: let the text list every run, and not only those that decide.
+        candidate_kind: for a "heuristic" or a "bound", it keeps `ratios`.
     """
 
-    _all_runs = False  # these two are for the pickles of earlier releases
+    _all_runs = False  # these are for the pickles of earlier releases
     certified = 0
+    ratio_tally: RatioTally | None = None
+    _symptoms: frozenset[str] = frozenset()  # of the failures
 
-    def __init__(self, planned: int, *, all_runs: bool = False) -> None:
+    def __init__(
+        self, planned: int, *, all_runs: bool = False, candidate_kind: CandidateKind = "exact"
+    ) -> None:
         self.planned = planned
         self.instances = 0
         self.agreed = 0
@@ -53,6 +59,7 @@ class Summary:
         self.failed = 0  # those that disagreed, or on which the candidate hung or starved
         self.plain_model = 0
         self._all_runs = all_runs
+        self.ratio_tally = None if candidate_kind == "exact" else RatioTally(candidate_kind)
         self.history = History()
         self.failures: list[dict[str, Any]] = []
         self._open: list[dict[str, Any]] = []  # the undecided that are no failures
@@ -80,6 +87,10 @@ class Summary:
         self._last_answers = record["answers"]
         for label, counts in record.get("rules", {}).items():
             self._by_rule[label].update(counts)
+        if self.ratio_tally:
+            self.ratio_tally.add(record)
+        for remark in record.get("unchecked", []):
+            self._remark(remark)
         if verdict == "apart":
             self._remark(f"counted apart: {record['reason']}")
         if obstacle := record.get("rules_obstacle"):
@@ -95,10 +106,19 @@ class Summary:
             self._by_solver[name].update(ran=ran, finished=finished, seconds=seconds)
         if "failure" in record:
             self.failed += 1
+            self._symptoms |= {record["symptom"]}
             if len(self.failures) < MAX_LISTED:
                 self.failures.append(record["failure"])
         elif verdict == "undecided" and len(self._open) < MAX_LISTED:
             self._open.append({"index": record["index"], "reason": record["reason"]})
+
+    @property
+    def ratios(self) -> dict[str, Any] | None:
+        """The cost of a heuristic or a bound over the optimum, as in the JSON.
+
+        It has "worst", "mean", "share_optimal", and "instance": the file of the worst case, shrunk.
+        """
+        return self.ratio_tally.to_dict() if self.ratio_tally else None
 
     @property
     def verdicts(self) -> str:
@@ -141,6 +161,8 @@ class Summary:
             "solvers": _table(self._by_solver, ("ran", "finished", "seconds")),
             "notes": self._notes(),
         }
+        if self.ratio_tally:
+            content["ratios"] = self.ratios
         if self._effects:
             content["effects"] = {effect: self._effects[effect] for effect in _EFFECTS}
             content["constraints"] = _table(self._by_constraint, _VERDICTS + _EFFECTS)
@@ -172,6 +194,8 @@ class Summary:
                 notes.append(f'"{label}" never {never} an organization, so its test proved little')
         if self.failed > len(self.failures):
             notes.append(f"{self.failed} failures are saved, and the first {MAX_LISTED} are listed")
+        if self._symptoms and not self.ratio_tally:
+            notes += _advice_on_kind(self._symptoms)
         return notes
 
     def __bool__(self) -> bool:
@@ -187,6 +211,17 @@ class Summary:
         from ..views.pictures.report import summary_html  # matplotlib is slow to import
 
         return summary_html(self.to_dict(), self._all_runs)
+
+
+def _advice_on_kind(symptoms: frozenset[str]) -> list[str]:
+    """A candidate that fails on one side only may not be meant as exact."""
+    if symptoms <= {"is too high", "is infinite"}:
+        return [
+            "the candidate was only ever too high. If it may be, use --candidate-kind heuristic"
+        ]
+    if symptoms == {"is too low"}:
+        return ["the candidate was only ever too low. If it may be, use --candidate-kind bound"]
+    return []
 
 
 def _has_plain_proof(record: Record) -> bool:

@@ -7,6 +7,7 @@ from ..problem.instance import Instance
 from ..problem.numbers import show
 from ..problem.organization import Organization
 from .answers import answers_text
+from .ratios import ratio_lines, ratios_table, worst_headline
 from .text import Table, counted, table_text
 from .tree import tree_text
 
@@ -23,6 +24,8 @@ def comparison_text(summary: dict[str, Any], all_runs: bool) -> str:
     blocks = [failure_text(failure, all_runs) for failure in summary["failures"][:_SHOWN]]
     if len(summary["failures"]) > _SHOWN:
         blocks.append("More failures are saved beside these.")
+    if has_worst_case(summary):
+        blocks.append(worst_case_text(summary["ratios"], all_runs))
     if answers := summary.get("answers"):
         blocks.append(answers_text(answers, all_runs))
     blocks += map(table_text, tallies(summary))
@@ -37,7 +40,10 @@ def comparison_text(summary: dict[str, Any], all_runs: bool) -> str:
 def tallies(summary: dict[str, Any]) -> list[Table]:
     """Return the summary's tables. One instance has its answers, in place of most counts."""
     keys = ["rules"] if summary["planned"] == 1 else _TALLIES
-    return [_tally(summary, key) for key in keys if summary.get(key)]
+    tables = [_tally(summary, key) for key in keys if summary.get(key)]
+    if summary["planned"] > 1 and summary.get("ratios", {}).get("costs"):
+        tables.append(ratios_table(summary["ratios"]))
+    return tables
 
 
 def _tally(summary: dict[str, Any], key: str) -> Table:
@@ -68,25 +74,40 @@ def closing_lines(summary: dict[str, Any]) -> list[str]:
             f"the checker accepted a certificate for {summary['certified']} of the "
             f"{summary['agreed']} agreed"
         )
+    if "ratios" in summary:
+        lines += ratio_lines(summary["ratios"], is_single=summary["planned"] == 1)
     verdicts = ", ".join(f"{summary[key]} {key}" for key in ("agreed", "disagreed", "undecided"))
     apart = f", {summary['apart']} apart" if summary["apart"] else ""
     return [*lines, f"{counted(summary['instances'], 'instance')}: {verdicts}{apart}"]
 
 
 def failure_text(failure: dict[str, Any], all_runs: bool = False) -> str:
-    lines = [f"FAILURE at index {failure['index']}: {failure['reason']}"]
-    if content := failure.get("shrunk"):
+    headline = f"FAILURE at index {failure['index']}: {failure['reason']}"
+    return _case_text(headline, failure, all_runs)
+
+
+def has_worst_case(summary: dict[str, Any]) -> bool:
+    return "ratios" in summary and summary["ratios"]["instance"] is not None
+
+
+def worst_case_text(ratios: dict[str, Any], all_runs: bool = False) -> str:
+    return _case_text(worst_headline(ratios), ratios, all_runs)
+
+
+def _case_text(headline: str, case: dict[str, Any], all_runs: bool) -> str:
+    lines = [headline]
+    if content := case.get("shrunk"):
         nameless = {key: value for key, value in content.items() if key != "name"}
         lines += ["shrunk to:", dumps(nameless)]
-        if failure["answers"]:
-            lines.append(answers_text(failure["answers"], all_runs))
-        if failure["orders"]:
-            best = Organization(failure["orders"], Instance(**content).cost)
-            which = "the best verified" if failure["answers"] else "that"
+        if case["answers"]:
+            lines.append(answers_text(case["answers"], all_runs))
+        if case["orders"]:
+            best = Organization(case["orders"], Instance(**content).cost)
+            which = "the best verified" if case["answers"] else "that"
             lines += [f"{which} organization costs {show(best.cost)}:", tree_text(best)]
-        if orders := failure.get("candidate_orders"):
+        if orders := case.get("candidate_orders"):
             lines.append("the candidate's orders:")
             lines += [f"  {name}: {', '.join(order)}" for name, order in orders.items()]
-    if failure["replay"]:
-        lines.append(f"replay: {failure['replay']}")
+    if case["replay"]:
+        lines.append(f"replay: {case['replay']}")
     return "\n".join(lines).replace("\n", "\n  ")  # indents all but the headline

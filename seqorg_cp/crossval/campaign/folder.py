@@ -114,7 +114,7 @@ class Folder:
             header = {"format": FORMAT_VERSION, "settings": settings, "versions": []}
             if code:
                 header["code"] = code._asdict()
-        stored = header["settings"]
+        stored = {"candidate_kind": "exact"} | header["settings"]  # earlier releases had no other
         for key, value in settings.items():
             is_newer_key = key == "programs" and key not in stored
             if not is_newer_key and stored.get(key) != value:

@@ -3,7 +3,6 @@
 Some are replayed, as a fingerprint can miss an edit.
 """
 
-import math
 from collections.abc import Callable
 from dataclasses import asdict
 from random import Random
@@ -13,7 +12,7 @@ from ...problem.errors import InputError
 from ...problem.numbers import Number, differ
 from ..candidate.command import CommandCandidate
 from ..candidate.function import FunctionCandidate
-from ..record import Answer, Record
+from ..record import Answer, CandidateKind, Record, value_of
 from ..summary import Summary
 from ..user_code.edits import CHANGED, file_digest, file_of, program_digests
 from ..user_code.fingerprint import Fingerprint, fingerprint
@@ -36,6 +35,7 @@ def settings_of(task: Task, indices: range) -> dict[str, Any]:
         "candidate_time_limit": candidate and task.comparator.candidate_seconds,
         "rules": [file_digest(file_of(rule), rule.label) for rule in task.rules],
         "candidate": candidate and candidate.identity,
+        "candidate_kind": task.comparator.kind,
         "general": bool(candidate and candidate.general),
     }
 
@@ -50,8 +50,8 @@ def code_of(task: Task) -> Fingerprint | None:
     return None
 
 
-def stored_summary(folder: Folder, indices: range) -> Summary:
-    summary = Summary(len(indices))
+def stored_summary(folder: Folder, indices: range, kind: CandidateKind) -> Summary:
+    summary = Summary(len(indices), candidate_kind=kind)
     for record in folder.records():
         if record["index"] != indices.start + summary.instances or record["index"] not in indices:
             raise InputError(f"{folder.log}: line {summary.instances + 1} is out of sequence")
@@ -79,7 +79,19 @@ def replay(folder: Folder, stored: int, compare: Callable[[int], Record], in_ful
                 f"{old['index']} was {old['verdict']} then, and is now {new['verdict']} "
                 f"({new['reason'] or 'with another answer'}). Use a new folder."
             )
+        if not is_unclear and _candidate_moved(old, new):
+            raise InputError(
+                f"{folder.path}: {CHANGED}, or it depends on chance. At index {old['index']} "
+                "the candidate now has another cost. Use a new folder."
+            )
     return replayed
+
+
+def _candidate_moved(old: Record, new: Record) -> bool:
+    """An edited heuristic or bound still agrees, but its ratios must not mix with the old ones."""
+    if old["verdict"] != "agreed" or "candidate" not in old["answers"]:
+        return False
+    return differ(value_of(old["answers"]["candidate"]), value_of(new["answers"]["candidate"]))
 
 
 def _optimum_moved(old: Record, new: Record) -> bool:
@@ -91,5 +103,4 @@ def _optimum_moved(old: Record, new: Record) -> bool:
 def _proven_optimum(answer: Answer | None) -> Number | None:
     if not answer or answer["status"] not in ("optimal", "infeasible"):
         return None
-    value = answer.get("objective", answer.get("cost"))
-    return math.inf if value is None else value
+    return value_of(answer)

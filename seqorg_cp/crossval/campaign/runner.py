@@ -16,6 +16,7 @@ from ...solvers.clock import Clock
 from ...views.comparison import failure_text
 from ..candidate.choice import Candidate
 from ..comparison.failures import save_failure
+from ..comparison.ratio_shrinking import save_worst_case
 from ..record import Record
 from ..summary import History, Summary
 from ..user_code.edits import may_be_edited
@@ -47,11 +48,16 @@ class Runner:
                 self._try_out(candidate)
             if self.folder:
                 return self._run_in(self.folder)
-            summary = Summary(len(self.indices))
+            summary = self._empty_summary()
             summary.history = History(most_failures=self.most_failures)
+            place = cache(new_run_folder)
             with suppress(KeyboardInterrupt):
-                self._run_the_rest(summary)
+                self._run_the_rest(summary, place)
+            self._add_worst_case(summary, place)
             return summary
+
+    def _empty_summary(self) -> Summary:
+        return Summary(len(self.indices), candidate_kind=self.task.comparator.kind)
 
     def _try_out(self, candidate: Candidate) -> None:
         comparator = self.task.comparator
@@ -63,19 +69,22 @@ class Runner:
     def _run_in(self, folder: Folder) -> Summary:
         settings = settings_of(self.task, self.indices)
         code = code_of(self.task)
+        kind = self.task.comparator.kind
+        place = partial(Path, folder.path)
         with folder.claimed(settings, code):
-            summary = stored_summary(folder, self.indices)
+            summary = stored_summary(folder, self.indices, kind)
             try:
                 replayed = self._replay(folder, summary.instances, code)
             except KeyboardInterrupt:  # nothing is vouched for yet
-                return Summary(len(self.indices))
+                return self._empty_summary()
             history = History(summary.instances, replayed, self.most_failures)
             summary.history = history
             try:
-                self._run_the_rest(summary)
+                self._run_the_rest(summary, place)
             except KeyboardInterrupt:  # the log decides whether the last instance counts
-                summary = stored_summary(folder, self.indices)
+                summary = stored_summary(folder, self.indices, kind)
                 summary.history = history
+            self._add_worst_case(summary, place)
             with _unless_it_hides_a_failure(summary):
                 _write_report(folder, summary)
         return summary
@@ -89,13 +98,12 @@ class Runner:
             in_full = code is not None and may_be_edited(folder.header().get("code"), code)
         return replay(folder, stored, self.task, in_full)
 
-    def _run_the_rest(self, summary: Summary) -> None:
+    def _run_the_rest(self, summary: Summary, failure_folder: Callable[[], Path]) -> None:
         left = self.indices[summary.instances :]
         if not left or summary.has_failed_enough:
             return
         self._compile()
         log = self.folder
-        failure_folder = partial(Path, log.path) if log else cache(new_run_folder)
         bar = nullcontext(self.progress) if self.progress else progress_bar(summary)
         records = in_order(self.task, left, self.jobs, self.scheduler)
         with bar as report, closing(records):
@@ -126,6 +134,17 @@ class Runner:
         instance = self.task.instance(record["index"], record.get("is_on_larger", False))
         record["failure"] = save_failure(self.task.comparator, instance, record, folder, shrinks)
 
+    def _add_worst_case(self, summary: Summary, folder: Callable[[], Path]) -> None:
+        tally = summary.ratio_tally
+        ratios = summary.ratios
+        if not tally or not ratios or ratios["index"] is None:
+            return
+        is_interrupted = summary.instances < summary.planned and not summary.has_failed_enough
+        instance = self.task.instance(ratios["index"])
+        tally.worst_case = save_worst_case(
+            self.task.comparator, instance, ratios["worst"], folder, shrinks=not is_interrupted
+        )
+
 
 def _is_logged(folder: Folder, record: Record, summary: Summary) -> bool:
     with _unless_it_hides_a_failure(summary):
@@ -148,4 +167,4 @@ def _unless_it_hides_a_failure(summary: Summary) -> Iterator[None]:
 def _write_report(folder: Folder, summary: Summary) -> None:
     from ...views.pictures.report import report  # matplotlib is slow to import
 
-    save(folder.path / "report.html", report(folder.header(), summary.to_dict(), folder.records()))
+    save(folder.path / "report.html", report(folder.header(), summary.to_dict(), folder.records))

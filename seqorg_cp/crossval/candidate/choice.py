@@ -3,16 +3,24 @@
 import os
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 from ...formats.pickling import pickled
-from ...problem.errors import InputError
+from ...problem.errors import InputError, unknown
 from ...problem.parsing.fields import wrong
+from ..record import CandidateKind
 from ..user_code.edits import file_digest, origin
 from .command import CommandCandidate
 from .function import FunctionCandidate
 
 Candidate = FunctionCandidate | CommandCandidate
+
+
+def check_kind(kind: object, candidate: Candidate | None) -> None:
+    if kind not in get_args(CandidateKind):
+        raise unknown("kind of candidate", kind, get_args(CandidateKind))
+    if kind != "exact" and candidate is None:
+        raise InputError(f'the kind "{kind}" applies only to a candidate, and none is given')
 
 
 def make_candidate(

@@ -9,7 +9,7 @@ from typing import Any
 
 from ...problem.costs import Cost
 from ...problem.errors import InputError, TooLarge
-from ...problem.groups import Group, steps_inside
+from ...problem.groups import Group, Order, steps_inside
 from ...problem.instance import Instance
 from ...problem.numbers import Number
 from ...problem.parsing.specs import constraint_spec, table_spec
@@ -32,13 +32,23 @@ class GivenCost(Cost):
     def __call__(self, group: Iterable[str], element: str) -> Number:
         members = frozenset(group)
         if self.is_symmetric and len(members) == 1:
-            ways = permutations([*members, element])
-            price = min(self._price((), a) + self._price((a,), b) for a, b in ways)
+            price = min(map(self._price_of_pair, permutations([*members, element])))
         else:
             price = self._price(members, element)
         if self.is_decoy:
             return 2 * price + (1 if members else 0)  # a free first step stays free
         return price
+
+    def as_priced(self, order: Order) -> Order:
+        """Return the order with its first pair turned the way that was paid for."""
+        if not self.is_symmetric or len(order) < 2:
+            return order
+        pair = min(permutations(order[:2]), key=self._price_of_pair)
+        return pair + order[2:]
+
+    def _price_of_pair(self, pair: Order) -> Number:
+        first, second = pair
+        return self._price((), first) + self._price((first,), second)
 
     def _price(self, group: Collection[str], element: str) -> Number:
         try:

@@ -3,6 +3,7 @@
 import math
 
 from ...problem.numbers import Number, differ
+from ..record import CandidateKind
 from .runs import SolverRun
 from .verdict import claims_of
 
@@ -23,10 +24,14 @@ def matches(value: Number, right: Number, is_integral: bool) -> bool:
     return True
 
 
-def contradiction(value: Number, runs: list[SolverRun], is_integral: bool) -> str | None:
-    """Return what a solver says against a claimed optimum."""
+def contradiction(
+    value: Number, kind: CandidateKind, runs: list[SolverRun], is_integral: bool
+) -> str | None:
+    """Return what a solver says against the candidate's cost."""
     for claim in claims_of(runs):
-        if claim.low <= value <= claim.high:
+        is_too_low = value < claim.low and kind != "bound"
+        is_too_high = value > claim.high and kind != "heuristic"
+        if not is_too_low and not is_too_high:
             continue
         if matches(value, claim.low, is_integral) or matches(value, claim.high, is_integral):
             continue

@@ -10,9 +10,10 @@ from ...problem.groups import steps_inside
 from ...problem.instance import Instance, own_constraints
 from ..candidate.choice import Candidate
 from ..candidate.request import Request
-from ..record import Record
+from ..ratios import ratio_of
+from ..record import CandidateKind, Record
 from .recording import Comparison, record_of
-from .reply_check import judge_reply
+from .reply_check import judge_reply, left_unchecked
 from .rule_check import RuleReport, compare_rules
 from .runs import SolverRun
 from .solvers import ComparedSolvers
@@ -34,6 +35,7 @@ class Comparator:
     solvers: ComparedSolvers
     candidate: Candidate | None
     candidate_seconds: float
+    kind: CandidateKind = "exact"
 
     def admit(self, has_constraints: bool, has_rules: bool) -> None:
         """Refuse what the candidate cannot be told."""
@@ -65,11 +67,11 @@ class Comparator:
         seconds = time.monotonic() - started
         if ours.symptom:  # then there is nothing to hold the reply against
             return Comparison(instance, ours, runs, reply, seconds)
-        theirs = judge_reply(reply, request, runs, self.solvers)
+        theirs = judge_reply(reply, self.kind, request, runs, self.solvers)
         if afresh and theirs and theirs.symptom and reply.value is not None:
             self.candidate.close()
             first = self.candidate.ask(instance, self.candidate_seconds, decoy=False)
-            if judge_reply(first, request, runs, self.solvers) is None:
+            if judge_reply(first, self.kind, request, runs, self.solvers) is None:
                 theirs = Verdict("disagreed", theirs.reason + _FROM_STATE, "remembers")
         return Comparison(instance, theirs or ours, runs, reply, seconds)
 
@@ -106,7 +108,13 @@ class Comparator:
         if verdict.word == "apart" and not self.solvers.is_campaign:  # a check has nothing else
             verdict = verdict._replace(word="undecided")
         judged = comparison._replace(verdict=verdict)
-        return record_of(judged, index, unconstrained.result if unconstrained else None)
+        record = record_of(judged, index, unconstrained.result if unconstrained else None)
+        if self.kind != "exact" and comparison.reply and verdict.word == "agreed":
+            ratio = ratio_of(record)
+            if isinstance(ratio, float):
+                record["ratio"] = ratio
+            record["unchecked"] = left_unchecked(comparison.reply, self.kind)
+        return record
 
     def record_once(self, instance: Instance) -> Record:
         """Return the record of a single check. After Ctrl-C it holds the runs that had finished."""

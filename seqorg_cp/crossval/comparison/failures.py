@@ -18,7 +18,7 @@ from .shrinking import shrink, without_rules
 
 _NOT_REPEATED = ". It does not fail in a fresh process, so it keeps state or depends on chance"
 _DESCRIBING = ("index", "reason", "answers", "entry", "orders")
-_MAX_HANGS = 3  # each costs the whole time limit
+MAX_HANGS = 3  # each costs the whole time limit
 
 
 def save_failure(
@@ -36,7 +36,7 @@ def save_failure(
     if smallest:
         shown = smallest.instance
         failure.pop("entry", None)
-        failure |= _details(smallest, comparator)
+        failure |= details_of(smallest, comparator)
     elif shrinks and comparator.candidate:
         failure["reason"] += _NOT_REPEATED
     try:
@@ -47,7 +47,7 @@ def save_failure(
             failure["original"] = str(original)
         write(without_rules(shown), path)
         failure["instance"] = str(path)
-        failure["replay"] = _replay(comparator, shown, path, record["symptom"])
+        failure["replay"] = replay_command(comparator, shown, path, record["symptom"])
     except InputError as error:  # the verdict matters more than its file
         warn(f"the failure at index {record['index']} was not saved: {error}")
     return failure
@@ -67,7 +67,7 @@ def _smallest(comparator: Comparator, instance: Instance, symptom: str) -> Compa
     return None
 
 
-def _details(comparison: Comparison, comparator: Comparator) -> dict[str, Any]:
+def details_of(comparison: Comparison, comparator: Comparator) -> dict[str, Any]:
     instance = comparison.instance
     verdict = comparison.verdict
     reply = comparison.reply
@@ -93,7 +93,7 @@ def _shrunk(comparator: Comparator, instance: Instance, symptom: str) -> Instanc
 
     def fails(trial: Instance) -> bool:
         nonlocal hangs
-        if hangs >= _MAX_HANGS:
+        if hangs >= MAX_HANGS:
             return False
         try:
             if symptom.startswith(ENCODING):
@@ -109,10 +109,14 @@ def _shrunk(comparator: Comparator, instance: Instance, symptom: str) -> Instanc
     return shrink(instance, fails)
 
 
-def _replay(comparator: Comparator, instance: Instance, path: Path, symptom: str) -> str:
+def replay_command(
+    comparator: Comparator, instance: Instance, path: Path, symptom: str = ""
+) -> str:
     words = ["seqorg", "check", str(path)]
     if candidate := comparator.candidate:
         words += candidate.options
+        if comparator.kind != "exact":
+            words += ["--candidate-kind", comparator.kind]
         if candidate.general:
             words.append("--general")
     for file in files_of(own_constraints(instance), path.with_name(f"{path.stem}-rules.py")):

@@ -1,4 +1,4 @@
-"""What is wrong with a candidate's reply: invalid orders come first, then its table and its cost."""
+"""What is wrong with a candidate's reply: its orders, its table or its cost, in that order."""
 
 import math
 
@@ -7,16 +7,22 @@ from ...problem.numbers import Number, show
 from ...problem.verifier import verified
 from ..candidate.reply import Reply
 from ..candidate.request import Request
-from ..record import Word
+from ..record import CandidateKind, Word
 from .candidate_numbers import contradiction, matches
 from .runs import SolverRun
 from .solvers import ComparedSolvers
 from .table_check import Unchecked, first_wrong_entry
 from .verdict import Verdict
 
+_SAYS = {"exact": "says", "heuristic": "says it can reach", "bound": "gives the lower bound"}
+
 
 def judge_reply(
-    reply: Reply, request: Request, runs: list[SolverRun], solvers: ComparedSolvers
+    reply: Reply,
+    kind: CandidateKind,
+    request: Request,
+    runs: list[SolverRun],
+    solvers: ComparedSolvers,
 ) -> Verdict | None:
     """Return None if nothing is wrong, and nothing is left in doubt."""
     if reply.value is None:
@@ -24,7 +30,7 @@ def judge_reply(
         symptom = f"{reply.symptom} {reply.kind}".strip()
         return Verdict(word, f"the candidate {reply.problem}", symptom)
 
-    on_table = _judge_table(reply, request, solvers)
+    on_table = _judge_table(reply, request, solvers) if kind == "exact" else None
     is_table_wrong = on_table is not None and on_table.word == "disagreed"
     try:
         on_orders = _judge_cost_of_orders(reply, request)
@@ -35,13 +41,25 @@ def judge_reply(
         return Verdict("disagreed", reason, f"orders: {fault.kind}")
     if is_table_wrong:
         return on_table
+    if kind == "bound":  # it does not claim to be the cost of its orders
+        on_orders = None
 
-    against = contradiction(reply.value, runs, request.cost.true_cost.is_integral)
+    against = contradiction(reply.value, kind, runs, request.cost.true_cost.is_integral)
     if against:
         besides = f"; {on_orders.reason}" if on_orders else ""
-        reason = f"the candidate says {show(reply.value)}, but {against}{besides}"
+        reason = f"the candidate {_SAYS[kind]} {show(reply.value)}, but {against}{besides}"
         return Verdict("disagreed", reason, _symptom_of_cost(reply.value, runs))
     return on_orders or on_table
+
+
+def left_unchecked(reply: Reply, kind: CandidateKind) -> list[str]:
+    """Say what the agreement of a heuristic or a bound does not cover."""
+    remarks = []
+    if kind == "heuristic" and reply.orders is None and reply.value != math.inf:
+        remarks.append("came without orders, so nothing shows that the heuristic reaches its cost")
+    if kind != "exact" and reply.table:
+        remarks.append("came with a table, which is checked only for an exact candidate")
+    return remarks
 
 
 def _judge_table(reply: Reply, request: Request, solvers: ComparedSolvers) -> Verdict | None:

@@ -12,10 +12,11 @@ from ...problem.instance import Instance
 from ...problem.numbers import show
 from ...solvers.result import Result
 from ..answers import answers_table
-from ..comparison import closing_lines, failure_text, tallies
+from ..comparison import closing_lines, failure_text, has_worst_case, tallies, worst_case_text
 from ..text import Table
 from .figures import image_html
 from .organization_plot import plot_organization
+from .ratio_plot import plot_ratios
 from .time_plot import plot_times
 
 _SHOWN = 50  # failures, and as many undecided instances
@@ -36,7 +37,9 @@ img { max-width: 100% }
 """
 
 
-def report(header: dict[str, Any], summary: dict[str, Any], records: Iterable[Any]) -> str:
+def report(
+    header: dict[str, Any], summary: dict[str, Any], records: Callable[[], Iterable[Any]]
+) -> str:
     *remarks, verdicts = closing_lines(summary)
     parts = [
         '<!doctype html><html lang="en"><meta charset="utf-8">',
@@ -47,11 +50,15 @@ def report(header: dict[str, Any], summary: dict[str, Any], records: Iterable[An
         *(f"<p>{escape(remark)}</p>" for remark in remarks),
     ]
     parts += _section("Failures", summary["failures"], _failure_html)
+    if summary.get("ratios", {}).get("worst") is not None:
+        parts.append("<h2>Ratios</h2>")
+        parts.append(image_html(partial(plot_ratios, records()), "The candidate's ratios"))
+        parts.append(_worst_case_html(summary))
     parts += _section("Undecided", summary["open"], _undecided_html)
     if summary["instances"]:
         parts.append("<h2>Counts and timings</h2>")
         parts.append(_counts_html(summary, all_runs=True))
-        parts.append(image_html(partial(plot_times, records), "Seconds per solve"))
+        parts.append(image_html(partial(plot_times, records()), "Seconds per solve"))
     settings = [(key, _words(value)) for key, value in header["settings"].items()]
     versions = [Table(["library", "version"], each.items()) for each in header["versions"]]
     parts += ["<h2>Settings</h2>", _tables([Table(["setting", "value"], settings), *versions])]
@@ -63,6 +70,7 @@ def summary_html(summary: dict[str, Any], all_runs: bool) -> str:
     *remarks, verdicts = closing_lines(summary)
     parts = [f"<p><b>{verdicts}</b></p>", *(f"<p>{escape(each)}</p>" for each in remarks)]
     parts += map(_failure_html, summary["failures"][:1])
+    parts.append(_worst_case_html(summary))
     parts += (_text_html(f"undecided: {each['reason']}") for each in summary["open"][:1])
     return "".join([*parts, _counts_html(summary, all_runs)])
 
@@ -98,16 +106,27 @@ def _text_html(text: str) -> str:
 
 def _failure_html(failure: dict[str, Any]) -> str:
     ours = "optimal" if failure["answers"] else "disputed"
-    pictures = _picture_html(failure, "orders", ours)
-    pictures += _picture_html(failure, "candidate_orders", "the candidate's")
-    return _text_html(failure_text(failure)) + f'<div class="tables">{pictures}</div>'
+    return _text_html(failure_text(failure)) + _trees_html(failure, ours)
 
 
-def _picture_html(failure: dict[str, Any], key: str, title: str) -> str:
-    orders = failure.get(key)
-    if not orders or "shrunk" not in failure:
+def _worst_case_html(summary: dict[str, Any]) -> str:
+    if not has_worst_case(summary):
         return ""
-    instance = Instance(**failure["shrunk"])
+    ratios = summary["ratios"]
+    return _text_html(worst_case_text(ratios)) + _trees_html(ratios, "optimal")
+
+
+def _trees_html(case: dict[str, Any], ours: str) -> str:
+    pictures = _picture_html(case, "orders", ours)
+    pictures += _picture_html(case, "candidate_orders", "the candidate's")
+    return f'<div class="tables">{pictures}</div>'
+
+
+def _picture_html(case: dict[str, Any], key: str, title: str) -> str:
+    orders = case.get(key)
+    if not orders or "shrunk" not in case:
+        return ""
+    instance = Instance(**case["shrunk"])
     for order in orders.values():
         if not any(Counter(order) <= Counter(target) for target in instance.targets):
             return ""  # an order that leaves the targets has no price
