@@ -23,6 +23,7 @@ from ..user_code.edits import may_be_edited
 from ..user_code.fingerprint import Fingerprint
 from .folder import Folder, new_run_folder
 from .progress_bar import progress_bar
+from .results_table import results_csv
 from .resuming import code_of, replay, settings_of, stored_summary
 from .task import Task
 from .workers import in_order
@@ -86,6 +87,7 @@ class Runner:
                 summary.history = history
             self._add_worst_case(summary, place)
             with _unless_it_hides_a_failure(summary):
+                save(folder.path / "results.csv", results_csv(folder.records()))
                 _write_report(folder, summary)
         return summary
 

@@ -1,0 +1,42 @@
+"""A campaign's log as a flat table, with a row per instance. What is unknown is left blank."""
+
+import csv
+import io
+from collections.abc import Iterable
+from typing import Any
+
+from ..ratios import ratio_of
+from ..record import Record, proven_optimum, value_of
+
+_COLUMNS = (
+    *("index", "name", "elements", "targets", "shape", "cost", "verdict", "optimum"),
+    *("dp_status", "dp_seconds", "cpsat_status", "cpsat_seconds"),
+    *("candidate_cost", "candidate_seconds", "ratio"),
+)
+
+
+def results_csv(records: Iterable[Record]) -> str:
+    out = io.StringIO()
+    writer = csv.DictWriter(out, _COLUMNS, lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(map(_row, records))
+    return out.getvalue()
+
+
+def _row(record: Record) -> dict[str, Any]:
+    row = {key: value for key, value in record.items() if key in _COLUMNS}
+    row["shape"] = record["name"].partition(" ")[0]  # no log has a key for it
+    row["optimum"] = proven_optimum(record)
+    answers = record["answers"]
+    first_side = answers.get("dp", answers.get("brute"))  # only brute takes a rule
+    for side, answer in (("dp", first_side), ("cpsat", answers.get("cpsat"))):
+        if answer:
+            row[f"{side}_status"] = answer["status"]
+            row[f"{side}_seconds"] = answer.get("seconds")
+    if candidate := answers.get("candidate"):
+        row["candidate_seconds"] = candidate.get("seconds")
+        if candidate["status"] in ("answered", "infeasible"):
+            row["candidate_cost"] = value_of(candidate)
+    ratio = ratio_of(record)
+    row["ratio"] = ratio if isinstance(ratio, float) else None
+    return row
