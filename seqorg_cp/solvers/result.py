@@ -1,5 +1,7 @@
 """The one result type of all solvers."""
 
+import hashlib
+import json
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
@@ -13,7 +15,7 @@ from ..problem.instance import Instance
 from ..problem.limit import Limit
 from ..problem.numbers import Number, show, show_gap
 from ..problem.organization import Organization
-from ..problem.parsing.specs import constraint_spec, portable_spec
+from ..problem.parsing.specs import as_spec, constraint_spec, portable_spec
 
 FORMAT_VERSION = 1  # of results, summaries and campaign folders
 
@@ -71,6 +73,11 @@ class Result:
     notes: tuple[str, ...] = ()
     version: str | None = None
 
+    _names_its_instance = False  # a pickle of an earlier release keeps the JSON that it had
+
+    def __post_init__(self) -> None:
+        vars(self)["_names_its_instance"] = True  # as the class is frozen
+
     @property
     def proven(self) -> bool:
         """Whether the status is "optimal" or "infeasible"."""
@@ -113,6 +120,8 @@ class Result:
         for key in ("objective", "comparisons", "cost_alone", "cost_unconstrained", "version"):
             if getattr(self, key) is not None:
                 content[key] = getattr(self, key)
+        if self._names_its_instance:
+            content["instance"] = _identity(self.instance)
         if limits := self.limits:
             content["limits"] = limits
         if self.conflict is not None:
@@ -127,6 +136,24 @@ class Result:
         facts = [f"{name} {show(value)}" for name, value in values.items() if value is not None]
         summary = ", ".join([self.status, *facts]) + show_gap(self.cost, self.bound)
         return f"<Result: {summary}, by {self.solver} in {self.seconds:.3g} s>"
+
+
+def _identity(instance: Instance) -> dict[str, Any]:
+    """The digest covers the problem and not its name. It cannot see into a user's function."""
+    problem = {
+        "groups": {name: sorted(group) for name, group in instance.groups.items()},
+        "weights": dict(instance.weights),
+        "cost": as_spec(instance.cost),
+        "constraints": [constraint_spec(each) for each in instance.constraints],
+    }
+    text = json.dumps(problem, sort_keys=True, default=lambda _: "function")
+    return {
+        "name": instance.name,
+        "elements": len(instance.elements),
+        "targets": len(instance.groups),
+        "cost": instance.cost.kind,
+        "sha256": hashlib.sha256(text.encode()).hexdigest(),
+    }
 
 
 def _as_alternative(result: Result) -> dict[str, Any]:

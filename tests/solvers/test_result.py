@@ -1,0 +1,30 @@
+import pickle
+
+from seqorg_cp import read, solve, write
+from tests.support import EXAMPLE
+
+
+def about(instance):
+    return solve(instance, "brute").to_dict()["instance"]
+
+
+def test_a_result_says_which_instance_it_is_about():
+    named = about(EXAMPLE.replace(name="mine"))
+    digest = named.pop("sha256")
+    assert named == {"name": "mine", "elements": 4, "targets": 2, "cost": "unit"}
+    write(EXAMPLE, "copy.json")
+    assert about(read("copy.json"))["sha256"] == digest
+    changes = [
+        {"groups": [["a1"]]},
+        {"first": "charged"},
+        {"weights": {"a1": 2}},
+        {"cost": lambda group, element: 1},
+        {"constraints": [{"kind": "max_fanout", "limit": 2}]},
+    ]
+    others = {about(EXAMPLE.replace(**change))["sha256"] for change in changes}
+    assert len(others - {digest}) == len(changes)
+
+
+def test_a_pickle_still_says_it():
+    result = solve(EXAMPLE, "brute")
+    assert pickle.loads(pickle.dumps(result)).to_dict()["instance"] == about(EXAMPLE)
