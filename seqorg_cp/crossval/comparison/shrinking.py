@@ -3,39 +3,57 @@
 A *move* lists simpler variants of an instance, the boldest first. Any variant that still fails is
 adopted, until no move has one, or `_MAX_TRIES` comparisons are spent. The result always fails, but
 a smaller instance may fail too.
+
+Within a class of instances, a variant outside it is never tried. As the cost then cannot become
+`unit`, further moves make its numbers small.
 """
 
 from collections.abc import Callable, Iterator
-from itertools import islice
+from functools import partial
+from itertools import islice, permutations
 from typing import Any
 
 from ...problem.errors import InputError
 from ...problem.groups import steps_inside
 from ...problem.instance import Instance, own_constraints
 from ...problem.parsing.specs import table_spec
+from ..instances.instance_class import InstanceClass
 
 Content = dict[str, Any]  # as in the instance file
 
 _MAX_TRIES = 2000
 _MAX_TABLED_STEPS = 100  # a longer table is no easier to read than the seed of a random cost
+_DIVISORS = (1000, 10, 7, 5, 3, 2)
+_NO_PRICES = ("seed", "beta")
 
 
-def shrink(instance: Instance, fails: Callable[[Instance], bool]) -> Instance:
+def shrink(
+    instance: Instance, fails: Callable[[Instance], bool], within: InstanceClass | None = None
+) -> Instance:
     rules = own_constraints(instance)
+    keeps_function = within is not None and instance.cost.function is not None
+    own_cost = {"cost": instance.cost} if keeps_function else {}
     tried: set[str] = set()
 
-    def with_rules(plain: Instance) -> Instance:
-        return plain.replace(constraints=[*plain.constraints, *rules])
+    def with_users_code(plain: Instance) -> Instance:
+        return plain.replace(constraints=[*plain.constraints, *rules], **own_cost)
 
     def if_it_fails(trial: Content) -> Instance | None:
         if repr(trial) in tried:
             return None
         tried.add(repr(trial))
         simpler = _build(trial)
-        return simpler if simpler and fails(with_rules(simpler)) else None
+        if simpler is None:
+            return None
+        whole = with_users_code(simpler)
+        is_inside = within is None or within.holds(whole)
+        return simpler if is_inside and fails(whole) else None
 
-    best = without_rules(instance).to_dict()
-    moves = (_fewer_constraints, _fewer_targets, _fewer_elements, _simpler_cost, _simpler_numbers)
+    best = without_rules(instance.replace(cost="unit") if keeps_function else instance).to_dict()
+    moves: list[Callable[[Content], Iterator[Content]]]
+    moves = [_fewer_constraints, _fewer_targets, _fewer_elements, _simpler_cost, _simpler_numbers]
+    if within:
+        moves += [_merged_elements, _smaller_numbers, partial(_earlier_names, names=within.names)]
     improved = True
     while improved:
         improved = False
@@ -51,7 +69,7 @@ def shrink(instance: Instance, fails: Callable[[Instance], bool]) -> Instance:
                 else:
                     position += 1
     best["groups"] = list(best["groups"].values())  # named f1, f2 and so on, as for a candidate
-    return with_rules(Instance(**best))
+    return with_users_code(Instance(**best))
 
 
 def without_rules(instance: Instance) -> Instance:
@@ -105,7 +123,7 @@ def _fewer_targets(content: Content) -> Iterator[Content]:
 
 def _fewer_elements(content: Content) -> Iterator[Content]:
     groups = content["groups"]
-    for kept in _shorter(sorted({name for group in groups.values() for name in group})):
+    for kept in _shorter(_elements(content)):
         smaller = {target: _among(group, kept) for target, group in groups.items()}
         yield content | {"groups": smaller}
     for target, group in groups.items():
@@ -115,6 +133,36 @@ def _fewer_elements(content: Content) -> Iterator[Content]:
 
 def _among(group: list[str], kept: list[str]) -> list[str]:
     return [element for element in group if element in kept]
+
+
+def _elements(content: Content) -> list[str]:
+    return sorted({name for group in content["groups"].values() for name in group})
+
+
+def _merged_elements(content: Content) -> Iterator[Content]:
+    for gone, heir in permutations(_elements(content), 2):
+        yield content | {"groups": _renamed_groups(content, {gone: heir})}
+
+
+def _earlier_names(content: Content, names: list[str]) -> Iterator[Content]:
+    """Close the gaps that dropped elements have left among the names, and keep their order."""
+    used = sorted(_elements(content), key=names.index)
+    new = dict(zip(used, names, strict=False))
+    if used == names[: len(used)]:
+        return
+    weights = {new[name]: weight for name, weight in content.get("weights", {}).items()}
+    cost = dict(content["cost"])
+    if "steps" in cost:
+        cost["steps"] = [
+            step | {"from": [new[name] for name in step["from"]], "add": new[step["add"]]}
+            for step in cost["steps"]
+        ]
+    yield content | {"groups": _renamed_groups(content, new), "weights": weights, "cost": cost}
+
+
+def _renamed_groups(content: Content, new: dict[str, str]) -> dict[str, list[str]]:
+    groups = content["groups"].items()
+    return {target: sorted({new.get(name, name) for name in group}) for target, group in groups}
 
 
 def _simpler_cost(content: Content) -> Iterator[Content]:
@@ -145,10 +193,30 @@ def _simpler_numbers(content: Content) -> Iterator[Content]:
         yield from (content | {key: each} for each in _with_one_simpler(content.get(key)))
 
 
+def _smaller_numbers(content: Content) -> Iterator[Content]:
+    """Divide all numbers at once, as a ratio rests on their proportions."""
+    for divisor in _DIVISORS:
+        smaller = {
+            key: _divided(content[key], divisor) for key in ("weights", "cost") if key in content
+        }
+        if content | smaller != content:
+            yield content | smaller
+
+
+def _divided(value: Any, divisor: int) -> Any:
+    if isinstance(value, dict):
+        return value | {
+            key: _divided(value[key], divisor) for key in value if key not in _NO_PRICES
+        }
+    if isinstance(value, list):
+        return [_divided(item, divisor) for item in value]
+    return -(-value // divisor) if isinstance(value, int) else value  # rounded up, so 1 stays 1
+
+
 def _with_one_simpler(value: Any) -> Iterator[Any]:
     if isinstance(value, dict):
         for key in value:
-            if key not in ("seed", "beta"):
+            if key not in _NO_PRICES:
                 yield from (value | {key: each} for each in _with_one_simpler(value[key]))
     elif isinstance(value, list):
         for at, item in enumerate(value):
