@@ -2,6 +2,7 @@ from .crossval.api import check as check
 from .crossval.api import cross_validate as cross_validate
 from .crossval.campaign.drawing import generate as generate
 from .crossval.summary import Summary as Summary
+from .crossval.worst.search import find_worst as find_worst
 from .formats.reading import read as read
 from .formats.writing import write as write
 from .portfolio.solve import solve as solve

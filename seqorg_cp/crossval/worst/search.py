@@ -1,0 +1,158 @@
+"""find_worst(): climb to the worst instance of a class, and then shrink it."""
+
+import math
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext, suppress
+from dataclasses import replace
+from typing import Any
+
+from ...problem.costs import First
+from ...problem.instance import Instance
+from ...problem.parsing.fields import as_seconds, as_whole, check_function
+from ...problem.parsing.specs import CostSource
+from ...solvers.clock import Clock
+from ..comparison.shrinking import shrink
+from ..instances.generator import Span
+from ..instances.instance_class import Draft, InstanceClass
+from .climbing import Climber
+from .measuring import Measure, height_of
+from .moves import Moves
+from .result import WorstCase
+
+Progress = Callable[[WorstCase], object]
+
+_SHARE_FOR_CLIMBING = 0.85  # of the time limit; the rest is for shrinking
+
+
+def find_worst(
+    measure: Callable[[Instance], Any],
+    count: int = 2000,
+    *,
+    elements: Span = 6,
+    groups: Span = 6,
+    cost: CostSource = "unit",
+    first: First | None = None,
+    seed: int = 0,
+    time_limit: float | None = None,
+    progress: Progress | None = None,
+) -> WorstCase:
+    """Search for the instance on which `measure` is largest, and shrink it while that holds.
+
+    The result has `instance`, `value` and `tried`. It proves nothing about the instances that were
+    not tried. The time limit or Ctrl-C gives the best so far. If the measure raises, so does this:
+    an InputError, whose attribute `instance` is the instance on which it did.
+
+    Args:
+        measure: a function of an instance. It returns a number, or a bool that is true for a
+            counterexample, or None to pass the instance over.
+        count: the most calls before shrinking.
+        elements: the most that an instance may have, or (least, most).
+        groups: how many distinct targets, likewise.
+        cost: a kind, a function, or a dict such as {"kind": "merged", "beta": 2}. The weights,
+            prices or table entries that it leaves open are searched too, among whole numbers.
+        first: whether first steps are paid for. By default as the cost says, or else "free".
+        seed: the same one gives the same result, unless the search is cut short.
+        time_limit: in seconds, for the search and the shrinking. A call is never broken off.
+        progress: called after each call of the measure with the result so far. Without it, a
+            terminal or a notebook shows a bar.
+    """
+    check_function(measure, "the measure", ["instance"])
+    if progress is not None:
+        check_function(progress, "progress", ["result"])
+    count = as_whole(count, "the count", least=1)
+    within = InstanceClass.checked(elements, groups, cost, first)
+    moves = Moves(within, as_whole(seed, "the seed"))
+    clock = Clock(as_seconds(time_limit))
+    with _progress_bar(count) if progress is None else nullcontext(progress) as report:
+        return _Search(Measure(measure), within, count, clock, report).run(moves)
+
+
+class _Ended(Exception):
+    """Ends the climbing or the shrinking from inside."""
+
+
+class _Search:
+    """`_so_far` is a valid answer at any moment: its value is the measure's for its instance."""
+
+    def __init__(
+        self, measure: Measure, within: InstanceClass, count: int, clock: Clock, report: Progress
+    ) -> None:
+        self._measure = measure
+        self._within = within
+        self._count = count
+        self._clock = clock
+        self._report = report
+        self._so_far = WorstCase()
+
+    def run(self, moves: Moves) -> WorstCase:
+        try:
+            with self._measure.noticing_ctrl_c():
+                with suppress(_Ended):
+                    Climber(moves, self._try).run()
+                if self._so_far.instance:
+                    with suppress(_Ended):
+                        shrink(self._so_far.instance, self._is_as_bad, self._within)
+        except KeyboardInterrupt:
+            self._so_far = replace(self._so_far, stopped="Ctrl-C")
+        return replace(self._so_far, notes=self._notes())
+
+    def _notes(self) -> tuple[str, ...]:
+        instance = self._so_far.instance
+        if instance is None or self._so_far.value is True or self._within.varied == "seed":
+            return ()
+        largest = self._within.largest_number
+        if largest not in self._within.draft(instance).numbers.values():
+            return ()
+        return (f"no number above {largest} is tried, and the value may grow with that one",)
+
+    def _try(self, draft: Draft) -> float:
+        before = self._so_far
+        if before.tried == self._count or height_of(before.value) == math.inf:
+            raise _Ended
+        self._check_time(_SHARE_FOR_CLIMBING)
+        instance = self._within.instance(draft)
+        value = self._measure(instance)
+        tried = before.tried + 1
+        passed_over = before.passed_over + (value is None)
+        is_first_value = before.value is None and value is not None
+        if is_first_value or height_of(value) > height_of(before.value):
+            self._so_far = WorstCase(
+                None if value is False else instance, value, tried, passed_over
+            )
+        else:
+            self._so_far = WorstCase(before.instance, before.value, tried, passed_over)
+        self._report(self._so_far)
+        return height_of(value)
+
+    def _is_as_bad(self, simpler: Instance) -> bool:
+        """Adopt a simpler instance unless the value falls."""
+        self._check_time(1)
+        instance = self._within.instance(self._within.draft(simpler))  # with its targets in order
+        value = self._measure(instance)
+        is_as_bad = value is not None and height_of(value) >= height_of(self._so_far.value)
+        if is_as_bad:
+            self._so_far = replace(self._so_far, instance=instance, value=value)
+        self._report(self._so_far)
+        return is_as_bad
+
+    def _check_time(self, share: float) -> None:
+        if self._clock.elapsed >= share * self._clock.limit:
+            self._so_far = replace(self._so_far, stopped="time limit")
+            raise _Ended
+
+
+@contextmanager
+def _progress_bar(count: int) -> Iterator[Progress]:
+    if not sys.stderr.isatty() and "ipykernel" not in sys.modules:
+        yield lambda so_far: None
+        return
+    from tqdm import tqdm
+
+    with tqdm(total=count, unit=" instances", leave=False, delay=0.5, miniters=0) as bar:
+
+        def advance(so_far: WorstCase) -> None:
+            bar.set_postfix({"worst": so_far.value}, refresh=False)
+            bar.update(so_far.tried - bar.n)
+
+        yield advance
