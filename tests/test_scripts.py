@@ -17,6 +17,7 @@ EXPECTED = {
     "rows_against_joins": "20 optimal 88453680",
     "debian_layers": "3 optimal 1713716",
     "rule_template": "any forks optimal 88453680 one size optimal",
+    "worst_greedy": "unit 2 1.00",
     "template": "5 optimal 88453680",
 }
 
@@ -28,7 +29,8 @@ def output(script, *options):
 
 @pytest.mark.parametrize("script", sorted((ROOT / "models").glob("*.py")), ids=lambda p: p.stem)
 def test_experiments(script):
-    assert EXPECTED[script.stem] in output(script)
+    few_calls = ["20"] if script.stem == "worst_greedy" else []
+    assert EXPECTED[script.stem] in output(script, *few_calls)
 
 
 def test_the_templates_encoding_matches_its_check(seqorg):

@@ -146,6 +146,26 @@ def sweep(args: Namespace) -> Output:
     return Output(code, curve.to_dict(), sweep_text(curve))
 
 
+def worst(args: Namespace) -> Output:
+    if args.out is not None:
+        check_output(args.out, [".json"])
+    options = inputs.given(args, "count", "elements", "groups", "first", "seed", "time_limit")
+    if args.cost is not None:
+        options["cost"] = inputs.cost_option(args.cost)
+    measure = inputs.measure_of(args)
+    with ProgressLine() as line:
+        found = api.find_worst(measure, **options, progress=lambda so_far: line.say(so_far.finding))
+    if found.instance is None:  # a conjecture that has survived is not proven
+        if args.out:
+            warn(f"{args.out} is not written: there is no instance")
+        return Output(UNPROVEN, found.to_dict(), str(found))
+    text = str(found)
+    if args.out:
+        api.write(found.instance, args.out)
+        text += f"\nwritten to {args.out}"
+    return Output(FAILED if found.value is True else SUCCEEDED, found.to_dict(), text)
+
+
 def _against_stated_cost(stated: Any, cost: Number) -> str | None:
     if stated is None or not differ(as_number(stated, '"cost"'), cost):
         return None

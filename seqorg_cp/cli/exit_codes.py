@@ -14,6 +14,8 @@ BY_STATUS = {
 }
 
 HELP = """exit codes:
-  0  proven optimal, all agreed, or valid    3  stopped without a proof
-  1  a disagreement, or an invalid result    4  proven infeasible
-  2  bad input, or too large"""
+  0  proven optimal, all agreed, valid, or a worst case found
+  1  a disagreement, an invalid result, or a counterexample
+  2  bad input, or too large
+  3  stopped without a proof
+  4  proven infeasible"""

@@ -3,15 +3,16 @@
 import math
 import os
 from argparse import Namespace
+from collections.abc import Callable
 from dataclasses import fields
 from typing import Any
 
 from ..formats.json_file import parse_json
-from ..formats.python_file import read_rules
+from ..formats.python_file import load_module, read_rules
 from ..formats.reading import read
 from ..problem.constraints import Constraint
 from ..problem.costs import COSTS
-from ..problem.errors import InputError, located, unknown, warn
+from ..problem.errors import InputError, located, suggestion, unknown, warn
 from ..problem.instance import Instance
 from ..problem.numbers import Number
 from ..problem.parsing.fields import as_number
@@ -57,6 +58,16 @@ def _ignores_weights(args: Namespace, instance: Instance) -> bool:
 
 def rules_of(args: Namespace) -> list[Any]:
     return [rule for path in args.model for rule in read_rules(path)]
+
+
+def measure_of(args: Namespace) -> Callable[..., Any]:
+    path, _, name = args.measure.rpartition(":")
+    if not path or not name:
+        raise InputError(f'the measure must be FILE.py:FUNCTION, not "{args.measure}"')
+    names = vars(load_module(path))
+    if not callable(names.get(name)):
+        raise InputError(f'{path}: defines no function "{name}".{suggestion(name, names)}')
+    return names[name]
 
 
 def _constraint(text: str, instance: Instance) -> Constraint:

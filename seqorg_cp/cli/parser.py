@@ -39,6 +39,12 @@ def span(text: str) -> tuple[int | float, int | float]:
     raise argparse.ArgumentTypeError(f'"{text}" is not a number or a range LO-HI')
 
 
+def _most_or_span(text: str) -> Any:
+    """One number is the most, and not a range from that number to itself."""
+    low, high = span(text)
+    return (low, high) if "-" in text else high
+
+
 def build_parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="seqorg",
@@ -54,6 +60,7 @@ def build_parser() -> argparse.ArgumentParser:
         ("verify", _verify, "family.json result.json"),
         ("generate", _generate, "--elements 12 --groups 10 --out family.json"),
         ("sweep", _sweep, "models/instances/tpch.json max_branch_points 0-4"),
+        ("worst", _worst, "models/worst_greedy.py:ratio --cost merged"),
     ):
         job = add_options.__doc__
         epilog = f"example:\n  seqorg {name} {example}\n\n{exit_codes.HELP}"
@@ -131,6 +138,21 @@ def _generate(command: argparse.ArgumentParser) -> None:
     _adder(command)("--out FILE", "a .json file (default: standard output)")
     _random_instances(command, "instance I of the campaign with these options")
     _candidate(command, "that campaign's candidate, which is not run")
+
+
+def _worst(command: argparse.ArgumentParser) -> None:
+    """Search for the instance on which your function is largest, or true."""
+    add = _adder(command)
+    add("measure FILE.py:FUNCTION", "gives a number, true for a counterexample, or None")
+    add("--count N", "calls before shrinking (default 2000)", type=int)
+    add("--time-limit SECONDS", "then give the worst so far", type=float)
+    add("--seed S", "default 0", type=int, default=0)
+    add("--out FILE", "write the instance as .json")
+    add = _adder(command, "the class of instances")
+    add("--elements N", "the most (default 6), or a range LO-HI", type=_most_or_span)
+    add("--groups N", "the number of targets, likewise", type=_most_or_span)
+    add("--cost KIND", f"{_COSTS}; or a cost as JSON, which can fix beta")
+    add("--first FIRST", _FIRST, choices=["free", "charged"])
 
 
 def _sweep(command: argparse.ArgumentParser) -> None:

@@ -6,14 +6,12 @@ import signal
 import subprocess
 import sys
 import time
-from argparse import ArgumentParser
 from contextlib import suppress
 from pathlib import Path
 
 import pytest
 
 from seqorg_cp import InputError, Instance, find_worst, read, solve
-from seqorg_cp.cli import worst as command
 
 
 def memberships(instance):
@@ -186,27 +184,27 @@ def test_the_time_limit_gives_the_best_so_far():
     assert reports[0].tried == 1
 
 
-def run_command(*words):
+@pytest.fixture
+def worst_command(seqorg):
     Path("measures.py").write_text(
         "def size(instance): return len(instance.elements)\n"
         "def wide(instance): return len(instance.elements) > 3\n"
     )
-    parser = ArgumentParser()
-    command.add_options(parser)
-    return command.run(parser.parse_args([*words, "--count", "30"]))
+    return lambda *words: seqorg("worst", *words, "--count", 30, "--json")
 
 
-def test_the_command_saves_the_instance():
+def test_the_command_saves_the_instance(worst_command):
     cost = json.dumps({"kind": "merged", "beta": 2})
-    output = run_command("measures.py:size", "--groups", "2-3", "--cost", cost, "--out", "w.json")
+    words = ["--groups", "2-3", "--cost", cost, "--out", "w.json"]
+    code, content, _ = worst_command("measures.py:size", *words)
     saved = read("w.json")
-    assert (output.code, output.content["value"]) == (0, 6)
-    assert saved == Instance(**output.content["instance"])
+    assert (code, content["value"]) == (0, 6)
+    assert saved == Instance(**content["instance"])
     assert (len(saved.targets), saved.cost.beta) == (2, 2)
 
 
-def test_the_commands_exit_codes():
-    assert run_command("measures.py:wide").code == 1
-    assert run_command("measures.py:wide", "--elements", "3").code == 3
-    with pytest.raises(InputError, match='Did you mean "wide"'):
-        run_command("measures.py:wid")
+def test_the_commands_exit_codes(worst_command):
+    assert worst_command("measures.py:wide")[0] == 1
+    assert worst_command("measures.py:wide", "--elements", "3")[0] == 3
+    code, content, _ = worst_command("measures.py:wid")
+    assert (code, 'Did you mean "wide"' in content["error"]) == (2, True)
