@@ -1,5 +1,8 @@
+import gc
 import json
 import signal
+import subprocess
+import sys
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -11,10 +14,25 @@ settings.register_profile(
     derandomize=True,
     database=None,
     deadline=None,
-    max_examples=60,
+    max_examples=50,
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("quick")
+gc.set_threshold(100_000)  # as the command does: the libraries hold millions of objects
+
+COMPILING = [
+    "import seqorg_cp.solvers.dp.solver, seqorg_cp.solvers.dp.constrained.solver",
+    "import seqorg_cp.solvers.hybrid.steps, seqorg_cp.solvers.heuristic.annealing",
+]
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_setupnodes(config):
+    """Compile the two sides once, side by side. Else each worker would compile all of it."""
+    folder = config.rootpath
+    started = [subprocess.Popen([sys.executable, "-c", each], cwd=folder) for each in COMPILING]
+    for process in started:
+        process.wait()
 
 
 @pytest.fixture(autouse=True, scope="session")

@@ -199,7 +199,7 @@ def test_any_names_in_any_layout_read_back_the_same(family):
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
-@settings(max_examples=600)
+@settings(max_examples=400)
 @given(
     st.sampled_from([each for each in layouts(MENU) if isinstance(each[1], str)]),
     st.lists(

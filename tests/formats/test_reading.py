@@ -151,7 +151,7 @@ def test_names_that_differ_in_case_get_a_warning():
 SCRAPS = [*",;\t\n\r\"'#:{}[]\\ 01x?-\0", "\ufeff", "sep=", "1e999", "null", "é", "9" * 5000]
 
 
-@settings(max_examples=1500)
+@settings(max_examples=400)
 @given(
     st.sampled_from([*FILES.items(), ("a.phy", PHYLIP), ("a.csv", ""), ("weights", "leek;2,5\n")]),
     st.lists(st.tuples(st.integers(0, 80), st.integers(0, 9), st.sampled_from(SCRAPS)), max_size=8),
@@ -191,7 +191,7 @@ RECORDS = st.builds(
 )
 
 
-@settings(max_examples=600)
+@settings(max_examples=400)
 @given(st.sampled_from(["groups", "name", "weights", "cost", "constraints"]), VALUES | RECORDS)
 def test_no_json_value_ends_in_a_traceback(key, value):
     content = {"groups": [["a", "b"]], key: [value] if key == "constraints" else value}

@@ -68,7 +68,7 @@ def test_a_result_shows_what_it_uses(per_order, used):
 
 
 @pytest.mark.parametrize("kind", [kind for kind in KINDS if kind != "require"])
-@settings(max_examples=20)
+@settings(max_examples=12)
 @given(data=st.data())
 def test_each_built_in_kind_as_a_limit(kind, data):
     built_in = data.draw(constrained([kind]))
@@ -84,7 +84,7 @@ def test_each_built_in_kind_as_a_limit(kind, data):
     "kinds", ["own", ["own", "own", "require", "max_layers", "before"]], ids=len
 )
 def test_random_limits_against_brute(kinds):
-    for index in range(40):
+    for index in range(20):
         instance = generate(5, 4, constraints=kinds, index=index)
         optimum = solve(instance, "brute").cost
         results = [

@@ -241,8 +241,8 @@ def test_the_check_search_comes_close():
         Incumbent(read(INSTANCES / "debian_images.json").replace(constraints=[layers(3)]))
     )
     topologies = Topologies(options.incumbent.instance, Random(0))
-    list(islice(anneal(topologies, options), 200))
-    assert options.incumbent.cost <= 1.1 * 1713716
+    layouts = islice(anneal(topologies, options), 200)
+    assert any(options.incumbent.cost <= 1.1 * 1713716 for _ in layouts)
 
 
 @pytest.mark.parametrize("solver", ["auto", "dp", "normalized", "cpsat"])

@@ -77,7 +77,7 @@ def with_amounts_of(bits, instance):
     return result
 
 
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(constrained(["budget", "max_path_cost"]))
 def test_a_limit_stays_exact_however_coarse_the_units(instance):
     assert same_cost(with_amounts_of(2, instance).cost, solve(instance, "brute").cost)

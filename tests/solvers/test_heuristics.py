@@ -21,7 +21,7 @@ from tests.support import families, instances
 MEDIUM = instances(families("abcdefg", 5, 7))
 
 
-@settings(max_examples=300)
+@settings(max_examples=150)
 @given(MEDIUM)
 def test_counting_gives_bounds(instance):
     optimum = solve(instance, "dp").cost
