@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 
 import seqorg_cp as api
 
-from ..checker import EXIT_CODES
 from ..formats.json_file import dumps
 from ..formats.reading import read_result
 from ..formats.writing import MODEL_EXTENSIONS, RESULT_EXTENSIONS, TREE_WRITERS
@@ -20,7 +19,6 @@ from ..views.solution import instance_text, result_text, sweep_text
 from . import inputs
 from .exit_codes import BY_STATUS, FAILED, SUCCEEDED, UNPROVEN
 from .progress import ProgressLine
-from .verifying import read_certificate, verify_certificate
 
 _CANDIDATE = ("candidate", "candidate_command", "general")
 _FOR_A_CANDIDATE = (*_CANDIDATE, "candidate_kind", "time_limit")
@@ -94,6 +92,9 @@ def crossval(args: Namespace) -> Output:
 
 
 def verify(args: Namespace) -> Output:
+    from ..checker import EXIT_CODES  # the other commands start sooner without it
+    from .verifying import read_certificate, verify_certificate
+
     instance = inputs.instance_of(args)
     if certificate := read_certificate(args.result):
         with located(args.result):
