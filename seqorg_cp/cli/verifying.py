@@ -31,7 +31,7 @@ def verify_certificate(
     except checker.Malformed as fault:
         raise InputError(str(fault)) from None
     if facts["status"] != "invalid" and not is_about(certificate, instance):
-        facts = {"status": "invalid", "cost": None, "bound": None}
+        facts = checker.NOTHING_PROVEN
         text = "invalid: the certificate is about another instance"
     reason = text.removeprefix("invalid: ") if facts["status"] == "invalid" else None
     return facts | {"valid": reason is None, "reason": reason}, text

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, Literal, get_args
 
 from ..problem.errors import InputError, InvalidOrganization, TooLarge, located, unknown
-from ..problem.instance import Instance
+from ..problem.instance import Instance, check_instance
 from ..problem.organization import Organization
 from ..problem.parsing.fields import as_seconds, as_whole, wrong
 from ..problem.verifier import clean_orders
@@ -58,8 +58,7 @@ def solve(
         certificate: write a proof that checker.py can check to this .json or .json.gz file. The
             solve then gets half of the time limit.
     """
-    if not isinstance(instance, Instance):
-        raise wrong("the first argument", "an Instance", instance)
+    check_instance(instance)
     if solver not in SOLVERS:
         raise unknown("solver", solver, SOLVERS)
     if best is not None:

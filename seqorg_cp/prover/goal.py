@@ -1,6 +1,5 @@
 """The bound to prove, in the integers that the checker computes with."""
 
-import math
 from fractions import Fraction
 
 from .. import checker
@@ -60,7 +59,7 @@ class Goal:
             return self.claim
         bound = int(length) / self.scale
         if isinstance(self._unit, int):
-            return math.ceil(bound / self._unit) * self._unit
+            return int(checker.rounded_up(bound, self._unit))
         return float(bound * (1 - checker.TOLERANCE))  # a float may round it up
 
 
