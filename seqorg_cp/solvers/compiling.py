@@ -22,7 +22,6 @@ Ints32 = Annotated[np.ndarray, types.int32[::1]]
 Floats = Annotated[np.ndarray, types.float64[::1]]
 Bools = Annotated[np.ndarray, types.boolean[::1]]
 IntRows = Annotated[np.ndarray, types.int64[:, ::1]]
-FloatRows = Annotated[np.ndarray, types.float64[:, ::1]]
 StopFlag = Annotated[np.ndarray, types.uint8[::1]]  # a clock's `flag`
 
 _SCALARS = {int: types.int64, float: types.float64, bool: types.boolean}
