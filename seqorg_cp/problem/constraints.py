@@ -2,7 +2,7 @@
 
 import numbers
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
@@ -10,7 +10,7 @@ from .calling import users_code
 from .costs import Cost
 from .errors import InputError
 from .groups import Group, braces
-from .numbers import Number, is_within, show
+from .numbers import Number, is_within, show, total
 from .organization import Organization
 from .parsing.fields import as_name, check_function, wrong
 from .returned import contents, is_bool, is_lazy
@@ -30,6 +30,19 @@ class StepFilter(Constraint):
 
     @abstractmethod
     def allows(self, group: Group, element: str) -> bool: ...
+
+
+class BuiltInLimit(Constraint):
+    """A constraint that holds an amount to its `limit`. A user's `Limit` has `used_by` too."""
+
+    limit: Number
+
+    @abstractmethod
+    def used_by(self, organization: Organization) -> Number:
+        """Return the least limit that the organization keeps, tolerance aside."""
+
+    def holds(self, organization: Organization) -> bool:
+        return self.used_by(organization) <= self.limit
 
 
 def _forms(organization: Organization, group: Group) -> bool:
@@ -114,41 +127,45 @@ class Connected(StepFilter):
 
 
 @dataclass(frozen=True)
-class MaxFanout(Constraint):
+class MaxFanout(BuiltInLimit):
     kind = "max_fanout"
     limit: int
 
-    def holds(self, organization: Organization) -> bool:
-        return all(fanout <= self.limit for fanout in _fanouts(organization))
+    def used_by(self, organization: Organization) -> int:
+        return max(_fanouts(organization), default=0)
 
     def __str__(self) -> str:
         return f"no group of two or more elements has more steps out of it than {self.limit}"
 
 
 @dataclass(frozen=True)
-class MaxBranchPoints(Constraint):
+class MaxBranchPoints(BuiltInLimit):
     kind = "max_branch_points"
     limit: int
 
-    def holds(self, organization: Organization) -> bool:
-        return sum(fanout >= 2 for fanout in _fanouts(organization)) <= self.limit
+    def used_by(self, organization: Organization) -> int:
+        return sum(fanout >= 2 for fanout in _fanouts(organization))
 
     def __str__(self) -> str:
         return f"the number of branch points is at most {self.limit}"
 
 
 @dataclass(frozen=True)
-class MaxPathCost(Constraint):
+class MaxPathCost(BuiltInLimit):
     kind = "max_path_cost"
     limit: Number
     cost: Cost | None = None  # in place of the instance's
 
     def holds(self, organization: Organization) -> bool:
+        return all(is_within(prices, self.limit) for prices in self._prices(organization))
+
+    def used_by(self, organization: Organization) -> Number:
+        return max(map(total, self._prices(organization)), default=0)
+
+    def _prices(self, organization: Organization) -> Iterator[Sequence[Number]]:
+        """Yield the prices along each order."""
         for name, order in organization.orders.items():
-            prices = self.cost.along(order) if self.cost else organization.prices(name)
-            if not is_within(prices, self.limit):
-                return False
-        return True
+            yield self.cost.along(order) if self.cost else organization.prices(name)
 
     def __str__(self) -> str:
         under = f" under the {self.cost.kind} cost" if self.cost else ""
@@ -156,24 +173,24 @@ class MaxPathCost(Constraint):
 
 
 @dataclass(frozen=True)
-class MaxLayers(Constraint):
+class MaxLayers(BuiltInLimit):
     kind = "max_layers"
     limit: int
 
-    def holds(self, organization: Organization) -> bool:
+    def used_by(self, organization: Organization) -> int:
         layers = {organization.root: 0}
         for parent in organization.root.walk():
             for node in parent.children.values():
                 ends_a_layer = bool(node.targets) or len(node.children) >= 2
                 layers[node] = layers[parent] + ends_a_layer
-        return max(layers.values()) <= self.limit
+        return max(layers.values())
 
     def __str__(self) -> str:
         return f"the number of layers in each order is at most {self.limit}"
 
 
 @dataclass(frozen=True)
-class Budget(Constraint):
+class Budget(BuiltInLimit):
     kind = "budget"
     cost: Cost
     limit: Number
@@ -181,6 +198,9 @@ class Budget(Constraint):
     def holds(self, organization: Organization) -> bool:
         steps = Organization(organization.orders, self.cost).root.walk()
         return is_within((step.price for step in steps), self.limit)
+
+    def used_by(self, organization: Organization) -> Number:
+        return Organization(organization.orders, self.cost).cost
 
     def __str__(self) -> str:
         return f"the organization costs at most {show(self.limit)} under the {self.cost.kind} cost"

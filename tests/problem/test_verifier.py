@@ -67,6 +67,23 @@ def test_each_constraint_passes_one_organization_and_fails_another(constraint, h
         verify(instance, breaks)
 
 
+@pytest.mark.parametrize(
+    ("fields", "used"),
+    [
+        ({"kind": "max_fanout"}, 2),
+        ({"kind": "max_branch_points"}, 1),
+        ({"kind": "max_layers"}, 2),
+        ({"kind": "max_path_cost"}, 10),
+        ({"kind": "max_path_cost", "cost": "unit"}, 2),
+        ({"kind": "budget", "cost": "unit"}, 3),
+    ],
+)
+def test_a_limit_says_what_an_organization_uses(fields, used):
+    instance = EXAMPLE.replace(cost=A1_IS_DEAR | {"default": 1})
+    (constraint,) = instance.replace(constraints=[fields | {"limit": 0}]).constraints
+    assert constraint.used_by(verify(instance, SHARED)) == used
+
+
 def test_untangling_forms_each_group_once():
     assert untangle(["abc", "bad"]) == [tuple("abc"), tuple("abd")]
 
