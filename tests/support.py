@@ -79,6 +79,7 @@ def constrained(draw, kinds, **options):
         "connected": st.fixed_dictionaries({"links": st.lists(pair, min_size=3, max_size=12)}),
         "max_fanout": st.fixed_dictionaries({"limit": st.integers(0, 2)}),
         "max_layers": st.fixed_dictionaries({"limit": st.sampled_from([0, 1, 1, 2, 2, 3])}),
+        "max_additions": st.fixed_dictionaries({"limit": st.sampled_from([0, 1, 1, 2, 2, 2, 3])}),
         "max_path_cost": st.fixed_dictionaries(
             {"limit": limit}, optional={"cost": costs(instance.targets)}
         ),

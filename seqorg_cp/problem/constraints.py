@@ -2,6 +2,7 @@
 
 import numbers
 from abc import ABC, abstractmethod
+from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar
@@ -204,6 +205,20 @@ class Budget(BuiltInLimit):
 
     def __str__(self) -> str:
         return f"the organization costs at most {show(self.limit)} under the {self.cost.kind} cost"
+
+
+@dataclass(frozen=True)
+class MaxAdditions(BuiltInLimit):
+    kind = "max_additions"
+    limit: int
+
+    def used_by(self, organization: Organization) -> int:
+        _root, *nodes = organization.root.walk()
+        additions = Counter(node.element for node in nodes)
+        return max(additions.values(), default=0)
+
+    def __str__(self) -> str:
+        return f"the number of steps that add any one element is at most {self.limit}"
 
 
 class OwnConstraint(Constraint):

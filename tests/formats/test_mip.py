@@ -37,7 +37,7 @@ FILES = ["model.mps", "model.lp"]
 COSTS = ["unit", "size", "element", "merged", "smaller", "random", "table"]
 KINDS = [
     *("forbid", "require", "before", "connected", "max_fanout"),
-    *("max_branch_points", "max_layers", "max_path_cost", "budget"),
+    *("max_branch_points", "max_layers", "max_path_cost", "budget", "max_additions"),
 ]
 
 

@@ -38,6 +38,7 @@ from tests.support import EXAMPLE, EXAMPLE_FILE, INSTANCES, constrained, same_co
 
 SOLVERS = ["auto", "dp", "cpsat", "brute"]
 NO_FORK = Limit("no fork", 0, per_group=lambda g: g.steps_out >= 2)
+NO_SINGLE_SUM = ("require", "max_additions")
 
 
 def under(*constraints):
@@ -67,7 +68,7 @@ def test_a_result_shows_what_it_uses(per_order, used):
     )
 
 
-@pytest.mark.parametrize("kind", [kind for kind in KINDS if kind != "require"])
+@pytest.mark.parametrize("kind", [kind for kind in KINDS if kind not in NO_SINGLE_SUM])
 @settings(max_examples=12)
 @given(data=st.data())
 def test_each_built_in_kind_as_a_limit(kind, data):

@@ -56,6 +56,7 @@ def test_a_disallowed_step_is_a_fault():
         ({"kind": "connected", "links": [["a2", f"a{i}"] for i in (1, 3, 4)]}, SHARED, APART),
         ({"kind": "max_fanout", "limit": 1}, APART, SHARED),
         ({"kind": "max_branch_points", "limit": 0}, APART, SHARED),
+        ({"kind": "max_additions", "limit": 1}, SHARED, APART),
         ({"kind": "max_path_cost", "limit": 2}, APART, SHARED),
         ({"kind": "budget", "cost": "unit", "limit": 3}, SHARED, APART),
     ],

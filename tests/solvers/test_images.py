@@ -31,7 +31,13 @@ COSTS = st.sampled_from(
     ]
 )
 LIMITS = ["max_path_cost", "max_layers", "max_branch_points", "max_fanout", "budget", "own"]
-KINDS = ["require", "forbid", "before", *LIMITS]
+KINDS = ["require", "forbid", "before", "max_additions", *LIMITS]
+DELICATE = [  # mixes for which the proof needs a step of its own
+    ["require", "max_path_cost"],
+    ["max_path_cost"],
+    ["max_additions", "max_branch_points"],
+    [],
+]
 FEW_COPIES = st.builds(RelaxationParams, most_copies=st.sampled_from([1, 1, 2, 3]))
 
 
@@ -66,6 +72,9 @@ def tight_constraint(draw, kind, instance, orders):
         case "max_layers":
             ends = {group for group in formed if out[group] > 1 or group in instance.targets}
             return {"kind": kind, "limit": max(len(ends & {*prefixes(o)}) for o in orders)}
+        case "max_additions":
+            added = [through[group][0][len(group) - 1] for group in formed]
+            return {"kind": kind, "limit": max(map(added.count, added))}
         case "own":
             most = max((len(through[group]) for group in formed if len(group) > 1), default=1)
             return Limit("own", 0, per_group=IsCrowded(most))
@@ -100,7 +109,7 @@ def organizations(draw):
     weights = {name: weights[name] for name in sorted(set().union(*family))}
     instance = Instance(family, draw(COSTS), weights=weights)
     orders = untangle(draw(sharing_orders(base, instance.targets)))
-    kinds = draw(st.sampled_from([["require", "max_path_cost"], ["max_path_cost"], []]))
+    kinds = draw(st.sampled_from(DELICATE))
     kinds = kinds + draw(st.lists(st.sampled_from(KINDS), max_size=4 - len(kinds)))
     constraints = [draw(tight_constraint(kind, instance, orders)) for kind in kinds]
     instance = instance.replace(constraints=[each for each in constraints if each])

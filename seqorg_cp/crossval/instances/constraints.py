@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import chain, combinations, count
+from itertools import chain, combinations
 from typing import Any
 
 from ...problem.costs import name_key
@@ -23,7 +23,7 @@ from .stable_random import StableRandom
 
 _STEP_FILTERS = ("forbid", "before", "connected")
 _LIMITS_ON_FORKS = ("max_fanout", "max_branch_points")
-_LIMITS = (*_LIMITS_ON_FORKS, "max_layers", "max_path_cost", "budget")
+_LIMITS = (*_LIMITS_ON_FORKS, "max_layers", "max_path_cost", "budget", "max_additions")
 _QUICK_FOR_BRUTE = 200_000  # choices of orders
 _QUICK_FOR_NORMALIZED = 3000  # edges
 _TARGETS_FOR_NORMALIZED = 10
@@ -118,6 +118,9 @@ def _fields(
             too_few = _least_limit(kind, aim) - rng.pick((1, 1, 2))
             least = rng.pick((1, 1, 2))
             return {"limit": max(too_few, least)}
+        case "max_additions":
+            too_few = _least_limit(kind, aim) - 1
+            return {"limit": max(too_few, 1)}
         case "max_path_cost" if is_classic or rng.chance(0.4):
             return {"limit": _near(rng, max(map(aim.path_cost, aim.orders)))}
     cost, spent = _second_cost(rng, kind, instance, aim, is_classic)
@@ -136,7 +139,7 @@ def _tight(
 
 
 def _least_limit(kind: str, organization: Organization) -> int:
-    return next(limit for limit in count() if KINDS[kind](limit).holds(organization))
+    return KINDS[kind](0).used_by(organization)
 
 
 def _second_cost(

@@ -37,8 +37,8 @@ Constraints = (
 )
 
 # What a seed draws must never change, so these are drawn only by name or by "all".
-_ON_REQUEST = frozenset({"max_layers", "own", "hub", "base", *LARGE_INTEGERS})
-_ONLY_BY_NAME = frozenset({"own", "base"})  # and these came after "all"
+_ON_REQUEST = frozenset({"max_layers", "max_additions", "own", "hub", "base", *LARGE_INTEGERS})
+_ONLY_BY_NAME = frozenset({"max_additions", "own", "base"})  # and these came after "all"
 MAX_CELLS = 10**7
 _REDRAWS = 20  # of a family that is too large for brute
 # Names that collide when joined, and whose order as text is not their order as numbers.
@@ -141,7 +141,7 @@ class Generator:
 
 
 def _usual_sizes(constraints: tuple[str, ...]) -> Sizes:
-    if "max_layers" in constraints or "own" in constraints:
+    if {"max_layers", "max_additions", "own"}.intersection(constraints):
         # The DP's labels compete only where several targets share a group.
         return Sizes(elements=(4, 7), groups=(3, 6))
     if constraints:

@@ -14,6 +14,7 @@ from ..constraints import (
     Connected,
     Constraint,
     Forbid,
+    MaxAdditions,
     MaxBranchPoints,
     MaxFanout,
     MaxLayers,
@@ -53,6 +54,7 @@ ConstraintKind = Literal[
     "max_path_cost",
     "budget",
     "max_layers",
+    "max_additions",
 ]
 
 KINDS: dict[str, Any] = {  # what a seed draws depends on this order
@@ -65,8 +67,10 @@ KINDS: dict[str, Any] = {  # what a seed draws depends on this order
     "max_path_cost": MaxPathCost,
     "budget": Budget,
     "max_layers": MaxLayers,
+    "max_additions": MaxAdditions,
 }
-COUNTING_KINDS = ("max_fanout", "max_branch_points", "max_layers")  # their limits are whole
+# Their limits are whole.
+COUNTING_KINDS = ("max_fanout", "max_branch_points", "max_layers", "max_additions")
 
 
 def as_spec(source: object) -> dict[str, Any]:

@@ -13,5 +13,6 @@ tree does not count. So only a verified organization, or the model of H, can end
     on_subsets                   the chains of H
     closure, on_intersections    those between intersections, and the proof that they will do
     expansion                    the graph that is searched, made in `roles`, `sharers` and `layers`
+    additions                    the rows of `max_additions` in it
     chain_steps                  from the chains that are left, back to the steps of H
 """

@@ -7,7 +7,7 @@ vertices, and the edges take a product of matrices, so a large closure is refuse
 
 import numpy as np
 
-from ...problem.constraints import Before, MaxBranchPoints, MaxFanout
+from ...problem.constraints import Before, MaxAdditions, MaxBranchPoints, MaxFanout
 from ...problem.costs import Cost
 from ...problem.errors import too_large
 from ...problem.groups import Group
@@ -37,7 +37,9 @@ class Closure(StepGraph):
         if forbidden is not None and self.mask(forbidden) in masks:
             masks |= self._stand_ins(self.mask(forbidden), masks)
         counts_forks = any(isinstance(c, MaxBranchPoints | MaxFanout) for c in instance.constraints)
-        if counts_forks and not all(cost.free_start for cost in instance.costs):
+        if counts_forks and constraints_of(instance, MaxAdditions):
+            masks |= {self.bit[name] for name in self.names if len(self._holders(name)) > 1}
+        elif counts_forks and not all(cost.free_start for cost in instance.costs):
             masks |= self._first_steps_worth_sharing()
         self._check_size(masks)
 

@@ -21,6 +21,7 @@ from ...problem.groups import Group
 from ..clock import Clock
 from ..params import RelaxationParams
 from ..steiner.dag import Dag, Flows, SideConstraints, StepGraph
+from .additions import addition_rows
 from .copies import NO_CHAIN, Chains, Copies
 from .layers import layered
 from .resources import Resource, tightest
@@ -78,7 +79,7 @@ class Expansion:
         on_paths = _after_merging(rounded, passed) if forks_merge else per_order
         self.order_limits = [OrderLimit(edges.units[:, place], rooms[place]) for place in on_paths]
         cost = np.append(chains.dag.cost, 0)[edges.chain]  # NO_CHAIN picks the last
-        side = _rows(copies, resources, rooms, is_split)
+        side = _rows(graph, copies, resources, rooms, is_split)
         self.dag = Dag(edges.tail, edges.head, cost, copies.terminals, self._adds, side)
 
     def flows(self, clock: Clock) -> Flows:
@@ -134,7 +135,11 @@ def _after_merging(rounded: list[int], passed: list[Group]) -> list[int]:
 
 
 def _rows(
-    copies: Copies, resources: list[Resource], rooms: np.ndarray, is_split: np.ndarray
+    graph: StepGraph,
+    copies: Copies,
+    resources: list[Resource],
+    rooms: np.ndarray,
+    is_split: np.ndarray,
 ) -> SideConstraints | None:
     """Return the limits on sums over the whole tree, but for those that no set of edges breaks.
 
@@ -153,6 +158,7 @@ def _rows(
         _count_per_vertex(edges.is_sole, tail, once),  # a group that is no fork has one chain out
         _count_per_vertex(is_chain, tail, most_out),
         _count_per_vertex(is_chain & is_split[head], head, once),  # it has one set of sharers
+        addition_rows(graph, tail, head),
     ]
     amounts = hstack([each.amounts for each in limits], "csc")
     room = np.concatenate([each.room for each in limits])

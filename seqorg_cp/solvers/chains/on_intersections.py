@@ -4,8 +4,8 @@ The cost is `unit`, `size` or `element`, so a chain from g up to h costs W(h) �
 with g, less a saving at the root that grows with h. The relaxation holds either
 
 (A) every `before`; every required group as formed, and the first also as passed by a target;
-    `max_branch_points`, `max_layers` and `max_fanout` up to 1; and each `budget` and
-    `max_path_cost` whose cost is of those three kinds; or
+    `max_additions`, `max_branch_points`, `max_layers` and `max_fanout` up to 1; and each `budget`
+    and `max_path_cost` whose cost is of those three kinds; or
 (B) every `before`; every required group as formed; and one `forbid`.
 
 All else is left out, which can only lower the bound.
@@ -16,17 +16,19 @@ Theorem: every organization has an image in it, a feasible tree that costs no mo
    groups. The *generators* are the members, and t − b for each `before` a, b and target t with
    both. Label each node g but the root with φ(g), the intersection of the generators that hold it.
    Members keep their sets, and g ⊆ h gives φ(g) ⊆ φ(h). A node with k children adds (1 − k)·W to
-   the cost and leaves stay, so the cost does not grow; the same goes for a budget. An order to t
-   still costs W(t), less a saving that has not shrunk. Merge a node into its parent if they get one
-   label: that parent was a fork, so no order gains a layer and the forks do not grow in number.
+   the cost and leaves stay, so the cost does not grow; the same goes for a budget. It also goes for
+   the additions of an element a, where W(g) is 1 if g holds a, else 0, and nothing is saved. An
+   order to t still costs W(t), less a saving that has not shrunk. Merge a node into its parent if
+   they get one label: that parent was a fork, so no order gains a layer and the forks do not grow.
    A node that lacks a, on the way to a target t with a and b, lies in t − b. So does its label,
    and no edge adds a to a set with b.
 2. *A fork {c} that is no member* is no branch point, and must not become one. So where (A) limits
-   branch points or fanout, it is treated first and gets no φ. If first steps are free under every
-   cost, hang its children on the root. Otherwise label it {c'}, where c' is no lighter and is in
-   all generators that hold c; the graph has one such c', perhaps c itself. Then c' is in each
-   child's label. It waits for no element of a target t through {c}: c comes first in t, and for
-   another c', t − c' would be a generator with c and without c'.
+   branch points or fanout, it is treated first and gets no φ. Under `max_additions` it stays {c},
+   as anything else could add c more often; the graph has it, since two targets hold c. Otherwise,
+   if first steps are free under every cost, hang its children on the root; and if not, label it
+   {c'}, where c' is no lighter and is in all generators that hold c; the graph has one such c',
+   perhaps c itself. Then c' is in each child's label. It waits for no element of a target t through
+   {c}: c comes first in t, and for another c', t − c' would be a generator with c and without c'.
 3. *Copy.* The result is a tree, but nodes in different branches may share a label. Each of its
    paths is a path of layered copies, as amounts are only rounded down. Take the union of these
    paths, and keep one edge into each copy. What is left reaches every terminal, and being a subset
@@ -43,12 +45,17 @@ Theorem: every organization has an image in it, a feasible tree that costs no mo
    its own set, or that with y in place of x, so neither W nor the saving is less than for that set.
    And F − x weighs at least as much as any of those forks. So the count in 1 holds. If x is the a
    of a `before`, these nodes lack a, and by 1 their labels hold no b of a target with both.
+
+Under `max_additions` alone the converse holds too, so the bound is the optimum. Lay out the chains
+of a feasible tree as they were priced. Where two cross, `untangle` drops steps and adds none, so
+neither the cost nor any element's count grows.
 """
 
 import numpy as np
 
+from ...problem.constraints import MaxAdditions
 from ...problem.groups import Group
-from ...problem.instance import Instance, required_groups
+from ...problem.instance import Instance, constraints_of, required_groups
 from ..clock import Clock
 from ..params import RelaxationParams
 from .closure import Closure
@@ -68,7 +75,8 @@ def relaxation_on_intersections(
 
     built_in = resources_of(closure, clock, own=False)
     resources = [each._replace(most_out=np.inf) for each in built_in if _survives_the_move(each)]
-    if not (resources or required or closure.befores):
+    additions = constraints_of(instance, MaxAdditions)
+    if not (resources or required or closure.befores or additions):
         return None
     chains = closure.chains(resources)
     passed, formed = required[:1], required[1:]  # by step 4, only one can be held to a path

@@ -4,6 +4,7 @@ A constraint on single steps removes edges before the model is built. Each other
 function, which adds it to the tree model. All of them are exact.
 """
 
+from collections import defaultdict
 from functools import singledispatch
 
 import numpy as np
@@ -15,6 +16,7 @@ from ...problem.constraints import (
     Connected,
     Constraint,
     Forbid,
+    MaxAdditions,
     MaxBranchPoints,
     MaxFanout,
     MaxLayers,
@@ -98,6 +100,16 @@ def _max_layers(constraint: MaxLayers, tree: TreeModel, graph: StepGraph) -> Non
     for flow, forks_left in zip(tree.flow, forks.left_by, strict=True):
         targets_entered = [flow[edge] for edge in flow if is_target[tree.head[edge]]]
         _add_at_most(tree, forks_left + targets_entered, constraint.limit)
+
+
+@encode.register
+def _max_additions(constraint: MaxAdditions, tree: TreeModel, graph: StepGraph) -> None:
+    steps_by_element = defaultdict(list)
+    for edge, taken in tree.clock.checking(tree.taken.items()):
+        (element,) = tree.dag.adds(edge)
+        steps_by_element[element].append(taken)
+    for steps in steps_by_element.values():
+        _add_at_most(tree, steps, constraint.limit)
 
 
 @encode.register

@@ -11,7 +11,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...problem.constraints import Forbid, Require, Rule, StepFilter
+from ...problem.constraints import Forbid, MaxAdditions, Require, Rule, StepFilter
 from ...problem.errors import TooLarge
 from ...problem.groups import steps_at_most
 from ...problem.instance import constraints_of, required_groups
@@ -44,7 +44,11 @@ def bound_on_intersections(options: Options) -> Result:
     incumbent, params = options.incumbent, options.params.cpsat.relaxation
     instance = incumbent.instance
     forbidden = [each.group for each in constraints_of(instance, Forbid)]
-    limits = [c for c in instance.constraints if not isinstance(c, StepFilter | Require | Rule)]
+    limits = [
+        c
+        for c in instance.constraints
+        if not isinstance(c, StepFilter | Require | Rule | MaxAdditions)
+    ]
     h_may_fit = steps_at_most(instance.targets) < params.listable
 
     for group in [None, *forbidden[:_MAX_FORBIDDEN]]:

@@ -51,6 +51,7 @@ class Graph:
         _, singles = self._amounts_at(np.flatnonzero(self.sizes == 1), clock)
         self.starts_at_pairs = (
             all(cost.free_start for cost in instance.costs)
+            and all(each.per_step.free_start for each in self.limits if each.per_step)
             and not any(each.per_step for each in instance.limits)
             and all(map(uses_nothing, singles))
             and all(len(each) > 1 for each in required_groups(instance))

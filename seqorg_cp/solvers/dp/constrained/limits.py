@@ -4,9 +4,16 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-from ....problem.constraints import Budget, MaxBranchPoints, MaxFanout, MaxLayers, MaxPathCost
-from ....problem.costs import Cost
-from ....problem.instance import Instance
+from ....problem.constraints import (
+    Budget,
+    MaxAdditions,
+    MaxBranchPoints,
+    MaxFanout,
+    MaxLayers,
+    MaxPathCost,
+)
+from ....problem.costs import Cost, ElementCost
+from ....problem.instance import Instance, constraints_of
 from ....problem.limit import Formed, Limit
 from ....problem.numbers import Number, counted_limit
 
@@ -43,7 +50,19 @@ class Resource(NamedTuple):
 
 def resources_of(instance: Instance, bits: int) -> list[Resource]:
     resources = (_resource(each, instance, bits) for each in instance.constraints)
-    return [resource for resource in resources if resource]
+    return [resource for resource in resources if resource] + _additions(instance)
+
+
+def _additions(instance: Instance) -> list[Resource]:
+    """Return a resource for each element that more targets hold than may add it."""
+    resources = []
+    for constraint in constraints_of(instance, MaxAdditions):
+        for element in instance.elements:
+            if sum(element in target for target in instance.targets) > constraint.limit:
+                weights = dict.fromkeys(instance.elements, 0) | {element: 1}
+                count = ElementCost(weights, "charged")
+                resources.append(Resource(constraint.limit, per_step=count))
+    return resources
 
 
 def _resource(constraint: object, instance: Instance, bits: int) -> Resource | None:
