@@ -12,6 +12,7 @@ from ..candidate.choice import Candidate
 from ..candidate.request import Request
 from ..ratios import ratio_of
 from ..record import CandidateKind, Record
+from .formed_twice import with_hint
 from .recording import Comparison, record_of
 from .reply_check import judge_reply, left_unchecked
 from .rule_check import RuleReport, compare_rules
@@ -73,6 +74,8 @@ class Comparator:
             first = self.candidate.ask(instance, self.candidate_seconds, decoy=False)
             if judge_reply(first, self.kind, request, runs, self.solvers) is None:
                 theirs = Verdict("disagreed", theirs.reason + _FROM_STATE, "remembers")
+        if theirs:
+            theirs = with_hint(theirs, reply, self.kind, instance, runs, self.solvers)
         return Comparison(instance, theirs or ours, runs, reply, seconds)
 
     def compare_rules(self, instance: Instance) -> RuleReport:
