@@ -10,7 +10,7 @@ FORKS = (
 BUGS = [
     Bug(
         "dp parts targets that share only a pair",
-        "solvers/dp/solver.py",
+        "solvers/dp/plain.py",
         "independent_parts(rest, depth)",
         "independent_parts(rest, 2)",
     ),
@@ -96,8 +96,8 @@ BUGS = [
     Bug(
         "own, dp: a repeated target counts twice",
         "solvers/dp/constrained/limits.py",
-        "constraint.of_group if",
-        f"(lambda g: constraint.of_group({TWICE.format('instance')})) if",
+        "limit.of_group if",
+        f"(lambda g: limit.of_group({TWICE.format('instance')})) if",
     ),
     Bug(
         "own, dp: free first steps use nothing",

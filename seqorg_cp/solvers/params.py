@@ -133,6 +133,7 @@ class ProverParams:
 class DpParams:
     amount_bits: int = 60  # to which amounts are rounded down; four still sum within an int64
     layouts: int = 60  # tries to lay out a tree on the intersections
+    limits_at_once: int = 3  # more are added in rounds, as answers break them
 
 
 @dataclass(frozen=True)

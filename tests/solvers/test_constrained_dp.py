@@ -16,6 +16,8 @@ from seqorg_cp.solvers.contract import Options
 from seqorg_cp.solvers.dp.constrained import charges, fronts, root, states
 from seqorg_cp.solvers.dp.constrained.graph import Graph
 from seqorg_cp.solvers.dp.constrained.layers import LayerDP
+from seqorg_cp.solvers.dp.constrained.limits import resources_of
+from seqorg_cp.solvers.dp.constrained.priced_lattice import PricedLattice
 from seqorg_cp.solvers.incumbent import Incumbent
 from seqorg_cp.solvers.params import DpParams, Params
 from tests.support import ROOT, constrained, families, instances, same_cost
@@ -153,7 +155,8 @@ def test_the_amounts_of_groups_are_refused_before_they_are_stacked():
 
 def test_an_element_in_every_target_does_not_widen_the_tables_of_amounts():
     own = Limit("own", 99, per_group=lambda formed: len(formed.group) > 1)
-    graph = Graph(Instance([["base", k] for k in range(40)], constraints=[own]), 60, Clock())
+    instance = Instance([["base", k] for k in range(40)], constraints=[own])
+    graph = Graph(PricedLattice(instance), resources_of(instance, 60), Clock())
     graph.build(Clock())
     assert graph.charges.exact.shape[1:3] == (2, 2)  # no pair lies in more than one target
 

@@ -5,19 +5,23 @@ a limit by what rounding took off. So their value is a bound, and it is the opti
 is read back does neither. Otherwise some of its edges *clash*: no organization takes them all. Each
 organization then lacks a first one of them, and that divides the search into parts.
 
+The tables may know only some of the limits. The search then ends at a tree that breaks another.
+
 The answer is exact. The parts can be exponentially many, but most instances need only one.
 """
 
 import heapq
+from collections.abc import Sequence
 from itertools import count
 from typing import NamedTuple
 
 from ....problem.errors import SolverError
 from ....problem.numbers import EXACT_LIMIT, differ, past_rounding, show
-from ....problem.organization import untangle
+from ....problem.organization import Organization, untangle
 from ....problem.tolerances import SHORT_SUM_ERROR
 from ...incumbent import Incumbent
 from .clashes import clash_in, read_back
+from .limits import Resource, most_broken
 from .root import Root
 from .tables import Tables
 
@@ -28,8 +32,13 @@ class _Part(NamedTuple):
     removed: frozenset[int]
 
 
-def search(tables: Tables, incumbent: Incumbent) -> int:
-    """Offer the optimum to `incumbent`, if there is one, and return how many parts it took.
+class Outcome(NamedTuple):
+    parts: int  # that were searched
+    broken: list[Resource]  # with none, the search is complete
+
+
+def search(tables: Tables, left_out: Sequence[Resource], incumbent: Incumbent) -> Outcome:
+    """Offer the optimum to `incumbent`, if there is one, or find limits that the tables need.
 
     Invariant: every organization that costs less than the known one lies in a queued part, that is,
     it takes none of that part's removed edges; and it costs at least that part's bound.
@@ -60,18 +69,24 @@ def search(tables: Tables, incumbent: Incumbent) -> int:
             continue
         steps = list(read_back(tables, choice))
         orders = [step.order for step in steps if graph.is_target[step.head]]
+        untangled = name_orders(untangle(orders))
+        if left_out:
+            report(int(choice.cost) if root.is_integral else choice.cost * (1 - SHORT_SUM_ERROR))
+            broken = most_broken(left_out, Organization(untangled, graph.instance.cost))
+            if broken:
+                return Outcome(parts, broken)
         clash = clash_in(steps, graph)
         if not clash:
             cost = incumbent.offer(name_orders(orders), "dp").cost
             if differ(cost, int(choice.cost) if root.is_integral else choice.cost):
                 raise SolverError(f"dp says {show(choice.cost)}, but its orders cost {show(cost)}")
             continue
-        incumbent.offer_if_feasible(name_orders(untangle(orders)), "dp")
+        incumbent.offer_if_feasible(untangled, "dp")
         for edge in clash:
             heapq.heappush(queue, _Part(choice.cost, next(tickets), removed | {edge}))
             # The later parts take this edge, and so no other into its head.
             removed |= set(graph.ways_into(graph.head[edge])) - {edge}
-    return parts
+    return Outcome(parts, [])
 
 
 def _to_beat(incumbent: Incumbent) -> float:

@@ -18,8 +18,9 @@ from ...compiling import Bools, Ints
 from ..size import MAX_MEMORY
 from .limits import Resource
 
-# One group's amounts in units: by targets through, by steps out, and by limit.
-AmountTable = tuple[tuple[tuple[int, ...], ...], ...]
+# What one group uses of one limit, in units: by targets through, and by steps out.
+AmountTable = tuple[tuple[int, ...], ...]
+AmountTables = tuple[AmountTable, ...]  # by limit; an empty one charges nothing
 _Ints3D = Annotated[np.ndarray, types.int64[:, :, ::1]]
 _Ints4D = Annotated[np.ndarray, types.int64[:, :, :, ::1]]
 
@@ -33,27 +34,22 @@ class Charges(NamedTuple):
     may_fall: Bools  # with more steps out, so that fewer of them are not always better
 
 
-def amounts_of(
-    group: Group, is_target: bool, holders: int, limits: Sequence[Resource]
-) -> AmountTable:
+def amounts_of(group: Group, is_target: bool, holders: int, limit: Resource) -> AmountTable:
     """Both counts start at 1, but a target that no other goes through has 0 steps out."""
+    assert limit.per_group
     rows = []
     for through in range(1, holders + 1):
         most = through - is_target  # each step out leads to a target of its own
         row = []
         for steps_out in range(min(most, 1), most + 1):
             formed = Formed(group, is_target, steps_out, through)
-            row.append(tuple(_units(limit, formed) for limit in limits))
+            row.append(limit.units(counted_price(limit.per_group(formed))))
         rows.append(tuple(row))
     return tuple(rows)
 
 
-def _units(limit: Resource, formed: Formed) -> int:
-    return limit.units(counted_price(limit.per_group(formed))) if limit.per_group else 0
-
-
-def uses_nothing(table: AmountTable) -> bool:
-    return not any(any(amounts) for row in table for amounts in row)
+def uses_nothing(tables: AmountTables) -> bool:
+    return not any(any(row) for table in tables for row in table)
 
 
 def check_charges(tables: int, holders: int, limits: int) -> None:
@@ -63,14 +59,15 @@ def check_charges(tables: int, holders: int, limits: int) -> None:
         raise too_large("dp", f"{MAX_MEMORY >> 30} GiB of tables", "more for what its groups use")
 
 
-def stacked(tables: Sequence[AmountTable], limits: int, clock: Clock) -> Charges:
+def stacked(tables: Sequence[AmountTables], holders: int, limits: int, clock: Clock) -> Charges:
     """Put the tables into arrays. Counts that no organization has get the nearest that one has."""
-    width = 1 + max(1, *map(len, tables))
+    width = 1 + holders
     exact = np.zeros((len(tables), width, width, limits), np.int64)
-    for table, rows in clock.checking(zip(exact, tables, strict=True)):
-        for through in range(width if rows else 0):
-            row = rows[_nearest(through, len(rows))]
-            table[through] = [row[_nearest(out, len(row))] for out in range(width)]
+    for table, by_limit in clock.checking(zip(exact, tables, strict=True)):
+        for limit, rows in enumerate(by_limit):
+            for through in range(width if rows else 0):
+                row = rows[_nearest(through, len(rows))]
+                table[through, :, limit] = [row[_nearest(out, len(row))] for out in range(width)]
     most_steps_first = exact.min(axis=1)[:, ::-1]
     least = np.minimum.accumulate(most_steps_first, axis=1)[:, ::-1].copy()
     clock.check()

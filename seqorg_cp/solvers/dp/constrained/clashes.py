@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ....problem.groups import Order
-from ....problem.instance import Instance
 from ....problem.numbers import Number, is_within
 from ....problem.organization import Organization
 from .graph import ROOT, Graph
@@ -36,10 +35,10 @@ def read_back(tables: Tables, choice: Choice) -> Iterator[Step]:
 
 
 def clash_in(steps: list[Step], graph: Graph) -> list[int]:
-    """Return edges that clash, or none if the tree is an organization within the limits."""
+    """Return edges that clash, or none if the tree is an organization within its limits."""
     return (
         _formed_twice(steps)
-        or _over_a_limit_on_groups(steps, graph.instance)
+        or _over_a_limit_on_groups(steps, graph)
         or _over_a_limit_on_steps(steps, graph)
     )
 
@@ -55,11 +54,12 @@ def _formed_twice(steps: list[Step]) -> list[int]:
     return next((edges[:2] for edges in ways.values() if len(edges) > 1), [])
 
 
-def _over_a_limit_on_groups(steps: list[Step], instance: Instance) -> list[int]:
+def _over_a_limit_on_groups(steps: list[Step], graph: Graph) -> list[int]:
     """Return all edges if rounding hid a breach: what a group uses can hang on any of them."""
-    limits = [limit for limit in instance.limits if limit.per_group]
+    limits = [limit.constraint for limit in graph.limits if limit.is_own and limit.per_group]
     if not limits:
         return []
+    instance = graph.instance
     organization = Organization(instance.name_orders(step.order for step in steps), instance.cost)
     if all(limit.holds(organization) for limit in limits):
         return []

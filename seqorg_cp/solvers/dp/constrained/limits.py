@@ -1,11 +1,14 @@
 """Each limit in the one form that the labels carry: a sum of whole units, and the room for it."""
 
 import math
-from collections.abc import Callable
-from typing import NamedTuple
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from functools import partial
 
 from ....problem.constraints import (
     Budget,
+    BuiltInLimit,
     MaxAdditions,
     MaxBranchPoints,
     MaxFanout,
@@ -13,19 +16,28 @@ from ....problem.constraints import (
     MaxPathCost,
 )
 from ....problem.costs import Cost, ElementCost
-from ....problem.instance import Instance, constraints_of
+from ....problem.errors import SolverError
+from ....problem.instance import Instance
 from ....problem.limit import Formed, Limit
 from ....problem.numbers import Number, counted_limit
+from ....problem.organization import Organization
 
 
-class Resource(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Resource:
     """Steps and formed groups each use an amount, and the sum may be `most` at most."""
 
+    constraint: BuiltInLimit | Limit  # that says the same of an organization
     most: Number
     per_order: bool = False  # the sum is along each order, and not over the whole organization
     per_step: Cost | None = None
     per_group: Callable[[Formed], Number] | None = None
     bits: int = 60  # so that the sum of three amounts still fits into 64
+
+    @property
+    def is_own(self) -> bool:
+        """Whether each amount takes a call of a user's function."""
+        return isinstance(self.constraint, Limit)
 
     def units(self, amount: Number) -> int:
         """Round an amount down to an integer, on a scale where the limit has `bits` bits.
@@ -48,41 +60,55 @@ class Resource(NamedTuple):
         return self.units(counted_limit(self.most))
 
 
+def most_broken(limits: Iterable[Resource], organization: Organization) -> list[Resource]:
+    """Return the limits that the organization breaks, the one that it passes most first."""
+
+    def times_the_limit(broken: Resource) -> float:
+        limit = broken.constraint
+        most = limit.at_most if isinstance(limit, Limit) else limit.limit
+        return limit.used_by(organization) / most if most else math.inf
+
+    broken = [each for each in limits if not each.constraint.holds(organization)]
+    return sorted(broken, key=times_the_limit, reverse=True)
+
+
 def resources_of(instance: Instance, bits: int) -> list[Resource]:
-    resources = (_resource(each, instance, bits) for each in instance.constraints)
-    return [resource for resource in resources if resource] + _additions(instance)
+    """Return resources that an organization keeps just if it keeps all the instance's limits."""
+    limits = (each for each in instance.constraints if isinstance(each, BuiltInLimit | Limit))
+    return [resource for limit in limits for resource in _resources(limit, instance, bits)]
 
 
-def _additions(instance: Instance) -> list[Resource]:
-    """Return a resource for each element that more targets hold than may add it."""
-    resources = []
-    for constraint in constraints_of(instance, MaxAdditions):
-        for element in instance.elements:
-            if sum(element in target for target in instance.targets) > constraint.limit:
-                weights = dict.fromkeys(instance.elements, 0) | {element: 1}
-                count = ElementCost(weights, "charged")
-                resources.append(Resource(constraint.limit, per_step=count))
-    return resources
-
-
-def _resource(constraint: object, instance: Instance, bits: int) -> Resource | None:
-    match constraint:
+def _resources(limit: BuiltInLimit | Limit, instance: Instance, bits: int) -> Iterator[Resource]:
+    resource = partial(Resource, limit)
+    match limit:
         case Limit(at_most=most, per_order=per_order):
-            per_group = constraint.of_group if constraint.per_group else None
-            per_step = constraint.step_cost(instance.weights)
-            return Resource(most, per_order, per_step, per_group, bits)
+            per_group = limit.of_group if limit.per_group else None
+            yield resource(most, per_order, limit.step_cost(instance.weights), per_group, bits)
         case Budget(cost, most):
-            return Resource(most, per_step=cost, bits=bits)
+            yield resource(most, per_step=cost, bits=bits)
         case MaxPathCost(most, cost):
-            return Resource(most, per_order=True, per_step=cost or instance.cost, bits=bits)
+            yield resource(most, per_order=True, per_step=cost or instance.cost, bits=bits)
         case MaxBranchPoints(most):
-            return Resource(most, per_group=lambda g: len(g.group) > 1 and g.steps_out >= 2)
+            yield resource(most, per_group=lambda g: len(g.group) > 1 and g.steps_out >= 2)
         case MaxLayers(most):
-            return Resource(
+            yield resource(
                 most, per_order=True, per_group=lambda g: g.is_target or g.steps_out >= 2
             )
         case MaxFanout(most):  # no order may pass a group with too many steps out
-            return Resource(
+            yield resource(
                 0, per_order=True, per_group=lambda g: len(g.group) > 1 and g.steps_out > most
             )
-    return None
+        case MaxAdditions(most):
+            for budget in _budgets_by_element(instance, most):
+                yield from _resources(budget, instance, bits)
+        case _:
+            raise SolverError(f"dp has no form of the constraint {limit.kind}")
+
+
+def _budgets_by_element(instance: Instance, most: int) -> Iterator[Budget]:
+    """Each order adds an element once, so one in `most` targets or fewer needs no budget."""
+    holders = Counter(element for target in instance.targets for element in target)
+    for element in instance.elements:
+        if holders[element] > most:
+            weights = Counter([element])  # 0 for every other
+            yield Budget(ElementCost(weights, "charged"), most)
