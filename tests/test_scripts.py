@@ -19,7 +19,9 @@ EXPECTED = {
     "rule_template": "any forks optimal 88453680 one size optimal",
     "worst_greedy": "unit 2 1.00",
     "template": "5 optimal 88453680",
+    "shared_memory": " 88453680",
 }
+BRIEFLY = {"worst_greedy": ["20"], "shared_memory": ["1"]}  # calls, and seconds
 
 
 def output(script, *options):
@@ -29,8 +31,7 @@ def output(script, *options):
 
 @pytest.mark.parametrize("script", sorted((ROOT / "models").glob("*.py")), ids=lambda p: p.stem)
 def test_experiments(script):
-    few_calls = ["20"] if script.stem == "worst_greedy" else []
-    assert EXPECTED[script.stem] in output(script, *few_calls)
+    assert EXPECTED[script.stem] in output(script, *BRIEFLY.get(script.stem, []))
 
 
 def test_the_templates_encoding_matches_its_check(seqorg):

@@ -9,7 +9,9 @@ import seqorg_cp as api
 
 from ..formats.json_file import dumps
 from ..formats.reading import read_result
-from ..formats.writing import MODEL_EXTENSIONS, RESULT_EXTENSIONS, TREE_WRITERS
+from ..formats.writing import MODEL_EXTENSIONS, RESULT_EXTENSIONS, SWEEP_EXTENSIONS, TREE_WRITERS
+from ..portfolio.moving_limit import moving_limit
+from ..portfolio.sweep import whole_front
 from ..problem.errors import InputError, InvalidOrganization, located, warn
 from ..problem.numbers import Number, differ, show
 from ..problem.parsing.fields import as_number
@@ -17,7 +19,7 @@ from ..problem.verifier import unchecked_rules
 from ..saving import check_output, save
 from ..views.solution import instance_text, result_text, sweep_text
 from . import inputs
-from .exit_codes import BY_STATUS, FAILED, SUCCEEDED, UNPROVEN
+from .exit_codes import BY_STATUS, FAILED, INFEASIBLE, SUCCEEDED, UNPROVEN
 from .progress import ProgressLine
 
 _CANDIDATE = ("candidate", "candidate_command", "general")
@@ -134,16 +136,30 @@ def generate(args: Namespace) -> Output:
 
 
 def sweep(args: Namespace) -> Output:
+    for path in args.out:
+        check_output(path, SWEEP_EXTENSIONS)
+    inputs.refuse_overwriting(args, args.out)
     _check_pictures(args.plot)
-    instance = inputs.instance_of(args)
     limits = inputs.sweep_limits(args)
+    instance = inputs.instance_of(args)
     cost = inputs.cost_option(args.budget_cost)
-    options = inputs.given(args, "time_limit", "seed") | {"budget_cost": cost}
     with ProgressLine() as line:
-        curve = api.sweep(instance, args.kind, limits, **options, progress=line.solving)
+        if limits is None:
+            moving = moving_limit(instance, args.kind, cost)
+            curve = whole_front(moving, args.time_limit, args.seed, line.sweeping)
+        else:
+            options = inputs.given(args, "time_limit", "seed") | {"budget_cost": cost}
+            curve = api.sweep(instance, args.kind, limits, **options, progress=line.solving)
+    for path in args.out:
+        api.write(curve, path)
     if args.plot:
         _draw(api.plot_sweep, curve, args.plot)
-    code = SUCCEEDED if all(each.proven for each in curve.points.values()) else UNPROVEN
+    if curve.complete:
+        code = SUCCEEDED if curve.points else INFEASIBLE
+    elif limits is not None and all(each.proven for each in curve.points.values()):
+        code = SUCCEEDED
+    else:
+        code = UNPROVEN
     return Output(code, curve.to_dict(), sweep_text(curve))
 
 

@@ -14,7 +14,7 @@ BY_STATUS = {
 }
 
 HELP = """exit codes:
-  0  proven optimal, all agreed, valid, or a worst case found
+  0  proven optimal, a complete front, all agreed, valid, or a worst case found
   1  a disagreement, an invalid result, or a counterexample
   2  bad input, or too large
   3  stopped without a proof

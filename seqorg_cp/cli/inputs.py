@@ -121,7 +121,11 @@ def cpsat_parameters(args: Namespace) -> dict[str, Any]:
     return parameters
 
 
-def sweep_limits(args: Namespace) -> list[Number]:
+def sweep_limits(args: Namespace) -> list[Number] | None:
+    if args.limits is None:
+        if args.step is not None:
+            raise InputError("--step needs a range of limits, such as 0-10")
+        return None
     low, high = (as_number(end, "a limit") for end in args.limits)
     step = _usual_step(low, high, args.kind) if args.step is None else args.step
     step = as_number(step, "--step")

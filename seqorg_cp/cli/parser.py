@@ -59,7 +59,7 @@ def build_parser() -> argparse.ArgumentParser:
         ("solve", _solve, "models/instances/tpch.json --plot tree.png"),
         ("verify", _verify, "family.json result.json"),
         ("generate", _generate, "--elements 12 --groups 10 --out family.json"),
-        ("sweep", _sweep, "models/instances/tpch.json max_branch_points 0-4"),
+        ("sweep", _sweep, "models/instances/tpch.json max_branch_points --plot curve.png"),
         ("worst", _worst, "models/worst_greedy.py:ratio --cost merged"),
     ):
         job = add_options.__doc__
@@ -156,15 +156,19 @@ def _worst(command: argparse.ArgumentParser) -> None:
 
 
 def _sweep(command: argparse.ArgumentParser) -> None:
-    """Find the optimum as a constraint's limit moves."""
+    """Find the whole trade-off between cost and a limit, or the optimum at given limits."""
     _instance(command)
     add = _adder(command)
-    add("kind KIND", "max_fanout, max_branch_points, max_layers, max_path_cost or budget")
-    add("limits LO-HI", "the range of the limit", type=span)
+    kinds = "max_fanout, max_branch_points, max_layers, max_additions, max_path_cost or budget"
+    add("kind KIND", f"{kinds}; or own, for the limits of --model")
+    meaning = "the range of limits to try (default: find every point of the Pareto front)"
+    limits = command.add_argument("limits", metavar="[LO-HI]", help=meaning, type=span)
+    limits.required = False  # with nargs="?" it could not follow an option
     add("--step STEP", "default: 1 up to 51 whole limits, else a tenth of the range", type=number)
     add("--budget-cost KIND", "the limit's second cost: a kind, or JSON")
-    add("--time-limit SECONDS", "per limit", type=float)
+    add("--time-limit SECONDS", "for the whole front, or per limit of a range", type=float)
     add("--seed N", _SEED, type=int, default=0)
+    add("--out FILE", "write the points as .csv, or with their orders as .json", repeats=True)
     add("--plot PICTURE", "draw the curve as .png, .svg or .pdf")
 
 

@@ -6,7 +6,9 @@ import time
 
 import seqorg_cp as api
 
+from ..portfolio.front_search import Standing
 from ..problem.numbers import Number, show, show_gap
+from ..views.text import counted
 
 # In seconds. A quick command shows nothing, and a log file gets few lines.
 _LIVE_DELAY = 0.5
@@ -43,6 +45,14 @@ class ProgressLine:
         if seconds > _LIVE_DELAY:  # the clock stands still while a solver compiles
             figures = f"best cost {show(cost)}, bound {show(bound)}{show_gap(cost, bound)}"
             self.say(f"{seconds:.0f} s: {figures}")
+
+    def sweeping(self, standing: Standing) -> None:
+        seconds, cost, bound, points, gaps = standing
+        if seconds > _LIVE_DELAY:
+            so_far = f"{counted(points, 'point')}, {counted(gaps, 'range')} open"
+            self.say(
+                f"{seconds:.0f} s: {so_far}; this solve: cost {show(cost)}, bound {show(bound)}"
+            )
 
     def comparing(self, so_far: "api.Summary") -> None:
         self.say(f"{so_far.instances} of {so_far.planned}: {so_far.verdicts}")

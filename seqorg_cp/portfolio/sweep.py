@@ -1,28 +1,27 @@
-"""sweep(): the optimum as the limit of one constraint moves."""
+"""sweep(): the optimum as a limit moves, at given limits or as the whole Pareto front."""
 
+import math
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from itertools import pairwise
-from typing import Any, Literal, get_args
+from typing import Any, Literal
 
-from ..problem.calling import users_code
+from ..problem.calling import asking_once, users_code
 from ..problem.constraints import OwnConstraint, Rule
-from ..problem.errors import InputError, unknown
+from ..problem.errors import InputError
 from ..problem.instance import Instance, check_instance
 from ..problem.limit import Limit
 from ..problem.numbers import Number
 from ..problem.parsing.fields import as_list, as_number, check_function, wrong
-from ..problem.parsing.specs import CostSource, constraint_spec
+from ..problem.parsing.specs import CostSource
 from ..problem.verifier import unchecked_rules
 from ..solvers.incumbent import Incumbent
 from ..solvers.result import FORMAT_VERSION, Result
+from .front_search import FrontSearch, Standing
+from .moving_limit import LimitKind, MovingLimit, moving_limit
 from .solve import Solve, new_options, solve
 from .supervision import Progress
-
-LimitKind = Literal["max_fanout", "max_branch_points", "max_layers", "max_path_cost", "budget"]
-KINDS = get_args(LimitKind)
 
 
 @dataclass(frozen=True, repr=False)
@@ -31,63 +30,167 @@ class Sweep:
 
     Args:
         kind: what was limited: a kind of constraint, "own" for a `Limit`, or "rule".
-        points: the result at each limit, in ascending order.
+        points: the result at each limit, in ascending order. On a front, the limit is the amount
+            that the organization uses.
         unlimited: the result without that constraint.
+        label: that of the `Limit` or `Rule`, if it has the same at every limit.
+        open_ranges: of a front, each pair of amounts between which a point may be missing, or one
+            may be beaten. It is None if the limits were given.
+        interrupted: whether Ctrl-C ended the sweep.
+        notes: remarks for the reader, such as that no solver fits.
     """
 
     kind: str
     points: dict[Number, Result]
     unlimited: Result
+    label: str = ""
+    open_ranges: tuple[tuple[Number, Number], ...] | None = None
+    interrupted: bool = False
+    notes: tuple[str, ...] = ()
+
+    @property
+    def complete(self) -> bool:
+        """Whether the points are proven to be the whole front. At given limits they never are."""
+        return self.open_ranges == ()
 
     def to_dict(self) -> dict[str, Any]:
         """Return what `seqorg sweep --json` prints."""
-        return {
+        content = {
             "kind": self.kind,
+            "label": self.label,
+            "complete": self.complete,
+            "notes": list(self.notes),
             "points": [{"limit": limit} | each.to_dict() for limit, each in self.points.items()],
             "unlimited": self.unlimited.to_dict(),
-            "format": FORMAT_VERSION,
         }
+        if self.open_ranges is not None:  # JSON has no infinity
+            content["open_ranges"] = [
+                [low, None if high == math.inf else high] for low, high in self.open_ranges
+            ]
+        return content | {"format": FORMAT_VERSION}
 
     def __repr__(self) -> str:
         statuses = Counter(each.status for each in self.points.values())
         counts = "".join(f", {number} {status}" for status, number in statuses.items())
-        return f"<Sweep of {self.kind}: {len(self.points)} limits{counts}>"
+        if self.open_ranges is None:
+            return f"<Sweep of {self.kind}: {len(self.points)} limits{counts}>"
+        front = "the complete front" if self.complete else "an incomplete front"
+        return f"<Sweep of {self.kind}: {front}, {len(self.points)} points{counts}>"
 
 
 def sweep(
     instance: Instance,
-    kind: LimitKind | Callable[[Any], Limit | Rule],
-    limits: Iterable[Number],
+    kind: LimitKind | Literal["own"] | Limit | Sequence[Limit] | Callable[[Any], Limit | Rule],
+    limits: Iterable[Number] | None = None,
     *,
     budget_cost: CostSource | None = None,
     time_limit: float | None = None,
     progress: Progress | None = None,
     seed: int = 0,
 ) -> Sweep:
-    """Solve once per limit, each time starting from the organization at a neighbouring limit.
+    """Find the whole trade-off between cost and a limit, or solve at the given limits.
+
+    Without limits the points are the Pareto front: one for each pair of amount and cost that no
+    organization beats. The first has the least amount that any organization uses. Two integers are
+    equal only if they are the same. Other amounts, and other costs, count as equal within a
+    relative 1e-9. The time limit or Ctrl-C gives the points so far, spread over the whole range,
+    and then `complete` is false. A point is "optimal" if nothing that uses no more costs less.
+
+    The functions of a `Limit` are asked once per argument, for up to three million answers.
 
     Args:
-        instance: its own constraint of that kind, if any, is the one that moves. The others stay.
-        kind: the constraint to limit, or a function that makes a `Limit` or `Rule` from a value.
-        limits: the values to try.
+        instance: its own constraint of that kind, or that same `Limit` at any `at_most`, is the one
+            that moves. The others stay.
+        kind: a kind of limit; a `Limit`; a list of them, whose `at_most` move together; or "own"
+            for all those of the instance. With limits it may also be a function that makes a
+            `Limit` or `Rule` from a value.
+        limits: the values to try, in place of the whole front.
         budget_cost: the second cost of a "budget" or "max_path_cost", in place of the instance's.
-        time_limit: seconds per limit.
-        progress: as for `solve`.
-        seed: likewise.
+        time_limit: seconds for the whole front, or for each of the given limits.
+        progress: as for `solve`. On a front the seconds are those of the whole sweep.
+        seed: as for `solve`.
     """
     check_instance(instance)
+    if limits is None:
+        if callable(kind):
+            raise InputError(
+                "a function that makes a Limit or a Rule has no front: give the limits to try, "
+                "or the Limit itself"
+            )
+
+        def report(standing: Standing) -> None:
+            if progress:
+                progress(standing.seconds, standing.cost, standing.bound)
+
+        return whole_front(moving_limit(instance, kind, budget_cost), time_limit, seed, report)
+
     values = sorted({as_number(limit, "a limit") for limit in as_list(limits, "the limits")})
-    make, others = _constraint_maker(instance, kind, budget_cost)
-    limited = {value: instance.replace(constraints=[*others, make(value)]) for value in values}
-    free = instance.replace(constraints=others)
-    unlimited = solve(free, time_limit=time_limit, progress=progress, seed=seed)
-    is_own = callable(kind)  # a user's constraint need not loosen as its value grows
+    if callable(kind):
+        made = _made_by(kind, values, budget_cost)
+        free = instance
+        limited = {
+            value: instance.replace(constraints=[*instance.constraints, each])
+            for value, each in made.items()
+        }
+        name = Limit.kind if any(isinstance(each, Limit) for each in made.values()) else Rule.kind
+        labels = {each.label for each in made.values()}
+        label = labels.pop() if len(labels) == 1 else ""
+    else:
+        moving = moving_limit(instance, kind, budget_cost)
+        free = moving.free
+        limited = {value: moving.at(value) for value in values}
+        name = moving.kind
+        label = moving.label
+    with asking_once():
+        unlimited = solve(free, time_limit=time_limit, progress=progress, seed=seed)
+        points = _at_limits(limited, unlimited, callable(kind), time_limit, progress, seed)
+        interrupted = any(each.interrupted for each in (unlimited, *points.values()))
+        if values:
+            unlimited = _improved(unlimited, points[values[-1]])
+    return Sweep(name, points, unlimited, label, interrupted=interrupted)
+
+
+def whole_front(
+    moving: MovingLimit, time_limit: float | None, seed: int, report: Callable[[Standing], object]
+) -> Sweep:
+    """`sweep` without limits, with a report that also counts the points."""
+    search = FrontSearch(moving, time_limit, seed, report)
+    with asking_once():
+        search.run()
+        points = {point.used: search.result_at(point) for point in search.front.points()}
+        unlimited = search.unlimited
+        if points:
+            unlimited = _improved(unlimited, points[max(points)])
+    return Sweep(
+        moving.kind,
+        points,
+        unlimited,
+        moving.label,
+        open_ranges=tuple(gap.amounts for gap in search.front.gaps()),
+        interrupted=search.interrupted,
+        notes=tuple(search.notes),
+    )
+
+
+def _at_limits(
+    limited: Mapping[Number, Instance],
+    unlimited: Result,
+    is_own: bool,
+    time_limit: float | None,
+    progress: Progress | None,
+    seed: int,
+) -> dict[Number, Result]:
+    """Solve each instance, starting from the organization at a neighbouring limit.
+
+    With `is_own` a user's function has made them, and they need not loosen as the value grows.
+    """
 
     def solve_at(tighter: Instance, looser: Result) -> Result:
         if looser.interrupted:
             return Result(tighter, "unknown", interrupted=True)
+        moved = tighter.constraints[len(unlimited.instance.constraints) :]
         is_bounding = not is_own and looser.status == "optimal"
-        if is_bounding and tighter.constraints[-1].holds(looser.organization):
+        if is_bounding and all(each.holds(looser.organization) for each in moved):
             return replace(looser, instance=tighter, seconds=0.0)
         incumbent = Incumbent(tighter)
         for neighbour in (unlimited, looser):
@@ -98,6 +201,7 @@ def sweep(
         return Solve("auto", new_options(incumbent, time_limit, seed)).supervised(progress)
 
     # Downwards, as a bound holds under a tighter limit.
+    values = list(limited)
     points = {}
     looser = unlimited
     for value in reversed(values):
@@ -106,16 +210,7 @@ def sweep(
     # Upwards, as an organization fits a looser one.
     for lower, higher in pairwise(values):
         points[higher] = _improved(points[higher], points[lower])
-    loosest = points[values[-1]] if values else unlimited
-    ascending = {value: points[value] for value in values}
-    return Sweep(_name_of(kind, limited.values()), ascending, _improved(unlimited, loosest))
-
-
-def _name_of(kind: str | Callable[[Any], OwnConstraint], limited: Iterable[Instance]) -> str:
-    if not callable(kind):
-        return kind
-    is_limit = any(isinstance(each.constraints[-1], Limit) for each in limited)
-    return Limit.kind if is_limit else Rule.kind
+    return {value: points[value] for value in values}
 
 
 def _improved(point: Result, neighbour: Result) -> Result:
@@ -133,29 +228,13 @@ def _improved(point: Result, neighbour: Result) -> Result:
     return replace(point, status=best.status, cost=best.cost, bound=best.bound, orders=best.orders)
 
 
-def _constraint_maker(
-    instance: Instance, kind: str | Callable[[Any], OwnConstraint], budget_cost: Any
-) -> tuple[Callable[[Number], Any], list[Any]]:
-    """Return what makes the moving constraint from a limit, and the constraints that stay."""
-    if callable(kind):
-        if budget_cost is not None:
-            raise InputError("a budget's cost does not apply to a rule")
-        check_function(kind, "the swept function", ["limit"])
-        return partial(_rule_at, kind), list(instance.constraints)
-    if kind not in KINDS:
-        raise unknown("kind of limit", kind, KINDS)
-    own = [each for each in instance.constraints if each.kind == kind]
-    if len(own) > 1:
-        raise InputError(f"the instance has {len(own)} {kind} constraints, and only one can move")
-    moving = constraint_spec(own[0]) if own else {"kind": kind}
+def _made_by(
+    make: Callable[[Any], OwnConstraint], values: list[Number], budget_cost: object
+) -> dict[Number, OwnConstraint]:
     if budget_cost is not None:
-        if kind not in ("budget", "max_path_cost"):
-            raise InputError(f"a budget's cost does not apply to {kind}")
-        moving["cost"] = budget_cost
-    if kind == "budget" and "cost" not in moving:
-        raise InputError("a budget needs a second cost: put one in the file, or give --budget-cost")
-    others = [each for each in instance.constraints if each.kind != kind]
-    return lambda limit: moving | {"limit": limit}, others
+        raise InputError("a budget's cost does not apply to a rule")
+    check_function(make, "the swept function", ["limit"])
+    return {value: _rule_at(make, value) for value in values}
 
 
 def _rule_at(make: Callable[[Any], OwnConstraint], limit: Number) -> OwnConstraint:

@@ -21,13 +21,36 @@ class _Memory(NamedTuple):
     answers: dict[int, object]  # by the hash of the arguments
 
 
+class _Answers:
+    """What the users' functions have said, by their arguments."""
+
+    def __init__(self) -> None:
+        self.by_function: dict[int, dict[tuple[Any, ...], Any]] = {}
+        self._functions: list[object] = []  # held, so that their ids stay their own
+        self._groups: dict[object, object] = {}  # one copy of each, as they take most of the space
+        self._count = 0
+
+    def keep(self, function: object, question: tuple[Any, ...], answer: object) -> None:
+        if self._count >= _REUSED:
+            return
+        if id(function) not in self.by_function:
+            self._functions.append(function)
+        group, *rest = question
+        group = self._groups.setdefault(group, group)
+        self.by_function.setdefault(id(function), {})[group, *rest] = answer
+        self._count += 1
+
+
 _REMEMBERED = 10**6  # answers of one function, to bound the memory
+_REUSED = 3 * 10**6  # answers of all functions, likewise
 _FIRST_TURN = threading.Lock()  # shared by all solves that no user's function has started
 
 # The lock that a call must hold. Outside of a solve there is none.
 _turn: ContextVar["threading.Lock | None"] = ContextVar("turn", default=None)
 # By the id of the function.
 _memories: ContextVar[dict[int, _Memory] | None] = ContextVar("memories", default=None)
+# Set within `asking_once`.
+_answers: ContextVar[_Answers | None] = ContextVar("answers", default=None)
 # The end of this solve, and of each that it runs inside.
 _ends: ContextVar[tuple[threading.Event, ...]] = ContextVar("ends", default=())
 
@@ -89,6 +112,32 @@ def check_repeatable(function: object, arguments: tuple[Any, ...], answer: objec
     first = known.setdefault(key, answer) if has_room else known.get(key, answer)
     if first != answer:
         raise InputError(f"the same arguments gave two answers, {first} and {answer}")
+
+
+@contextmanager
+def asking_once() -> Iterator[None]:
+    """Within this, and in the threads that start from it, `answer_to` reuses what it was told.
+
+    It is for a series of solves. The two sides of a comparison must each ask for themselves.
+    """
+    token = _answers.set(_Answers())
+    try:
+        yield
+    finally:
+        _answers.reset(token)
+
+
+def answer_to(function: object, question: tuple[Any, ...], ask: Callable[..., T], *args: Any) -> T:
+    """Return ask(*args), which puts a question to a user's function. A group comes first in it."""
+    answers = _answers.get()
+    if answers is None:
+        return ask(*args)
+    known = answers.by_function.get(id(function))
+    answer = known.get(question) if known else None
+    if answer is None:
+        answer = ask(*args)
+        answers.keep(function, question, answer)
+    return answer
 
 
 def taking_turns(task: Callable[..., T]) -> Callable[..., T]:

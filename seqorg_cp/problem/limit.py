@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from itertools import chain
 from typing import Any, NamedTuple
 
-from .calling import check_repeatable, users_code
+from .calling import answer_to, check_repeatable, users_code
 from .constraints import OwnConstraint
 from .costs import Cost
 from .errors import InputError
@@ -69,10 +69,15 @@ class Limit(OwnConstraint):
             raise wrong(f"per_order of {what}", "True or False", self.per_order)
 
     def of_step(self, group: Group, element: str) -> Number:
-        return self._amount(self.per_step, group, element) if self.per_step else 0
+        if not self.per_step:
+            return 0
+        step = (group, element)
+        return answer_to(self.per_step, step, self._amount, self.per_step, *step)
 
     def of_group(self, formed: Formed) -> Number:
-        return self._amount(self.per_group, formed) if self.per_group else 0
+        if not self.per_group:
+            return 0
+        return answer_to(self.per_group, formed, self._amount, self.per_group, formed)
 
     def step_cost(self, weights: Mapping[str, Number]) -> Cost | None:
         """Return `per_step` in the form of a second cost."""

@@ -1,11 +1,15 @@
 """An instance, a result and a sweep as terminal text. No markup is used, so any name stays text."""
 
+import math
+
 from ..portfolio.sweep import Sweep
 from ..problem.instance import Instance
 from ..problem.numbers import Number, differ, show, show_gap
 from ..solvers.result import Result
 from .text import Table, counted, table_text
 from .tree import tree_text
+
+_LISTED_RANGES = 3  # of an incomplete front; its JSON has them all
 
 
 def instance_text(instance: Instance) -> str:
@@ -40,10 +44,35 @@ def sweep_text(sweep: Sweep) -> str:
     def row(limit: str, point: Result) -> list[str]:
         return [limit, point.status, show(point.cost), show(point.bound), _extra(point.cost, free)]
 
-    header = [sweep.kind, "status", "cost", "bound", "over no limit"]
+    header = [sweep.label or sweep.kind, "status", "cost", "bound", "over no limit"]
     rows = [row(show(limit), point) for limit, point in sweep.points.items()]
     rows.append(row("none", sweep.unlimited))
-    return f"{instance_text(sweep.unlimited.instance)}\n\n{table_text(Table(header, rows))}"
+    blocks = [instance_text(sweep.unlimited.instance), table_text(Table(header, rows))]
+    if sweep.open_ranges is not None:
+        notes = [f"note: {note}" for note in sweep.notes]
+        blocks.append("\n".join([*_front_status(sweep), *notes]))
+    return "\n\n".join(blocks)
+
+
+def _front_status(sweep: Sweep) -> list[str]:
+    points = counted(len(sweep.points), "point")
+    if sweep.complete and sweep.points:
+        least = show(min(sweep.points))
+        return [f"the front is complete: {points}, and no organization uses less than {least}"]
+    if sweep.complete:
+        return ["infeasible: no organization exists at any limit", *_conflict(sweep.unlimited)]
+    ranges = [
+        f"{show(low)} up" if high == math.inf else f"{show(low)} to {show(high)}"
+        for low, high in sweep.open_ranges or ()
+    ]
+    listed = ", ".join(ranges[:_LISTED_RANGES])
+    if len(ranges) > _LISTED_RANGES:
+        listed += f", and in {counted(len(ranges) - _LISTED_RANGES, 'more range')}"
+    stop = "interrupted" if sweep.interrupted else "stopped"
+    return [
+        f"the front is not complete: {stop} with {points}",
+        f"points may be missing or beaten from {listed}",
+    ]
 
 
 def _value(result: Result) -> str:

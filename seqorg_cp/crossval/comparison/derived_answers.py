@@ -6,8 +6,9 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
+from ...portfolio.moving_limit import KINDS
 from ...portfolio.solve import SolverName, solve
-from ...portfolio.sweep import KINDS, sweep
+from ...portfolio.sweep import sweep
 from ...problem.constraints import Rule
 from ...problem.errors import SolverError
 from ...problem.instance import Instance
