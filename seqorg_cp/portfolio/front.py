@@ -40,13 +40,14 @@ def room_below(used: Number, is_whole: bool) -> Number:
 
 
 def limit_with(room: Number) -> Number:
-    """Return the limit that has this room, but for a rounding far inside the margin above."""
-    if isinstance(room, int):
-        return room
-    if room * LONG_SUM_ERROR > 100:  # here a float would soon be read as an integer anyway
-        return int(room)
+    """Return a limit with at least this room, and no more than a hundredth of the margin above."""
+    if isinstance(room, int) or not room or room * LONG_SUM_ERROR > 100:
+        return math.ceil(room)
     limit = room / counted_limit(1.0)
-    return math.nextafter(limit, 0) if limit.is_integer() else limit  # an integer has no tolerance
+    # A whole limit would be read as an integer, which has no tolerance.
+    while counted_limit(limit) < room or limit.is_integer():
+        limit = math.nextafter(limit, math.inf)
+    return limit
 
 
 class Point(NamedTuple):
@@ -73,7 +74,9 @@ class Gap(NamedTuple):
     def amounts(self) -> tuple[Number, Number]:
         """The amounts between which it lies."""
         high = self.looser.used if self.looser else math.inf
-        return min(max(self.low, 0), high), high
+        least = self.tighter.used if self.tighter else 0
+        low = math.floor(self.low) if isinstance(high, int) else self.low  # 7, and not 7.999999
+        return min(max(low, least), high), high
 
 
 class Front:

@@ -26,7 +26,7 @@ from ..solvers.contract import Options
 from ..solvers.incumbent import Incumbent
 from ..solvers.result import Result, Status
 from ..version import VERSION
-from .front import NO_ROOM, Front, Gap, Point, limit_with
+from .front import NO_ROOM, Front, Gap, Point, limit_with, room_below
 from .moving_limit import MovingLimit
 from .solve import Solve, new_options
 from .stages import run_stages
@@ -38,6 +38,8 @@ _MANY_TIES = 3  # organizations of one cost: then halving ends their run sooner 
 _SHARE = 1 / 4  # of the time that is left, for one solve: a hard limit must not starve the others
 _LONGER = 3  # times as long, for another try at a limit whose time ran out
 _LEAST_SECONDS = 0.5  # for one solve, if there are so many: less would prove nothing
+_HORIZON = 60  # seconds that `auto` plans for while proofs are likely
+_SPARE_FAILURES = 1  # by so many the solves without a proof may outnumber those with one
 
 
 class Standing(NamedTuple):
@@ -78,6 +80,7 @@ class FrontSearch:
         self._report = report
         self._attempts: dict[Number, _Attempt] = {}  # the latest in each room
         self._solves = 0
+        self._proofs_ahead = 0  # of the solves under a limit that had none
         self._gaps = list(self.front.gaps())
         self._started = time.monotonic()
 
@@ -102,7 +105,7 @@ class FrontSearch:
         parts = [self._untried_parts(gap) for gap in self._gaps]
         uppermost = sorted((each[-1] for each in parts), key=self._area, reverse=True)
         lower = (part for each in parts for part in each[:-1] if self._area(part) > _LARGE)
-        rooms = chain(chain.from_iterable(map(self._rooms_in, uppermost)), map(_middle, lower))
+        rooms = chain(chain.from_iterable(map(self._rooms_in, uppermost)), map(self._middle, lower))
         for room in rooms:
             if room not in self._attempts:
                 return room
@@ -138,7 +141,17 @@ class FrontSearch:
             return [gap.high]
         if self._was_halved_in_vain(gap):
             return [gap.high]
-        return [_middle(gap), gap.high]
+        return [self._middle(gap), gap.high]
+
+    def _middle(self, gap: Gap) -> Number:
+        """Where the amounts look whole, it is the top that a gap below an integer would have."""
+        if gap.low == NO_ROOM or not gap.looser:
+            return gap.high
+        middle = (gap.low + gap.high) / 2
+        if isinstance(gap.looser.used, int):
+            above = (math.floor(gap.low) + math.floor(gap.high)) // 2 + 1
+            middle = room_below(above, self.front.is_whole)
+        return middle if gap.low < middle < gap.high else gap.high
 
     def _was_halved_in_vain(self, gap: Gap) -> bool:
         """Tell whether its latest solve only moved its low end. Then it may well be empty."""
@@ -150,8 +163,8 @@ class FrontSearch:
 
     def _attempt(self, room: Number) -> None:
         seconds = self._seconds_for(room)
-        options = new_options(self._incumbent(room), seconds, self._seed)
-        result = self._solve(room, options)
+        options = new_options(self._incumbent(room), self._planned(room, seconds), self._seed)
+        result = self._solve(room, options, seconds)
         if result.objective is not None:
             raise _no_front_of_cost("a rule")
         self.interrupted = result.interrupted
@@ -162,23 +175,34 @@ class FrontSearch:
         self.front.add(room, result, used)
         self._gaps = list(self.front.gaps())
 
-        had_time_left = result.seconds < (seconds or math.inf) / 2
+        had_time_left = result.seconds < seconds / 2
         is_final = result.proven or had_time_left
         is_futile = self.front.staircase == before
         self._solves += 1
-        self._attempts[room] = _Attempt(self._solves, seconds or math.inf, is_final, is_futile)
+        self._attempts[room] = _Attempt(self._solves, seconds, is_final, is_futile)
+        if room < math.inf:
+            self._proofs_ahead += 1 if result.proven else -1
         if not result.proven:
             self.notes += [note for note in result.notes if note not in self.notes]
-        self._tell(self._elapsed, 0, result.cost, result.bound)
+        self._tell(self._elapsed, result.cost, result.bound)
 
-    def _seconds_for(self, room: Number) -> float | None:
-        if self._time_limit == math.inf:
-            return None
+    def _seconds_for(self, room: Number) -> float:
         left = self._time_limit - self._elapsed
         if left <= 0:
             return self._time_limit  # a tiny one, and the first solve, which has its greedy start
         earlier = self._attempts[room].seconds if room in self._attempts else 0
         return min(left, max(_SHARE * left, _LONGER * earlier, _LEAST_SECONDS))
+
+    def _planned(self, room: Number, seconds: float) -> float | None:
+        """Return the time limit that `auto` is told. The solve is stopped after `seconds` anyway.
+
+        Told of a short time, it passes over an exact solver by a cautious estimate, which does not
+        know that a user's functions have been asked already. So it is told only once proofs fail.
+        """
+        if seconds == math.inf:
+            return None
+        are_proofs_likely = room < math.inf and self._proofs_ahead >= -_SPARE_FAILURES
+        return max(seconds, _HORIZON) if are_proofs_likely else seconds
 
     def _incumbent(self, room: Number) -> Incumbent:
         """Start from the cheapest organization that fits, and the bound of a larger room."""
@@ -190,9 +214,15 @@ class FrontSearch:
         incumbent.raise_bound(self.front.bound_within(room), "a looser limit")
         return incumbent
 
-    def _solve(self, room: Number, options: Options) -> Result:
+    def _solve(self, room: Number, options: Options, most_seconds: float) -> Result:
         before = self._elapsed
-        progress = partial(self._tell, before)
+        clock = options.clock
+
+        def progress(seconds: float, cost: Number | None, bound: Number | None) -> None:
+            if seconds >= most_seconds:
+                clock.stop()
+            self._tell(before + seconds, cost, bound)
+
         try:
             if room == math.inf:
                 result = Solve("auto", options).supervised(progress)
@@ -200,11 +230,11 @@ class FrontSearch:
                 so_far = options.incumbent.result
                 result = supervise(partial(run_stages, options), options, progress, so_far)
         except TooLarge as refusal:
-            if len(self._attempts) <= 1:  # nothing is lost, and its advice is of use
+            is_first_limit = len(self._attempts) == 1 and not clock.has_limit
+            if not self._attempts or is_first_limit:  # nothing is lost, and its advice is of use
                 raise
             options.incumbent.note(refusal.limit)
             result = options.incumbent.result()
-        clock = options.clock
         self._started += max(0, self._elapsed - before - clock.elapsed)  # compiling is left out
         return replace(
             result,
@@ -214,12 +244,9 @@ class FrontSearch:
             version=VERSION,
         )
 
-    def _tell(
-        self, before: float, seconds: float, cost: Number | None, bound: Number | None
-    ) -> None:
+    def _tell(self, seconds: float, cost: Number | None, bound: Number | None) -> None:
         if self._report:
-            points = len(self.front.staircase)
-            self._report(Standing(before + seconds, cost, bound, points, len(self._gaps)))
+            self._report(Standing(seconds, cost, bound, len(self.front.staircase), len(self._gaps)))
 
     def result_at(self, point: Point) -> Result:
         """Return the point as the result under a limit of what it uses, with all that is proven."""
@@ -234,16 +261,6 @@ class FrontSearch:
             return replace(found, instance=instance) if is_optimal else found
         status: Status = "optimal" if is_optimal else "feasible"
         return replace(found, instance=instance, status=status, bound=min(bound, point.cost))
-
-
-def _middle(gap: Gap) -> Number:
-    """Return an integer if the amounts look whole, as that gives the solvers better bounds."""
-    if gap.low == NO_ROOM or not gap.looser:
-        return gap.high
-    middle = (gap.low + gap.high) / 2
-    if isinstance(gap.looser.used, int):
-        middle = (math.ceil(gap.low) + math.floor(gap.high) + 1) // 2
-    return middle if gap.low < middle < gap.high else gap.high
 
 
 def _no_front_of_cost(rule: str) -> InputError:

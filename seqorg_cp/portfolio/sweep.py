@@ -161,14 +161,15 @@ def whole_front(
         unlimited = search.unlimited
         if points:
             unlimited = _improved(unlimited, points[max(points)])
+    open_ranges = tuple(gap.amounts for gap in search.front.gaps())
     return Sweep(
         moving.kind,
         points,
         unlimited,
         moving.label,
-        open_ranges=tuple(gap.amounts for gap in search.front.gaps()),
+        open_ranges,
         interrupted=search.interrupted,
-        notes=tuple(search.notes),
+        notes=tuple(search.notes) if open_ranges else (),
     )
 
 

@@ -10,6 +10,8 @@ from functools import cache
 from itertools import permutations, product
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from seqorg_cp import (
     InputError,
@@ -22,7 +24,10 @@ from seqorg_cp import (
     verify,
 )
 from seqorg_cp.portfolio import front_search
+from seqorg_cp.portfolio.front import limit_with, room_below
 from seqorg_cp.portfolio.moving_limit import KINDS
+from seqorg_cp.problem.numbers import counted_limit, is_within
+from seqorg_cp.solvers.clock import Stopped
 from seqorg_cp.solvers.result import Result
 from tests.support import EXAMPLE
 
@@ -246,6 +251,35 @@ def test_solves_that_end_without_a_proof(monkeypatch, ending):
     assert {right[0], right[-1]} <= set(pairs_of(front))
     assert ("too many states" in front.notes) == (ending == "refused")
     check_claims(front, right)
+
+
+def test_a_limit_whose_time_ran_out_gets_another_try(monkeypatch):
+    run_stages = front_search.run_stages
+    stalls = [True]
+
+    def slow_once(options):
+        if options.incumbent.instance.constraints[-1].limit == 1 and stalls:
+            stalls.clear()
+            with suppress(Stopped):
+                options.clock.wait(60)
+            return options.incumbent.result()
+        return run_stages(options)
+
+    monkeypatch.setattr(front_search, "run_stages", slow_once)
+    monkeypatch.setattr(front_search, "_SHARE", 0)
+    front = sweep(EXAMPLE, "max_fanout", time_limit=60)
+    assert (stalls, pairs_of(front), front.complete) == ([], [(1, 4), (2, 3)], True)
+
+
+@given(st.floats(min_value=5e-324, max_value=1e290) | st.integers(1, 10**30))
+def test_the_next_limit_shuts_out_an_amount_and_keeps_what_is_less(used):
+    room = room_below(used, is_whole=False)
+    limit = Limit("next", limit_with(room), per_step=lambda *_: 0).at_most
+    assert counted_limit(limit) >= room
+    assert not is_within([used], limit)
+    assert is_within([used - 1 if isinstance(used, int) else used * (1 - 1e-9)], limit) or (
+        used < 1e-300  # floats are too coarse there
+    )
 
 
 def test_a_front_that_no_solver_fits_is_refused(monkeypatch):
