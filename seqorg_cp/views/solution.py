@@ -62,7 +62,7 @@ def _front_status(sweep: Sweep) -> list[str]:
     if sweep.complete:
         return ["infeasible: no organization exists at any limit", *_conflict(sweep.unlimited)]
     ranges = [
-        f"{show(low)} up" if high == math.inf else f"{show(low)} to {show(high)}"
+        f"from {show(low)} up" if high == math.inf else f"from {show(low)} to {show(high)}"
         for low, high in sweep.open_ranges or ()
     ]
     listed = ", ".join(ranges[:_LISTED_RANGES])
@@ -71,7 +71,7 @@ def _front_status(sweep: Sweep) -> list[str]:
     stop = "interrupted" if sweep.interrupted else "stopped"
     return [
         f"the front is not complete: {stop} with {points}",
-        f"points may be missing or beaten from {listed}",
+        f"points may be missing or beaten {listed}",
     ]
 
 

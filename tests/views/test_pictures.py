@@ -1,4 +1,6 @@
-from itertools import combinations
+import math
+from dataclasses import replace
+from itertools import combinations, pairwise
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -9,6 +11,7 @@ from matplotlib.text import Text
 
 from seqorg_cp import (
     Instance,
+    Limit,
     plot_graph,
     plot_organization,
     plot_sweep,
@@ -59,3 +62,38 @@ def test_names_stay_text(seqorg, option):
 def test_picture_formats(seqorg, name, start):
     assert seqorg("solve", EXAMPLE_FILE, "--plot", name)[0] == 0
     assert Path(name).read_bytes().startswith(start)
+
+
+def drawn_sweep(curve):
+    ax = plot_sweep(curve, ax=Figure(figsize=(6, 3.6)).add_subplot())
+    ax.figure.draw_without_rendering()
+    return ax
+
+
+def solid_lines(ax):
+    """Return the corners of what is drawn as proven."""
+    lines = [line for line in ax.lines if line.get_linestyle() == "-" and not line.get_alpha()]
+    return [(x, y) for line in lines for x, y in line.get_xydata().tolist() if not math.isnan(x)]
+
+
+MILLIONS = Limit("$rows$", 0, per_group=lambda g: 41_000_000 * (g.steps_out > 1 < len(g.group)))
+
+
+def test_no_line_joins_given_limits():
+    assert not solid_lines(drawn_sweep(sweep(EXAMPLE, MILLIONS, [0, 10**7, 10**8])))
+
+
+def test_a_front_has_steps_its_label_and_ticks_that_do_not_touch():
+    ax = drawn_sweep(sweep(EXAMPLE, MILLIONS))
+    assert solid_lines(ax) == [(0, 4), (41e6, 4), (41e6, 3)]
+    assert ax.get_xlabel() == "$rows$"
+    assert "40M" in [each.get_text() for each in ax.get_xticklabels()]
+    boxes = [each.get_window_extent() for each in ax.get_xticklabels()]
+    assert not any(one.overlaps(other) for one, other in pairwise(boxes))
+
+
+def test_no_line_crosses_an_open_range():
+    front = replace(sweep(EXAMPLE, MILLIONS), open_ranges=((10**7, 41_000_000),))
+    ax = drawn_sweep(front)
+    assert solid_lines(ax) == [(0, 4), (1e7, 4)]
+    assert [box.get_bbox().bounds for box in ax.patches] == [(1e7, 3, 31e6, 1)]

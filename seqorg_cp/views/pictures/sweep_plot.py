@@ -116,7 +116,8 @@ def _draw_open_ranges(ax: Axes, sweep: Sweep) -> None:
         top = _height(before[-1]) if before else ceiling
         bottom = max(float(next(after, sweep.unlimited).bound or 0), floor)
         width = min(float(high), right) - float(low)
-        box = Rectangle((float(low), bottom), width, top - bottom, color=FAINT, lw=0.5, label=label)
+        box = Rectangle((float(low), bottom), width, top - bottom, label=label)
+        box.set(color=FAINT, alpha=0.6, lw=0.5)
         ax.add_artist(box)  # unlike a patch, it does not move the axes
         label = ""
 
