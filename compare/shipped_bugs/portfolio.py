@@ -41,6 +41,24 @@ BUGS = [
         "if True:",
     ),
     Bug(
+        "a front asks for two less",
+        "portfolio/front.py",
+        "        return used - 1",
+        "        return max(used - 2, NO_ROOM)",
+    ),
+    Bug(
+        "a front takes a bound to hold under looser limits",
+        "portfolio/front.py",
+        "settled = max(settled, by_bound.pop())",
+        "settled = max(settled, by_bound.pop() * 2 + 1)",
+    ),
+    Bug(
+        "a front closes a gap by the cost of its looser point",
+        "portfolio/front.py",
+        "to_beat = tighter.cost if tighter else math.inf",
+        "to_beat = (looser or tighter).cost if tighter else math.inf",
+    ),
+    Bug(
         "a conflict keeps every constraint",
         "portfolio/explaining.py",
         "            conflict = rest",

@@ -1,4 +1,4 @@
-"""Conflicts, lists of the best, sweeps and objectives, each held against plain solves."""
+"""Conflicts, lists of the best, sweeps, fronts and objectives, each held against plain solves."""
 
 import math
 from collections import Counter
@@ -12,10 +12,12 @@ from ...portfolio.sweep import sweep
 from ...problem.constraints import Rule
 from ...problem.errors import SolverError
 from ...problem.instance import Instance
+from ...problem.limit import Limit
 from ...problem.numbers import Number, differ, exceeds
 from ...problem.parsing.specs import COUNTING_KINDS
 from ...solvers import brute
 from ...solvers.result import Result
+from .front_check import check_front, has_a_small_front
 from .runs import SolverRun, recorded
 from .stress_runs import rng_for
 
@@ -47,6 +49,10 @@ def check_derived_answers(auto: Result, seconds: float) -> Iterator[SolverRun]:
     if is_tiny and rng.chance(_SHARE_FOR_AN_OBJECTIVE):
         sign = rng.pick([1, -1])
         yield recorded("an objective", partial(_by_objective, auto, sign, seconds))
+    kinds_with_a_front = [*movable, *([Limit.kind] if instance.limits else [])]
+    if kinds_with_a_front and has_a_small_front(instance):
+        kind = rng.pick(kinds_with_a_front)
+        yield recorded("the front", partial(check_front, auto, kind, seconds))
 
 
 def _plainly(instance: Instance, solver: SolverName, seconds: float, **options: Any) -> Result:
