@@ -134,6 +134,7 @@ class DpParams:
     amount_bits: int = 60  # to which amounts are rounded down; four still sum within an int64
     layouts: int = 60  # tries to lay out a tree on the intersections
     limits_at_once: int = 3  # more are added in rounds, as answers break them
+    labels_per_family: int = 512  # of space to start with: ample even under ten limits
 
 
 @dataclass(frozen=True)

@@ -35,7 +35,7 @@ def per_element(instance, most, amount=1):
 
 
 def in_rounds(instance, bits=60):
-    params = Params(dp=DpParams(amount_bits=bits, limits_at_once=0))
+    params = Params(dp=DpParams(amount_bits=bits, limits_at_once=0, labels_per_family=0))
     return run_solver("dp", Options(Incumbent(instance), params=params))
 
 

@@ -51,8 +51,11 @@ AS_IF_LARGE = params.Params(
         fixing=params.FixingParams(dual_ascent_from=0),
         relaxation=params.RelaxationParams(most_parallel_edges=1, most_copies=2),
     ),
-    # Trees often pass a limit by the rounding, and even one limit is added in a round of its own.
-    dp=params.DpParams(amount_bits=4, limits_at_once=0),
+    dp=params.DpParams(
+        amount_bits=4,  # so that trees often pass a limit by the rounding
+        limits_at_once=0,  # even one limit is added in a round of its own
+        labels_per_family=0,  # the tables run out of space
+    ),
 )
 _NEIGHBOURS = 12  # of the optimum, among which a start is chosen
 

@@ -28,8 +28,7 @@ class Labels(NamedTuple):
 
     @classmethod
     def empty(cls, count: int, limits: int) -> "Labels":
-        """The tables, one vertex's work and the root each get a third of the memory."""
-        if count * 8 * (1 + AMOUNTS + limits) > MAX_MEMORY // 3:
+        if count > most_labels(limits):
             raise too_large("dp", f"{MAX_MEMORY >> 30} GiB of tables", "more for its fronts")
         return cls(np.empty(count), np.empty((count, AMOUNTS + limits), np.int64))
 
@@ -42,6 +41,11 @@ class Labels(NamedTuple):
 
     def at(self, places: np.ndarray) -> "Labels":
         return Labels(self.cost[places], self.rows[places])
+
+
+def most_labels(limits: int) -> int:
+    """The tables, one vertex's work and the root each get a third of the memory."""
+    return MAX_MEMORY // 3 // (8 * (1 + AMOUNTS + limits))
 
 
 @compiled(inline="always")
@@ -60,10 +64,16 @@ def _dominates(cost: Floats, rows: IntRows, one: int, other: int, may_fall: bool
 @compiled(inline="always")
 def admit(cost: Floats, rows: IntRows, first: int, new: int, may_fall: bool) -> bool:
     """Unless the front from `first` dominates the new label, make that the head of what is left."""
+    before = first
     label = first
     while label != NONE and not _dominates(cost, rows, label, new, may_fall):
+        before = label
         label = rows[label, NEXT]
     is_admitted = label == NONE
+    if not is_admitted and before != first:  # it is likely to dominate the next one too
+        rows[before, NEXT] = rows[label, NEXT]
+        rows[label, NEXT] = rows[first, NEXT]
+        rows[first, NEXT] = label
     if is_admitted:
         last = new
         label = first

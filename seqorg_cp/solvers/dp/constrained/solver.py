@@ -114,7 +114,9 @@ class Rounds:
         used: tuple[str, ...] = ()
         while True:
             graph.build(options.clock)
-            parts, self._broken = search(Tables(graph, options.clock), self._left_out, incumbent)
+            tables = Tables(graph, options.params.dp.labels_per_family, options.clock)
+            parts, self._broken = search(tables, self._left_out, incumbent)
+            del tables  # before the next ones take their memory
             if parts > 1:
                 used = ("branching",)
             if not self._broken:

@@ -15,8 +15,10 @@ import numpy as np
 
 from ...clock import Clock
 from .filling import DONE, NEEDS_STORE, Edges, Limits, Members, Store, WorkSpace, fill_vertices
-from .fronts import BRANCH, NEXT, NONE, REST, Labels
+from .fronts import BRANCH, NEXT, NONE, REST, Labels, most_labels
 from .graph import ROOT, Graph
+
+_AMPLE = 2**22  # labels, to start with
 
 
 class Branch(NamedTuple):
@@ -31,12 +33,18 @@ class Tables:
     the edge as BRANCH and the label behind it as NEXT. REST leads to a row for each earlier one.
     """
 
-    def __init__(self, graph: Graph, clock: Clock) -> None:
+    def __init__(self, graph: Graph, labels_per_family: int, clock: Clock) -> None:
         self.graph = graph
         self.clock = clock
         vertex_count = len(graph.sizes)
-        self.store = Labels.empty(2 * vertex_count, len(graph.limits))  # both grow as needed
-        self._work = Labels.empty(16, len(graph.limits))
+        limits = len(graph.limits)
+        families = 1 << graph.lattice.holder_count[graph.sizes >= graph.least_tabled]
+        # When space runs out a vertex is filled anew, while space never written takes no memory.
+        ample = min(_AMPLE, most_labels(limits))
+        stored = min(labels_per_family * int(families.sum()), ample)
+        at_work = min(labels_per_family * int(families.max(initial=1)), ample)
+        self.store = Labels.empty(max(stored, 2 * vertex_count), limits)  # both grow as needed
+        self._work = Labels.empty(max(at_work, 16), limits)
         self.removed = np.zeros(len(graph.tail), bool)
         self.first = np.zeros(vertex_count, np.int64)
         self.end = np.zeros(vertex_count, np.int64)
