@@ -98,6 +98,13 @@ def test_a_limit_for_each_element_built_in_or_not(limit, optimum):
         assert (result.proven, result.cost) == (True, optimum)
 
 
+@pytest.mark.parametrize(("limit", "optimum"), [(5, 56), (4, None)])
+def test_additions_on_fifteen_targets(limit, optimum):
+    family = read(ROOT / "compare" / "limits" / "unit_b.json")
+    result = solve(family.replace(constraints=[additions(limit)]), "dp", time_limit=60)
+    assert (result.proven, result.cost) == (True, optimum)  # from HiGHS
+
+
 def ended_in_round(number, error):
     """Solve TPC-H, and raise the error in place of that round on H."""
     tables = rounds.Tables

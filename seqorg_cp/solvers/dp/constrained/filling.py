@@ -13,10 +13,12 @@ from ...compiling import Bools, Floats, IntRows, Ints, Ints32, StopFlag, compile
 from ..lattice import Holders, bits_of_head
 from .charges import Charges
 from .fronts import AMOUNTS, BRANCH, FAMILY, NEXT, NONE, REST, STEPS_OUT, Labels, admit
+from .reserves import Reserves, reserve
 
 DONE, NEEDS_WORK_SPACE, NEEDS_STORE = range(3)
 _NO_EDGES = 0  # the label of the tree without edges, in the work space
 _BEHIND = FAMILY  # there a label's front tells its family, so the field has the label behind BRANCH
+_ELSEWHERE = 1 << 62  # in no family: it stands for the members that do not contain a vertex
 
 
 class Edges(NamedTuple):
@@ -41,6 +43,7 @@ class Limits(NamedTuple):
     per_order: Bools  # likewise
     table_of: Ints  # by vertex: its table in `charges`
     charges: Charges
+    reserves: Reserves
 
 
 class Store(NamedTuple):
@@ -50,12 +53,13 @@ class Store(NamedTuple):
 
 
 class WorkSpace(NamedTuple):
-    """For one vertex. The three arrays go by its families."""
+    """For one vertex. The first three arrays go by its families."""
 
     labels: Labels
     fronts: Ints  # the first label of the front
     begin: Ints  # where the stored labels behind the present edge begin
     until: Ints  # and where they end
+    needy: Ints  # by limit: the members of its reserve, as bits of this vertex's families
 
 
 class _Step(NamedTuple):
@@ -70,6 +74,7 @@ class _VertexLimits(NamedTuple):
 
     room: Ints
     per_order: Bools
+    reserves: Reserves
     least: IntRows
     counted: int
     may_fall: bool
@@ -108,7 +113,8 @@ def _take_edge(
                         added = stored.rows[below, field] + step.amounts[limit]
                         used = max(so_far, added) if limits.per_order[limit] else so_far + added
                         rows[count, field] = used
-                        fits &= limits.least[steps_out, limit] + used <= limits.room[limit]
+                        left = limits.room[limit] - reserve(limits.reserves, limit, built | part)
+                        fits &= limits.least[steps_out, limit] + used <= left
                     cost[count] = cost[rest] + step.price + stored.cost[below]
                     rows[count, STEPS_OUT] = steps_out
                     if fits and admit(cost, rows, fronts[built | part], count, limits.may_fall):
@@ -137,6 +143,20 @@ def _start_vertex(work: WorkSpace, width: int) -> None:
     cost[_NO_EDGES] = 0.0
     for field in range(rows.shape[1]):
         rows[_NO_EDGES, field] = NONE if field < STEPS_OUT else 0
+
+
+@compiled(inline="always")
+def _reserves_at(vertex: int, members: Members, reserves: Reserves, needy: Ints) -> Reserves:
+    """Return the reserves with their members in `needy`, as bits of the vertex's families."""
+    start, holders = members.holders
+    for limit in range(len(needy)):
+        elsewhere = reserves.members[limit]
+        here = 0
+        for index in range(start[vertex], start[vertex + 1]):
+            here |= (elsewhere >> holders[index] & 1) << (index - start[vertex])
+            elsewhere &= ~(1 << holders[index])
+        needy[limit] = here | _ELSEWHERE if elsewhere else here
+    return Reserves(needy, reserves.amount)
 
 
 @compiled(inline="always")
@@ -262,8 +282,9 @@ def fill_vertices(
         is_leaf = edges.start[vertex] == edges.start[vertex + 1]
         width = 0 if is_leaf else holder_start[vertex + 1] - holder_start[vertex]
         table = limits.table_of[vertex]
+        reserves = _reserves_at(vertex, members, limits.reserves, work.needy)
         here = _VertexLimits(
-            limits.room, limits.per_order, least[table], counted[table], may_fall[table]
+            limits.room, limits.per_order, reserves, least[table], counted[table], may_fall[table]
         )
 
         _start_vertex(work, width)

@@ -12,6 +12,7 @@ from ..size import BYTES_PER_ENTRY, Size
 from .charges import AmountTables, check_charges, stacked, uses_nothing
 from .limits import Resource
 from .priced_lattice import PricedLattice
+from .reserves import Paths, reserves_of
 
 ROOT = 0
 # For the estimate. Work is in splits of the plain DP.
@@ -103,6 +104,9 @@ class Graph:
         self.amounts = amounts[edges]
         self._last_tail = last_tail[edges]
         self.edge_start = offsets(np.bincount(self.tail, minlength=len(self.sizes)))
+        paths = Paths(self.tail, self.head, self.amounts)
+        summed = np.array([bool(each.per_step) for each in self.limits], bool) & ~self.per_order
+        self.reserves = reserves_of(paths, self.lattice.terminals, self.room, summed)
 
     def adds(self, edge: int) -> Order:
         """Return the elements that an edge adds: two, if it goes from the root to a pair."""

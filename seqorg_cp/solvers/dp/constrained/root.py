@@ -48,6 +48,7 @@ class Root:
         """`duals` may be from before branching removed edges. They save an LP, and are as valid."""
         self.clock = tables.clock
         self.room = tables.graph.room
+        self.reserves = tables.graph.reserves
         self.members = len(tables.graph.members)
         self.all_members = (1 << self.members) - 1
         columns = columns_of(tables)
@@ -100,7 +101,7 @@ class Root:
         trail = []
         for places, due in self._blocks(np.flatnonzero(self.reduced <= budget)):
             columns = Priced(self.columns.at(places), self.reduced[places])
-            demands = Demands(self.room, due, budget)
+            demands = Demands(self.room, self.reserves, due, budget)
             states, least_cut = extended(states, columns, demands, self.clock)
             unseen = min(unseen, least_cut)
             rows = states.labels.rows  # in a state, REST and BRANCH point to where it came from

@@ -11,6 +11,7 @@ import numpy as np
 from ...clock import Clock
 from ...compiling import Floats, IntRows, Ints, StopFlag, compiled, compiled_entry
 from .fronts import AMOUNTS, BRANCH, FAMILY, NEXT, NONE, REST, STEPS_OUT, Labels, admit
+from .reserves import Reserves, reserve
 
 _HASH_PRIME = 2_000_000_011  # below 2^31
 _HASH_FACTOR = 2_654_435_761  # below 2^32
@@ -26,6 +27,7 @@ class Demands(NamedTuple):
     """What a new state has to meet."""
 
     room: Ints  # by limit
+    reserves: Reserves
     due: int  # the members that it must form, as no later block can
     budget: float  # of reduced cost
 
@@ -114,7 +116,9 @@ def _join(
             fits = True
             for field in range(AMOUNTS, rows.shape[1]):
                 rows[count, field] = state_rows[state, field] + column_rows[column, field]
-                fits &= rows[count, field] <= demands.room[field - AMOUNTS]
+                limit = field - AMOUNTS
+                left = demands.room[limit] - reserve(demands.reserves, limit, family)
+                fits &= rows[count, field] <= left
             cost[count] = state_cost[state] + column_cost[column]
             rows[count, STEPS_OUT] = 0
             slot = _slot_of(family, fronts, rows)

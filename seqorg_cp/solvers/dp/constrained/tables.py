@@ -3,7 +3,8 @@
 Invariant: take any organization that keeps the limits and uses no removed edge, and a group g that
 it forms. Then g's table has a label that is no worse, in cost or in any amount, than the subtree
 from g, and for the same members. A label in turn stands for a tree that takes no edge twice at one
-vertex, but whose branches may meet in a group.
+vertex, but whose branches may meet in a group. Labels that leave too little for the other
+members are dropped (reserves.py).
 
 A vertex inside k members takes O(3^k) joins of two fronts for each edge. filling.py makes them.
 """
@@ -81,9 +82,10 @@ class Tables:
         fronts, begin, until = np.empty((3, 1 << int(widths.max(initial=0))), np.int64)
         edges = Edges(graph.edge_start, graph.head, graph.price, graph.amounts, self.removed)
         members = Members(graph.lattice.holders, graph.own, graph.is_target, graph.target_count)
-        limits = Limits(graph.room, graph.per_order, graph.table_of, graph.charges)
+        limits = Limits(graph.room, graph.per_order, graph.table_of, graph.charges, graph.reserves)
+        needy = np.empty_like(graph.room)
         while True:
-            work = WorkSpace(self._work, fronts, begin, until)
+            work = WorkSpace(self._work, fronts, begin, until, needy)
             store = Store(self.store, self.first, self.end)
             outcome, count, used = fill_vertices(
                 left, edges, members, limits, work, store, used, self.clock.flag
