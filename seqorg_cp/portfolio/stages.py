@@ -12,6 +12,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ..problem.errors import NeedsTimeLimit, TooLarge
+from ..problem.instance import forks_at_intersections
 from ..solvers.clock import Stopped
 from ..solvers.contract import Options
 from ..solvers.heuristic import greedy
@@ -55,7 +56,7 @@ STAGES = (
     Stage(
         "the DP under limits",  # it may have to branch, which its estimate cannot foresee
         "dp",
-        lambda f: not f.only_filters and f.dp_is_likely,
+        lambda f: not (f.only_filters or forks_at_intersections(f.instance)) and f.dp_is_likely,
         share=0.3,
         most=5,
     ),

@@ -5,7 +5,16 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, TypeVar
 
-from .constraints import Budget, Constraint, MaxPathCost, OwnConstraint, Require, Rule, StepFilter
+from .constraints import (
+    Budget,
+    Constraint,
+    MaxAdditions,
+    MaxPathCost,
+    OwnConstraint,
+    Require,
+    Rule,
+    StepFilter,
+)
 from .costs import Cost, First
 from .errors import InputError, TooLarge
 from .frozen_dict import FrozenDict
@@ -201,6 +210,12 @@ def required_groups(instance: Instance) -> list[Group]:
     """Return the distinct groups that must be formed and are no targets."""
     groups = dict.fromkeys(each.group for each in constraints_of(instance, Require))
     return [group for group in groups if group not in instance.targets]
+
+
+def forks_at_intersections(instance: Instance) -> bool:
+    """Tell whether the intersection theorem holds, as it also does under `max_additions` alone."""
+    only_additions = all(isinstance(each, MaxAdditions) for each in instance.constraints)
+    return instance.cost.branches_at_intersections and only_additions
 
 
 def require_few_calls(instance: Instance, solver: str) -> None:

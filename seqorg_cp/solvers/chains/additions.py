@@ -5,30 +5,38 @@ edge settle what it uses, and an organization's image has exactly the organizati
 """
 
 from collections import Counter
+from collections.abc import Mapping
 from itertools import chain
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import csc_array
 
 from ...problem.constraints import MaxAdditions
 from ...problem.instance import Instance, constraints_of
-from ..steiner.dag import SideConstraints, StepGraph
+from ..steiner.dag import SideConstraints
 
 
-def addition_rows(graph: StepGraph, tail: np.ndarray, head: np.ndarray) -> SideConstraints:
-    """Return the rows over edges with these ends. Elements in the same vertices share one."""
-    limit, elements = _limit_and_elements(graph.instance)
-    holds = np.zeros((len(graph.masks), len(elements)), bool)  # by vertex and row
-    for row, element in enumerate(elements):
-        holds[:, row] = graph.masks & graph.bit[element] != 0
-    holds = np.unique(holds, axis=1)
-    adds = holds[head] & ~holds[tail]
-    return SideConstraints(csr_array(adds).astype(np.int64), np.full(holds.shape[1], limit))
-
-
-def _limit_and_elements(instance: Instance) -> tuple[int, list[str]]:
-    """Each order adds an element once, so one that few targets hold cannot break the limit."""
+def addition_rows(
+    instance: Instance,
+    masks: np.ndarray,
+    bit: Mapping[str, int],
+    tail: np.ndarray,
+    head: np.ndarray,
+) -> SideConstraints:
+    """Return the rows over edges with these ends. A vertex's mask has the bit of each element."""
     limits = [each.limit for each in constraints_of(instance, MaxAdditions)]
     limit = min([*limits, len(instance.targets)])
+    # Each order adds an element once, so one that few targets hold needs no row.
     holders = Counter(chain.from_iterable(instance.targets))
-    return limit, [element for element in instance.elements if holders[element] > limit]
+    crowded_bits = sorted({bit[name] for name in holders if holders[name] > limit})
+
+    adding_edges = {}  # elements that are in the same vertices share a row
+    for each in crowded_bits:
+        holds = masks & each != 0  # by vertex
+        adding_edges[holds.tobytes()] = np.flatnonzero(holds[head] & ~holds[tail])
+
+    rows = list(adding_edges.values())
+    edges = np.concatenate([np.empty(0, int), *rows])
+    starts = np.cumsum([0, *map(len, rows)])
+    amounts = csc_array((np.ones_like(edges), edges, starts), shape=(len(tail), len(rows)))
+    return SideConstraints(amounts.tocsr(), np.full(len(rows), limit))

@@ -158,7 +158,7 @@ def _rows(
         _count_per_vertex(edges.is_sole, tail, once),  # a group that is no fork has one chain out
         _count_per_vertex(is_chain, tail, most_out),
         _count_per_vertex(is_chain & is_split[head], head, once),  # it has one set of sharers
-        addition_rows(graph, tail, head),
+        addition_rows(graph.instance, graph.masks, graph.bit, tail, head),
     ]
     amounts = hstack([each.amounts for each in limits], "csc")
     room = np.concatenate([each.room for each in limits])

@@ -20,7 +20,7 @@ from ..layout import lay_out_tree, orders_of
 from ..steiner.cutoff import Cutoff
 from ..steiner.dag import Flows
 from .rising_cutoff import search_under_rising_cutoff
-from .search import HybridProblem
+from .search import HybridProblem, add_side_constraints
 
 
 class ChainSearch:
@@ -49,14 +49,7 @@ class ChainSearch:
         return len(flows.edge) <= self._options.params.cpsat.branch_and_bound.small_node
 
     def _constrain(self, tree: TreeModel) -> None:
-        if side := self.expansion.dag.side:
-            rows = side.amounts[tree.edges].T.tocsr()
-            taken = list(tree.taken.values())
-            for row in np.flatnonzero(rows.sum(axis=1) > side.room).tolist():
-                entries = slice(rows.indptr[row], rows.indptr[row + 1])
-                variables = [taken[place] for place in rows.indices[entries]]
-                used = LinearExpr.weighted_sum(variables, rows.data[entries].tolist())
-                tree.cp.add(used <= int(side.room[row]))
+        add_side_constraints(tree)
         for units, room in self.expansion.order_limits:
             for flow in tree.flow:
                 used = LinearExpr.weighted_sum(list(flow.values()), units[list(flow)].tolist())

@@ -10,12 +10,16 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
+from ortools.sat.python.cp_model import LinearExpr
+
 from ...problem.numbers import Number
 from ...problem.tolerances import FIXING_MARGIN
 from ..clock import Clock, Stopped, side_by_side, usable_cores
 from ..contract import Options
 from ..cpsat.problem import Outcome, Report, SteinerProblem
 from ..cpsat.search import CORE_GUIDED, by_cpsat, minimizing, solve_part
+from ..cpsat.tree import TreeModel
 from ..lagrangian.branch_and_bound import BranchAndBound
 from ..lagrangian.fixing import Offer, ReducedCostFixing
 from ..steiner.cutoff import Cutoff
@@ -50,6 +54,20 @@ class HybridProblem:
         """Weaken a bound, as fixing drops a subtree that is lighter only by its margin."""
         cost = self.exact.cost_to_beat
         return min(bound, cost if self.cutoff.unit else cost * (1 - FIXING_MARGIN))
+
+
+def add_side_constraints(tree: TreeModel) -> None:
+    """Give CP-SAT the rows that the Lagrangian solver prices."""
+    side = tree.dag.side
+    if not side:
+        return
+    rows = side.amounts[tree.edges].T.tocsr()
+    taken = list(tree.taken.values())
+    for row in np.flatnonzero(rows.sum(axis=1) > side.room).tolist():
+        entries = slice(rows.indptr[row], rows.indptr[row + 1])
+        variables = [taken[place] for place in rows.indices[entries]]
+        used = LinearExpr.weighted_sum(variables, rows.data[entries].tolist())
+        tree.cp.add(used <= int(side.room[row]))
 
 
 def by_fixing(problem: SteinerProblem, flows: Flows, options: Options, report: Report) -> Outcome:

@@ -17,22 +17,17 @@ import numpy as np
 
 from ...problem.errors import TooLarge
 from ...problem.groups import steps_at_most
-from ...problem.instance import Instance, required_groups
-from ...problem.organization import untangle
+from ...problem.instance import Instance, forks_at_intersections, required_groups
 from ..contract import Options
 from ..cpsat.encoders import allowed_edges
 from ..cpsat.parameters import configured, doubtful
-from ..cpsat.problem import SteinerProblem, report_to, result_of
-from ..cpsat.search import REACHABILITY, lightest_subtree
+from ..cpsat.search import REACHABILITY
 from ..cpsat.subsets import SubsetGraph
 from ..incumbent import Incumbent
-from ..result import CONTRACTION, INTERSECTIONS, Result
-from ..steiner.cutoff import Cutoff
-from ..steiner.intersections import intersection_graph
-from ..steiner.reductions import contract_private_vertices
+from ..result import Result
 from .listing import list_best
+from .on_intersections import solve_on_intersections
 from .on_subsets import solve_on_subsets
-from .search import by_fixing
 from .under_limits import (
     bound_on_intersections,
     find_start,
@@ -104,19 +99,6 @@ class Guess(NamedTuple):
     run: Callable[[Options], None]
 
 
-def _solve_on_intersections(task: Task) -> Result:
-    instance, incumbent = task.instance, task.options.incumbent
-    dag = contract_private_vertices(intersection_graph(instance, task.options.clock))
-
-    def take(edges: np.ndarray) -> None:
-        orders = untangle(dag.orders(edges))  # long edges can cross
-        incumbent.offer(instance.name_orders(orders), "cpsat")
-
-    problem = SteinerProblem(Cutoff(dag, lambda: incumbent.cost), take)
-    outcome = lightest_subtree(problem, task.options, report_to(incumbent), by_fixing)
-    return result_of(outcome.after(INTERSECTIONS, CONTRACTION), incumbent)
-
-
 def _solve_unconstrained(task: Task) -> Result:
     """That optimum is a bound, and may meet the constraints or be near one that does."""
     options, incumbent = task.options, task.options.incumbent
@@ -134,7 +116,10 @@ def _solve_unconstrained(task: Task) -> Result:
 STEPS = (
     Proof(lambda t: t.options.best, lambda t: list_best(t.h, t.allowed, t.options)),
     # For some costs an optimum forks only at intersections of targets, so H is not needed.
-    Proof(lambda t: t.options.reduce and t.instance.intersections_apply, _solve_on_intersections),
+    Proof(
+        lambda t: t.options.reduce and forks_at_intersections(t.instance),
+        lambda t: solve_on_intersections(t.options),
+    ),
     Proof(
         lambda t: t.reduces and t.requires_an_outsider,
         lambda t: Result(t.instance, "infeasible", reductions=(REACHABILITY,)),

@@ -1,11 +1,12 @@
 """The graph of the targets' intersections, each joined to the largest ones strictly inside it.
 
 By the intersection theorem (docs/algorithms.md) it holds an optimum for unit, size and element
-costs without constraints, and for nothing else. It has at most 2^m vertices for m targets, however
-many elements they have.
+costs without constraints. hybrid/on_intersections.py extends that to `max_additions`, and to
+nothing else. It has at most 2^m vertices for m targets, however many elements they have.
 """
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,8 +19,13 @@ from .dag import ROOT, Dag
 MAX_INTERSECTIONS = 100_000
 
 
-def intersection_graph(instance: Instance, clock: Clock) -> Dag:
-    """A set is a mask here, with one bit for all the elements that are in the same targets."""
+class IntersectionGraph(NamedTuple):
+    dag: Dag
+    masks: np.ndarray  # by vertex: its set
+    bit: dict[str, int]  # elements that are in the same targets have one for all
+
+
+def intersection_graph(instance: Instance, clock: Clock) -> IntersectionGraph:
     cost = instance.cost
     classes = twin_classes(instance.targets)
     twins = list(classes.values())
@@ -57,7 +63,9 @@ def intersection_graph(instance: Instance, clock: Clock) -> Dag:
     tails, heads = np.array(edges, np.int64).reshape(-1, 2).T.copy()
     prices = np.array([price(*edge) for edge in edges], float)
     terminals = np.array([number[target] for target in targets], np.int64)
-    return Dag(tails, heads, prices, terminals, lambda edge: adds(*edges[edge]))
+    dag = Dag(tails, heads, prices, terminals, lambda edge: adds(*edges[edge]))
+    bit_of = {name: 1 << bit for bit, names in enumerate(twins) for name in names}
+    return IntersectionGraph(dag, np.array(masks, object), bit_of)
 
 
 def _intersections(targets: list[int], clock: Clock) -> list[int]:

@@ -1,0 +1,46 @@
+"""The exact step on the graph of intersections, for `unit`, `size` and `element` costs.
+
+It takes no constraint but `max_additions`, which is a row per element. The graph is exact for it:
+
+1. Move each fork of an organization up to the intersection of the targets below it. That raises
+   neither the cost nor any element's count (step 1 in chains/on_intersections.py).
+2. A chain from g up to h adds h − g. So does any path of the graph from g to h, and one of these
+   costs no more than the chain. Take the union of those paths, and keep one edge into each vertex.
+   As a subset, that tree costs no more and keeps every row.
+3. Conversely, lay out a tree that keeps the rows. Where two edges cross, `untangle` drops steps
+   and adds none. So it gives an organization that keeps the limit and costs no more.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...problem.organization import untangle
+from ..chains.additions import addition_rows
+from ..contract import Options
+from ..cpsat.problem import SteinerProblem, report_to, result_of
+from ..cpsat.search import lightest_subtree
+from ..result import CONTRACTION, INTERSECTIONS, Result
+from ..steiner.cutoff import Cutoff
+from ..steiner.intersections import intersection_graph
+from ..steiner.reductions import contract_private_vertices
+from .search import add_side_constraints, by_fixing
+
+
+def solve_on_intersections(options: Options) -> Result:
+    incumbent = options.incumbent
+    instance = incumbent.instance
+    graph = intersection_graph(instance, options.clock)
+    dag = contract_private_vertices(graph.dag)
+    rows = addition_rows(instance, graph.masks, graph.bit, dag.tail, dag.head)
+    if len(rows.room):
+        dag = replace(dag, side=rows)
+
+    def take(edges: np.ndarray) -> None:
+        orders = untangle(dag.orders(edges))
+        incumbent.offer(instance.name_orders(orders), "cpsat")
+
+    constrain = add_side_constraints if dag.side else None
+    problem = SteinerProblem(Cutoff(dag, lambda: incumbent.cost), take, constrain)
+    outcome = lightest_subtree(problem, options, report_to(incumbent), by_fixing)
+    return result_of(outcome.after(INTERSECTIONS, CONTRACTION), incumbent)
