@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from ..problem.instance import Instance
+from ..problem.constraints import MaxAdditions
+from ..problem.instance import Instance, constraints_of
 from ..solvers.clock import Clock, off_the_clock
 from ..solvers.contract import Improver, Options
 
@@ -17,13 +18,17 @@ def improve(options: Options) -> None:
 def load_improvers(instance: Instance, clock: Clock) -> Iterator[Improver]:
     """Import each when its turn comes.
 
-    Annealing knows no constraint, and prices a tree exactly only under the intersection theorem.
-    Everywhere else the pool is needed.
+    Annealing knows no constraint but by its penalties, and prices a tree exactly only under the
+    intersection theorem. Everywhere else the pool is needed.
     """
     if not instance.constraints:
         with off_the_clock("local search", clock):
             from ..solvers.heuristic import annealing
         yield annealing
+    if constraints_of(instance, MaxAdditions):
+        with off_the_clock("local search", clock):
+            from ..solvers.heuristic import penalties
+        yield penalties
     if not instance.intersections_apply:
         with off_the_clock("pool", clock):
             from ..solvers.heuristic import pool

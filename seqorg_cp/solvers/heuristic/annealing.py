@@ -63,16 +63,16 @@ class Annealing:
     def run(self, options: Options) -> None:
         """Descend, and then heat and cool the best tree in ever longer cycles."""
         clock, params = options.clock, options.params.annealing
-        best = self._tree(options.incumbent.organization)
+        best = self.tree(options.incumbent.organization)
         anneal(best, self.measure, 0, 1, 1, 0, clock.flag)  # no moves: only to weigh its nodes
         best_saving = -math.inf
         moves = params.moves_per_target * len(self.instance.targets)
         for number, heat in enumerate(chain([_FROZEN], cycle(params.temperatures))):
             started = clock.elapsed
-            tree, saving = self._cycle(best, heat, moves, options.params.seed_of(number), options)
+            tree, saving = self.cycle(best, heat, moves, options.params.seed_of(number), options)
             searching = clock.elapsed - started
             if saving > best_saving:
-                options.incumbent.offer_if_feasible(self._orders(tree), "local search")
+                options.incumbent.offer_if_feasible(self.orders(tree), "local search")
             if saving >= best_saving:
                 best = tree
                 best_saving = saving
@@ -83,11 +83,11 @@ class Annealing:
             growth = _growth(searching, room=clock.remaining - _OFFER_MARGIN * offering)
             moves = max(int(moves * growth), len(self.instance.targets))
 
-    def _cycle(
+    def cycle(
         self, start: Tree, heat: float, moves: int, seed: int, options: Options
     ) -> tuple[Tree, float]:
         """Heat, cool and freeze a copy of the tree. Return it with its saving."""
-        scale = self._typical_worth(start)
+        scale = self.typical_worth(start)
         hot = scale * heat
         cool = hot / options.params.annealing.cooling
         frozen = scale * _FROZEN
@@ -128,14 +128,14 @@ class Annealing:
         sizes = np.array([len(twins.names) for twins in self.classes], float)
         return Measure(sizes, by_size, free=np.empty(0))
 
-    def _typical_worth(self, tree: Tree) -> float:
+    def typical_worth(self, tree: Tree) -> float:
         """Return the median that a fork saves beyond its parent: the unit of the temperatures."""
         forks = np.flatnonzero((tree.children[:, 0] != NONE) & (tree.parent != NONE))
         gains = tree.worth[forks] - tree.worth[tree.parent[forks]]
         gains = gains[gains > 0] if gains.any() else tree.worth[tree.worth > 0]
         return float(np.median(gains)) if len(gains) else 1.0
 
-    def _tree(self, organization: Organization | None) -> Tree:
+    def tree(self, organization: Organization | None) -> Tree:
         """Return the organization's branching, with each wide fork as a row of binary ones."""
         targets = self.instance.targets
         first_empty, second_empty = len(targets), len(targets) + 1
@@ -171,7 +171,7 @@ class Annealing:
         functools.reduce(joined, [first_empty, *tops, second_empty])
         return Tree(parent, children, common, union, worth=np.zeros(node_count))
 
-    def _orders(self, tree: Tree) -> dict[str, Order]:
+    def orders(self, tree: Tree) -> dict[str, Order]:
         targets = self.instance.targets
         bits = [int.from_bytes(row.astype("<u8").tobytes(), "little") for row in tree.common]
         children = tree.children.tolist()
