@@ -60,4 +60,8 @@ def answer_on_two_cores(
         return bool(answers)
 
     side_by_side(options.clock, [first_core, second_core])
-    return answers[0] if answers else None
+    if not answers:
+        return None
+    # If the improver has met a solver's bound, only that solver's answer says what this rests on.
+    bounder = options.incumbent.bounder
+    return next((each for each in answers if each.solver == bounder), answers[0])
