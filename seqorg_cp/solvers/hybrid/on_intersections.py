@@ -9,12 +9,16 @@ It takes no constraint but `max_additions`, which is a row per element. The grap
    As a subset, that tree costs no more and keeps every row.
 3. Conversely, lay out a tree that keeps the rows. Where two edges cross, `untangle` drops steps
    and adds none. So it gives an organization that keeps the limit and costs no more.
+
+Under any other cost, or beside other constraints, it can still show that nothing keeps the limit.
 """
 
 from dataclasses import replace
 
 import numpy as np
 
+from ...problem.constraints import MaxAdditions
+from ...problem.instance import constraints_of
 from ...problem.organization import untangle
 from ..chains.additions import addition_rows
 from ..contract import Options
@@ -25,6 +29,9 @@ from ..steiner.cutoff import Cutoff
 from ..steiner.intersections import intersection_graph
 from ..steiner.reductions import contract_private_vertices
 from .search import add_side_constraints, by_fixing
+
+_FEASIBILITY_SHARE = 0.2  # of the time: if there is an organization, all the work is still to do
+_FEASIBILITY_SECONDS = 10
 
 
 def solve_on_intersections(options: Options) -> Result:
@@ -44,3 +51,17 @@ def solve_on_intersections(options: Options) -> Result:
     problem = SteinerProblem(Cutoff(dag, lambda: incumbent.cost), take, constrain)
     outcome = lightest_subtree(problem, options, report_to(incumbent), by_fixing)
     return result_of(outcome.after(INTERSECTIONS, CONTRACTION), incumbent)
+
+
+def try_additions_alone(options: Options) -> Result:
+    """Any organization is one of the same targets under the unit cost and `max_additions` alone."""
+    incumbent = options.incumbent
+    instance = incumbent.instance
+    relaxed = instance.replace(cost="unit", constraints=constraints_of(instance, MaxAdditions))
+    with options.briefly(_FEASIBILITY_SHARE, _FEASIBILITY_SECONDS) as own:
+        result = solve_on_intersections(replace(own.afresh(relaxed), any_will_do=True))
+        if result.status == "infeasible":
+            return replace(result, instance=instance)
+        if result.orders is not None:
+            incumbent.offer_if_feasible(result.orders, "cpsat")
+    return incumbent.result()

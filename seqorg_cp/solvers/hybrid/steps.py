@@ -15,9 +15,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...problem.constraints import MaxAdditions
 from ...problem.errors import TooLarge
 from ...problem.groups import steps_at_most
-from ...problem.instance import Instance, forks_at_intersections, required_groups
+from ...problem.instance import Instance, constraints_of, forks_at_intersections, required_groups
 from ..contract import Options
 from ..cpsat.encoders import allowed_edges
 from ..cpsat.parameters import configured, doubtful
@@ -26,7 +27,7 @@ from ..cpsat.subsets import SubsetGraph
 from ..incumbent import Incumbent
 from ..result import Result
 from .listing import list_best
-from .on_intersections import solve_on_intersections
+from .on_intersections import solve_on_intersections, try_additions_alone
 from .on_subsets import solve_on_subsets
 from .under_limits import (
     bound_on_intersections,
@@ -62,6 +63,12 @@ class Task:
         return any(
             not any(map(group.issubset, targets)) for group in required_groups(self.instance)
         )
+
+    @property
+    def may_need_more_additions(self) -> bool:
+        """Whether it is still open if any organization keeps `max_additions`."""
+        is_limited = bool(constraints_of(self.instance, MaxAdditions))
+        return self.reduces and is_limited and not self.options.incumbent.organization
 
     @property
     def can_bound_on_intersections(self) -> bool:
@@ -123,6 +130,12 @@ STEPS = (
     Proof(
         lambda t: t.reduces and t.requires_an_outsider,
         lambda t: Result(t.instance, "infeasible", reductions=(REACHABILITY,)),
+    ),
+    Proof(
+        lambda t: t.may_need_more_additions,
+        lambda t: try_additions_alone(t.options),
+        is_final=False,
+        may_not_fit=True,
     ),
     Proof(
         lambda t: t.can_bound_on_intersections,
