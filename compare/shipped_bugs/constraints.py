@@ -22,6 +22,30 @@ BUGS = [
         "self._first_steps",
     ),
     Bug(
+        "additions: the closure keeps no fork at a light element",
+        "solvers/chains/closure.py",
+        "if counts_forks and constraints_of(instance, MaxAdditions):",
+        "if False:",
+    ),
+    Bug(
+        "additions: an element that an edge starts with counts as added",
+        "solvers/chains/additions.py",
+        "holds[head] & ~holds[tail]",
+        "holds[head] & ~(holds[tail] & (tail > 1))",
+    ),
+    Bug(
+        "additions: an element in one target too many gets no row",
+        "solvers/chains/additions.py",
+        "holders[name] > limit}",
+        "holders[name] > limit + 1}",
+    ),
+    Bug(
+        "additions, cpsat: first steps do not count",
+        "solvers/cpsat/encoders.py",
+        "steps_by_element[element].append(taken)",
+        "steps_by_element[element] += [taken] * bool(tree.tail[edge])",
+    ),
+    Bug(
         "a limit is met only from below",
         "solvers/cpsat/sums.py",
         "carry <= most)",
