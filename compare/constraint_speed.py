@@ -14,6 +14,7 @@ from pathlib import Path
 from statistics import median
 from typing import NamedTuple, get_args
 
+import additions
 import cloudpickle
 from large_families import peak_megabytes
 from layers_as_a_rule import layers
@@ -290,6 +291,9 @@ PARTS = {
     "layers-as-own": layers_as_own,
     "rule": as_a_rule,
     "two-sides": two_sides,
+    "additions": additions.optima,
+    "additions-check": additions.checks,
+    "additions-campaign": additions.campaigns,
 }
 
 if __name__ == "__main__":
@@ -303,6 +307,10 @@ if __name__ == "__main__":
     parser.add_argument("--count", type=int, default=6, help="random families per row")
     parser.add_argument("--kind", action="append", choices=LIMITS, help="for reach")
     parser.add_argument("--cases", type=Path, help="a JSON list of real cases, beside their files")
+    parser.add_argument(
+        "--additions", type=Path, default=additions.CASES, help="such a list, for additions*"
+    )
+    parser.add_argument("--baseline", type=Path, help="a checkout of 0.2.0, to run beside this one")
     arguments = parser.parse_args()
     for part in arguments.part or PARTS:
         PARTS[part](arguments)
