@@ -106,6 +106,30 @@ BUGS = [
         "",
     ),
     Bug(
+        "dp's rounds end at the first limit that they add",
+        "solvers/dp/constrained/solver.py",
+        "if not self._broken:\n                break",
+        "if self._taken:\n                break",
+    ),
+    Bug(
+        "dp takes the cost of a round's answer for more than a bound",
+        "solvers/dp/constrained/solver.py",
+        "raise_bound(answer.bound,",
+        "raise_bound(answer.bound + 1,",
+    ),
+    Bug(
+        "dp counts no free first step as an addition",
+        "solvers/dp/constrained/limits.py",
+        'ElementCost(weights, "charged")',
+        'ElementCost(weights, "free")',
+    ),
+    Bug(
+        "a label leaves a reserve for members that do not need one",
+        "solvers/dp/constrained/reserves.py",
+        "(1 << np.flatnonzero(needs)).sum()",
+        "(1 << len(needs)) - 1",
+    ),
+    Bug(
         "dp's root has a tolerance if one column is past 2^53",
         "solvers/dp/partition.py",
         "if floor >= 2 * EXACT_LIMIT or",
