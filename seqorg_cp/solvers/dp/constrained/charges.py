@@ -36,16 +36,20 @@ class Charges(NamedTuple):
 
 def amounts_of(group: Group, is_target: bool, holders: int, limit: Resource) -> AmountTable:
     """Both counts start at 1, but a target that no other goes through has 0 steps out."""
-    assert limit.per_group
     rows = []
     for through in range(1, holders + 1):
         most = through - is_target  # each step out leads to a target of its own
         row = []
         for steps_out in range(min(most, 1), most + 1):
             formed = Formed(group, is_target, steps_out, through)
-            row.append(limit.units(counted_price(limit.per_group(formed))))
+            row.append(_units(limit, formed))
         rows.append(tuple(row))
     return tuple(rows)
+
+
+def _units(limit: Resource, formed: Formed) -> int:
+    assert limit.per_group
+    return limit.units(counted_price(limit.per_group(formed)))
 
 
 def uses_nothing(tables: AmountTables) -> bool:
