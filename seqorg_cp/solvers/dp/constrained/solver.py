@@ -35,6 +35,7 @@ from .tables import Tables
 _NEGLIGIBLE = 10**8  # splits: a fraction of a second
 _LARGE_H = 10**6  # steps: beyond it the layers are worth any time
 _SECONDS_TO_LOOK_AHEAD = 1  # for a plain DP of negligible tables, as its root may still be slow
+_LIKELY_ROUNDS = 4  # on H: an answer that mends some limits tends to break others
 
 
 class Rounds:
@@ -62,7 +63,7 @@ class Rounds:
         """Return the work, in splits, as far as it can be told at little cost.
 
         Only an answer shows which limits bind. So a quick plain DP runs now, and the work is that
-        of a round under all the limits that it breaks.
+        of some rounds under all the limits that it breaks.
         """
         first = self._first
         if isinstance(first, _PlainDP) and first.work <= _NEGLIGIBLE:
@@ -71,7 +72,7 @@ class Rounds:
         answer = self._plain_answer
         if answer is None or answer.status == "infeasible" or options.incumbent.is_optimal:
             return first.work
-        return self._graph(self._broken, options).work
+        return _LIKELY_ROUNDS * self._graph(self._broken, options).work
 
     def run(self, options: Options) -> Result:
         first = self._first
