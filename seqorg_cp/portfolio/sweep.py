@@ -91,10 +91,12 @@ def sweep(
     """Find the whole trade-off between cost and a limit, or solve at the given limits.
 
     Without limits the points are the Pareto front: one for each pair of amount and cost that no
-    organization beats. The first has the least amount that any organization uses. Two integers are
-    equal only if they are the same. Other amounts, and other costs, count as equal within a
-    relative 1e-9. The time limit or Ctrl-C gives the points so far, spread over the whole range,
-    and then `complete` is false. A point is "optimal" if nothing that uses no more costs less.
+    organization beats. The first has the least amount that any organization uses. Integers compare
+    exactly. A fraction is equal to any number within a relative 1e-9, so where the two kinds mix,
+    one point may stand for integers up to twice that apart.
+
+    The time limit or Ctrl-C gives the points so far, spread over the whole range, and then
+    `complete` is false. A point is "optimal" if nothing that uses no more costs less.
 
     The functions of a `Limit` are asked once per argument, for up to three million answers.
 

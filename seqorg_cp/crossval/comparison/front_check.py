@@ -4,7 +4,7 @@ The list comes from the definition alone: each choice of orders that the verifie
 with the sweep only what a constraint says that an organization uses.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from itertools import pairwise, permutations
 from typing import Any, NamedTuple
@@ -14,7 +14,7 @@ from ...problem.calling import asking_once
 from ...problem.errors import InvalidOrganization, SolverError
 from ...problem.groups import Group, Order
 from ...problem.instance import Instance
-from ...problem.numbers import LARGEST, Number, exceeds, show
+from ...problem.numbers import LARGEST, Number, counted_limit, counted_price, exceeds, show
 from ...problem.organization import Organization
 from ...problem.verifier import verified
 from ...solvers import brute
@@ -61,16 +61,29 @@ def _compare(front: Sweep, pairs: list[_Pair]) -> None:
     for tighter, looser in pairwise(points):
         if tighter.matches(looser) or looser.matches(tighter):
             raise SolverError(f"the front has both {tighter} and {looser}")
+    uses_more = _exceeding([pair.used for pair in pairs])
+    costs_more = _exceeding([pair.cost for pair in pairs])
     for point, result in zip(points, front.points.values(), strict=True):
         if point not in pairs:
             raise SolverError(f"the front has {point}, and no organization has")
         least = min(pair.cost for pair in pairs if pair.used <= point.used)
-        if exceeds(point.cost if result.proven else result.bound or 0, least):
+        if costs_more(point.cost if result.proven else result.bound or 0, least):
             raise SolverError(f"the front has {result} at {show(point.used)}, not {show(least)}")
     for pair in pairs:
         is_open = any(low <= pair.used <= high for low, high in front.open_ranges or ())
-        if not is_open and not any(point.matches(pair) for point in points):
+        are_worse = (uses_more(p.used, pair.used) or costs_more(p.cost, pair.cost) for p in points)
+        if not is_open and all(are_worse):
             raise SolverError(f"the front lacks {pair}")
+
+
+def _exceeding(values: list[Number]) -> Callable[[Number, Number], bool]:
+    """Return how to compare these. Where integers and fractions mix, equalities form a chain.
+
+    An integer may equal a fraction that the front has left out as equal to one of its points.
+    """
+    if len({type(value) for value in values if value}) <= 1:
+        return exceeds
+    return lambda left, right: exceeds(counted_price(float(left)), counted_limit(float(right)))
 
 
 def _organizations(instance: Instance) -> Iterator[Organization]:
