@@ -26,6 +26,7 @@ BUGS = [
         "solvers/chains/closure.py",
         "if counts_forks and constraints_of(instance, MaxAdditions):",
         "if False:",
+        needs="tests/solvers/test_additions.py",
     ),
     Bug(
         "additions: an element that an edge starts with counts as added",

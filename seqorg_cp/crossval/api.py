@@ -71,7 +71,7 @@ def cross_validate(
         seed: with the options and the index, it fixes an instance on any machine.
         shape: one or several shapes of family.
         first: whether first steps are paid for.
-        constraints: "all", some kinds or "own", to add at random. True is all but "max_layers".
+        constraints: "all", some kinds or "own", to add at random. True is the first eight kinds.
         index: run only this instance of the campaign.
         rules: your own `Limit`s and `Rule`s, added to every instance.
         candidate: your own solver, as a function or as "FILE.py:FUNCTION".

@@ -31,12 +31,11 @@ def test_a_free_first_step_counts(solver):
 
 @pytest.mark.parametrize("solver", ["dp", "cpsat"])
 @pytest.mark.parametrize("first", ["free", "charged"])
-def test_a_fork_at_one_light_element_stays_there(solver, first):
-    """To fork at b would be cheaper, and no branch point either, but add a twice."""
-    family = [set("ac"), set("ad"), set("abe"), set("abf"), set("bg")]
-    instance = Instance(family, "element", first=first, weights={"b": 9})
-    instance = limited(instance, 2, {"kind": "max_branch_points", "limit": 0})
-    assert solve(instance, solver).cost == solve(instance, "brute").cost
+def test_forks_at_single_elements_share_the_additions_out(solver, first):
+    """With no branch point, two targets part after a and two after b. Each is then added thrice."""
+    family = Instance([{"a", "b", tip} for tip in "cdef"], first=first)
+    instance = limited(family, 3, {"kind": "max_branch_points", "limit": 0})
+    assert solve(instance, solver).cost == {"free": 8, "charged": 10}[first]
 
 
 @pytest.mark.parametrize("case", REAL, ids=lambda case: f"{case['file'][23:]}-{case['limit']}")

@@ -82,7 +82,7 @@ def generate(
         seed: with the options and the index, it fixes an instance on any machine.
         shape: a shape of family.
         first: whether first steps are paid for.
-        constraints: "all", some kinds or "own", to add at random. True is all but "max_layers".
+        constraints: "all", some kinds or "own", to add at random. True is the first eight kinds.
         index: return this instance of the campaign with the same options.
         candidate: that campaign's, as one with a candidate draws other instances. It is not run.
         candidate_command: likewise.
