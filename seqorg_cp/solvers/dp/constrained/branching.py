@@ -59,12 +59,12 @@ def search(tables: Tables, left_out: Sequence[Resource], incumbent: Incumbent) -
 
     while queue and queue[0].bound < _to_beat(incumbent):
         report(queue[0].bound)
-        removed = heapq.heappop(queue).removed
+        known, _, removed = heapq.heappop(queue)
         parts += 1
         tables.do_without(removed)
         root = Root(tables, duals)
         duals = root.duals
-        choice = root.cheapest(_to_beat(incumbent), report)
+        choice = root.cheapest(_to_beat(incumbent), report, known)
         if choice is None:
             continue
         steps = list(read_back(tables, choice))

@@ -37,21 +37,23 @@ def read_back(tables: Tables, choice: Choice) -> Iterator[Step]:
 def clash_in(steps: list[Step], graph: Graph) -> list[int]:
     """Return edges that clash, or none if the tree is an organization within its limits."""
     return (
-        _formed_twice(steps)
+        _formed_twice(steps, graph)
         or _over_a_limit_on_groups(steps, graph)
         or _over_a_limit_on_steps(steps, graph)
     )
 
 
-def _formed_twice(steps: list[Step]) -> list[int]:
-    """Return two edges into the smallest group that is formed twice.
+def _formed_twice(steps: list[Step], graph: Graph) -> list[int]:
+    """Return two edges into one group. The dearest such pair raises the bound most.
 
-    They differ: a vertex takes each edge once, so their tail would be a smaller such group.
+    If any group is formed twice, the smallest has two different edges: a vertex takes each edge
+    once, so their tail would be a smaller such group.
     """
-    ways = defaultdict(list)
-    for step in sorted(steps, key=lambda step: len(step.order)):
-        ways[step.head].append(step.edge)
-    return next((edges[:2] for edges in ways.values() if len(edges) > 1), [])
+    ways = defaultdict(set)
+    for step in steps:
+        ways[step.head].add(step.edge)
+    pairs = [sorted(edges)[:2] for edges in ways.values() if len(edges) > 1]
+    return max(pairs, key=lambda pair: graph.price[pair].min(), default=[])
 
 
 def _over_a_limit_on_groups(steps: list[Step], graph: Graph) -> list[int]:

@@ -68,13 +68,17 @@ class Root:
         self.ceiling = math.fsum(dearest)  # no choice costs more
         self.is_integral = self.ceiling < EXACT_LIMIT and not (self.columns.cost % 1).any()
 
-    def cheapest(self, to_beat: Number, report: Callable[[float], object]) -> Choice | None:
+    def cheapest(
+        self, to_beat: Number, report: Callable[[float], object], known: float = 0
+    ) -> Choice | None:
         """Return the cheapest choice if it costs less than `to_beat`. Report bounds on the way.
+
+        `known` is a bound from elsewhere. It only spares the budgets that are too small.
 
         Invariant: every choice that costs less than `bound` has been seen.
         """
         best = None
-        budget = 0.0
+        budget = max(0.0, known - self.floor)
         unseen = 0.0  # the least reduced cost of a choice not seen yet
         least_gain = 1 if self.is_integral else 0
         while unseen < math.inf:
@@ -127,14 +131,21 @@ class Root:
         """
         admitted = admitted[np.lexsort((self.reduced[admitted], self.block[admitted]))]
         starts = block_starts(self.block[admitted])
-        places = np.split(admitted, starts[1:])
-        # The members that each block can form, as bits and as a row. Both are cleared once it goes.
+        # The members that each block can form, as bits and as a row, which is cleared once it goes.
         reach = np.bitwise_or.reduceat(self.columns.rows[admitted, FAMILY], starts)
         forms = reach[:, None] >> np.arange(self.members) & 1
-        while reach.any():
-            counts = forms.sum(axis=0)
+        order: list[int] = []
+        counts = forms.sum(axis=0)
+        while counts.any():
             rarest = np.where(counts > 0, counts, math.inf).argmin()
-            for block in np.flatnonzero(forms[:, rarest]):
-                forms[block] = reach[block] = 0
-                later = int(np.bitwise_or.reduce(reach))
-                yield places[block], self.all_members & ~later
+            (blocks,) = forms[:, rarest].nonzero()
+            order += blocks.tolist()
+            counts -= forms[blocks].sum(axis=0)
+            forms[blocks] = 0
+
+        # By place in that order: the members that the blocks after it can form.
+        from_the_end = np.bitwise_or.accumulate(reach[order[::-1]])
+        formed_later = [*from_the_end[::-1].tolist(), 0][1:]
+        bounds = [*starts.tolist(), len(admitted)]
+        for block, later in zip(order, formed_later, strict=True):
+            yield admitted[bounds[block] : bounds[block + 1]], self.all_members & ~later
