@@ -44,6 +44,7 @@ def parse_json(text: str) -> Any:
 
 def parse_instance(text: str) -> Instance:
     content = parse_json(text)
+    refuse_a_sweep(content)
     if _is_plain_family(content):
         return Instance(content)
     if not isinstance(content, dict) or not suggestion("groups", content):
@@ -52,6 +53,15 @@ def parse_instance(text: str) -> Instance:
             '{"groups": ...} with that or a list of lists.'
         )
     return Instance(**as_record(content, "the instance", ["groups"], _OPTIONAL_KEYS))
+
+
+def refuse_a_sweep(content: Any) -> None:
+    has_points = isinstance(content, dict) and "points" in content
+    if has_points and isinstance(content.get("unlimited"), dict):
+        raise InputError(
+            'is a saved sweep, and no instance or result. Each of its "points" is a result: '
+            "save that to a file of its own."
+        )
 
 
 def _is_plain_family(content: Any) -> bool:

@@ -13,7 +13,7 @@ from ..problem.instance import Instance
 from ..problem.organization import collector_paused
 from ..problem.parsing.fields import as_list, wrong
 from .decoding import ZIP_START, decoded, read_bytes, read_text
-from .json_file import parse_json
+from .json_file import parse_json, refuse_a_sweep
 from .layouts import TABLES, Options, from_text, from_workbook
 from .plausibility import warn_if_implausible, warn_of_case
 from .readers.advice import RefusedTable, Remedy, as_flags, remedies
@@ -112,6 +112,7 @@ def read(
 def read_result(path: str | Path) -> dict[str, Any]:
     with located(path):
         content = parse_json(read_text(path))
+        refuse_a_sweep(content)
         if not isinstance(content, dict) or content.get("orders") is None:
             raise InputError('holds no "orders"')
     return content

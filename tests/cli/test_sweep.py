@@ -90,4 +90,4 @@ def test_a_saved_sweep_is_no_result(seqorg):
     write(sweep(EXAMPLE, "max_fanout"), "a.json")
     for words in (["verify", EXAMPLE_FILE], ["solve", EXAMPLE_FILE, "--start"], ["solve"]):
         code, _, error = seqorg(*words, "a.json")
-        assert (code, "a.json: " in error) == (2, True)
+        assert (code, "a.json: is a saved sweep" in error) == (2, True)
