@@ -98,7 +98,7 @@ def sweep(
     The time limit or Ctrl-C gives the points so far, spread over the whole range, and then
     `complete` is false. A point is "optimal" if nothing that uses no more costs less.
 
-    The functions of a `Limit` are asked once per argument, for up to three million answers.
+    A cost function, or that of a `Limit`, is asked once per argument, up to three million answers.
 
     Args:
         instance: its own constraint of that kind, or that same `Limit` at any `at_most`, is the one

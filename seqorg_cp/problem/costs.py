@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from functools import cached_property, lru_cache, partial
 from typing import Any, ClassVar, Literal
 
-from .calling import users_code
+from .calling import answer_to, users_code
 from .errors import InputError
 from .groups import Group, Step, braces, steps_inside
 from .numbers import EXACT_LIMIT, LARGEST, Number, total
@@ -271,9 +271,14 @@ class FunctionCost(Cost):
     has_formula = False
 
     def _price(self, group: Collection[str], element: str) -> Number:
+        step = (frozenset(group), element)
+        question = (*step, "price")  # a Limit may have the same function, and other rules for it
+        return answer_to(self.function, question, self._ask, *step)
+
+    def _ask(self, group: Group, element: str) -> Number:
         assert self.function is not None
         with users_code(self.function):
-            price = self.function(frozenset(group), element)
+            price = self.function(group, element)
         if type(price) is int and 0 <= price < EXACT_LIMIT:  # wording a step takes time
             return price
         if isinstance(self.function, Cost):  # checked already, and it may disallow a step

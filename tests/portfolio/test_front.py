@@ -188,6 +188,17 @@ def test_a_function_is_asked_once_per_argument(limits):
     assert set(asked.values()) == {1}
 
 
+def test_a_cost_function_is_asked_once_per_argument():
+    asked = Counter()
+
+    def price(group, element):
+        asked[group, element] += 1
+        return 1 + len(group)
+
+    assert len(sweep(FAMILY.replace(cost=price), "max_branch_points").points) > 1
+    assert set(asked.values()) == {1}
+
+
 LONG = Limit("against the cost", 0, per_step=lambda *step: 90 - priced(0).cost(*step) ** 2)
 
 
