@@ -3,8 +3,9 @@
 import math
 import numbers
 import textwrap
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import chain
 from typing import Any, NamedTuple
 
@@ -19,6 +20,7 @@ from .parsing.fields import as_number, check_function, wrong
 from .returned import is_bool
 
 _LONGEST_QUOTE = 200  # characters of a group in a message
+_MOST_KEPT_STEPS = 500  # in all orders: the memory of their groups grows with the square
 
 
 class Formed(NamedTuple):
@@ -94,7 +96,7 @@ class Limit(OwnConstraint):
         """Return the amounts of each sum: one for the whole organization, or one per order."""
         amounts = self._amounts_by_node(organization)
         if not self.per_order:
-            return [list(chain.from_iterable(amounts.values()))]
+            return [list(filter(None, chain.from_iterable(amounts.values())))]  # most may be 0
         sums = []
         for order in organization.orders.values():
             along_order: list[Number] = []
@@ -107,18 +109,12 @@ class Limit(OwnConstraint):
 
     def _amounts_by_node(self, organization: Organization) -> dict[Node, list[Number]]:
         """Return what each node uses: by its step, and by the group that this forms."""
-        _root, *nodes = organization.root.walk()
-        targets_through: dict[Node, int] = {}
-        amounts = {}
-        for node in reversed(nodes):  # children first
-            is_target = bool(node.targets)
-            targets_below = sum(targets_through[child] for child in node.children.values())
-            targets_through[node] = targets_below + is_target
-            group = frozenset(organization.orders[node.first_user][: node.size])
-            formed = Formed(group, is_target, len(node.children), targets_through[node])
-            of_step = self.of_step(group - {node.element}, node.element)
-            amounts[node] = [of_step, self.of_group(formed)]
-        return amounts
+        is_small = sum(map(len, organization.orders.values())) <= _MOST_KEPT_STEPS
+        nodes = _kept_walk(organization) if is_small else _walk(organization)
+        return {
+            node: [self.of_step(before, node.element), self.of_group(formed)]
+            for node, before, formed in nodes
+        }
 
     def _amount(self, function: Callable[..., Any], *arguments: Any) -> Number:
         try:
@@ -134,6 +130,25 @@ class Limit(OwnConstraint):
                 f'the limit "{self}", {_in_words(*arguments)}: {error}'
             ) from error.__cause__
         return math.inf if answer == math.inf else answer
+
+
+def _walk(organization: Organization) -> Iterator[tuple[Node, Group, Formed]]:
+    """Yield each node but the root, with the group before its step and the one after it."""
+    _root, *nodes = organization.root.walk()
+    targets_through: dict[Node, int] = {}
+    for node in reversed(nodes):  # children first
+        is_target = bool(node.targets)
+        targets_below = sum(targets_through[child] for child in node.children.values())
+        targets_through[node] = targets_below + is_target
+        group = frozenset(organization.orders[node.first_user][: node.size])
+        formed = Formed(group, is_target, len(node.children), targets_through[node])
+        yield node, group - {node.element}, formed
+
+
+@lru_cache(maxsize=1)
+def _kept_walk(organization: Organization) -> list[tuple[Node, Group, Formed]]:
+    """Hundreds of limits may judge one organization in a row."""
+    return list(_walk(organization))
 
 
 class _StepAmounts(Cost):
