@@ -16,6 +16,8 @@ from typing import NamedTuple, get_args
 
 import additions
 import cloudpickle
+import fronts
+import many_limits
 from large_families import peak_megabytes
 from layers_as_a_rule import layers
 from own_limits import OWN_LIMITS, as_limit, as_rule
@@ -294,6 +296,9 @@ PARTS = {
     "additions": additions.optima,
     "additions-check": additions.checks,
     "additions-campaign": additions.campaigns,
+    "many-limits": many_limits.limit_per_element,
+    "idle-limits": many_limits.idle_limits,
+    "front": fronts.fronts,
 }
 
 if __name__ == "__main__":

@@ -1,4 +1,7 @@
-"""How long does the whole Pareto front take, beside a plain loop over `dp`?"""
+"""How long does the whole Pareto front take, beside a plain loop over `dp`?
+
+This is a part of constraint_speed.py.
+"""
 
 import argparse
 import time
@@ -59,9 +62,3 @@ def fronts(args: argparse.Namespace) -> None:
         print_row(name, len(found[-1]), f"{seconds:.1f}", f"{cpu_seconds:.1f}", calls)
     if found[0] != found[1]:
         raise SystemExit("the two fronts differ")
-
-
-if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seed", type=int, default=0)
-    fronts(parser.parse_args())
