@@ -201,7 +201,7 @@ def _random_instances(command: argparse.ArgumentParser, index_help: str) -> None
     shapes = "half, sparse, dense, nested, clusters, symmetric, singletons, fork, hub, base or all"
     add("--shape SHAPE", shapes, repeats=True)
     add("--first FIRST", _FIRST, choices=["free", "charged"])
-    kinds = "these kinds, all, or own for Limits (default: all but max_layers)"
+    kinds = "these kinds, all, or own for Limits (default: the first eight kinds)"
     add("--constraints KIND", f"add random ones of {kinds}", nargs="*")
     add("--seed S", "default 0", type=int, default=0)
     add("--index I", index_help, type=int)
