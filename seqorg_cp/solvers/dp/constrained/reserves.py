@@ -1,11 +1,14 @@
 """What a label must leave of each limit, for the members that it does not form.
 
-In an organization, the path from the root to such a member shares no edge with the label's
-branches: they leave the label's vertex, and all members behind them are in its family. So the label
-must leave what that path uses, and that is at least what the member's shortest path in H does.
-Amounts of groups are not counted, and a limit on each order has no reserve.
+Take a member outside the label's family; while a vertex is filled, its own member is one. In an
+organization, that member's path from the root takes none of the label's edges, as every member
+behind those is in the family. So the label must leave what the member's shortest path in H uses.
+Such paths may share edges, so only one counts: the reserve is the least that any member needs.
 
-Under a limit on additions, this leaves one for an element until all targets with it are formed.
+No amount is negative, so a reserve may leave out those of groups. A limit on each order has none,
+as the other member's order is a sum of its own. A state of the root is such a label too.
+
+So under k additions, a label may add an element k − 1 times while a member outside it holds that.
 """
 
 from typing import NamedTuple
@@ -19,7 +22,7 @@ class Reserves(NamedTuple):
     """By limit."""
 
     members: Ints  # as bits: those whose every path uses some of it
-    amount: Ints  # the least that one of those uses
+    amount: Ints  # the least that one of those uses, but no more than room + 1
 
 
 class Paths(NamedTuple):

@@ -1,12 +1,13 @@
 """The constrained DP from end to end, by constraint generation (Dantzig et al., 1954).
 
 Each limit is a dimension of the fronts, so a dozen stall the tables. But few bind. So each *round*
-solves under some of the limits, and the next adds those that its answer breaks. A few limits are
-all taken at once. With more, the first round has none, and is the plain DP.
+solves under some of the limits, and the next adds some that its answer breaks, the worst first. A
+few limits are all taken at once. With more, the first round is the plain DP, which has none of
+them and no required group.
 
 Invariant: each round is a relaxation, as it only leaves constraints out. So its bound holds for the
 instance, and so does its "infeasible"; and its optimum is the instance's if the verifier passes it.
-The incumbent keeps the best bound of all rounds. Each adds a limit, so they end.
+The incumbent keeps the best bound of all rounds. Each on H but the last adds a limit, so they end.
 
 Under a limit on layers, layers.py may be the first round.
 """
@@ -130,7 +131,7 @@ class Rounds:
         return replace(incumbent.result(), status="optimal", bound=incumbent.cost, reductions=used)
 
     def _next_graph(self, options: Options) -> Graph:
-        """Take up to twice as many limits: if many bind, they prune best together."""
+        """At most double the number of limits: if many bind, they prune best together."""
         added = self._broken[: max(1, len(self._taken))]
         self._taken = self._taken + added
         self._left_out = [each for each in self._left_out if each not in added]
