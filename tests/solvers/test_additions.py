@@ -38,6 +38,20 @@ def test_forks_at_single_elements_share_the_additions_out(solver, first):
     assert solve(instance, solver).cost == {"free": 8, "charged": 10}[first]
 
 
+@pytest.mark.parametrize(
+    ("family", "first", "limit", "forbidden", "optimum"),
+    [
+        (["abc", "abd", "abe", "abf"], "free", 3, "ab", 8),
+        (["abcd", "abce", "abcf", "abcg", "abch", "bz"], "charged", 4, "abc", 14),
+    ],
+)
+def test_a_forbidden_fork_may_need_two_in_its_place(family, first, limit, forbidden, optimum):
+    """One fork that lacks x would have every target add x."""
+    forbid = {"kind": "forbid", "group": list(forbidden)}
+    instance = limited(Instance(list(map(set, family)), first=first), limit, forbid)
+    assert solve(instance, "cpsat").cost == solve(instance, "dp").cost == optimum
+
+
 @pytest.mark.parametrize("case", REAL, ids=lambda case: f"{case['file'][23:]}-{case['limit']}")
 def test_known_optima(case):
     result = solve(limited(read(CASES.parent / case["file"]), case["limit"]), "cpsat")

@@ -169,7 +169,7 @@ def test_on_h(drawn, params):
     resources, required = resources_of(graph, Clock()), required_groups(instance)
     members = [*graph.dag.terminals, *map(graph.vertex, required)]
     chains = chains_on_subsets(graph, allowed_edges(graph), resources, members, params, Clock())
-    expansion = Expansion(graph, chains, resources, [], required, params)
+    expansion = Expansion(graph, chains, resources, [], required, params, limits_additions=True)
     assert has_tree(expansion, organization.groups, organization.cost)
 
 

@@ -1,7 +1,8 @@
 """`max_additions` as a row per element.
 
 A chain from g up to h adds each element of h − g once, in whatever order. So the two ends of an
-edge settle what it uses, and an organization's image has exactly the organization's counts.
+edge settle what it uses. On H an organization's image has the same counts. On the intersections it
+has no higher ones in case (A) of on_intersections.py, but may have in case (B).
 """
 
 from collections import Counter

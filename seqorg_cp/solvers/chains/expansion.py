@@ -41,7 +41,8 @@ class Expansion:
 
     Both list required groups. To be formed is less than `require` asks, but is safer to demand.
     The path to one in `passed` must go through that group, and on to any target that holds it.
-    With `forks_merge`, two forks of an organization may have one vertex as their image.
+    With `forks_merge`, two forks of an organization may have one vertex as their image. With
+    `limits_additions` it holds `max_additions`. It takes no constraint that it is not handed.
 
     A tree is feasible if it keeps to `flows`, to `dag.side` and to the `order_limits`.
     """
@@ -55,6 +56,7 @@ class Expansion:
         passed: list[Group],
         params: RelaxationParams,
         forks_merge: bool = False,
+        limits_additions: bool = False,
     ) -> None:
         per_order = [place for place, each in enumerate(resources) if each.per_order]
         copies, rooms = with_roles(graph, chains, resources, formed, passed)
@@ -79,7 +81,11 @@ class Expansion:
         on_paths = _after_merging(rounded, passed) if forks_merge else per_order
         self.order_limits = [OrderLimit(edges.units[:, place], rooms[place]) for place in on_paths]
         cost = np.append(chains.dag.cost, 0)[edges.chain]  # NO_CHAIN picks the last
-        side = _rows(graph, copies, resources, rooms, is_split)
+        rows = _rows(copies, resources, rooms, is_split)
+        if limits_additions:
+            ends = copies.origin[edges.tail], copies.origin[edges.head]
+            rows.append(addition_rows(graph.instance, graph.masks, graph.bit, *ends))
+        side = _those_that_can_bind(rows)
         self.dag = Dag(edges.tail, edges.head, cost, copies.terminals, self._adds, side)
 
     def flows(self, clock: Clock) -> Flows:
@@ -135,13 +141,9 @@ def _after_merging(rounded: list[int], passed: list[Group]) -> list[int]:
 
 
 def _rows(
-    graph: StepGraph,
-    copies: Copies,
-    resources: list[Resource],
-    rooms: np.ndarray,
-    is_split: np.ndarray,
-) -> SideConstraints | None:
-    """Return the limits on sums over the whole tree, but for those that no set of edges breaks.
+    copies: Copies, resources: list[Resource], rooms: np.ndarray, is_split: np.ndarray
+) -> list[SideConstraints]:
+    """Return the limits on sums over the whole tree.
 
     Invariant: no amount is negative, so a part of a feasible tree keeps them too.
     """
@@ -153,13 +155,15 @@ def _rows(
     most_out = tightest([each.most_out for each in resources], vertex_count)
     once = np.ones(vertex_count)
 
-    limits = [
+    return [
         SideConstraints(csr_array(edges.units[:, is_whole]), rooms[is_whole]),
         _count_per_vertex(edges.is_sole, tail, once),  # a group that is no fork has one chain out
         _count_per_vertex(is_chain, tail, most_out),
         _count_per_vertex(is_chain & is_split[head], head, once),  # it has one set of sharers
-        addition_rows(graph.instance, graph.masks, graph.bit, tail, head),
     ]
+
+
+def _those_that_can_bind(limits: list[SideConstraints]) -> SideConstraints | None:
     amounts = hstack([each.amounts for each in limits], "csc")
     room = np.concatenate([each.room for each in limits])
     can_bind = np.flatnonzero(amounts.sum(axis=0) > room)

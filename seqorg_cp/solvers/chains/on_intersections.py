@@ -16,15 +16,15 @@ Theorem: every organization has an image in it, a feasible tree that costs no mo
    groups. The *generators* are the members, and t − b for each `before` a, b and target t with
    both. Label each node g but the root with φ(g), the intersection of the generators that hold it.
    Members keep their sets, and g ⊆ h gives φ(g) ⊆ φ(h). A node with k children adds (1 − k)·W to
-   the cost and leaves stay, so the cost does not grow; the same goes for a budget. It also goes for
-   the additions of an element a, where W(g) is 1 if g holds a, else 0, and nothing is saved. An
-   order to t still costs W(t), less a saving that has not shrunk. Merge a node into its parent if
-   they get one label: that parent was a fork, so no order gains a layer and the forks do not grow.
+   the cost and leaves stay, so the cost does not grow; the same goes for a budget. The steps that
+   add an element e are a budget too: e weighs 1, others 0, and first steps are charged. An order to
+   t still costs W(t), less a saving that has not shrunk. Merge a node into its parent if they get
+   one label: that parent was a fork, so no order gains a layer, and there are no more forks.
    A node that lacks a, on the way to a target t with a and b, lies in t − b. So does its label,
    and no edge adds a to a set with b.
 2. *A fork {c} that is no member* is no branch point, and must not become one. So where (A) limits
    branch points or fanout, it is treated first and gets no φ. Under `max_additions` it stays {c},
-   as anything else could add c more often; the graph has it, since two targets hold c. Otherwise,
+   or each child might add c again; the graph has it, since two targets hold c. Otherwise,
    if first steps are free under every cost, hang its children on the root; and if not, label it
    {c'}, where c' is no lighter and is in all generators that hold c; the graph has one such c',
    perhaps c itself. Then c' is in each child's label. It waits for no element of a target t through
@@ -45,10 +45,7 @@ Theorem: every organization has an image in it, a feasible tree that costs no mo
    its own set, or that with y in place of x, so neither W nor the saving is less than for that set.
    And F − x weighs at least as much as any of those forks. So the count in 1 holds. If x is the a
    of a `before`, these nodes lack a, and by 1 their labels hold no b of a target with both.
-
-Under `max_additions` alone the converse holds too, so the bound is the optimum. Lay out the chains
-of a feasible tree as they were priced. Where two cross, `untangle` drops steps and adds none, so
-neither the cost nor any element's count grows.
+   But every child of g may now add x, so (B) holds no `max_additions`, nor any other budget.
 """
 
 import numpy as np
@@ -80,7 +77,9 @@ def relaxation_on_intersections(
         return None
     chains = closure.chains(resources)
     passed, formed = required[:1], required[1:]  # by step 4, only one can be held to a path
-    return Expansion(closure, chains, resources, formed, passed, params, forks_merge=True)
+    return Expansion(
+        closure, chains, resources, formed, passed, params, forks_merge=True, limits_additions=True
+    )
 
 
 def _survives_the_move(resource: Resource) -> bool:

@@ -2,15 +2,17 @@
 
 It takes no constraint but `max_additions`, which is a row per element. The graph is exact for it:
 
-1. Move each fork of an organization up to the intersection of the targets below it. That raises
-   neither the cost nor any element's count (step 1 in chains/on_intersections.py).
-2. A chain from g up to h adds h − g. So does any path of the graph from g to h, and one of these
-   costs no more than the chain. Take the union of those paths, and keep one edge into each vertex.
-   As a subset, that tree costs no more and keeps every row.
+1. Replace each fork of an organization with the intersection of the targets that contain it. That
+   raises neither the cost nor any element's count (step 1 in chains/on_intersections.py).
+2. A chain from g up to h adds h − g. So does any path of the graph from g to h, at the same cost.
+   If the first step is free and adds x, take the path that starts at the smallest intersection with
+   x, which has an edge from the root. Take the union of those paths, and keep one edge into each
+   vertex. As a subset, that tree costs no more and keeps every row.
 3. Conversely, lay out a tree that keeps the rows. Where two edges cross, `untangle` drops steps
    and adds none. So it gives an organization that keeps the limit and costs no more.
 
-Under any other cost, or beside other constraints, it can still show that nothing keeps the limit.
+Whether any organization keeps the limit depends on no price, and other constraints only remove
+organizations. So "infeasible" here holds under every cost and mix.
 """
 
 from dataclasses import replace

@@ -55,7 +55,8 @@ def bound_on_intersections(options: Options) -> Result:
         expansion = relaxation_on_intersections(instance, group, params, options.clock)
         if expansion is None:
             continue
-        is_weak = h_may_fit and len(expansion.resources) < len(limits)
+        lacks_additions = group is not None and bool(constraints_of(instance, MaxAdditions))
+        is_weak = h_may_fit and (lacks_additions or len(expansion.resources) < len(limits))
         share, seconds = (_WEAK_SHARE, _WEAK_SECONDS) if is_weak else (1, math.inf)
         outcome = Outcome()
         with options.briefly(share, seconds) as own:
@@ -74,7 +75,9 @@ def solve_through_chains(h: SubsetGraph, allowed: np.ndarray, options: Options) 
     resources = resources_of(h, options.clock)
     members = [*h.dag.terminals, *map(h.vertex, required)]
     chains = chains_on_subsets(h, allowed, resources, members, params.relaxation, options.clock)
-    expansion = Expansion(h, chains, resources, [], required, params.relaxation)
+    expansion = Expansion(
+        h, chains, resources, [], required, params.relaxation, limits_additions=True
+    )
     search = ChainSearch(expansion, options)
 
     outcome = Outcome()
@@ -112,7 +115,9 @@ def guess_on_intersections(options: Options) -> None:
             resources = resources_of(closure, own.clock)
             chains = closure.chains(resources)
             required = required_groups(instance)
-            expansion = Expansion(closure, chains, resources, [], required, params.relaxation)
+            expansion = Expansion(
+                closure, chains, resources, [], required, params.relaxation, limits_additions=True
+            )
             ChainSearch(expansion, own).run(report_nothing)
 
 
