@@ -26,7 +26,14 @@ BUGS = [
         "solvers/chains/closure.py",
         "if counts_forks and constraints_of(instance, MaxAdditions):",
         "if False:",
-        needs="tests/solvers/test_additions.py",
+        needs="--constraints max_additions forbid max_branch_points --shape fork --cost unit "
+        "--cost element --count 100",
+    ),
+    Bug(
+        "additions: the rows also hold beside a forbidden group",
+        "solvers/chains/on_intersections.py",
+        "passed=[], params=params)",
+        "passed=[], params=params, limits_additions=True)",
     ),
     Bug(
         "additions: an element that an edge starts with counts as added",

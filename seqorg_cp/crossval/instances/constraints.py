@@ -20,6 +20,7 @@ from ...solvers.incumbent import Incumbent
 from .costs import random_cost
 from .organizations import random_organization
 from .stable_random import StableRandom
+from .tightest import is_quick_to_tighten, least_feasible
 
 _STEP_FILTERS = ("forbid", "before", "connected")
 _LIMITS_ON_FORKS = ("max_fanout", "max_branch_points")
@@ -70,7 +71,20 @@ def random_constraints(
             constraints.append(random_limit(rng, aim, other))
         else:
             constraints.append({"kind": kind} | _fields(rng, kind, instance, aim, is_classic))
+    if "max_additions" in drawn and is_quick_to_tighten(instance) and rng.chance(0.7):
+        return _with_fewest_additions(instance, constraints, drawn)
     return constraints
+
+
+def _with_fewest_additions(
+    instance: Instance, constraints: list[Any], kinds: Sequence[str]
+) -> list[Any]:
+    """Other constraints make elements be added more often, so the aim's count would not suit."""
+    others = [
+        each for each, kind in zip(constraints, kinds, strict=True) if kind != "max_additions"
+    ]
+    spec = {"kind": "max_additions"}
+    return [*others, spec | {"limit": least_feasible(instance, others, spec)}]
 
 
 def _aim(instance: Instance, is_classic: bool) -> Organization:

@@ -59,11 +59,15 @@ def near_tie_weights(rng: StableRandom, targets: Sequence[Group]) -> dict[str, N
     return weights
 
 
-def can_be_tightened(instance: Instance) -> bool:
+def is_quick_to_tighten(instance: Instance) -> bool:
     targets = instance.targets
-    is_quick = steps_at_most(targets) <= _QUICK_STEPS and len(targets) <= _QUICK_TARGETS
-    has_base = len(frozenset.intersection(*targets)) >= 2
-    return is_quick and has_base and max(instance.weights.values()) <= _HEAVIEST
+    return steps_at_most(targets) <= _QUICK_STEPS and len(targets) <= _QUICK_TARGETS
+
+
+def can_be_tightened(instance: Instance) -> bool:
+    has_base = len(frozenset.intersection(*instance.targets)) >= 2
+    is_light = max(instance.weights.values()) <= _HEAVIEST
+    return is_quick_to_tighten(instance) and has_base and is_light
 
 
 def tightest_constraints(rng: StableRandom, instance: Instance, kinds: Sequence[str]) -> list[Any]:
@@ -75,7 +79,7 @@ def tightest_constraints(rng: StableRandom, instance: Instance, kinds: Sequence[
     for kind in chosen:
         if kind in _LIMITS:
             spec = {"kind": kind} | _second_cost(rng, kind)
-            constraints.append(spec | {"limit": _least_feasible(instance, constraints, spec)})
+            constraints.append(spec | {"limit": least_feasible(instance, constraints, spec)})
     return constraints
 
 
@@ -104,7 +108,7 @@ def _second_cost(rng: StableRandom, kind: str) -> dict[str, Any]:
     return {"cost": {"kind": "random", "seed": rng.between(0, 10**6), "high": _HEAVIEST}}
 
 
-def _least_feasible(instance: Instance, constraints: list[Any], spec: dict[str, Any]) -> int:
+def least_feasible(instance: Instance, constraints: list[Any], spec: dict[str, Any]) -> int:
     """The answer is a fact of the instance, so it is the same whatever ties the DP breaks."""
     from ...solvers.dp import solver as dp  # loads compiled code
 
