@@ -109,7 +109,7 @@ BUGS = [
         "dp's rounds end at the first limit that they add",
         "solvers/dp/constrained/solver.py",
         "if not self._broken:\n                break",
-        "if self._taken:\n                break",
+        "if self._taken or not self._broken:\n                break",
     ),
     Bug(
         "dp takes the cost of a round's answer for more than a bound",
