@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from ...problem.errors import InvalidOrganization, SolverError
 from ...problem.groups import Group, steps_at_most
 from ...problem.instance import Instance
 from ...problem.limit import Formed, Limit
@@ -114,7 +115,10 @@ def least_feasible(instance: Instance, constraints: list[Any], spec: dict[str, A
 
     def is_feasible(limit: int) -> bool:
         limited = instance.replace(cost="unit", constraints=[*constraints, spec | {"limit": limit}])
-        return dp.solve(limited, Options(Incumbent(limited))).orders is not None
+        try:
+            return dp.solve(limited, Options(Incumbent(limited))).orders is not None
+        except (InvalidOrganization, SolverError):
+            return True  # so that the comparison meets this fault, and reports it
 
     steps = sum(map(len, instance.targets))
     most = steps if spec["kind"] in COUNTING_KINDS else steps * _HEAVIEST
