@@ -57,7 +57,7 @@ def without(part: str) -> AbstractContextManager:
 
 def without_heuristic(part: str) -> AbstractContextManager:
     # Imported here, as a cold run must not find compiled code loaded.
-    from seqorg_cp.solvers.heuristic import annealing, pool
+    from seqorg_cp.solvers.heuristic import annealing, penalties, pool
     from seqorg_cp.solvers.lagrangian.fixing import ReducedCostFixing
 
     usual = ReducedCostFixing.reroute
@@ -68,6 +68,7 @@ def without_heuristic(part: str) -> AbstractContextManager:
 
     return {
         "local search": patch.object(annealing, "improve", lambda *_: None),
+        "penalties": patch.object(penalties, "improve", lambda *_: None),
         "check search": patch.object(pool, "anneal", lambda *_: repeat(None)),
         "pool": patch.object(pool._Search, "_round", lambda *_: None),
         "rerouting": patch.object(ReducedCostFixing, "reroute", first_tree_only),
@@ -125,18 +126,22 @@ def main() -> int:
             parser.error(f'the stage "{stage.name}" has no case in ablation_cases.py')
     warm_up()
     print_header("part", "case", "limit, s", "with it", "without it", "seeds won")
-    wins_all = True
+    losers = []
     for part in args.part or CASES:
         on, off = [], []
         for seed in range(args.seeds):  # in turns, so that a busy spell slows both sides
             on.append(measured(part, seed, is_on=True))
             off.append(measured(part, seed, is_on=False))
         wins = sum(map(Run.clearly_beats, on, off))
-        wins_all &= wins == args.seeds
+        if wins < args.seeds:
+            losers.append(part)
         case = CASES[part]
         limit = case.time_limit or "none"
         print_row(part, case.name, limit, summary(on), summary(off), f"{wins} of {args.seeds}")
-    return 0 if wins_all else 1
+    parts = len(args.part or CASES)
+    print_header("parts", "that win under every seed")
+    print_row(parts, parts - len(losers))
+    return int(bool(losers))
 
 
 if __name__ == "__main__":

@@ -108,6 +108,11 @@ CASES = {
         4,
     ),
     "local search": Case("200 closures", lambda: closures(200), 3),
+    "penalties": Case(
+        "30 × 40, `max_additions` 14",
+        lambda: generate(30, 40, seed=1).replace(constraints=[at_most("max_additions", 14)]),
+        3,
+    ),
     "check search": Case(
         "Debian images, 4 layers as a rule", lambda: real("debian_images", layers(4)), 2
     ),

@@ -35,6 +35,7 @@ KNOWN_OPTIMA = {
     "cocktails": 223,
 }
 SOLVERS = ("dp", "cpsat", "plain", "highs")
+SECONDS = 30
 GROWTH_SECONDS = 10
 PHYLIP_SECONDS = 10
 
@@ -43,17 +44,15 @@ class Row(NamedTuple):
     elements: int
     targets: int
     costs: tuple[str, ...]
-    limits: dict[str, float]  # seconds for each solver that runs; they differ, to save time
+    solvers: tuple[str, ...]
 
 
 ROWS = [
-    Row(12, 12, COSTS, {"dp": 60, "cpsat": 20}),
-    Row(15, 15, COSTS, {"dp": 60, "cpsat": 20, "plain": 30, "highs": 30}),
-    Row(15, 20, COSTS, {"dp": 60, "cpsat": 60}),
-    Row(15, 40, COSTS, {"dp": 60, "cpsat": 5}),
-    Row(20, 20, COSTS, {"dp": 60, "cpsat": 5}),
-    Row(1000, 18, ("unit", "element"), {"dp": 60}),
-    Row(10000, 18, ("unit", "element"), {"dp": 60}),
+    Row(15, 15, COSTS, SOLVERS),
+    Row(15, 20, COSTS, ("dp", "cpsat")),
+    Row(15, 40, ("unit", "merged"), ("dp", "cpsat")),
+    Row(20, 20, ("merged",), ("dp", "cpsat")),
+    Row(10000, 18, ("element",), ("dp",)),
 ]
 
 
@@ -101,7 +100,7 @@ def cell(runs: list[dict]) -> str:
     proven = sum(run["optimum"] is not None for run in runs)
     at_least = "≥ " if 2 * proven <= len(runs) else ""  # then the median is of a stopped run
     worst = f"{max(seconds):.2g}" if proven == len(runs) else f"{proven}/{len(runs)} proven"
-    return f"{at_least}{median(seconds):.3g} ({worst})"
+    return f"{at_least}{median(seconds):.2g} ({worst})"
 
 
 def measure_row(row: Row, cost: str, seeds: int) -> tuple[dict[str, list[dict]], float]:
@@ -109,28 +108,27 @@ def measure_row(row: Row, cost: str, seeds: int) -> tuple[dict[str, list[dict]],
     case = (row.elements, row.targets, cost, seeds)
     runs = {solver: [] for solver in SOLVERS}
     with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
-        job = fresh.submit(measure_with_memory, "dp", row.limits["dp"], *case)
+        job = fresh.submit(measure_with_memory, "dp", SECONDS, *case)
         runs["dp"], memory = job.result()
-    if "cpsat" in row.limits:
-        runs["cpsat"] = measure("cpsat", row.limits["cpsat"], *case)
-    if "plain" in row.limits:  # each uses one core, and nothing else runs
+    if "cpsat" in row.solvers:
+        runs["cpsat"] = measure("cpsat", SECONDS, *case)
+    if "plain" in row.solvers:  # each uses one core, and nothing else runs
         with ProcessPoolExecutor(2, get_context("spawn"), warm_up) as pair:
-            plain = pair.submit(measure, "plain", row.limits["plain"], *case)
-            highs = pair.submit(measure, "highs", row.limits["highs"], *case)
+            plain = pair.submit(measure, "plain", SECONDS, *case)
+            highs = pair.submit(measure, "highs", SECONDS, *case)
             runs["plain"] = plain.result()
             runs["highs"] = highs.result()
     return runs, memory
 
 
 def random_families(args: argparse.Namespace) -> list[dict]:
-    print_header("n × m", "cost", "limits, s", "dp", "cpsat", "cpsat --no-reduce", "highs", "dp MB")
+    print_header("n × m", "cost", "`dp`", "`cpsat`", "plain model", "HiGHS", "`dp` MB")
     everything = []
     for row in ROWS:
-        limits = ", ".join(f"{solver} {seconds}" for solver, seconds in row.limits.items())
         for cost in row.costs:
             runs, memory = measure_row(row, cost, args.seeds)
-            size = f"{row.elements} × {row.targets}"
-            print_row(size, cost, limits, *map(cell, runs.values()), f"{memory:.0f}")
+            size = f"{row.elements:,} × {row.targets}"
+            print_row(size, cost, *map(cell, runs.values()), f"{memory:.0f}")
             for own in runs.values():
                 everything += own
     charts.cactus(everything, args.out / "cactus.png")
@@ -157,23 +155,21 @@ def growth(args: argparse.Namespace) -> list[dict]:
 
 
 def real_files(args: argparse.Namespace) -> list[dict]:
-    paths = {p.stem: p for folder in (INSTANCES, *args.data) for p in sorted(folder.glob("*.json"))}
-    print_header("file", "n × m", "cost", "bound", "`auto` chose", "seconds", "`check`")
+    paths = {path.stem: path for path in (*sorted(INSTANCES.glob("*.json")), *args.data)}
+    print_header("family", "n × m", "cost", "seconds", "`check`")
     for name, path in paths.items():
         instance = read(path)
         result = solve(instance, time_limit=60)
         if name in KNOWN_OPTIMA and (result.status, result.cost) != ("optimal", KNOWN_OPTIMA[name]):
             raise SystemExit(f"{name}: {result.status} {result.cost}, not {KNOWN_OPTIMA[name]}")
-        verdict = "-"
+        verdict = "no proof"
         if result.proven:
             summary = check(instance, time_limit=120)
             if summary.disagreed:
                 raise SystemExit(f"{name}: {summary}")
             verdict = "agreed" if summary else "undecided"
         size = f"{len(instance.elements)} × {len(instance.groups)}"
-        print_row(
-            name, size, result.cost, result.bound, result.solver, f"{result.seconds:.2g}", verdict
-        )
+        print_row(name, size, f"{result.cost:,}", f"{result.seconds:.2f}", verdict)
     return []
 
 
@@ -210,7 +206,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--part", action="append", choices=PARTS)
     parser.add_argument("--seeds", type=int, default=10)
-    parser.add_argument("--data", action="append", type=Path, default=[], help="more instances")
+    parser.add_argument("--data", action="append", type=Path, default=[], help="an instance")
     parser.add_argument("--large", action="append", type=Path, default=[], help="a large family")
     parser.add_argument("--baseline", type=Path, help="another checkout, to compare start-up with")
     parser.add_argument("--out", type=Path, default=Path("runs/benchmark"))

@@ -5,10 +5,10 @@ import json
 import pickle
 import random
 import sys
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
-from itertools import combinations, islice, product
+from itertools import chain, combinations, islice, product
 from multiprocessing import get_context
 from pathlib import Path
 from statistics import median
@@ -109,10 +109,10 @@ class Run(NamedTuple):
 
 
 def timing(runs: list[Run]) -> list[str]:
-    """Return how many are proven, the median time, and the slowest proof."""
+    """Return how many are proven, and the median time, in which the others count as endless."""
     proofs = [each.seconds for each in runs if each.proven]
     middle = median([*proofs, *[float("inf")] * (len(runs) - len(proofs))])
-    return [f"{len(proofs)}/{len(runs)}", f"{middle:.2f}", f"{max(proofs, default=0):.2f}"]
+    return [f"{len(proofs)}/{len(runs)}", f"{middle:.2f}"]
 
 
 def attempt(instance: Instance, solver: str, args: argparse.Namespace) -> Run:
@@ -136,7 +136,7 @@ def side_by_side(
     solvers: tuple[str, ...] = ("dp", "cpsat"),
 ) -> dict[str, list[tuple[Run, ...]]]:
     """Print the solvers' times, each in a fresh process, and the cases that stay open."""
-    print_header("cases", *(f"{s}: proven | median s | slowest proof | MB" for s in solvers))
+    print_header("cases", *(f"`{s}` proves | median s | MB" for s in solvers))
     answers, left = {}, []
     for name, instances in rows.items():
         cells, columns = [], []
@@ -163,18 +163,35 @@ def side_by_side(
     return answers
 
 
+class Listed(NamedTuple):
+    """A case in limits/."""
+
+    kind: str
+    is_real: bool
+    instance: Instance
+    optimum: int | None
+
+
+def listed() -> Iterator[Listed]:
+    path = HERE / "limits" / "cases.json"
+    for case in json.loads(path.read_text()):
+        instance = read(path.parent / case["file"]).replace(constraints=[case["constraint"]])
+        is_real = "instances" in case["file"]
+        yield Listed(case["constraint"]["kind"], is_real, instance, case["optimum"])
+
+
 def listed_cases(args: argparse.Namespace, as_own: bool = False) -> None:
     """dp beside cpsat on the cases in limits/."""
-    path, rows, optima = HERE / "limits" / "cases.json", {}, {}
-    for case in json.loads(path.read_text()):
-        is_real, kind = "instances" in case["file"], case["constraint"]["kind"]
+    rows = defaultdict(list)
+    optima = defaultdict(list)
+    for kind, is_real, instance, optimum in listed():
         if as_own and (is_real or kind == "require"):
             continue
-        instance = read(path.parent / case["file"]).replace(constraints=[case["constraint"]])
         if as_own:
             instance = instance.replace(constraints=[as_limit(*instance.constraints, instance)])
-        rows.setdefault(name := kind + ", real families" * is_real, []).append(instance)
-        optima.setdefault(name, []).append(case["optimum"])
+        name = f"{kind}, real families" if is_real else kind
+        rows[name].append(instance)
+        optima[name].append(optimum)
     for name, answers in side_by_side(rows, args).items():
         for optimum, runs in zip(optima[name], answers, strict=True):
             if any(each.proven and each.cost != optimum for each in runs):
@@ -188,6 +205,10 @@ def listed_as_own(args: argparse.Namespace) -> None:
 
 def reach(args: argparse.Namespace) -> None:
     """dp beside cpsat on larger and denser families."""
+    side_by_side(larger_and_denser(args), args)
+
+
+def larger_and_denser(args: argparse.Namespace) -> dict[str, list[Instance]]:
     rows = {}
     for n, m, shape in SIZES + [(15, 15, "dense")] * args.densest:
         costs = ["unit", "merged", "smaller"]
@@ -200,7 +221,7 @@ def reach(args: argparse.Namespace) -> None:
                 for each in families
                 for fields in islice(tighter_and_tighter(kind, each, random.Random(0)), 1, 2)
             ]
-    side_by_side(rows, args)
+    return rows
 
 
 def under_own(constraints: list) -> dict[str, list[Instance]]:
@@ -211,6 +232,17 @@ def under_own(constraints: list) -> dict[str, list[Instance]]:
 def own(args: argparse.Namespace) -> None:
     """dp beside cpsat under six limits that a user might write, on five families."""
     side_by_side(under_own(OWN_LIMITS), args)
+
+
+def overview(args: argparse.Namespace) -> None:
+    """The cases of optima, reach and own, in the one table of the manual."""
+    cases = list(listed())
+    rows = {
+        "15 × 15, six kinds": [each.instance for each in cases if not each.is_real],
+        "real families, max_layers": [each.instance for each in cases if each.is_real],
+        "six Limits on five families": list(chain(*under_own(OWN_LIMITS).values())),
+    }
+    side_by_side(rows | larger_and_denser(args), args)
 
 
 def own_as_rules(args: argparse.Namespace) -> None:
@@ -284,6 +316,7 @@ def two_sides(args: argparse.Namespace) -> None:
 
 
 PARTS = {
+    "overview": overview,
     "optima": listed_cases,
     "reach": reach,
     "check": checks,

@@ -30,9 +30,18 @@ def checked(instance: Instance, seconds: float) -> tuple[Result, object]:
 
 def hard(args: argparse.Namespace) -> None:
     print_header("instance", "optimum", "cost", "bound", "seconds")
+    proofs = []
+    left_open = []
     for path in args.files or sorted(HARD.glob("*.json")):
         result, optimum = checked(read(path), args.time_limit)
         print_row(path.stem, optimum, result.cost, result.bound, f"{result.seconds:.1f}")
+        if result.proven:
+            proofs.append(result.seconds)
+        else:
+            left_open.append(path.stem)
+    print_header("proven", "slowest proof, s", "open")
+    proven = f"{len(proofs)} of {len(proofs) + len(left_open)}"
+    print_row(proven, f"{max(proofs, default=0):.0f}", ", ".join(left_open) or "none")
 
 
 def random_families(args: argparse.Namespace) -> None:

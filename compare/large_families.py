@@ -1,10 +1,9 @@
-"""The families that are too large to prove: cost and bound in 15 s, under five seeds."""
+"""The families that are too large to prove: cost and bound in 15 s, under three seeds."""
 
 import argparse
 import random
 import resource
 import sys
-import time
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from pathlib import Path
@@ -16,7 +15,7 @@ from tables import print_header, print_row
 from seqorg_cp import Instance, generate, read, solve
 
 SECONDS = 15
-SEEDS = range(5)
+SEEDS = range(3)
 
 
 def peak_megabytes() -> float:
@@ -46,16 +45,14 @@ def run(source: Path | int, seconds: float, seed: int) -> dict:
         instance = closures(source)
     else:
         instance = read(source, format=None if source.suffix == ".json" else "baskets")
-    trace, started = [], time.perf_counter()
+    trace = []
     result = solve(instance, time_limit=seconds, seed=seed, progress=lambda *now: trace.append(now))
-    elapsed = time.perf_counter() - started
     trace.append((result.seconds, result.cost, result.bound))
     first = next(at for at, cost, _ in trace if cost is not None)
     return {
         "result": result,
         "trace": trace,
         "first": first,
-        "elapsed": elapsed,
         "memory": peak_megabytes(),
     }
 
@@ -65,7 +62,7 @@ def span(values: list, form: str) -> str:
 
 
 def measure(args: argparse.Namespace) -> list[dict]:
-    print_header("family", "targets", "cost", "bound", "gap, %", "first s", "ends s", "MB", "`mix`")
+    print_header("family", "targets", "least cost", "gap, %", "first s", "MB", "`mix`")
     traces = {}
     for source in [*args.large, 1000, 10_000]:
         with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
@@ -76,10 +73,9 @@ def measure(args: argparse.Namespace) -> list[dict]:
         print_row(
             name,
             f"{len(instance.targets):,}",
-            span([each.cost for each in results], ","),
-            span([each.bound for each in results], ","),
+            f"{min(each.cost for each in results):,}",
             span([100 * (1 - each.bound / each.cost) for each in results], ".1f"),
-            *(f"{max(each[key] for each in runs):.1f}" for key in ("first", "elapsed")),
+            f"{max(each['first'] for each in runs):.1f}",
             f"{runs[0]['memory']:.0f}",
             (peers.PHYLIP and is_parsimony and peers.mix(instance, SECONDS)[0]) or "-",
         )
