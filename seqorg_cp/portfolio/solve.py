@@ -44,6 +44,10 @@ def solve(
     "optimal" is exact for integer costs, and within a relative 1e-9 for others. The time limit or
     Ctrl-C gives the best so far as "feasible". What no solver fits raises TooLarge.
 
+    Once it has returned or raised, it calls your functions no more. A call that is under way is not
+    cut short, and Python waits for it before it exits. An error in `progress` ends the solve, and
+    is raised as it is.
+
     Args:
         instance: the family to build.
         solver: "auto" runs several in stages. The others run alone.
@@ -54,7 +58,7 @@ def solve(
         baselines: add `cost_alone` and `cost_unconstrained` to the result.
         progress: called ten times a second with the seconds, the best cost and the bound.
         start: an organization to start from, or its orders. The answer is never worse.
-        seed: for every random choice of the heuristics and of CP-SAT.
+        seed: for every random choice of the heuristics and of CP-SAT. It changes no proven cost.
         certificate: write a proof that checker.py can check to this .json or .json.gz file. The
             solve then gets half of the time limit.
     """

@@ -240,6 +240,16 @@ class OwnConstraint(Constraint):
 class Rule(OwnConstraint):
     """A constraint that is no sum, or an objective, of your own. For a sum, use a `Limit`.
 
+    Only what `encode` adds to `model.cp` counts, so it is refused if it yields, or returns a
+    condition that it never added. `check` is refused if it returns None, a generator or a
+    collection with bools in it. Any other value, such as a set of groups, counts by its truth.
+
+    Without a check, the search starts from the optimum without the rule. The result names the rule
+    as unchecked, unless its encoding has seen the answer on all of H.
+
+    An objective must be an integer, with a constant below 2^53. Among its optima a cheap one is
+    sought: for the time that is left, or without a limit for as long again and 3 s at least.
+
     Args:
         label: names it in messages and conflicts.
         encode: adds it to a `Model`, in CP-SAT's terms. It may be called many times.

@@ -11,8 +11,9 @@ from ortools.sat.python import cp_model
 from ...problem.errors import InputError, suggestion
 
 # The flow LP is nearly tight, so one worker that solves all of it at the root beats the portfolio.
-# Cuts cost more time than they save, with or without constraints. Presolve and symmetry handling
-# have given wrong optima (OR-Tools issues 5293, 3620 and 2896).
+# Cuts cost more time than they save, with or without constraints, and lazy rows and looser
+# tolerances were no faster. Presolve and symmetry handling have given wrong optima (OR-Tools issues
+# 5293, 3620 and 2896).
 PARAMETERS: dict[str, Any] = {
     "num_workers": 1,
     "linearization_level": 2,

@@ -23,6 +23,7 @@ class Model:
     """The CP-SAT model of an instance. A `Rule`'s `encode` receives it.
 
     `cp` is the CpModel: add variables and constraints to it, or set an integer objective.
+    Hints and search strategies work, and assumptions hold like constraints.
     Asking for a step or group that no organization can use gives a variable fixed at 0.
     A target is given by its name, or as the set of its elements.
     Every proof is on all of H. A rule with a plain check is also given parts of H, to search in.

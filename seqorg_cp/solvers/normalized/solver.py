@@ -117,6 +117,7 @@ class _Solver(NormalizedDP):
         all_targets = sum(self._bits.values())
         subtree = edges_in_h(self._tables.subtree(ROOT, all_targets))
         parents = {head: tail for tail, head in subtree}
+        # Steps of cost 0 can reach a group twice.
         orders = untangle(self._order(target, parents) for target in self._instance.targets)
         named = self._instance.name_orders(orders)
         return Result(self._instance, "optimal", cost, cost, named, comparisons=self.comparisons)

@@ -8,6 +8,8 @@ stay apart, so nothing has to merge and no amount is rounded. The cheapest tree 
 
 It knows the least `max_layers` and no other constraint. Those only remove organizations, so the
 bound holds under any mix. It is proven optimal once a layout of its edges, verified, meets it.
+There may be none: with charged unit costs and two layers, the targets b, bc, bd, abc, bcd and abcd
+have the bound 8 and the optimum 9.
 
 Each layer takes O(3^k) for each distinct intersection that lies in k targets.
 """
