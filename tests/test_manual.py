@@ -52,7 +52,7 @@ def run_commands(code, seqorg):
         exit_code, out, *_ = seqorg(*shlex.split(command, comments=True))
         assert exit_code == int(expected or 0), line
         printed += out
-    for line in re.findall(r"^python (.*checker.py .*)", code, re.MULTILINE):
+    for line in re.findall(r"^python (.*checker.*)", code, re.MULTILINE):
         words = line.replace("seqorg_cp/", f"{ROOT.as_posix()}/seqorg_cp/").split()
         printed += subprocess.check_output([sys.executable, *words], text=True)
     return printed
