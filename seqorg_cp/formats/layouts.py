@@ -19,7 +19,7 @@ from .readers.sequences import parse_fasta, parse_phylip
 from .readers.states import Groups, States
 from .readers.table import parse_table
 from .readers.text import parse_text
-from .readers.trimming import table_proper, without_columns, without_comments
+from .readers.trimming import table_proper, without_comments, without_dropped
 from .recognizing import recognize
 
 _SEQUENCES = {"phy": parse_phylip, "nexus": parse_nexus, "fasta": parse_fasta}
@@ -70,12 +70,12 @@ def from_workbook(rows: list[Row], options: Options) -> Instance:
     return _from_lines(lines, options, text="")
 
 
-def from_text(text: str, extension: str, options: Options) -> Instance:
+def from_text(text: str, file_name: str, options: Options) -> Instance:
     if options.pairs and options.format in _SEPARATORS:
         lines = long_lines(text, _SEPARATORS[options.format], options.split)
         return _from_lines(lines, options, text)
     given = options.format or ("csv" if options.split else None)
-    layout = given or recognize(text, extension, options.states)
+    layout = given or recognize(text, file_name, options.states)
     if layout == "matrix":
         rows = without_comments(spaced_rows(text), text)
         return _from_rows(with_strings_split(rows), layout, options)
@@ -99,8 +99,9 @@ def _from_lines(lines: Iterable[Line], options: Options, text: str) -> Instance:
 def _from_rows(rows: list[Row], layout: str, options: Options) -> Instance:
     options.check(layout)
     if layout in _LISTS:
-        return _instance(_LISTS[layout](without_columns(rows, options.dropped), options.states))
-    rows = without_columns(table_proper(rows), options.dropped)
+        rows = without_dropped(rows, options.dropped, may_be_empty=layout == "baskets")
+        return _instance(_LISTS[layout](rows, options.states))
+    rows = without_dropped(table_proper(rows), options.dropped)
     try:
         if layout == "matrix":
             return _instance(parse_matrix(rows, options.states, options.transpose))

@@ -2,14 +2,14 @@
 
 import re
 import shlex
-from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from itertools import islice
 
 from ..problem.errors import warn
 from ..problem.instance import Instance
 from .readers.members import list_separator
 from .readers.states import States
+from .spellings import warn_of_dates, warn_of_equal_numbers
 
 _LOOKED_AT = 20  # names with spaces, as each takes a search of the text
 _IF_TABS = "If tabs part the members, give --format rows, or baskets if no name is first"
@@ -18,6 +18,9 @@ _QUOTED = re.compile(r"""\[\s*['"].*|(['"]).*\1""")  # a list of quoted names, o
 
 
 def warn_if_implausible(instance: Instance, text: str, states: States) -> None:
+    for what, names in (("elements", instance.elements), ("targets", instance.groups)):
+        warn_of_equal_numbers(names, what)
+        warn_of_dates(names, what)
     if states.is_matrix:  # no name was split off, and a row of zeros says that its target is empty
         if _shares_nothing(instance):
             warn("no element is in two targets")
@@ -64,12 +67,3 @@ def _doubts_of_rows(instance: Instance, states: States) -> Iterator[str]:
     is_counting = len(first) > 1 and first == set(map(str, range(len(first))))
     if is_counting and not all(map(str.isdecimal, instance.elements)):
         yield 'row 1 counts up from 0, like a header of pandas. To skip it, start it with "# "'
-
-
-def warn_of_case(names: Iterable[str], what: str) -> None:
-    spellings = defaultdict(list)
-    for name in names:
-        spellings[name.casefold()].append(f'"{name}"')
-    for alike in spellings.values():
-        if len(alike) > 1:
-            warn(f"the {what} {' and '.join(alike)} differ only in letter case, and stay apart")

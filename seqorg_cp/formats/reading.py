@@ -15,11 +15,13 @@ from ..problem.parsing.fields import as_list, wrong
 from .decoding import ZIP_START, decoded, read_bytes, read_text
 from .json_file import parse_json, refuse_a_sweep
 from .layouts import TABLES, Options, from_text, from_workbook
-from .plausibility import warn_if_implausible, warn_of_case
+from .plausibility import warn_if_implausible
 from .readers.advice import RefusedTable, Remedy, as_flags, remedies
 from .readers.states import States
 from .readers.weights import with_weights
 from .readers.workbook import sheet_rows
+from .recognizing import extension_of
+from .spellings import warn_of_case
 
 Format = Literal[
     "json",
@@ -66,6 +68,7 @@ def read(
             any cell that is not blank, zero or absent.
         absent: likewise for absent, such as "?" for missing values.
         drop: one or several columns to ignore, by header, by number from 1, or as in "2-8".
+            "row:Total" or "row:7" is a row, by its first cell or its line.
         weights: a file with a column of elements and one of weights.
         encoding: by default detected.
         pairs: the table has a row per membership, in these two columns: "TARGET,ELEMENT", each by
@@ -81,7 +84,7 @@ def read(
     states = States(present, absent)
     options = Options(format, transpose, states, dropped, _two_columns(pairs), split)
     with located("standard input" if str(path) == "-" else path), collector_paused():
-        extension = Path(str(path).lower().removesuffix(".gz")).suffix.lstrip(".")
+        extension = extension_of(str(path))
         if extension in _OTHER_WORKBOOKS:
             raise InputError("is a workbook. Save the sheet as .xlsx or CSV.")
         data = read_bytes(path)
@@ -94,7 +97,7 @@ def read(
             raise InputError("is no workbook, so --sheet does not apply")
         else:
             text = decoded(data, encoding)
-            parse = partial(from_text, text, extension)
+            parse = partial(from_text, text, Path(path).name)
         try:
             instance = parse(options)
         except RefusedTable as refusal:

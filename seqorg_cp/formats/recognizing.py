@@ -5,6 +5,7 @@ Where it merely resembles something else, it is read, with a warning.
 """
 
 import re
+from pathlib import Path
 
 from ..problem.errors import InputError
 from .readers.cells import (
@@ -48,14 +49,21 @@ _JSON_START = re.compile(r'\{\s*("|\Z)|\[\s*[\["]')  # unlike {a, b} or [a, b], 
 _GENE_SET = re.compile(r"[^\t]+\thttps?://")  # its description is usually an address
 
 
-def recognize(text: str, extension: str, states: States) -> str:
+def extension_of(file_name: str) -> str:
+    return Path(file_name.lower().removesuffix(".gz")).suffix.lstrip(".")
+
+
+def recognize(text: str, file_name: str, states: States) -> str:
     """Return the format. The surest signs are tried first."""
     start = text.lstrip()
     if start[:6].upper() == "#NEXUS":
         return "nexus"
+    extension = extension_of(file_name)
     extension = _ALIASES.get(extension, extension)
     if extension in _TELLING:
         return extension
+    if ".gmt" in Path(file_name.lower()).suffixes and _may_be_gene_sets(text, states):
+        return "gmt"
     is_table = extension in ("csv", "tsv", "maf")
     if not is_table:
         if _JSON_START.match(start) or (extension != "txt" and start[0] in "{["):
@@ -71,8 +79,7 @@ def recognize(text: str, extension: str, states: States) -> str:
     if _is_spaced_matrix(text, states):
         if not is_table:
             warn_if_a_fair_list(text, "a matrix")
-        has_tabs = all("\t" in line for line in text.strip("\n").split("\n"))
-        return "csv" if has_tabs else "matrix"
+        return "csv" if _is_parted_by_tabs(text) else "matrix"
     if _is_phylip(text):
         warn_if_a_fair_list(text, "PHYLIP")
         return "phy"
@@ -80,6 +87,25 @@ def recognize(text: str, extension: str, states: States) -> str:
         return "csv"
     warn_if_no_list(text)
     return "txt"
+
+
+def _may_be_gene_sets(text: str, states: States) -> bool:
+    """A browser adds .txt to a name, but so does a program that converts the file."""
+    tabs = [line.count("\t") for line in text.split("\n") if line.strip()]
+    if min(tabs) < 1 or max(tabs) < 2 or _is_named_list(text):
+        return False
+    return not _is_delimited_table(text, "txt", states)
+
+
+def _is_parted_by_tabs(text: str) -> bool:
+    lines = text.strip("\n").split("\n")
+    if all("\t" in line for line in lines):
+        return True
+    # A comment needs no tab. But numpy's header is one, so spaces count unless a cell holds some.
+    rows = [line for line in lines if "\t" in line or line.strip()[:1] not in ("#", "")]
+    is_even = len({row.count("\t") for row in rows[1:]}) == 1
+    has_spaces = any(" " in row for row in rows)
+    return is_even and has_spaces and all(row.count("\t") > 1 for row in rows)
 
 
 def _is_spaced_matrix(text: str, states: States) -> bool:

@@ -37,6 +37,8 @@ def _resemblances(lines: list[ListLine]) -> Iterator[str]:
         yield "brackets, bars and the like are read as names. Write a line as name: a, b, c"
     if most(line.name for line in lines):  # no table has a colon after each name
         return
+    if _has_names_and_descriptions(lines):
+        yield "each line may start with a name and a description. If so, give --format gmt"
     if most(row and _STATES.fullmatch(row[-1]) for row in rows):
         yield "lines end in strings of states. If it is a matrix, give --format matrix"
     if most("\t" in line.members and " " in line.members.strip() for line in lines):
@@ -46,6 +48,18 @@ def _resemblances(lines: list[ListLine]) -> Iterator[str]:
         yield from _as_a_table([spaced_words(line.members) for line in lines], rows)
     if _holds_counts(rows):
         yield "it seems to hold counts, as a hypergraph's file does. If so, remove them"
+
+
+def _has_names_and_descriptions(lines: list[ListLine]) -> bool:
+    """Between tabs stand a name that is nowhere else, one and the same remark, and members."""
+    rows = [line.members.strip().split("\t") for line in lines]
+    if len(rows) < 2 or min(map(len, rows)) < 3:
+        return False
+    names = [row[0] for row in rows]
+    remarks = {row[1] for row in rows}
+    members = [member for row in rows for member in row[2:]]
+    are_apart = remarks.union(names).isdisjoint(members)
+    return len(remarks) == 1 and all_differ(names) and are_apart and not all_differ(members)
 
 
 def _holds_counts(rows: list[list[str]]) -> bool:

@@ -16,6 +16,7 @@ from ...problem.errors import InputError
 from ..abridging import abridged
 from .cells import Row, is_word, most
 from .long_table import zeros_in
+from .matrix import first_count
 from .members import list_separator
 from .states import MISSING, States, is_number, option
 
@@ -168,6 +169,7 @@ def _as_matrix(columns: list[_Column], states: States) -> Iterator[Remedy]:
     names = _names_column(columns)
     names_repeat = names is not None and names.distinct < len(names.cells)
     drop = [names.label] if names and names_repeat else []
+    count = first_count(columns[0].cells, states) if names is columns[0] and names_repeat else ""
     columns = [column for column in columns if column is not names]
     odd_columns = [column for column in columns if column.odd]
     values = sorted(_odd_values(odd_columns))
@@ -188,6 +190,8 @@ def _as_matrix(columns: list[_Column], states: States) -> Iterator[Remedy]:
 
     is_nearly_binary = not codes and 4 * len(foreign) < len(columns)
     if (len(counts) > 1 and not is_nearly_binary) or is_mostly_odd:
+        if count:
+            yield Remedy("If all columns hold counts", {"present": ["*", count]})
         describing = _up_to_the_counted(columns, states)
         without_digits = [each for each in foreign if not any(map(str.isdigit, "".join(each.odd)))]
         if not describing and len(without_digits) < len(odd_columns):

@@ -5,7 +5,7 @@ from itertools import chain
 
 from ...problem.errors import InputError, warn
 from .cells import Cell, Row, as_row, distinct_names, is_heading, shape
-from .states import Groups, States
+from .states import MISSING, Groups, States
 
 
 def parse_baskets(rows: list[Row], states: States) -> Groups:
@@ -26,7 +26,8 @@ def parse_rows(rows: list[Row], states: States) -> Groups:
         elif all(shape(row[0].text) != shape(first[0].text) for row in rest):
             advice = "If it is a header, remove it."
             warn(f"line {first[0].line} is read as a target. {advice}")
-    return _named(rows, states, ". For a row per membership, see --pairs.")
+    advice = ". To number the targets, give --format baskets --drop 1. For a row per membership, "
+    return _named(_without_repeats(rows), states, advice + "see --pairs.")
 
 
 def parse_columns(rows: list[Row], states: States) -> Groups:
@@ -48,7 +49,43 @@ def parse_gmt(text: str) -> Groups:
     for row in rows:
         if len(row) < 2:
             raise InputError(f"line {row[0].line} needs tabs between name, description and members")
-    return _named([[row[0], *row[2:]] for row in rows], States())
+    member = _member_as_description(rows)
+    if member:
+        warn(
+            f'{member.place}: "{member.text}" is skipped as a description, but looks like a '
+            "member. If the lines have no descriptions, give --format rows"
+        )
+    advice = ". To number the targets, give --format baskets --drop " + ("1" if member else "1-2")
+    return _named(_without_repeats([[row[0], *row[2:]] for row in rows]), States(), advice)
+
+
+def _member_as_description(rows: list[Row]) -> Cell | None:
+    """Return a description that other lines list, or that is numbered as their members are."""
+    members = {cell.text for row in rows for cell in row[2:]}
+    doubtful = [
+        description
+        for name, description, *own in rows
+        if description.text not in ("", name.text, *(cell.text for cell in own))
+        and not MISSING.fullmatch(description.text.upper())
+    ]
+    listed = next((cell for cell in doubtful if cell.text in members), None)
+    shapes = {shape(text) for text in members if not text.isdecimal()}
+    are_alike = len(doubtful) == len(rows) and all(shape(cell.text) in shapes for cell in doubtful)
+    return listed or (doubtful[0] if are_alike else None)
+
+
+def _without_repeats(rows: list[Row]) -> list[Row]:
+    """Keep the first of the rows that have the same name and the same members."""
+    firsts: dict[tuple[str, frozenset[str]], Row] = {}
+    repeats = []
+    for row in rows:
+        members = frozenset(cell.text for cell in row[1:] if cell.text)
+        if firsts.setdefault((row[0].text, members), row) is not row:
+            repeats.append(row[0])
+    if repeats:
+        others = f", like {len(repeats) - 1} more" if len(repeats) > 1 else ""
+        warn(f'line {repeats[0].line} repeats "{repeats[0].text}", which is read once{others}')
+    return list(firsts.values())
 
 
 def _named(rows: list[Row], states: States, advice: str = "") -> Groups:

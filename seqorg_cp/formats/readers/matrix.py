@@ -3,9 +3,12 @@
 Either shows by being unlike the marks. Where a row or column could be both, the file is refused.
 """
 
+from collections.abc import Sequence
+
 from ...problem.errors import InputError, warn
 from .cells import Row, all_differ, are_words, distinct_names, is_heading, most, shape
-from .states import BINARY, Groups, States, is_number
+from .states import BINARY, Groups, States, is_number, option
+from .strays import warn_of_strays
 
 _PREFIX = {"target": "f", "element": "a"}
 
@@ -46,6 +49,7 @@ def parse_matrix(rows: list[Row], states: States, transpose: bool) -> Groups:
             if is_present:
                 target, element = (column_name, row_name) if transpose else (row_name, column_name)
                 groups[target].append(element)
+    warn_of_strays(body, places, header, names_at, states)
     return groups
 
 
@@ -97,9 +101,10 @@ def _names_column(header: Row | None, body: list[Row], states: States) -> int | 
         return 0
     firsts = [row[0].text for row in body]
     others = {cell.text for row in body for cell in row[1:]}
-    if not _are_cells(firsts, others, states):
-        if states.takes_any and all(map(is_number, firsts)):
-            advice = 'If it holds counts, put a column of names, headed "name", before it.'
+    count = first_count(firsts, states) if states.takes_any else ""
+    if not states.given.get(count) and not _are_cells(firsts, others, states):
+        if count and all_differ(firsts):
+            advice = f"If it holds counts, name one: give {option('present', f'*,{count}')}"
             warn(f"the first column is read as names. {advice}")
         return 0
     named = []
@@ -116,6 +121,15 @@ def _names_column(header: Row | None, body: list[Row], states: States) -> int | 
             'Start the table with a column of names, headed "name".'
         )
     return None
+
+
+def first_count(texts: Sequence[str], states: States) -> str:
+    """If the texts may be counts, return one by which `--present` can say that they are."""
+    if not all(is_number(text) or states.is_mark(text) for text in texts):
+        return ""
+    numbers = [text.replace(",", ".") for text in texts if is_number(text)]
+    given = [text for text in numbers if states.given.get(text)]
+    return next(iter(given or [text for text in numbers if not states.is_mark(text)]), "")
 
 
 def _are_cells(firsts: list[str], others: set[str], states: States) -> bool:

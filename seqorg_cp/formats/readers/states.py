@@ -95,7 +95,7 @@ class States:
             is_plain = _LETTER_CODE.fullmatch(state) or BINARY.fullmatch(state) or state == "*"
             if not count:
                 warn(f'no cell holds "{state}", which is given as {word}')
-            elif not is_plain:
+            elif not is_plain and not (is_present and self.takes_any and is_number(state)):
                 free = _LEFT_FREE if state == "?" else ""
                 warn(f"{_cells(count, state)}, and read as {word}{free}")
 
@@ -139,6 +139,11 @@ def _cells(count: int, text: str) -> str:
 
 def is_number(text: str) -> bool:
     return isinstance(_plain(text), float)
+
+
+def as_number(text: str) -> float | None:
+    plain = _plain(text)
+    return plain if isinstance(plain, float) else None
 
 
 def _plain(text: str) -> str | float:

@@ -1,4 +1,4 @@
-"""What surrounds a table and is no part of it: comments, titles, and empty or dropped columns."""
+"""What surrounds a table and is no part of it: comments, titles, and empty or dropped lines."""
 
 import re
 from collections import Counter
@@ -6,9 +6,10 @@ from collections.abc import Collection, Sequence
 
 from ...problem.errors import InputError, suggestion, warn
 from .cells import Cell, Row, as_row
-from .states import is_number
+from .states import is_number, option
 
 _MAX_TITLE_LINES = 20
+_ROW = "row:"
 
 
 def quoted_names(text: str) -> set[str]:
@@ -103,21 +104,52 @@ def _filled_columns(rows: list[Row]) -> set[int]:
     return {cell.column for row in rows for cell in row if cell.text}
 
 
-def without_columns(rows: list[Row], dropped: Sequence[object]) -> list[Row]:
-    """Drop columns by header, by number from 1, or by a range of numbers."""
+def without_dropped(
+    rows: list[Row], dropped: Sequence[object], may_be_empty: bool = False
+) -> list[Row]:
+    """Drop columns by header, number from 1 or range, and rows as in "row:Total" or "row:7"."""
     if not dropped:
         return rows
     width = max(row[-1].column for row in rows)
+    headings = {cell.text for cell in rows[0]}
     columns: set[int] = set()
+    lines: set[int] = set()
     for label in map(str, dropped):
-        columns |= _columns_called(label, rows[0], width)
+        if label.startswith(_ROW) and label not in headings:
+            lines |= _lines_called(label.removeprefix(_ROW).strip(), rows)
+        else:
+            columns |= _columns_called(label, rows, width)
+    rows = [row for row in rows if row[0].line not in lines]
     rows = [[cell for cell in row if cell.column not in columns] for row in rows]
-    if not all(rows):
+    if not rows:
+        raise InputError("has nothing but dropped rows")
+    if not all(rows) and not may_be_empty:
         raise InputError("has a row with nothing but dropped columns")
     return rows
 
 
-def _columns_called(label: str, header: Row, width: int) -> set[int]:
+def column_label(heading: Cell, header: Row) -> str:
+    """Return what surely drops the column, and no other."""
+    is_unique = sum(cell.text == heading.text for cell in header) == 1
+    return heading.text if heading.text[:1].isalpha() and is_unique else str(heading.column)
+
+
+def row_label(name: Cell) -> str:
+    is_found = name.column == 1 and name.text[:1].isalpha()
+    return _ROW + (name.text if is_found else str(name.line))
+
+
+def _lines_called(label: str, rows: list[Row]) -> set[int]:
+    lines = {row[0].line for row in rows if str(row[0].line) == label}
+    lines = lines or {row[0].line for row in rows if row[0].text == label}
+    if not lines:
+        advice = suggestion(label, [row[0].text for row in rows])
+        raise InputError(f'has no row "{label}" to drop.{advice}')
+    return lines
+
+
+def _columns_called(label: str, rows: list[Row], width: int) -> set[int]:
+    header = rows[0]
     if re.fullmatch("[0-9]{1,9}", label) and 1 <= int(label) <= width:
         return {int(label)}
     headed = {cell.column for cell in header if cell.text == label.strip()}
@@ -127,4 +159,6 @@ def _columns_called(label: str, header: Row, width: int) -> set[int]:
     if ends and 1 <= int(ends[1]) <= int(ends[2]) <= width:
         return set(range(int(ends[1]), int(ends[2]) + 1))
     advice = suggestion(label, [cell.text for cell in header])
+    if any(row[0].text == label for row in rows) and label[:1].isalpha():
+        advice = f" For the row, give {option('drop', _ROW + label)}"
     raise InputError(f'has no column "{label}" to drop, among its {width}.{advice}')

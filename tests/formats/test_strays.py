@@ -1,0 +1,266 @@
+"""Totals, years and respelt names: each gets a warning whose advice gives the right family."""
+
+import random
+import re
+import shlex
+import warnings
+from datetime import datetime
+from pathlib import Path
+
+import openpyxl
+import pytest
+
+from seqorg_cp import InputError, read
+
+SAMPLES = Path(__file__).parent / "samples"
+HEADER = ["site", "ant", "bee", "fly", "moth"]
+COUNTS = [[2, 1, 0, 4], [0, 3, 1, 0], [1, 0, 0, 7], [1, 1, 2, 0], [0, 0, 5, 3]]
+MARKS = [[min(count, 1) for count in row] for row in COUNTS]
+SHARES = [[count / 7 for count in row] for row in COUNTS]
+FAMILY = {
+    f"s{number}": {name for name, count in zip(HEADER[1:], row, strict=True) if count}
+    for number, row in enumerate(COUNTS)
+}
+
+
+def heard(path, **options):
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        groups = read(path, **options).groups
+    messages = [str(each.message) for each in caught]
+    # Those on a stray's blank or negative cells, and on --present '*' where only marks are left.
+    messages = [each for each in messages if not re.search("may mean|no cell holds", each)]
+    return {name: set(group) for name, group in groups.items()}, messages
+
+
+def saved(rows, name="a.csv"):
+    rows = [[round(cell, 2) if isinstance(cell, float) else cell for cell in row] for row in rows]
+    if name.endswith(".xlsx"):
+        book = openpyxl.Workbook()
+        for row in rows:
+            book.active.append(row)
+        book.save(name)
+    else:
+        sign = "," if name.endswith(".csv") else "\t"
+        Path(name).write_text("\n".join(sign.join(map(str, row)) for row in rows), "utf-8")
+    return name
+
+
+def table(cells):
+    return [HEADER, *([f"s{number}", *row] for number, row in enumerate(cells))]
+
+
+def turned(rows):
+    return [list(column) for column in zip(*rows, strict=True)]
+
+
+def with_column(rows, place, column):
+    return [[*row[:place], cell, *row[place:]] for row, cell in zip(rows, column, strict=True)]
+
+
+def with_total(rows, place, name, of=sum):
+    return with_column(rows, place, [name, *(of(row[1:]) for row in rows[1:])])
+
+
+def richness(cells):
+    return sum(map(bool, cells))
+
+
+def assert_advice_gives_the_family(rows, name="a.csv"):
+    for transpose in (False, True):
+        path = saved(turned(rows) if transpose else rows, name)
+        [warning] = heard(path, present="*", transpose=transpose)[1]
+        drop = shlex.split(warning.partition(", give ")[2])[1::2]
+        assert heard(path, present="*", transpose=transpose, drop=drop) == (FAMILY, [])
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "advice", "size", "cost"),
+    [
+        ("total_column.tsv", "--present * --transpose", "--drop Total", (3, 5), 5),
+        ("year_columns.csv", "--drop region --present *", "--drop from --drop to", (3, 3), 3),
+        ("no_description.gmt", "", "--format rows", (3, 5), 5),
+        ("same_name.gmt", "", "--format baskets --drop 1-2", (3, 4), 3),
+        ("counts_no_names.csv", "--present *", "--present '*,137'", (3, 3), 3),
+        ("sets.gmt.txt", "", "", (3, 4), 3),
+        ("hash_header.tsv", "", "", (3, 3), 3),
+    ],
+)
+@pytest.mark.filterwarnings("always::UserWarning")
+def test_the_advice_gives_the_right_optimum(seqorg, name, options, advice, size, cost):
+    command = ["solve", SAMPLES / name, *options.split()]
+    assert re.findall("give (--.*)", seqorg(*command)[2]) == ([advice] if advice else [])
+    _, result, message = seqorg(*command, *shlex.split(advice), "--json")
+    assert (result["instance"]["targets"], result["instance"]["elements"]) == size
+    assert result["cost"] == cost
+    assert "give" not in message
+
+
+@pytest.mark.parametrize("place", [1, 3, 5])
+@pytest.mark.parametrize(
+    ("cells", "of"), [(COUNTS, sum), (COUNTS, richness), (MARKS, sum), (SHARES, sum)]
+)
+def test_a_total_under_any_name(cells, of, place):
+    rows = table(cells)
+    assert_advice_gives_the_family(with_total(rows, place, "alle", of))
+    assert_advice_gives_the_family(turned(with_total(turned(rows), place, "alle", of)))
+
+
+@pytest.mark.parametrize("name", ["a.csv", "a.tsv", "a.xlsx"])
+@pytest.mark.parametrize("total", ["Total", "Σ", "2024"])
+def test_totals_both_ways(name, total):
+    rows = with_total(turned(with_total(turned(table(COUNTS)), 6, total)), 5, total)
+    assert_advice_gives_the_family(rows, name)
+
+
+def test_several_kinds_of_stray_at_once():
+    sums = with_total(table(COUNTS), 5, "Ind")
+    rows = with_column(sums, 1, ["S", *map(richness, COUNTS)])
+    rows = with_column(rows, 1, ["Jahr", 1998, 2004, 2004, 2011, 1987])
+    assert_advice_gives_the_family([*rows, ["alle", "", "", 4, 5, 8, 14, 31]])
+
+
+def test_subtotals():
+    header, *rows = table(COUNTS)
+    first, second = ["Subtotal A", 2, 4, 1, 4], ["Subtotal B", 2, 1, 7, 10]
+    assert_advice_gives_the_family([header, *rows[:2], first, *rows[2:], second])
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        [["found", 1998, 2004, 2004, 2011, 1987]],
+        [["above", 720, 850, 1430, 610, 2750]],
+        [["Altitude (m)", 0, 85, 14, 61, 27]],
+        [["Breite", 52.51, 48.14, 50.9, 53.55, 51.3]],
+        [["Nummer", 1, 2, 3, 4, 5]],
+        [["plotID", 7, 3, 12, 5, 9]],
+        [["soil", "clay", "sand", "clay", "loam", "peat"]],
+        [["x1", -3.2, -1.5, 0.4, -2.25, 1.1], ["x2", 875, "", 1175, 950, 1300]],
+    ],
+    ids=lambda columns: columns[0][0],
+)
+@pytest.mark.parametrize("place", [1, 5])
+def test_a_column_unlike_the_rest(columns, place):
+    rows = table(COUNTS)
+    for column in columns:
+        rows = with_column(rows, place, column)
+    assert_advice_gives_the_family(rows)
+
+
+@pytest.mark.parametrize(
+    "column",
+    [["wasp", 812, 640, 1033, 455, 390], ["Long wasp", 3, 1, 2, 2, 4], ["wasp", 1, 1, 1, 1, 1]],
+)
+def test_a_dominant_species_is_no_stray(column):
+    rows = with_column(table(COUNTS), 2, column)
+    assert heard(saved(rows), present="*")[1] == []
+    assert heard(saved(turned(rows)), present="*")[1] == []
+
+
+def test_genes_that_are_in_every_sample_are_no_strays():
+    rows = [["gene", "a", "b", "c"], ["LAT", 1010, 1003, 1040], ["SUM1", 2000, 3000, 4000]]
+    rows += [[f"g{number}", number % 4, 7, 9] for number in range(60)]
+    assert heard(saved(rows), present="*", transpose=True)[1] == []
+
+
+def test_a_row_of_marks_may_be_the_sum_of_others_by_chance():
+    rows = table([[1, 1, 0, 0], [0, 0, 1, 1], [1, 1, 1, 1]])
+    assert heard(saved(rows))[1] == heard(saved(rows), present="*")[1] == []
+    rows[-1][0] = "Total"
+    assert "--drop row:Total" in heard(saved(rows))[1][0]
+
+
+def test_random_counts_seldom_look_like_strays():
+    rng = random.Random(0)
+    alarms = 0
+    for _ in range(100):
+        cells = [rng.choices([0, 0, 0, 1, 1, 2, 3, 5, 9], k=4) for _ in range(rng.randint(3, 6))]
+        alarms += "--drop" in str(heard(saved(table(cells)), present="*")[1])
+    assert alarms <= 1
+
+
+def test_a_row_to_drop_must_be_there():
+    path = saved(table(MARKS))
+    assert list(heard(path, drop=["row:s1", "row:2"])[0]) == ["s2", "s3", "s4"]
+    with pytest.raises(InputError, match='no row "s9"'):
+        read(path, drop="row:s9")
+    with pytest.raises(InputError, match="give --drop row:s1"):
+        read(path, drop="s1")
+
+
+def test_counts_without_names_that_repeat():
+    path = saved([["jug", "bowl", "lamp"], [12, 3, 0], [12, 0, 8], [64, 5, 2]])
+    with pytest.raises(InputError, match=r"hold counts, give --present '\*' --present 12\."):
+        read(path, present="*")
+    family = {"f1": {"jug", "bowl"}, "f2": {"jug", "lamp"}, "f3": {"jug", "bowl", "lamp"}}
+    assert heard(path, present="*,12") == (family, [])
+
+
+@pytest.mark.parametrize("names", [("13", "13.0"), ("007", "7"), ("1000", "1e3"), ("1.5", "1.50")])
+def test_names_that_are_the_same_number(names):
+    one, other = names
+    for name, text, options in [
+        ("a.csv", f"x,{one}\nx,{other}", {"format": "baskets"}),
+        ("a.csv", f"target,element\n{one},x\n{other},x", {}),
+        ("a.csv", f"name,{one},{other}\nA,1,1\nB,1,0", {}),
+        ("a.txt", f"A: x, {one}\nB: x, {other}", {}),
+    ]:
+        Path(name).write_text(text)
+        [warning] = heard(name, **options)[1]
+        assert f'"{one}" and "{other}" are the same number' in warning
+
+
+@pytest.mark.parametrize(
+    "date", [datetime(2024, 3, 1), "1-Mar", "Sep-02", "01. Mrz", "2024-03-01", "3/1/2024"]
+)
+def test_a_date_among_names(date):
+    rows = [["target", "element"], ["s1", "TP53"], ["s1", date], ["s2", "TP53"]]
+    [warning] = heard(saved(rows, "a.xlsx"))[1]
+    assert f'into a date: "{date}"' in warning
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "2024-03-01: MARCH1, Oct-4\n2024-03-02: MARCH1, 1.2.10",
+        "ci: 3.1, 3.9, 3.10\ndocs: 3.10, 3.11",
+        "a: 12345678901234567890, 1.5\nb: 12345678901234567891, 1.5",
+    ],
+)
+def test_names_that_are_meant(text):
+    Path("a.txt").write_text(text)
+    assert heard("a.txt")[1] == []
+
+
+@pytest.mark.parametrize("name", ["a.gmt", "a.GMT.txt", "a.gmt.tsv", "a.gmt.txt.gz", "a.gmt.1"])
+def test_gene_sets_under_a_longer_name(name):
+    rows = [["A", "na", "x", "y"], ["B", "na", "x"], ["A", "again", "y", "x"]]
+    groups, [warning] = heard(saved(rows, name))
+    assert groups == {"A": {"x", "y"}, "B": {"x"}}
+    assert 'line 3 repeats "A"' in warning
+
+
+def test_a_table_that_was_made_from_gene_sets():
+    assert heard(saved(table(MARKS), "a.gmt.tsv")) == (FAMILY, [])
+
+
+def test_gene_sets_under_another_name():
+    Path("a.txt").write_text((SAMPLES / "sets.gmt.txt").read_text())
+    assert "--format gmt" in heard("a.txt")[1][0]
+
+
+def test_a_comment_above_a_header_with_spaces():
+    rows = [["# a note"], ["site name", *HEADER[1:]], *table(MARKS)[1:]]
+    assert heard(saved(rows, "a.txt"))[0] == FAMILY
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "named"),
+    [
+        ("float_ids.csv", {"format": "baskets"}, '"13" and "13.0"'),
+        ("date_genes.xlsx", {}, 'a date: "2024-03-01 00:00:00"'),
+    ],
+)
+def test_respelt_names_are_named(name, options, named):
+    [warning] = heard(SAMPLES / name, **options)[1]
+    assert named in warning
