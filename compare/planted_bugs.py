@@ -20,12 +20,13 @@ import planted_dp
 import planted_model
 import planted_tables
 import shipped_bugs
+from make_run import CAMPAIGNS
 from tables import print_header, print_row
 
 from seqorg_cp import cross_validate, read
 
 ROOT = Path(__file__).parent.parent
-MAKE_RUN = re.findall(r"seqorg crossval (.*)", (ROOT / "Makefile").read_text())[::-1]
+MAKE_RUN = list(CAMPAIGNS.values())[::-1]
 # As the command, but it spends no time on shrinking.
 CROSSVAL = """import seqorg_cp.crossval.campaign.runner as runner, seqorg_cp.cli.main as cli
 runner._SHRUNK_FAILURES = 0

@@ -86,6 +86,7 @@ def crossval(args: Namespace) -> Output:
             args.count,
             **inputs.generator_options(args),
             **inputs.given(args, *_FOR_A_CANDIDATE, "max_failures", "jobs", "scheduler", "out"),
+            all_runs=args.all_runs,
             rules=inputs.rules_of(args),
             progress=None if sys.stderr.isatty() else line.comparing,
         )

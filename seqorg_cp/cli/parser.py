@@ -94,6 +94,7 @@ def _crossval(command: argparse.ArgumentParser) -> None:
     add("--jobs J", "local processes (default 1)", type=int, default=1)
     add("--scheduler ADDRESS", "run on this Dask cluster")
     add("--out DIR", "keep a log and a report here; the same command resumes")
+    add("--all-runs", "list every solver, and the counts by cost and constraint")
     add("--model FILE.py", _MODEL, repeats=True)
     _random_instances(command, "run only instance I of the campaign")
     _candidate_to_run(command)

@@ -58,6 +58,7 @@ def cross_validate(
     scheduler: str | None = None,
     out: str | Path | None = None,
     progress: Callable[[Summary], object] | None = None,
+    all_runs: bool = False,
 ) -> Summary:
     """Compare the solvers, and a candidate if given, on seeded random instances.
 
@@ -86,6 +87,7 @@ def cross_validate(
         out: a folder for the log, the failures and a report. The same call then resumes. Without
             it, failures are saved in a new folder runs/N.
         progress: called with the summary after each instance, in place of the progress bar.
+        all_runs: let the summary's text list every solver, and the counts by cost and constraint.
     """
     own_rules = tuple(as_list(rules, "the rules"))
     if not all(isinstance(rule, OwnConstraint) for rule in own_rules):
@@ -111,7 +113,10 @@ def cross_validate(
     task = Task(generator, larger, own_rules, comparator)
     most = math.inf if max_failures is None else as_whole(max_failures, "the most failures", 1)
     folder = None if out is None else Folder(out)
-    return Runner(task, indices, folder, most, jobs, scheduler, progress).run()
+    summary = Runner(task, indices, folder, most, jobs, scheduler, progress).run()
+    if all_runs:
+        summary.show_all_runs()
+    return summary
 
 
 def check(

@@ -112,6 +112,10 @@ class Summary:
         elif verdict == "undecided" and len(self._open) < MAX_LISTED:
             self._open.append({"index": record["index"], "reason": record["reason"]})
 
+    def show_all_runs(self) -> None:
+        """Let the text list every run, and a campaign's counts by cost and by constraint."""
+        self._all_runs = True
+
     @property
     def ratios(self) -> dict[str, Any] | None:
         """The cost of a heuristic or a bound over the optimum, as in the JSON.

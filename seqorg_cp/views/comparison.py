@@ -6,7 +6,8 @@ from ..formats.json_file import dumps
 from ..problem.instance import Instance
 from ..problem.numbers import show
 from ..problem.organization import Organization
-from .answers import answers_text
+from ..solvers.result import SIDES
+from .answers import answers_table, answers_text
 from .ratios import ratio_lines, ratios_table, worst_headline
 from .text import Table, counted, table_text
 from .tree import tree_text
@@ -26,9 +27,10 @@ def comparison_text(summary: dict[str, Any], all_runs: bool) -> str:
         blocks.append("More failures are saved beside these.")
     if has_worst_case(summary):
         blocks.append(worst_case_text(summary["ratios"], all_runs))
-    if answers := summary.get("answers"):
-        blocks.append(answers_text(answers, all_runs))
-    blocks += map(table_text, tallies(summary))
+    if summary["solvers"]:
+        shown, others = solvers_table(summary, all_runs)
+        blocks.append(f"{table_text(shown)}\n{others}".rstrip())
+    blocks += map(table_text, tallies(summary, all_runs))
     lines = []
     for undecided in summary["open"][:_SHOWN]:
         where = "" if summary["planned"] == 1 else f" (index {undecided['index']})"
@@ -37,19 +39,49 @@ def comparison_text(summary: dict[str, Any], all_runs: bool) -> str:
     return "\n\n".join(blocks)
 
 
-def tallies(summary: dict[str, Any]) -> list[Table]:
-    """Return the summary's tables. One instance has its answers, in place of most counts."""
-    keys = ["rules"] if summary["planned"] == 1 else _TALLIES
-    tables = [_tally(summary, key) for key in keys if summary.get(key)]
-    if summary["planned"] > 1 and summary.get("ratios", {}).get("costs"):
+def solvers_table(summary: dict[str, Any], all_runs: bool) -> tuple[Table, str]:
+    """Return the solvers that decide the verdicts, and a line that counts the other runs."""
+    if summary.get("answers"):
+        return answers_table(summary["answers"], all_runs)
+    solvers = summary["solvers"]
+    if all_runs:
+        return _tally("solvers", solvers), ""
+    shown = {name: solvers[name] for name in _deciding(summary)}
+    table = _tally("solvers", shown)
+    hidden = sum(counts["ran"] for name, counts in solvers.items() if name not in shown)
+    if not hidden:
+        return table, ""
+    # A run that contradicts is shown with its failure.
+    finding = "" if summary["disagreed"] else ", with no contradiction"
+    return table, f"{counted(hidden, 'other run')}{finding} (crossval --all-runs lists them)"
+
+
+def _deciding(summary: dict[str, Any]) -> list[str]:
+    """Return each side's main solver, the one that could stand in most often, and the candidate."""
+    finished = {name: counts["finished"] for name, counts in summary["solvers"].items()}
+    names = []
+    for side in SIDES.values():
+        runs = [name for name in side if name in finished]
+        names += runs[:1]
+        if len(runs) > 1 and finished[runs[0]] < summary["agreed"]:
+            names.append(max(runs[1:], key=finished.__getitem__))
+    return [*names, "candidate"] if "candidate" in finished else names
+
+
+def tallies(summary: dict[str, Any], all_runs: bool) -> list[Table]:
+    """Return the other tables. Those on the user's own rules and candidate are always shown."""
+    is_campaign = summary["planned"] > 1
+    keys = ["costs", "constraints", "rules"] if is_campaign and all_runs else ["rules"]
+    tables = [_tally(key, summary[key]) for key in keys if summary.get(key)]
+    if is_campaign and summary.get("ratios", {}).get("costs"):
         tables.append(ratios_table(summary["ratios"]))
     return tables
 
 
-def _tally(summary: dict[str, Any], key: str) -> Table:
-    columns = list(next(iter(summary[key].values())))
+def _tally(key: str, counts_by_name: dict[str, dict[str, Any]]) -> Table:
+    columns = list(next(iter(counts_by_name.values())))
     rows = []
-    for name, counts in summary[key].items():
+    for name, counts in counts_by_name.items():
         cells = [f"{counts[each]:.2f}" if each == "seconds" else counts[each] for each in columns]
         rows.append([name, *cells])
     return Table([_TALLIES[key], *columns], rows)

@@ -11,8 +11,14 @@ from matplotlib.axes import Axes
 from ...problem.instance import Instance
 from ...problem.numbers import show
 from ...solvers.result import Result
-from ..answers import answers_table
-from ..comparison import closing_lines, failure_text, has_worst_case, tallies, worst_case_text
+from ..comparison import (
+    closing_lines,
+    failure_text,
+    has_worst_case,
+    solvers_table,
+    tallies,
+    worst_case_text,
+)
 from ..text import Table
 from .figures import image_html
 from .organization_plot import plot_organization
@@ -94,10 +100,13 @@ def _undecided_html(undecided: dict[str, Any]) -> str:
 
 
 def _counts_html(summary: dict[str, Any], all_runs: bool) -> str:
-    if not summary.get("answers"):
-        return _tables(tallies(summary))
-    shown, others = answers_table(summary["answers"], all_runs)
-    return f"{_tables([shown])}<p>{others}</p>{_tables(tallies(summary))}"
+    tables = tallies(summary, all_runs)
+    if not summary["solvers"]:
+        return _tables(tables)
+    shown, others = solvers_table(summary, all_runs)
+    if not others:
+        return _tables([shown, *tables])
+    return f"{_tables([shown])}<p>{others}</p>{_tables(tables)}"
 
 
 def _text_html(text: str) -> str:

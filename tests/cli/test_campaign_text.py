@@ -1,0 +1,65 @@
+"""A campaign shows what decides its verdicts, and `make run` adds those up."""
+
+from pathlib import Path
+
+from compare import make_run
+from seqorg_cp import Summary
+
+SMALL = "--elements 3 --groups 2 --cost unit"
+PROOF = {"status": "optimal", "cost": 3, "bound": 3}
+
+
+def first_column(text):
+    return [line.split("  ")[0] for line in text.splitlines() if "  " in line]
+
+
+def summary_of(verdict, answers):
+    summary = Summary(2)
+    for _ in range(2):
+        summary.add(
+            {"verdict": verdict, "cost": "unit", "on_intersections": True, "answers": answers}
+        )
+    return summary
+
+
+def test_the_other_runs_are_kept_for_all_runs_and_the_report(seqorg):
+    words = ["crossval", *SMALL.split(), "--count", 2, "--constraints", "forbid", "--out", "here"]
+    short = seqorg(*words)[1]
+    assert first_column(short) == ["solver", "dp", "cpsat"]
+    solvers = seqorg(*words, "--json")[1]["solvers"]
+    others = sum(counts["ran"] for counts in solvers.values()) - 4
+    assert f"{others} other runs, with no contradiction" in short
+    everything = [*solvers, "unit", "forbid"]
+    assert set(everything) < set(first_column(seqorg(*words, "--all-runs")[1]))
+    report = Path("here/report.html").read_text()
+    assert all(f"<td>{name}</td>" in report for name in everything)
+
+
+def test_a_solver_that_stands_in_is_shown_with_the_candidate_and_the_notes():
+    answers = {"dp": {"status": "too large"}, "brute": PROOF, "cpsat": PROOF, "auto": PROOF}
+    text = str(summary_of("agreed", answers | {"candidate": {"status": "answered"}}))
+    assert first_column(text) == ["solver", "dp", "brute", "cpsat", "candidate"]
+    assert "rest on the intersection theorem" in text
+
+
+def test_a_campaign_that_disagreed_does_not_vouch_for_the_other_runs():
+    answers = {"dp": PROOF, "cpsat": PROOF, "auto": PROOF | {"cost": 2, "bound": 2}}
+    assert "no contradiction" not in str(summary_of("disagreed", answers))
+
+
+def test_make_run_ends_with_the_sum_of_its_campaigns(capsys):
+    assert make_run.run({"one": f"{SMALL} --count 1", "two": f"{SMALL} --count 2"}) == 0
+    assert capsys.readouterr().out.splitlines()[-1] == (
+        "All 2 campaigns passed. 3 instances: 3 agreed, 0 disagreed, 0 undecided; "
+        "the plain model confirmed 3, and a certificate 3."
+    )
+
+
+def test_make_run_fails_if_any_campaign_does(capsys):
+    Path("wrong.py").write_text("def solve(groups, cost):\n    return 99\n")
+    right = f"{SMALL} --count 1"
+    assert make_run.run({"wrong": f"{right} --candidate wrong.py:solve", "right": right}) == 1
+    out = capsys.readouterr().out
+    assert "FAILURE at index 0" in out
+    closing = "FAILED: only 1 of 2 campaigns passed. 2 instances: 1 agreed, 1 disagreed"
+    assert out.splitlines()[-1].startswith(closing)
