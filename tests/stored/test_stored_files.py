@@ -1,5 +1,6 @@
 """Files written by a release must open in every later one. Never rewrite them."""
 
+import csv
 import hashlib
 import json
 import pickle
@@ -10,12 +11,14 @@ from pathlib import Path
 
 import pytest
 
-from seqorg_cp import Instance, cross_validate, generate, read, verify
+from seqorg_cp import Instance, cross_validate, generate, read, verify, write
+from tests.support import ROOT
 
 STORED = Path(__file__).parent / "format_1"
 SECOND, THIRD = STORED.parent / "release_cd7572b", STORED.parent / "release_c38270c"
 FOURTH = STORED.parent / "release_0_2_0"
-DRAWN = "".join((each / "drawn.jsonl").read_text() for each in (SECOND, THIRD)).splitlines()
+FIFTH = STORED.parent / "release_0_3_0"
+DRAWN = "".join((each / "drawn.jsonl").read_text() for each in (SECOND, THIRD, FIFTH)).splitlines()
 
 
 def test_an_instance_and_its_result(seqorg):
@@ -41,7 +44,8 @@ def test_a_seed_and_index_give_the_same_instance_as_ever():
 @pytest.mark.parametrize("line", DRAWN, ids=len)
 def test_whole_campaigns_are_drawn_as_ever(line):
     stored = json.loads(line)
-    drawn = [generate(index=i, seed=5, **stored["options"]).to_dict() for i in range(56)]
+    indices = range(stored.get("count", 56))
+    drawn = [generate(index=i, seed=5, **stored["options"]).to_dict() for i in indices]
     digest = hashlib.sha256(json.dumps(drawn, sort_keys=True).encode()).hexdigest()
     assert digest == stored["sha256"]
 
@@ -68,6 +72,10 @@ CAMPAIGNS = {
     THIRD / "campaign_candidate": ["--candidate", f"{THIRD / 'candidate.py'}:solve"],
     FOURTH / "campaign_constraints": ["--constraints", "own"],
     FOURTH / "campaign_rule": ["--model", FOURTH / "few_forks.py"],
+    FIFTH / "campaign_heuristic": [
+        *("--candidate", f"{FIFTH / 'heuristic.py'}:in_order", "--candidate-kind", "heuristic"),
+        *("--elements", "4-5", "--groups", "2-3"),
+    ],
 }
 
 
@@ -81,7 +89,9 @@ def test_the_campaigns_of_a_later_release_resume(seqorg, folder):
     assert Path("campaign/results.jsonl").read_text().startswith(before)
 
 
-@pytest.mark.parametrize("release", ["release_0_1", SECOND.name, THIRD.name, FOURTH.name])
+@pytest.mark.parametrize(
+    "release", ["release_0_1", SECOND.name, THIRD.name, FOURTH.name, FIFTH.name]
+)
 def test_the_program_of_a_release_still_runs(release):
     program = STORED.parent / release / "program.py"
     assert b"ran to its end" in subprocess.check_output([sys.executable, program])
@@ -107,3 +117,29 @@ def test_a_pickled_result_under_a_limit_loads():
     result = pickle.loads((FOURTH / "result.pickle").read_bytes())
     assert result.to_dict() == json.loads((FOURTH / "result.json").read_text())
     assert verify(result.instance, result.orders).cost == result.cost
+
+
+# The optima of the fifth release's instance are those of brute force.
+@pytest.mark.parametrize(
+    ("name", "options", "optimum"),
+    [("proof.json", [], 424), ("proof.json.gz", ["--cost", "unit"], 7)],
+)
+def test_a_certificate_is_accepted_as_ever(seqorg, name, options, optimum):
+    checker = [sys.executable, "-I", "-S", ROOT / "seqorg_cp" / "checker.py"]
+    facts = json.loads(subprocess.check_output([*checker, FIFTH / name, "--json"]))
+    assert (facts["status"], facts["cost"], facts["bound"]) == ("optimal", optimum, optimum)
+    assert seqorg("verify", FIFTH / "instance.json", FIFTH / name, *options)[0] == 0
+
+
+def test_a_pickled_front_loads_and_writes_its_files_as_ever():
+    front = pickle.loads((FIFTH / "front.pickle").read_bytes())
+    costs = {used: verify(each.instance, each.orders).cost for used, each in front.points.items()}
+    assert (costs, front.complete) == ({0: 449, 1: 424}, True)
+    assert front.unlimited.instance == read(FIFTH / "instance.json")
+    assert front.to_dict() == json.loads((FIFTH / "front.json").read_text())
+    write(front, "front.csv")
+    assert rows_of(Path("front.csv")) == rows_of(FIFTH / "front.csv")
+
+
+def rows_of(path):
+    return list(csv.DictReader(path.read_text().splitlines()))
