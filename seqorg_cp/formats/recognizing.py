@@ -1,4 +1,4 @@
-"""Which format a text has. docs/files.md has the rules.
+"""Which format a text has: the first rule in `recognize` that fits decides.
 
 Any text can be read as a target a line, so it is refused only on a sure sign of another format.
 Where it merely resembles something else, it is read, with a warning.
