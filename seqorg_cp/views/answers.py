@@ -33,7 +33,7 @@ def answers_table(answers: dict[str, _Answer], all_runs: bool) -> tuple[Table, s
     if shown == answers:
         return table, ""
     others = counted(len(answers) - len(shown), "other run")
-    return table, f"{others}, with no contradiction (check --all-runs lists them)"
+    return table, f"{others}, with no contradiction (--all-runs lists them)"
 
 
 def _deciding(answers: dict[str, _Answer]) -> set[str]:
