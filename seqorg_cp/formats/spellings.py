@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Collection
+from datetime import date, timedelta
 from decimal import Decimal
 
 from ..problem.errors import warn
@@ -16,12 +17,14 @@ _NUMBER = re.compile(r"[-+]?(\d+(\.\d*|,(?!\d{3}$)\d+)?|\.\d+)([eE][-+]?\d{1,3})
 _PLAIN_INTEGER = re.compile("0|[1-9][0-9]*")
 _VERSION = re.compile(r"(\d+)\.([1-9]0)")
 
+_DAY_ZERO = date(1899, 12, 30)  # of spreadsheets
 _DAY = r"(0?[1-9]|[12]\d|3[01])"
 _MONTH = "(jan|feb|mar|mär|mrz|apr|ma[iy]|jun|jul|aug|sept?|o[ck]t|nov|de[cz]|мар|сен|окт|дек)"
 _YEAR = r"(19|20)\d\d"
 _TIME = r"([ T]\d\d?:\d\d(:\d\d)?( [AP]M)?)?"
 _DATE = re.compile(
     rf"{_DAY}(-|\. ?|/){_MONTH}\.?([-./](\d\d|{_YEAR}))?"
+    rf"|({_DAY}\.? {_MONTH}\w*|{_MONTH}\w* {_DAY}),? {_YEAR}"
     rf"|{_MONTH}-(\d\d|{_YEAR})"  # but Oct-4 is a protein
     rf"|{_YEAR}[-/](0?[1-9]|1[0-2])[-/]{_DAY}{_TIME}"
     rf"|{_DAY}([-./]{_DAY}[-./]{_YEAR}|/{_DAY}/\d\d){_TIME}",
@@ -65,8 +68,19 @@ def _is_version(name: str, names: set[str]) -> bool:
 def warn_of_dates(names: Collection[str], what: str) -> None:
     """A spreadsheet turns the genes MARCH1 and SEPT2 into days, and nothing turns them back."""
     dates = [f'"{name}"' for name in filter(_DATE.fullmatch, names)]
+    numbers = [name for name in names if name.isdecimal()]
+    if all(map(_counts_days_to_a_gene, numbers)):
+        dates += [f'"{name}"' for name in numbers]
     if 0 < len(dates) < _MOSTLY_DATES * len(names):
         warn(
             f"among the {what}, a spreadsheet may have turned a name into a date: "
             f"{abridged(dates, _LISTED_NAMES)}. If so, type it again in a cell formatted as text"
         )
+
+
+def _counts_days_to_a_gene(number: str) -> bool:
+    """A date that has lost its format is a count of days. MARCH11 and SEPT15 are the last genes."""
+    if len(number) != 5:
+        return False
+    day = _DAY_ZERO + timedelta(int(number))
+    return 2000 <= day.year <= 2040 and day.month in (3, 9, 10, 12) and day.day <= 15

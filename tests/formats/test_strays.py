@@ -119,6 +119,66 @@ def test_several_kinds_of_stray_at_once():
     assert_advice_gives_the_family([*rows, ["alle", "", "", 4, 5, 8, 14, 31]])
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "33,33,33,100|0,40,60,100|25,0,75,100",
+        "33.3,33.3,33.3,100|0,40,60,100|25,0,75,100",
+        "1.234,2.111,0,3.3|0,0.456,0.522,1.0|0.212,0,0.161,0.4",
+        "1e-05,2e-05,0,3e-05|0,4e-05,5e-05,9e-05|2e-05,0,7e-05,9e-05",
+        '"1,200",300,0,"1,500"|0,"2,400",5,"2,405"|2,0,7,9',
+        "3,1,0,101|0,7,1,102|2,0,1,103",
+    ],
+)
+def test_numbers_as_people_write_them(text):
+    rows = [[f"s{number}", row] for number, row in enumerate(text.split("|"))]
+    [warning] = heard(saved([HEADER, *rows]), present="*")[1]
+    assert warning.endswith("give --drop moth")
+
+
+@pytest.mark.parametrize(
+    ("rows", "present", "drop"),
+    [
+        ([*table(MARKS), ["n", 3, 3, 3, 3]], None, "row:n"),
+        ([*table(COUNTS), ["", 4, 5, 8, 14]], "*", "row:7"),
+        (with_total(table(COUNTS), 5, ""), "*", "6"),
+    ],
+)
+def test_a_total_that_is_refused(rows, present, drop):
+    with pytest.raises(InputError) as refusal:
+        read(saved(rows), present=present)
+    assert re.search(r"give --drop ([\w:]+)", str(refusal.value))[1] == drop
+    assert heard("a.csv", present=present, drop=drop) == (FAMILY, [])
+
+
+def test_a_total_that_is_given_as_absent():
+    path = saved([*table(MARKS), ["n", 3, 3, 3, 3]])
+    assert heard(path, absent="3")[1][0].endswith("--drop row:n")
+
+
+def test_a_zero_of_a_database():
+    assert heard(saved(table([[cell or "0E-8" for cell in row] for row in MARKS]))) == (FAMILY, [])
+
+
+def test_the_short_header_of_r_with_a_separator_at_the_end():
+    Path("a.csv").write_text("set,item,note,\n1,A,x,u,\n2,B,x,,\n")
+    assert heard("a.csv", pairs="set,item") == ({"A": {"x"}, "B": {"x"}}, [])
+
+
+@pytest.mark.parametrize(
+    ("seconds", "is_doubtful"),
+    [("TP53 TP53 ATM", True), ("KEGG KEGG BIOCARTA", False), ("M589 M590 M12", False)],
+)
+def test_a_description_or_a_gene(seconds, is_doubtful):
+    rows = zip("ABC", seconds.split(), ["MYC", "KRAS", "MYC"], strict=True)
+    assert ("--format rows" in str(heard(saved(rows, "a.gmt"))[1])) == is_doubtful
+
+
+def test_numbered_rows_keep_their_names_if_a_usual_mark_is_given():
+    path = saved([["plot", "ant", "bee"], [1, 5, 0], [2, 7, 4]])
+    assert heard(path, present="1,*")[0] == {"1": {"ant"}, "2": {"ant", "bee"}}
+
+
 def test_subtotals():
     header, *rows = table(COUNTS)
     first, second = ["Subtotal A", 2, 4, 1, 4], ["Subtotal B", 2, 1, 7, 10]
@@ -211,7 +271,17 @@ def test_names_that_are_the_same_number(names):
 
 
 @pytest.mark.parametrize(
-    "date", [datetime(2024, 3, 1), "1-Mar", "Sep-02", "01. Mrz", "2024-03-01", "3/1/2024"]
+    "date",
+    [
+        datetime(2024, 3, 1),
+        "1-Mar",
+        "Sep-02",
+        "01. Mrz",
+        "2024-03-01",
+        "3/1/2024",
+        "1 March 2024",
+        45352,
+    ],
 )
 def test_a_date_among_names(date):
     rows = [["target", "element"], ["s1", "TP53"], ["s1", date], ["s2", "TP53"]]

@@ -18,7 +18,8 @@ from .cells import Row, is_word, most
 from .long_table import zeros_in
 from .matrix import first_count
 from .members import list_separator
-from .states import MISSING, States, is_number, option
+from .states import MISSING, States, as_number, is_number, option
+from .trimming import row_label
 
 _SAMPLE = 5000  # rows
 _FEW_CODES = 5  # more different states than this are data, and no one would list them in an option
@@ -72,6 +73,8 @@ def remedies(rows: list[Row], states: States) -> Iterator[Remedy]:
     if _holds_lists(body, columns, is_even):
         yield from _as_lists(rows)
         return
+    if has_header and is_even:
+        yield from _without_totals(rows[:_SAMPLE], columns, states)
     # A column with a 0 holds counts or states, and so names neither targets nor elements.
     keys = [column for column in columns if column.is_mostly_odd and "0" not in column.cells]
     is_long = is_even and len(keys) >= max(2, len(columns) / 2)
@@ -124,6 +127,23 @@ def _as_lists(rows: list[Row]) -> Iterator[Remedy]:
     if all(seen[row[0].text] == 1 for row in rows[:_SAMPLE]):
         yield Remedy("If a row has a target's name and then its members", {"format": "rows"})
     yield Remedy("If a row lists a target's members", {"format": "baskets"})
+
+
+def _without_totals(rows: list[Row], columns: list[_Column], states: States) -> Iterator[Remedy]:
+    """A total is refused if it has no name, or if it counts marks."""
+    header, *body = rows
+    nameless = [str(cell.column) for cell in header[1:] if not cell.text]
+    nameless += [row_label(row[0]) for row in body if not row[0].text]
+    if 0 < len(nameless) <= 2 and columns[0].is_mostly_odd:
+        yield Remedy("If what has no name is a total or a note", {"drop": nameless})
+    odd = [row for row in body if not all(states.is_mark(cell.text) for cell in row[1:])]
+    if len(odd) == 1 and odd[0][0].text:
+        [total] = odd
+        others = (row[1:] for row in body if row is not total)
+        cells = zip(*others, strict=True)
+        counts = [sum(bool(states.meaning(cell.text)) for cell in column) for column in cells]
+        if counts == [as_number(cell.text) for cell in total[1:]]:
+            yield Remedy(f"If line {total[0].line} is a total", {"drop": [row_label(total[0])]})
 
 
 def _as_pairs(columns: list[_Column], keys: list[_Column]) -> Iterator[Remedy]:

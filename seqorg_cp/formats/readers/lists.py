@@ -1,11 +1,14 @@
 """Tables that list the members of each target: in a row, in a column, or as GMT gene sets."""
 
+import re
 from collections import defaultdict
 from itertools import chain
 
 from ...problem.errors import InputError, warn
 from .cells import Cell, Row, as_row, distinct_names, is_heading, shape
 from .states import MISSING, Groups, States
+
+_SYMBOL = re.compile("[A-Z][A-Z0-9]{2,7}")
 
 
 def parse_baskets(rows: list[Row], states: States) -> Groups:
@@ -60,7 +63,7 @@ def parse_gmt(text: str) -> Groups:
 
 
 def _member_as_description(rows: list[Row]) -> Cell | None:
-    """Return a description that other lines list, or that is numbered as their members are."""
+    """Return a description that other lines list, or that is spelt as members are."""
     members = {cell.text for row in rows for cell in row[2:]}
     doubtful = [
         description
@@ -70,8 +73,15 @@ def _member_as_description(rows: list[Row]) -> Cell | None:
     ]
     listed = next((cell for cell in doubtful if cell.text in members), None)
     shapes = {shape(text) for text in members if not text.isdecimal()}
-    are_alike = len(doubtful) == len(rows) and all(shape(cell.text) in shapes for cell in doubtful)
-    return listed or (doubtful[0] if are_alike else None)
+    texts = {cell.text for cell in doubtful}
+    are_alike = set(map(shape, texts)) <= shapes or _are_gene_symbols(texts)
+    return listed or (doubtful[0] if are_alike and len(doubtful) == len(rows) > 0 else None)
+
+
+def _are_gene_symbols(texts: set[str]) -> bool:
+    """Unlike sources such as KEGG, some have digits, and unlike ids, they have several shapes."""
+    has_digits = not all(map(str.isalpha, texts))
+    return has_digits and all(map(_SYMBOL.fullmatch, texts)) and len(set(map(shape, texts))) > 1
 
 
 def _without_repeats(rows: list[Row]) -> list[Row]:

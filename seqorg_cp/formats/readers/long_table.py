@@ -75,7 +75,8 @@ def parse_long_table(
     if not sample:
         raise InputError("has a header and no rows")
     rows_are_longer = all(len(row) == len(header) + 1 for row in sample)
-    if header and rows_are_longer and any(row[-1] for row in sample):
+    last_headed = max((place for place, text in enumerate(header) if text), default=0)
+    if header and rows_are_longer and any(row[last_headed + 1] or row[-1] for row in sample):
         header = ["", *header]  # R gives the names of the rows no heading
     [(usual_width, _)] = Counter(map(len, sample)).most_common(1)
     width = len(header) or usual_width

@@ -128,6 +128,7 @@ def first_count(texts: Sequence[str], states: States) -> str:
     if not all(is_number(text) or states.is_mark(text) for text in texts):
         return ""
     numbers = [text.replace(",", ".") for text in texts if is_number(text)]
+    numbers = [text for text in numbers if not BINARY.fullmatch(text)]
     given = [text for text in numbers if states.given.get(text)]
     return next(iter(given or [text for text in numbers if not states.is_mark(text)]), "")
 

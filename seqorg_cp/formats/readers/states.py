@@ -12,7 +12,7 @@ Groups = dict[str, list[str]]
 
 _POINT_ZERO = r"([.,]0*)?(e[-+]?0+)?"
 _YES = re.compile(rf"1{_POINT_ZERO}|x|y|yes|t|true|\+|✓|✔|wahr|vrai|истина", re.IGNORECASE)
-_NO = re.compile(rf"|0{_POINT_ZERO}|n|no|f|false|-|falsch|faux|ложь", re.IGNORECASE)
+_NO = re.compile(rf"|0{_POINT_ZERO}|0([.,]0*)?e-\d+|n|no|f|false|-|falsch|faux|ложь", re.IGNORECASE)
 _LETTER_CODE = re.compile("[a-mo-wyz]", re.IGNORECASE)  # N and X often stand for "unknown"
 
 MISSING = re.compile(r"NA|#?N/A|n/a|NaN|nan|NULL|null|None|NONE|<NA>|[-?.]")

@@ -33,11 +33,16 @@ _MEASURES = re.compile(
 _QUALIFIERS = re.compile(r"site|sample|plot|station|start|end|min|max|of|in|deg|dd|asl|[ck]?m|ft|.")
 _WORD = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|\d+|[^\W_]+")  # also in camel case
 
+_THOUSANDS = re.compile(r"[1-9]\d{0,2}(,\d{3})+")
+
+_MOST_DECIMALS = 15
+_FLOAT_ERROR = 1e-12  # relative
 _ROUNDS = 4  # a stray may hide another: a year spoils the sums, and a total the range of the rest
 _CHANCE_BITS = 5  # sums that agree in fewer binary digits often do so by chance in a small table
 _ROUNDING_SHARE = 0.03  # of a total at most, as 33 + 33 + 33 is of 100
 _FAR_LARGER = 50  # than every other cell. Real abundances leave no such gap below a dominant one.
 _SMALL_COUNT = 10  # a few cells may all lie below it by chance, so the gap starts no lower
+_FEW_CELLS = 5  # fewer do not show what the rest are like
 _NARROW = 1.05  # largest over smallest, as of years. Counts vary more.
 _MOST_FULL = 30  # lines without absences. More are no strays, but such as genes in every sample.
 _MOST_PADDING = 10**7  # cells that short rows leave out
@@ -49,7 +54,7 @@ class _Lines(NamedTuple):
 
     numbers: Numbers  # a mark is 0 or 1. Other text, and a blank among zeros, is nan.
     present: Mask
-    decimals: Numbers
+    decimals: NDArray[np.int8]
     is_word: Mask
 
     def part(self, rows: Mask, columns: Mask) -> "_Lines":
@@ -122,15 +127,18 @@ def _parsed(body: list[Row], places: list[int], texts: set[str], states: States)
     for at, row in enumerate(body):
         coded = [codes[row[place].text] for place in places if place < len(row)]
         cells[at, : len(coded)] = coded
-    numbers = np.array([_number(text, states) for text in distinct])
+    has_thousands = all(_THOUSANDS.fullmatch(text) for text in distinct if "," in text)
+    plain = [text.replace(",", "") for text in distinct] if has_thousands else distinct
+    numbers = np.array([_number(text, states) for text in plain])
     is_absent = np.array([states.meaning(text) is False for text in distinct]) | (numbers == 0)
     is_missing = np.array([bool(MISSING.fullmatch(text)) for text in distinct])
     if (numbers[1:] == 0).any():
         numbers[0] = np.nan
     present = ~is_absent & ~is_missing
-    fractions = (re.search(r"[.,](\d*[1-9])", text) for text in distinct)
-    decimals = np.array([float(len(each[1]) if each else 0) for each in fractions])
-    has_letters = np.array([any(map(str.isalpha, text)) for text in distinct])
+    decimals = np.zeros(len(distinct), np.int8)
+    for digits in range(_MOST_DECIMALS):
+        decimals += abs(numbers.round(digits) - numbers) > _FLOAT_ERROR * abs(numbers)
+    has_letters = np.array([text.upper() != text.lower() for text in distinct])
     is_word = present & np.isnan(numbers) & has_letters
     return _Lines(numbers[cells], present[cells], decimals[cells], is_word[cells])
 
@@ -179,18 +187,20 @@ def _totals(lines: _Lines, names: Sequence[str]) -> Mask:
     is_among_marks = passes_one & (passes_one.sum() == 1) & ~lines.decimals.any()
     is_likely = is_named | (is_among_marks & (is_told.sum(axis=1) > 2))
     is_subtotal = is_named & passes_one & _covers_a_neighbour(lines.amounts)
-    return (bits >= _CHANCE_BITS) | (is_likely & (bits > 0)) | is_subtotal
+    is_bare_name = is_named & ~lines.present.any(axis=1)  # its sums were in dropped columns
+    return (bits >= _CHANCE_BITS) | (is_likely & (bits > 0)) | is_subtotal | is_bare_name
 
 
 def _bits_as_sum(lines: _Lines, stated: Numbers, terms: Numbers, is_told: Mask) -> Numbers:
     """Return by line in how many binary digits it equals the others' sum, or 0 if it does not."""
     amounts = lines.amounts
     error = abs(stated - (amounts.sum(axis=0) - amounts))
-    unit = 10 ** -lines.decimals.max()
-    own_unit = 10 ** -lines.decimals.max(axis=1, keepdims=True)
+    unit = 10.0 ** -int(lines.decimals.max())
+    own_unit = 10.0 ** -lines.decimals.max(axis=1, keepdims=True)
     most_error = np.maximum(_ROUNDING_SHARE * stated, unit if unit < 1 else 0)
+    most_error = np.maximum(most_error, np.where(own_unit < 1, own_unit / 2, 0))
     rounding = np.minimum((terms * unit + own_unit) / 2, most_error)
-    agrees = (error <= rounding) | np.isclose(error, rounding)
+    agrees = error <= rounding + _FLOAT_ERROR * abs(stated)
     digits = np.log2(1 + abs(stated) / (unit + 2 * error))
     # Where one line alone is present, the sum is a mere copy, and so says little.
     bits = np.where(terms > 1, digits, terms).sum(axis=1, where=is_told)
@@ -237,11 +247,12 @@ def _unlike_the_rest(lines: _Lines, names: Sequence[str]) -> Mask:
     if not lines.is_word[is_rest].any() and 2 * lines.is_word.any(axis=1).sum() < len(names):
         is_stray |= is_full & (lines.is_word == lines.present).all(axis=1)
     is_odd = ((amounts % 1 != 0) | (amounts < 0)).sum(axis=1)
-    if not is_odd[is_rest].any():  # the rest are counts
+    if rest.size >= _FEW_CELLS and not is_odd[is_rest].any():  # the rest are counts
         is_stray |= is_full & (2 * is_odd > amounts.shape[1])
-    # Among many short lines, some run evenly by chance. A cell does so about one time in eight.
+    # Among many short lines, some count up by chance: a small count one time in eight.
     steps = np.diff(amounts, axis=1)
-    bits = 3 * ((steps == 1) & (amounts[:, :-1] > 0)).sum(axis=1) - np.log2(len(names))
+    odds = np.where(amounts[:, :-1] > 0, np.maximum(8, amounts[:, :-1] / 4), 1)
+    bits = np.log2(odds).sum(axis=1) - np.log2(len(names))
     is_stray |= (steps == 1).all(axis=1) & (bits > _CHANCE_BITS)
     return is_stray | _out_of_range(lines, is_full & ~is_stray, rest)
 
@@ -260,7 +271,7 @@ def _out_of_range(lines: _Lines, is_doubtful: Mask, rest: Numbers) -> Mask:
     if amounts.shape[1] > 2 and np.median(rest) < 1000:
         is_stray |= is_doubtful & may_be_years & (amounts % 1 == 0).all(axis=1)
     are_counts = rest.max() > 1 and not (rest % 1).any()
-    reach = max(rest.max(), _SMALL_COUNT if are_counts or rest.size < _SMALL_COUNT else 0)
+    reach = max(rest.max(), _SMALL_COUNT if are_counts or rest.size < _FEW_CELLS else 0)
     for at in sorted(np.flatnonzero(is_doubtful & ~is_stray), key=least.__getitem__):
         if least[at] >= _FAR_LARGER * reach > 0:
             is_stray[at] = True
