@@ -248,6 +248,13 @@ def test_a_row_to_drop_must_be_there():
         read(path, drop="s1")
 
 
+def test_counts_without_names_and_with_a_blank():
+    path = saved([["jug", "bowl", "lamp"], [12, 3, ""], ["", 4, 8], [64, 5, 2]])
+    with pytest.raises(InputError, match=r"no name\. If all columns hold counts.* --present 12"):
+        read(path, present="*")
+    assert heard(path, present="*,12")[0]["f2"] == {"bowl", "lamp"}
+
+
 def test_counts_without_names_that_repeat():
     path = saved([["jug", "bowl", "lamp"], [12, 3, 0], [12, 0, 8], [64, 5, 2]])
     with pytest.raises(InputError, match=r"hold counts, give --present '\*' --present 12\."):

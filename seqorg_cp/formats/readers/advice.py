@@ -134,7 +134,7 @@ def _without_totals(rows: list[Row], columns: list[_Column], states: States) -> 
     header, *body = rows
     nameless = [str(cell.column) for cell in header[1:] if not cell.text]
     nameless += [row_label(row[0]) for row in body if not row[0].text]
-    if 0 < len(nameless) <= 2 and columns[0].is_mostly_odd:
+    if 0 < len(nameless) <= 2 and columns[0].words:
         yield Remedy("If what has no name is a total or a note", {"drop": nameless})
     odd = [row for row in body if not all(states.is_mark(cell.text) for cell in row[1:])]
     if len(odd) == 1 and odd[0][0].text:
@@ -189,7 +189,8 @@ def _as_matrix(columns: list[_Column], states: States) -> Iterator[Remedy]:
     names = _names_column(columns)
     names_repeat = names is not None and names.distinct < len(names.cells)
     drop = [names.label] if names and names_repeat else []
-    count = first_count(columns[0].cells, states) if names is columns[0] and names_repeat else ""
+    are_no_names = names is columns[0] and (names_repeat or "" in columns[0].cells)
+    count = first_count(columns[0].cells, states) if are_no_names else ""
     columns = [column for column in columns if column is not names]
     odd_columns = [column for column in columns if column.odd]
     values = sorted(_odd_values(odd_columns))
