@@ -103,7 +103,7 @@ def _names_column(header: Row | None, body: list[Row], states: States) -> int | 
     others = {cell.text for row in body for cell in row[1:]}
     count = first_count(firsts, states) if states.takes_any else ""
     if not states.given.get(count) and not _are_cells(firsts, others, states):
-        if count and all_differ(firsts):
+        if count and all(firsts) and all_differ(firsts):
             advice = f"If it holds counts, name one: give {option('present', f'*,{count}')}"
             warn(f"the first column is read as names. {advice}")
         return 0
