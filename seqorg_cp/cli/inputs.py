@@ -30,7 +30,17 @@ def given(args: Namespace, *names: str) -> dict[str, Any]:
 
 
 def instance_of(args: Namespace) -> Instance:
-    keys = ("format", "transpose", "drop", "weights", "encoding", "pairs", "split", "sheet")
+    keys = (
+        "format",
+        "transpose",
+        "drop",
+        "weights",
+        "encoding",
+        "pairs",
+        "split",
+        "sheet",
+        "unnamed",
+    )
     states: Any = {key: ",".join(each) for key, each in given(args, "present", "absent").items()}
     instance = read(args.file, **given(args, *keys), **states)
     overrides = given(args, "beta", "first")

@@ -39,6 +39,7 @@ class Options(NamedTuple):
     dropped: list[Any]
     pairs: list[str]
     split: str | None
+    unnamed: bool
 
     def check(self, layout: str) -> None:
         """Refuse an option that would do nothing."""
@@ -55,6 +56,10 @@ class Options(NamedTuple):
             require(["pairs", "csv", "tsv", "xlsx"], "only pairs have a cell to split")
         if self.transpose:
             require(_MATRICES, "only a table can be transposed")
+        if self.unnamed:
+            require(_MATRICES, "only a matrix takes --unnamed")
+            if self.split:
+                raise InputError("--unnamed is for a matrix, and --split for pairs: give only one")
         if any(are_present):
             require([*_MATRICES, *_SEQUENCES], "only a matrix has states to map")
         if not all(are_present):
@@ -103,8 +108,8 @@ def _from_rows(rows: list[Row], layout: str, options: Options) -> Instance:
         return _instance(_LISTS[layout](rows, options.states))
     rows = without_dropped(table_proper(rows), options.dropped)
     try:
-        if layout == "matrix":
-            return _instance(parse_matrix(rows, options.states, options.transpose))
+        if layout == "matrix" or options.unnamed:
+            return _instance(parse_matrix(rows, options.states, options.transpose, options.unnamed))
         return _instance(parse_table(rows, options.states, options.transpose, options.split))
     except InputError as error:
         refusal = RefusedTable(error)

@@ -57,6 +57,7 @@ def read(
     pairs: str | Iterable[str | int] | None = None,
     split: str | None = None,
     sheet: str | int | None = None,
+    unnamed: bool = False,
 ) -> Instance:
     """Return the instance in a file, or on standard input for "-". A doubtful file is refused.
 
@@ -75,6 +76,7 @@ def read(
             header or by number from 1.
         split: the element's cell holds a list, with this between the names.
         sheet: of a workbook, by name or by number from 1. By default the first that is visible.
+        unnamed: the matrix has no column of names, though its first may look like one.
     """
     if format is not None and format not in FORMATS:
         raise unknown("format", format, FORMATS)
@@ -82,7 +84,7 @@ def read(
     if split is not None and not (isinstance(split, str) and split):
         raise wrong("the separator to split at", "one or more characters", split)
     states = States(present, absent)
-    options = Options(format, transpose, states, dropped, _two_columns(pairs), split)
+    options = Options(format, transpose, states, dropped, _two_columns(pairs), split, unnamed)
     with located("standard input" if str(path) == "-" else path), collector_paused():
         extension = extension_of(str(path))
         if extension in _OTHER_WORKBOOKS:
@@ -147,6 +149,7 @@ def _tried(
             dropped=given.dropped + more.get("drop", []),
             pairs=_two_columns(more.get("pairs")),
             split=more.get("split") or given.split,
+            unnamed=more.get("unnamed") or given.unnamed,
         )
         try:
             with warnings.catch_warnings(action="ignore"):

@@ -80,7 +80,7 @@ def assert_advice_gives_the_family(rows, name="a.csv"):
         ("year_columns.csv", "--drop region --present *", "--drop from --drop to", (3, 3), 3),
         ("no_description.gmt", "", "--format rows", (3, 5), 5),
         ("same_name.gmt", "", "--format baskets --drop 1-2", (3, 4), 3),
-        ("counts_no_names.csv", "--present *", "--present '*,137'", (3, 3), 3),
+        ("counts_no_names.csv", "--present *", "--unnamed", (3, 3), 3),
         ("sets.gmt.txt", "", "", (3, 4), 3),
         ("hash_header.tsv", "", "", (3, 3), 3),
     ],
@@ -250,17 +250,22 @@ def test_a_row_to_drop_must_be_there():
 
 def test_counts_without_names_and_with_a_blank():
     path = saved([["jug", "bowl", "lamp"], [12, 3, ""], ["", 4, 8], [64, 5, 2]])
-    with pytest.raises(InputError, match=r"no name\. If all columns hold counts.* --present 12"):
+    with pytest.raises(InputError, match=r"no name\. If all columns hold counts.* --unnamed"):
         read(path, present="*")
-    assert heard(path, present="*,12")[0]["f2"] == {"bowl", "lamp"}
+    assert heard(path, present="*", unnamed=True)[0]["f2"] == {"bowl", "lamp"}
 
 
 def test_counts_without_names_that_repeat():
     path = saved([["jug", "bowl", "lamp"], [12, 3, 0], [12, 0, 8], [64, 5, 2]])
-    with pytest.raises(InputError, match=r"hold counts, give --present '\*' --present 12\."):
+    with pytest.raises(InputError, match=r"hold counts, give --present '\*' --unnamed\."):
         read(path, present="*")
     family = {"f1": {"jug", "bowl"}, "f2": {"jug", "lamp"}, "f3": {"jug", "bowl", "lamp"}}
-    assert heard(path, present="*,12") == (family, [])
+    assert heard(path, present="*", unnamed=True) == (family, [])
+
+
+def test_numbers_stay_names_whatever_is_given_as_present():
+    path = saved([["site", "bowl", "lamp"], [2, 3, 0], [12, 0, 2], [64, 5, 2]])
+    assert list(heard(path, present="*,2")[0]) == ["2", "12", "64"]
 
 
 @pytest.mark.parametrize("names", [("13", "13.0"), ("007", "7"), ("1000", "1e3"), ("1.5", "1.50")])

@@ -16,7 +16,7 @@ from ...problem.errors import InputError
 from ..abridging import abridged
 from .cells import Row, is_word, most
 from .long_table import zeros_in
-from .matrix import first_count
+from .matrix import may_be_counts
 from .members import list_separator
 from .states import MISSING, States, as_number, is_number, option
 from .trimming import row_label
@@ -58,6 +58,9 @@ class _Column(NamedTuple):
 def as_flags(options: dict[str, Any]) -> str:
     flags = []
     for name, given in options.items():
+        if given is True:
+            flags.append(f"--{name}")
+            continue
         values = [given] if isinstance(given, str) else given
         flags += [option(name, value) for value in values if value]
     return " ".join(flags)
@@ -190,7 +193,7 @@ def _as_matrix(columns: list[_Column], states: States) -> Iterator[Remedy]:
     names_repeat = names is not None and names.distinct < len(names.cells)
     drop = [names.label] if names and names_repeat else []
     are_no_names = names is columns[0] and (names_repeat or "" in columns[0].cells)
-    count = first_count(columns[0].cells, states) if are_no_names else ""
+    starts_with_counts = are_no_names and may_be_counts(columns[0].cells, states)
     columns = [column for column in columns if column is not names]
     odd_columns = [column for column in columns if column.odd]
     values = sorted(_odd_values(odd_columns))
@@ -211,8 +214,8 @@ def _as_matrix(columns: list[_Column], states: States) -> Iterator[Remedy]:
 
     is_nearly_binary = not codes and 4 * len(foreign) < len(columns)
     if (len(counts) > 1 and not is_nearly_binary) or is_mostly_odd:
-        if count:
-            yield Remedy("If all columns hold counts", {"present": ["*", count]})
+        if starts_with_counts:
+            yield Remedy("If all columns hold counts", {"present": ["*"], "unnamed": True})
         describing = _up_to_the_counted(columns, states)
         without_digits = [each for each in foreign if not any(map(str.isdigit, "".join(each.odd)))]
         if not describing and len(without_digits) < len(odd_columns):

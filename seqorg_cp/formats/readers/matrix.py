@@ -7,20 +7,20 @@ from collections.abc import Sequence
 
 from ...problem.errors import InputError, warn
 from .cells import Row, all_differ, are_words, distinct_names, is_heading, most, shape
-from .states import BINARY, Groups, States, is_number, option
+from .states import BINARY, Groups, States, is_number
 from .strays import warn_of_strays
 
 _PREFIX = {"target": "f", "element": "a"}
 
 
-def parse_matrix(rows: list[Row], states: States, transpose: bool) -> Groups:
+def parse_matrix(rows: list[Row], states: States, transpose: bool, unnamed: bool) -> Groups:
     row_kind, column_kind = ("element", "target") if transpose else ("target", "element")
     header = rows[0] if _has_header(rows, states) else None
     body = rows[1:] if header else rows
     if not body:
         raise InputError("has a header and no rows")
     width = len(header) if header else max(map(len, rows))
-    names_at = _names_column(header, body, states)
+    names_at = None if unnamed else _names_column(header, body, states)
     places = [place for place in range(width) if place != names_at]
     if header:
         column_names = distinct_names((header[place] for place in places), column_kind)
@@ -101,11 +101,10 @@ def _names_column(header: Row | None, body: list[Row], states: States) -> int | 
         return 0
     firsts = [row[0].text for row in body]
     others = {cell.text for row in body for cell in row[1:]}
-    count = first_count(firsts, states) if states.takes_any else ""
-    if not states.given.get(count) and not _are_cells(firsts, others, states):
-        if count and all(firsts) and all_differ(firsts):
-            advice = f"If it holds counts, name one: give {option('present', f'*,{count}')}"
-            warn(f"the first column is read as names. {advice}")
+    if not _are_cells(firsts, others, states):
+        are_names = all(firsts) and all_differ(firsts)  # or else they are refused
+        if states.takes_any and are_names and may_be_counts(firsts, states):
+            warn("the first column is read as names. If it holds counts, give --unnamed")
         return 0
     named = []
     for place, column in enumerate(zip(*body, strict=False)):
@@ -123,14 +122,9 @@ def _names_column(header: Row | None, body: list[Row], states: States) -> int | 
     return None
 
 
-def first_count(texts: Sequence[str], states: States) -> str:
-    """If the texts may be counts, return one by which `--present` can say that they are."""
-    if not all(is_number(text) or states.is_mark(text) for text in texts):
-        return ""
-    numbers = [text.replace(",", ".") for text in texts if is_number(text)]
-    numbers = [text for text in numbers if not BINARY.fullmatch(text)]
-    given = [text for text in numbers if states.given.get(text)]
-    return next(iter(given or [text for text in numbers if not states.is_mark(text)]), "")
+def may_be_counts(texts: Sequence[str], states: States) -> bool:
+    others = [text for text in texts if not states.is_mark(text)]
+    return bool(others) and all(map(is_number, others))
 
 
 def _are_cells(firsts: list[str], others: set[str], states: States) -> bool:

@@ -95,7 +95,7 @@ class States:
             is_plain = _LETTER_CODE.fullmatch(state) or BINARY.fullmatch(state) or state == "*"
             if not count:
                 warn(f'no cell holds "{state}", which is given as {word}')
-            elif not is_plain and not (is_present and self.takes_any and is_number(state)):
+            elif not is_plain:
                 free = _LEFT_FREE if state == "?" else ""
                 warn(f"{_cells(count, state)}, and read as {word}{free}")
 

@@ -22,7 +22,7 @@ def parse_table(rows: list[Row], states: States, transpose: bool, split: str | N
         raise InputError(f"has {width} columns, so --split needs --pairs TARGET,ELEMENT")
     if split or (width == 2 and not states.takes_any and not _is_narrow_matrix(rows, states)):
         return _pairs(rows, states, transpose, split)
-    return parse_matrix(rows, states, transpose)
+    return parse_matrix(rows, states, transpose, unnamed=False)
 
 
 def _without_index(rows: list[Row], states: States) -> list[Row]:

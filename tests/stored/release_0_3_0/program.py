@@ -149,6 +149,12 @@ def commands():
     assert sorted(map(len, read("worst.json").targets)) == [1, 2]
 
 
+def tables():
+    Path("counts.csv").write_text("jug,bowl\n12,3\n7,0\n19,3\n")
+    family = read("counts.csv", present="*", unnamed=True, drop="row:4")
+    assert family.groups == {"f1": {"jug", "bowl"}, "f2": {"jug"}}
+
+
 if __name__ == "__main__":
     certificates()
     models_and_pictures()
@@ -157,4 +163,5 @@ if __name__ == "__main__":
     candidates()
     worst_cases()
     commands()
+    tables()
     print("ran to its end")
