@@ -8,7 +8,6 @@ from collections.abc import Sequence
 from ...problem.errors import InputError, warn
 from .cells import Row, all_differ, are_words, distinct_names, is_heading, most, shape
 from .states import BINARY, Groups, States, is_number
-from .strays import warn_of_strays
 
 _PREFIX = {"target": "f", "element": "a"}
 
@@ -49,6 +48,9 @@ def parse_matrix(rows: list[Row], states: States, transpose: bool, unnamed: bool
             if is_present:
                 target, element = (column_name, row_name) if transpose else (row_name, column_name)
                 groups[target].append(element)
+
+    from .strays import warn_of_strays  # loads numpy, which other formats need not wait for
+
     warn_of_strays(body, places, header, names_at, states)
     return groups
 
