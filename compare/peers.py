@@ -13,10 +13,6 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import coo_array
 
 from seqorg_cp import Instance, NormalizedDP
-from seqorg_cp.solvers.clock import Clock
-from seqorg_cp.solvers.cpsat.subsets import SubsetGraph
-from seqorg_cp.solvers.steiner.intersections import intersection_graph
-from seqorg_cp.solvers.steiner.reductions import contract_private_vertices
 
 PHYLIP = shutil.which("phylip")
 _OPTIMAL = 0  # of scipy's statuses
@@ -38,6 +34,12 @@ def highs_under_additions(
     family: Instance, limit: int, seconds: float
 ) -> tuple[bool, int | None, float]:
     """The same with a row per element, on the graph that `cpsat` has: the intersections, or H."""
+    # Imported here, as a cold run of another benchmark must not find compiled code loaded.
+    from seqorg_cp.solvers.clock import Clock
+    from seqorg_cp.solvers.cpsat.subsets import SubsetGraph
+    from seqorg_cp.solvers.steiner.intersections import intersection_graph
+    from seqorg_cp.solvers.steiner.reductions import contract_private_vertices
+
     if family.intersections_apply:
         graph = intersection_graph(family, Clock())
         dag = contract_private_vertices(graph.dag)
