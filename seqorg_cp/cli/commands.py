@@ -2,47 +2,37 @@
 
 import sys
 from argparse import Namespace
-from pathlib import Path
-from typing import Any, NamedTuple
+from functools import partial
+from typing import Any
 
 import seqorg_cp as api
 
 from ..formats.json_file import dumps
 from ..formats.reading import read_result
-from ..formats.writing import MODEL_EXTENSIONS, RESULT_EXTENSIONS, SWEEP_EXTENSIONS, TREE_WRITERS
+from ..formats.writing import MODEL_EXTENSIONS, RESULT_EXTENSIONS, SWEEP_EXTENSIONS
 from ..portfolio.moving_limit import moving_limit
 from ..portfolio.sweep import whole_front
-from ..problem.errors import InputError, InvalidOrganization, located, warn
+from ..problem.errors import InvalidOrganization, located, warn
 from ..problem.numbers import Number, differ, show
 from ..problem.parsing.fields import as_number
 from ..problem.verifier import unchecked_rules
-from ..saving import check_output, save
+from ..saving import check_distinct, check_output
 from ..views.solution import instance_text, result_text, sweep_text
 from . import inputs
 from .exit_codes import BY_STATUS, FAILED, INFEASIBLE, SUCCEEDED, UNPROVEN
+from .output import PICTURE_EXTENSIONS, Output, draw
 from .progress import ProgressLine
 
 _CANDIDATE = ("candidate", "candidate_command", "general")
 _FOR_A_CANDIDATE = (*_CANDIDATE, "candidate_kind", "time_limit")
 
 
-class Output(NamedTuple):
-    code: int
-    content: dict[str, Any]
-    text: str
-
-
 def solve(args: Namespace) -> Output:
-    extensions = {path: check_output(path, RESULT_EXTENSIONS) for path in args.out}
-    certificates = [] if args.certificate is None else [args.certificate]
-    inputs.refuse_overwriting(args, args.out + certificates)
-    if any(
-        Path(one).resolve() == Path(other).resolve() for one in certificates for other in args.out
-    ):
-        raise InputError(f"{args.certificate}: is given for both --out and --certificate")
-    _check_pictures(args.plot, args.plot_graphs)
     instance = inputs.instance_of(args)
     start = None if args.start is None else read_result(args.start)["orders"]
+    extensions = {path: check_output(path, RESULT_EXTENSIONS) for path in args.out}
+    pictures = _checked_pictures(args.plot, args.plot_graphs)
+    check_distinct([*args.out, *pictures, *inputs.given(args, "certificate").values()])
     if args.plot_graphs:
         from ..views.pictures.graph_plot import drawable, plot_both_graphs
 
@@ -60,16 +50,16 @@ def solve(args: Namespace) -> Output:
             start=start,
             progress=None if args.log else line.solving,
         )
-    for path in filter(None, [*extensions, args.plot, args.plot_graphs]):
-        is_picture = path not in extensions
-        needs_a_tree = is_picture or extensions[path] in TREE_WRITERS
-        if needs_a_tree and result.orders is None:
+    writers = dict.fromkeys(extensions, partial(api.write, result))
+    for path in pictures:
+        plot = api.plot_organization if path == args.plot else plot_both_graphs
+        writers[path] = partial(draw, plot, result)
+    if result.orders is None:  # and so the exit code is not 0
+        for path in [path for path in writers if extensions.get(path) != ".json"]:
             warn(f"{path} is not written: there is no organization")
-        elif is_picture:
-            _draw(api.plot_organization if path == args.plot else plot_both_graphs, result, path)
-        else:
-            api.write(result, path)
-    return Output(BY_STATUS[result.status], result.to_dict(), result_text(result))
+            del writers[path]
+    output = Output(BY_STATUS[result.status], result.to_dict(), result_text(result))
+    return output.after_writing(writers)
 
 
 def check(args: Namespace) -> Output:
@@ -137,12 +127,12 @@ def generate(args: Namespace) -> Output:
 
 
 def sweep(args: Namespace) -> Output:
-    for path in args.out:
-        check_output(path, SWEEP_EXTENSIONS)
-    inputs.refuse_overwriting(args, args.out)
-    _check_pictures(args.plot)
     limits = inputs.sweep_limits(args)
     instance = inputs.instance_of(args)
+    for path in args.out:
+        check_output(path, SWEEP_EXTENSIONS)
+    pictures = _checked_pictures(args.plot)
+    check_distinct([*args.out, *pictures])
     cost = inputs.cost_option(args.budget_cost)
     with ProgressLine() as line:
         if limits is None:
@@ -151,37 +141,36 @@ def sweep(args: Namespace) -> Output:
         else:
             options = inputs.given(args, "time_limit", "seed") | {"budget_cost": cost}
             curve = api.sweep(instance, args.kind, limits, **options, progress=line.solving)
-    for path in args.out:
-        api.write(curve, path)
-    if args.plot:
-        _draw(api.plot_sweep, curve, args.plot)
     if curve.complete:
         code = SUCCEEDED if curve.points else INFEASIBLE
     elif limits is not None and all(each.proven for each in curve.points.values()):
         code = SUCCEEDED
     else:
         code = UNPROVEN
-    return Output(code, curve.to_dict(), sweep_text(curve))
+    writers = dict.fromkeys(args.out, partial(api.write, curve))
+    for path in pictures:
+        writers[path] = partial(draw, api.plot_sweep, curve)
+    return Output(code, curve.to_dict(), sweep_text(curve)).after_writing(writers)
 
 
 def worst(args: Namespace) -> Output:
-    if args.out is not None:
-        check_output(args.out, [".json"])
     options = inputs.given(args, "count", "elements", "groups", "first", "seed", "time_limit")
     if args.cost is not None:
         options["cost"] = inputs.cost_option(args.cost)
     measure = inputs.measure_of(args)
+    if args.out is not None:
+        check_output(args.out, [".json"])
     with ProgressLine() as line:
         found = api.find_worst(measure, **options, progress=lambda so_far: line.say(so_far.finding))
     if found.instance is None:  # a conjecture that has survived is not proven
         if args.out:
             warn(f"{args.out} is not written: there is no instance")
         return Output(UNPROVEN, found.to_dict(), str(found))
-    text = str(found)
-    if args.out:
-        api.write(found.instance, args.out)
-        text += f"\nwritten to {args.out}"
-    return Output(FAILED if found.value is True else SUCCEEDED, found.to_dict(), text)
+    output = Output(FAILED if found.value is True else SUCCEEDED, found.to_dict(), str(found))
+    if args.out is None:
+        return output
+    output = output.after_writing({args.out: partial(api.write, found.instance)})
+    return output if output.errors else output._replace(text=f"{found}\nwritten to {args.out}")
 
 
 def _against_stated_cost(stated: Any, cost: Number) -> str | None:
@@ -200,12 +189,8 @@ def _compared(summary: "api.Summary", text: str) -> Output:
     return Output(code, summary.to_dict(), text)
 
 
-def _check_pictures(*paths: str | None) -> None:
-    for path in filter(None, paths):
-        check_output(path, (".png", ".svg", ".pdf"))
-
-
-def _draw(plot: Any, value: object, path: str) -> None:
-    from ..views.pictures.figures import render  # matplotlib is slow to import
-
-    save(path, render(lambda: plot(value), Path(path).suffix.lower()))
+def _checked_pictures(*paths: str | None) -> list[str]:
+    given = [path for path in paths if path is not None]
+    for path in given:
+        check_output(path, PICTURE_EXTENSIONS)
+    return given

@@ -1,7 +1,6 @@
 """From parsed options to the library's arguments."""
 
 import math
-import os
 from argparse import Namespace
 from collections.abc import Callable
 from dataclasses import fields
@@ -157,10 +156,3 @@ def _usual_step(low: Number, high: Number, kind: str) -> Number:
 def _without_noise(limit: Number) -> Number:
     """Return 0.3 for 0.30000000000000004."""
     return limit if isinstance(limit, int) else float(f"{limit:.12g}")
-
-
-def refuse_overwriting(args: Namespace, outputs: list[str]) -> None:
-    inputs = [path for path in (args.file, args.weights) if path and os.path.exists(path)]
-    for output in outputs:
-        if os.path.exists(output) and any(os.path.samefile(output, path) for path in inputs):
-            raise InputError(f"{output}: is an input of this command, and would be overwritten")

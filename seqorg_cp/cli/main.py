@@ -44,10 +44,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     words = sys.argv[1:] if argv is None else list(argv)
     try:
         args = build_parser().parse_args(words or ["--help"])
-        from . import commands  # only now, so that --help answers at once
+        from ..saving import protecting_inputs  # only now, so that --help answers at once
+        from . import commands
 
         # What a user's own code prints must not spoil standard output.
-        with warnings.catch_warnings(), redirect_stdout(sys.stderr):
+        with warnings.catch_warnings(), redirect_stdout(sys.stderr), protecting_inputs():
             warnings.showwarning = lambda message, *_, **__: _say("warning", message)
             output = getattr(commands, args.command)(args)
     except NeedsTimeLimit as refusal:  # its own advice is for Python
@@ -65,10 +66,13 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _fail(REFUSED, error, words)
     except KeyboardInterrupt:
         return _fail(UNPROVEN, "interrupted", words)
+    errors = {"error": "; ".join(output.errors)} if output.errors else {}
     try:
-        _print(json.dumps(output.content) if args.json else output.text)
+        _print(json.dumps(output.content | errors) if args.json else output.text)
     except OSError as error:
-        return _fail(REFUSED, f"cannot write the output: {error.strerror}", [])
+        output = output.with_error(f"cannot write the output: {error.strerror}")
+    for message in output.errors:
+        _say("error", message)
     return output.code
 
 

@@ -3,12 +3,14 @@
 import codecs
 import gzip
 import io
+import os
 import re
 import sys
 import zlib
 from pathlib import Path
 
 from ..problem.errors import InputError, warn
+from ..saving import protect_source_of
 
 MAX_BYTES = 64 * 2**20
 
@@ -43,6 +45,8 @@ def read_bytes(path: str | Path) -> bytes:
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}") from None
     check_size(len(data), "is larger than")
+    if str(path) == "-" or not os.path.isfile(path):
+        protect_source_of(data)
     if data.startswith(_GZIP_START):
         try:
             data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_BYTES + 1)

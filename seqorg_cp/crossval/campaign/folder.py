@@ -126,4 +126,5 @@ class Folder:
         versions |= {name: version(name) for name in _LIBRARIES}
         seen = header["versions"]
         if versions not in seen:
-            save(self.settings_file, dumps(header | {"versions": [*seen, versions]}) + "\n")
+            text = dumps(header | {"versions": [*seen, versions]})
+            save(self.settings_file, text + "\n", is_update=True)
