@@ -126,7 +126,8 @@ def cpsat_parameters(args: Namespace) -> dict[str, Any]:
         name, equals, value = text.partition("=")
         if not equals:
             raise InputError(f'--param needs NAME=VALUE, not "{text}"')
-        parameters[name.strip()] = value
+        if parameters.setdefault(name.strip(), value) not in (value, True):
+            raise InputError(f"--param {name.strip()} is given twice, with two values")
     return parameters
 
 

@@ -194,3 +194,21 @@ def test_the_model_is_written_even_if_the_solve_is_refused(seqorg, name):
     words = ["solve", EXAMPLE_FILE, "--constraint", limit, "--solver", "normalized", "--out", name]
     assert seqorg(*words)[0] == 2
     assert Path(name).read_text().strip().lower().endswith(("endata", "end"))
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "crossval --candidate a.py:f --candidate b.py:f",
+        "crossval --candidate-command true --candidate-command false",
+        "crossval --constraints forbid --constraints require",
+        "crossval --seed 0 --seed 1",
+        "solve a.json --cost unit --cost merged",
+        "solve a.json --plot a.png --plot b.png",
+        "solve a.json --param num_workers=1 --param num_workers=2",
+    ],
+)
+def test_no_option_loses_an_earlier_value(seqorg, words):
+    write(EXAMPLE, "a.json")
+    code, _, message = seqorg(*words.split())
+    assert (code, "is given twice" in message) == (2, True)
