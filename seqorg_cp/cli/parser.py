@@ -21,7 +21,7 @@ class _Once(argparse.Action):
 
     def __call__(self, parser: Any, namespace: Any, value: Any, option: str | None = None) -> None:
         earlier = vars(namespace).setdefault("_given", {}).setdefault(self.dest, value)
-        if earlier != value:
+        if earlier is not value and earlier != value:
             raise argparse.ArgumentError(self, f"is given twice, as {earlier} and as {value}")
         setattr(namespace, self.dest, value)
 
