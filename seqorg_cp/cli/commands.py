@@ -15,7 +15,6 @@ from ..portfolio.sweep import whole_front
 from ..problem.errors import InvalidOrganization, located, warn
 from ..problem.numbers import Number, differ, show
 from ..problem.parsing.fields import as_number
-from ..problem.verifier import unchecked_rules
 from ..saving import check_distinct, check_output
 from ..views.solution import instance_text, result_text, sweep_text
 from . import inputs
@@ -86,14 +85,14 @@ def crossval(args: Namespace) -> Output:
 
 def verify(args: Namespace) -> Output:
     from ..checker import EXIT_CODES  # the other commands start sooner without it
-    from .verifying import read_certificate, verify_certificate
+    from .verifying import is_certificate, read_claim, verify_certificate
 
     instance = inputs.instance_of(args)
-    if certificate := read_certificate(args.result):
+    claimed = read_claim(args.result)
+    if is_certificate(claimed):
         with located(args.result):
-            facts, text = verify_certificate(certificate, instance)
+            facts, text = verify_certificate(claimed, instance)
         return Output(EXIT_CODES[facts["status"]], facts, text)
-    claimed = read_result(args.result)
     cost = None
     try:
         with located(args.result):
@@ -105,11 +104,7 @@ def verify(args: Namespace) -> Output:
     if reason:
         return Output(FAILED, content, f"{instance_text(instance)}\ninvalid: {reason}")
 
-    verdict = f"valid: cost {show(cost)}"
-    if unchecked := unchecked_rules(instance):
-        content["unchecked"] = unchecked
-        verdict += "; not checked: " + ", ".join(f'"{label}"' for label in unchecked)
-    verdict += "\noptimality was not checked"
+    verdict = f"valid: cost {show(cost)}\noptimality was not checked"
     if args.json and claimed.get("status") == "optimal":  # programs compare the whole JSON
         warn(f"{args.result} claims to be optimal, and optimality was not checked")
     return Output(SUCCEEDED, content, f"{instance_text(instance)}\n{verdict}")

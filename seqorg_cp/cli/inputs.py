@@ -49,20 +49,26 @@ def instance_of(args: Namespace) -> Instance:
     added = [_constraint(text, instance) for text in args.constraint] + rules_of(args)
     if added:
         instance = instance.replace(constraints=[*instance.constraints, *added])
-    if _ignores_weights(args, instance):
-        advice = "--cost element, merged or smaller"
-        warn(f"the {instance.cost.kind} cost uses no weights: try {advice}")
+    _check_weights_are_used(args, instance)
     return instance
 
 
-def _ignores_weights(args: Namespace, instance: Instance) -> bool:
-    """Tell whether the user has given weights that nothing reads, and may not know it."""
-    if args.model or getattr(args, "budget_cost", None):  # these may read them
-        return False
-    if any(cost.uses_weights for cost in instance.costs):
-        return False
-    has_weights = any(weight != 1 for weight in instance.weights.values())
-    return bool(args.weights) or (has_weights and not args.cost)
+def _check_weights_are_used(args: Namespace, instance: Instance) -> None:
+    costs = instance.costs
+    if second_cost := cost_option(getattr(args, "budget_cost", None)):
+        with located("--budget-cost"):
+            costs = [*costs, instance.replace(cost=second_cost).cost]
+    is_for_a_rule = args.cost and instance.rules  # its encoding may read them
+    if is_for_a_rule or any(cost.uses_weights for cost in costs):
+        return
+    if args.weights:
+        way_on = f", or --cost {instance.cost.kind} if only a rule does" if instance.rules else ""
+        raise InputError(
+            f"the {instance.cost.kind} cost does not use --weights. Give a --cost that does: "
+            f"element, merged or smaller{way_on}"
+        )
+    if not args.cost and any(weight != 1 for weight in instance.weights.values()):
+        warn(f"the file's own cost, {instance.cost.kind}, does not use its weights")
 
 
 def rules_of(args: Namespace) -> list[Any]:

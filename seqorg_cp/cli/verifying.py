@@ -1,8 +1,10 @@
 """The command `verify`, on a certificate."""
 
+import os
 from typing import Any
 
 from .. import checker
+from ..formats.reading import read_result
 from ..problem.errors import InputError
 from ..problem.instance import Instance
 from ..prover.statement import is_about
@@ -10,16 +12,25 @@ from ..prover.statement import is_about
 _KEYS_OF_A_PROOF = {"nodes", "graph", "scale"}  # a result has none of them
 
 
-def read_certificate(path: str) -> dict[str, Any] | None:
-    """Return None for any other file. If that is unreadable, the reader of results says why."""
-    try:
-        content = checker.load(path)
-    except checker.Malformed as fault:
-        if path.lower().endswith(".gz"):
-            raise InputError(f"{path}: {fault}") from None
-        return None
-    is_certificate = isinstance(content, dict) and not _KEYS_OF_A_PROOF.isdisjoint(content)
-    return content if is_certificate else None
+def read_claim(path: str) -> dict[str, Any]:
+    """Return a result or a certificate. Only the checker's own reader may accept the latter."""
+    if not os.path.isfile(path):  # a pipe can be read only once
+        refusal = "it must be a file, and not a pipe"
+    else:
+        try:
+            content = checker.load(path)
+        except checker.Malformed as fault:
+            refusal = str(fault)
+        else:
+            return content if is_certificate(content) else read_result(path)
+    content = read_result(path)
+    if is_certificate(content):
+        raise InputError(f"{path}: the checker refuses this certificate: {refusal}")
+    return content
+
+
+def is_certificate(content: object) -> bool:
+    return isinstance(content, dict) and not _KEYS_OF_A_PROOF.isdisjoint(content)
 
 
 def verify_certificate(

@@ -212,3 +212,36 @@ def test_no_option_loses_an_earlier_value(seqorg, words):
     write(EXAMPLE, "a.json")
     code, _, message = seqorg(*words.split())
     assert (code, "is given twice" in message) == (2, True)
+
+
+@pytest.mark.parametrize(
+    ("words", "is_refused"),
+    [
+        ("solve a.json", True),
+        ("solve a.json --cost unit", True),
+        ("check a.json --model limit.py", True),
+        ("solve a.json --model rule.py", True),
+        ("sweep a.json budget --budget-cost unit", True),
+        ("sweep a.json budget --budget-cost element", False),
+        ("solve a.json --model rule.py --cost unit", False),
+        ("solve a.json --cost merged", False),
+    ],
+)
+def test_weights_that_nothing_uses_are_refused(seqorg, words, is_refused):
+    write(EXAMPLE, "a.json")
+    Path("w.csv").write_text("a1,2\na2,1\na3,1\na4,1\n")
+    Path("limit.py").write_text("import seqorg_cp as s\nx = s.Limit('x', 9, per_group=bool)")
+    Path("rule.py").write_text("import seqorg_cp as s\nx = s.Rule('x', lambda m: None, bool)")
+    code, _, message = seqorg(*words.split(), "--weights", "w.csv")
+    assert (code, "does not use --weights" in message) == (2 * is_refused, is_refused)
+
+
+@pytest.mark.parametrize("flaw", ["too many brackets", "the end mark of DOS"])
+def test_a_certificate_that_the_checker_refuses_is_no_plain_result(seqorg, monkeypatch, flaw):
+    assert seqorg("solve", EXAMPLE_FILE, "--certificate", "proof.json")[0] == 0
+    if flaw == "too many brackets":
+        monkeypatch.setattr("seqorg_cp.checker.MAX_BRACKETS", 3)
+    else:
+        Path("proof.json").write_bytes(Path("proof.json").read_bytes() + b"\x1a")
+    code, out, message = seqorg("verify", EXAMPLE_FILE, "proof.json")
+    assert (code, out, "the checker refuses this certificate" in message) == (2, "", True)
