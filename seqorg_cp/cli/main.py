@@ -15,6 +15,7 @@ from typing import NoReturn
 
 from ..formats.streams import forgive_closed_streams
 from ..problem.errors import InputError, NeedsTimeLimit, SolverError, is_out_of_threads
+from ..views.text import harmless
 from .exit_codes import FAILED, REFUSED, UNPROVEN
 from .parser import build_parser
 
@@ -68,7 +69,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _fail(UNPROVEN, "interrupted", words)
     errors = {"error": "; ".join(output.errors)} if output.errors else {}
     try:
-        _print(json.dumps(output.content | errors) if args.json else output.text)
+        _print(json.dumps(output.content | errors) if args.json else harmless(output.text))
     except OSError as error:
         output = output.with_error(f"cannot write the output: {error.strerror}")
     for message in output.errors:
@@ -85,8 +86,7 @@ def _fail(code: int, message: object, words: list[str]) -> int:
 
 
 def _say(label: str, message: object) -> None:
-    # Messages quote the input, which may hold terminal escapes.
-    text = "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(message))
+    text = harmless(str(message)).replace("\n", "\\n")
     print(f"{label}: {text}", file=sys.stderr)
 
 

@@ -8,7 +8,7 @@ import seqorg_cp as api
 
 from ..portfolio.front_search import Standing
 from ..problem.numbers import Number, show, show_gap
-from ..views.text import counted
+from ..views.text import counted, harmless
 
 # In seconds. A quick command shows nothing, and a log file gets few lines.
 _LIVE_DELAY = 0.5
@@ -37,6 +37,7 @@ class ProgressLine:
             return
         self._due = time.monotonic() + (_LIVE_INTERVAL if self._live else _PIPED_INTERVAL)
         self._shown = True
+        text = harmless(text)
         if self._live:  # the cursor goes back, so that any other message overwrites the line
             text = text[: shutil.get_terminal_size().columns - 1] + _CLEAR_TO_END
         print(text, end="\r" if self._live else "\n", file=sys.stderr, flush=True)

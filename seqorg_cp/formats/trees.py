@@ -28,7 +28,7 @@ def steps_csv(organization: Organization) -> str:
                 numbers[node] = len(numbers)
                 is_small = parent.size <= _LARGEST_LISTED
                 group = braces(order[: parent.size]) if is_small else f"step {numbers[parent]}"
-                step = group, _as_text(element), node.price
+                step = _as_text(group), _as_text(element), node.price
                 targets = _as_text("; ".join(node.targets))
                 writer.writerow([numbers[node], numbers[parent], *step, targets])
             parent = node
@@ -36,8 +36,8 @@ def steps_csv(organization: Organization) -> str:
 
 
 def _as_text(cell: str) -> str:
-    """Keep a spreadsheet from running a name as a formula."""
-    return f"'{cell}" if cell.startswith(("=", "+", "-", "@")) else cell
+    """Keep a spreadsheet from running a name as a formula, even if it splits at semicolons."""
+    return re.sub(r'((?:^|;)[ "]*)(?=[-=+@])', r"\1'", cell)
 
 
 def dot(organization: Organization) -> str:

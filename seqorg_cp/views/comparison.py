@@ -9,7 +9,7 @@ from ..problem.organization import Organization
 from ..solvers.result import SIDES
 from .answers import answers_table, answers_text
 from .ratios import ratio_lines, ratios_table, worst_headline
-from .text import Table, counted, table_text
+from .text import Table, counted, harmless, table_text
 from .tree import tree_text
 
 _SHOWN = 5  # failures, and as many undecided instances
@@ -36,7 +36,7 @@ def comparison_text(summary: dict[str, Any], all_runs: bool) -> str:
         where = "" if summary["planned"] == 1 else f" (index {undecided['index']})"
         lines.append(f"undecided{where}: {undecided['reason']}")
     blocks.append("\n".join(lines + closing_lines(summary)))
-    return "\n\n".join(blocks)
+    return harmless("\n\n".join(blocks))
 
 
 def solvers_table(summary: dict[str, Any], all_runs: bool) -> tuple[Table, str]:
@@ -142,4 +142,4 @@ def _case_text(headline: str, case: dict[str, Any], all_runs: bool) -> str:
             lines += [f"  {name}: {', '.join(order)}" for name, order in orders.items()]
     if case["replay"]:
         lines.append(f"replay: {case['replay']}")
-    return "\n".join(lines).replace("\n", "\n  ")  # indents all but the headline
+    return harmless("\n".join(lines)).replace("\n", "\n  ")  # indents all but the headline

@@ -1,6 +1,9 @@
 """A campaign shows what decides its verdicts, and `make run` adds those up."""
 
+import shlex
 from pathlib import Path
+
+import pytest
 
 from compare import make_run
 from seqorg_cp import Summary
@@ -63,3 +66,18 @@ def test_make_run_fails_if_any_campaign_does(capsys):
     assert "FAILURE at index 0" in out
     closing = "FAILED: only 1 of 2 campaigns passed. 2 instances: 1 agreed, 1 disagreed"
     assert out.splitlines()[-1].startswith(closing)
+
+
+@pytest.mark.parametrize("body", ["raise ValueError('{}')", "return 0, [['{}']] * len(groups)"])
+def test_what_a_candidate_says_cannot_steer_the_terminal(seqorg, body):
+    Path("mine.py").write_text("def solve(groups, cost):\n    " + body.format(r"\x1b[2J\u202e"))
+    code, out, messages = seqorg("crossval", "--candidate", "mine.py:solve", "--count", 2)
+    assert (code, r"\x1b[2J" in out) == (1, True)
+    assert not {"\x1b", "\u202e"} & set(out + messages)
+
+
+def test_a_failure_replays_from_names_that_start_with_a_dash(seqorg):
+    Path("-mine.py").write_text("def solve(groups, cost): return -1")
+    words = ["--candidate=-mine.py:solve", "--count", 1, "--out=-run", "--json"]
+    replay = seqorg("crossval", *words)[1]["failures"][0]["replay"]
+    assert seqorg(*shlex.split(replay)[1:])[0] == 1

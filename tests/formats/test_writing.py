@@ -81,3 +81,12 @@ def test_stp_for_scip_jack_has_its_keywords_and_no_exponents():
 def test_dot_labels_stay_short():
     text = written(solve(Instance([["a", "b"]] * 5000)), "tree.dot")
     assert max(map(len, text.splitlines())) < 300
+
+
+@pytest.mark.parametrize("name", ["t;=1+1", 't; "@x', "=1;+2", "-1"])
+@pytest.mark.parametrize("separator", ",;")
+def test_csv_has_no_formula_however_it_is_split(name, separator):
+    instance = Instance({name: [name, "z"], f"={name}": [name, "z"], "f": [name, "z", "y"]})
+    rows = csv.reader(written(solve(instance), "steps.csv").splitlines(), delimiter=separator)
+    cells = [cell.lstrip(' "') for row in rows for cell in row]
+    assert not [cell for cell in cells if cell.startswith(tuple("=+-@"))]

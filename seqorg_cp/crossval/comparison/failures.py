@@ -112,15 +112,20 @@ def _shrunk(comparator: Comparator, instance: Instance, symptom: str) -> Instanc
 def replay_command(
     comparator: Comparator, instance: Instance, path: Path, symptom: str = ""
 ) -> str:
-    words = ["seqorg", "check", str(path)]
+    options: list[tuple[str, ...]] = []
     if candidate := comparator.candidate:
-        words += candidate.options
+        options.append(candidate.options)
         if comparator.kind != "exact":
-            words += ["--candidate-kind", comparator.kind]
+            options.append(("--candidate-kind", comparator.kind))
         if candidate.general:
-            words.append("--general")
+            options.append(("--general",))
     for file in files_of(own_constraints(instance), path.with_name(f"{path.stem}-rules.py")):
-        words += ["--model", file]
+        options.append(("--model", file))
     if symptom == "hangs":
-        words += ["--time-limit", f"{comparator.candidate_seconds:g}"]
+        options.append(("--time-limit", f"{comparator.candidate_seconds:g}"))
+
+    # A word that starts with a dash would be taken for an option.
+    words = ["seqorg", "check", f"./{path}" if str(path).startswith("-") else str(path)]
+    for option in options:
+        words += ["=".join(option)] if option[-1].startswith("-") else option
     return shlex.join(words)
