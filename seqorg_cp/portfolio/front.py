@@ -12,10 +12,15 @@ or not they ended with a proof.
 
 A limit that is no integer has a tolerance. All comparisons here are therefore of *rooms*: the room
 of a limit is what the amounts may sum to as `is_within` counts them.
+
+So has an "optimal" cost that is no integer. Only its bound is kept and handed on, never the cost
+itself, and each claim is held against such a bound. So the tolerance is spent once, however many
+solves build on each other.
 """
 
 import math
 from collections.abc import Iterator
+from itertools import zip_longest
 from typing import NamedTuple
 
 from ..problem.numbers import LARGEST, Number, counted_limit, counted_price, exceeds
@@ -36,18 +41,26 @@ def room_below(used: Number, is_whole: bool) -> Number:
     if isinstance(used, int) and (is_whole or used * TOLERANCE > 1):
         return used - 1
     # The margin also shuts out the sums that differ from this one by their rounding alone.
-    return min(counted_price(used) * (1 - LONG_SUM_ERROR), math.nextafter(used, 0))
+    room = min(counted_price(used) * (1 - LONG_SUM_ERROR), math.nextafter(used, 0))
+    # No limit has a room just above an integer, where the tolerance sets in.
+    whole = math.floor(room)
+    return whole if room < counted_limit(math.nextafter(whole, math.inf)) else room
 
 
 def limit_with(room: Number) -> Number:
-    """Return a limit with at least this room, and no more than a hundredth of the margin above."""
-    if isinstance(room, int) or not room or room * LONG_SUM_ERROR > 100:
-        return math.ceil(room)
-    limit = room / counted_limit(1.0)
-    # A whole limit would be read as an integer, which has no tolerance.
-    while counted_limit(limit) < room or limit.is_integer():
+    """Return the least limit, up to rounding, that has at least this room."""
+    whole = math.floor(room)
+    if room == whole:
+        return whole
+    limit = max(room / (1 + TOLERANCE), math.nextafter(whole, math.inf))
+    while counted_limit(limit) < room:
         limit = math.nextafter(limit, math.inf)
     return limit
+
+
+def is_met(cost: Number, bound: Number) -> bool:
+    """Tell whether the bound shows that nothing is cheaper: exactly, if the cost is an integer."""
+    return cost <= bound if isinstance(cost, int) else not exceeds(cost, bound)
 
 
 class Point(NamedTuple):
@@ -117,7 +130,7 @@ class Front:
         sides = zip([None, *self.staircase], [*self.staircase, None], strict=True)
         for tighter, looser in sides:
             to_beat = tighter.cost if tighter else math.inf
-            while by_bound and self.bounds[by_bound[-1]] >= to_beat:
+            while by_bound and is_met(to_beat, self.bounds[by_bound[-1]]):
                 settled = max(settled, by_bound.pop())
             high = looser.below if looser else self.loosest
             if settled < high or (tighter and not tighter.is_sure):
@@ -127,11 +140,14 @@ class Front:
     def points(self) -> list[Point]:
         """Return the staircase, in which amounts or costs within the tolerance count as equal.
 
-        Each pass compares with a point that it keeps, so that small differences cannot add up.
+        Each pass compares with a point that it keeps, so that small differences cannot add up. A
+        point that stands for the next must also meet the bound that closed the next one's step.
         """
         cheaper: list[Point] = []
-        for point in self.staircase:
-            if not cheaper or exceeds(cheaper[-1].cost, point.cost):
+        for point, looser in zip_longest(self.staircase, self.staircase[1:]):
+            bound = self.bound_within(looser.below if looser else self.loosest)
+            least = min(point.cost, bound) if is_met(point.cost, bound) else point.cost
+            if not cheaper or exceeds(cheaper[-1].cost, least):
                 cheaper.append(point)
         tighter: list[Point] = []
         for point in reversed(cheaper):
@@ -141,6 +157,8 @@ class Front:
 
 
 def _bound_of(result: Result) -> Number:
-    if not result.proven:
-        return result.bound or 0
-    return math.inf if result.cost is None else result.cost
+    if result.status == "infeasible":
+        return math.inf
+    if result.proven and isinstance(result.cost, int):  # its bound may be a float
+        return result.cost
+    return result.bound or 0

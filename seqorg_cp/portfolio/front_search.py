@@ -26,7 +26,7 @@ from ..solvers.contract import Options
 from ..solvers.incumbent import Incumbent
 from ..solvers.result import Result, Status
 from ..version import VERSION
-from .front import NO_ROOM, Front, Gap, Point, limit_with, room_below
+from .front import NO_ROOM, Front, Gap, Point, is_met, limit_with, room_below
 from .moving_limit import MovingLimit
 from .solve import Solve, new_options
 from .stages import run_stages
@@ -253,7 +253,7 @@ class FrontSearch:
         found = replace(point.result, interrupted=False)
         instance = self.moving.at(point.used)
         bound = self.front.bound_within(counted_limit(as_number(point.used, "an amount")))
-        is_optimal = bound >= point.cost and point.is_sure
+        is_optimal = is_met(point.cost, bound) and point.is_sure
         # Its own amount, as a limit, may be off by the tolerance. Then it keeps that of its solve.
         if not self.moving.allows(found.organization, point.used):
             return found

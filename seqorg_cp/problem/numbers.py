@@ -1,8 +1,10 @@
 """How costs are summed and compared: exactly for integers, else to a relative tolerance."""
 
 import math
+import operator
 from collections.abc import Iterable
 from fractions import Fraction
+from functools import reduce
 
 from .tolerances import LONG_SUM_ERROR, TOLERANCE
 
@@ -17,6 +19,11 @@ def total(values: Iterable[Number]) -> Number:
     values = list(values)
     plain = sum(values)
     return plain if isinstance(plain, int) else math.fsum(values)
+
+
+def sum_in_order(values: Iterable[Number]) -> Number:
+    """Add from left to right. From Python 3.12 on, sum() rounds floats in another way."""
+    return reduce(operator.add, values, 0)
 
 
 def exceeds(left: Number, right: Number) -> bool:
@@ -42,11 +49,18 @@ def counted_price(price: Number) -> Number:
 
 
 def counted_limit(limit: Number) -> Number:
-    return limit if isinstance(limit, int) else limit * (1 + TOLERANCE)
+    """Return what counted prices may sum to: a fraction is widened, but never to an integer.
+
+    Invariant: an integer is at most the result just if it is at most the limit, and a larger limit
+    never gives less.
+    """
+    if limit % 1 == 0:
+        return limit
+    return min(limit * (1 + TOLERANCE), math.nextafter(math.ceil(limit), 0))
 
 
 def is_within(prices: Iterable[Number], limit: Number) -> bool:
-    """Tell whether prices keep a limit. Whatever is not an integer may be off by the tolerance."""
+    """Tell whether prices keep a limit: exactly if they are integers, whatever the limit is."""
     counted = [counted_price(price) for price in prices]
     if math.inf in counted:
         return False

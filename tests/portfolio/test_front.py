@@ -24,7 +24,7 @@ from seqorg_cp import (
     verify,
 )
 from seqorg_cp.portfolio import front_search
-from seqorg_cp.portfolio.front import limit_with, room_below
+from seqorg_cp.portfolio.front import Front, limit_with, room_below
 from seqorg_cp.portfolio.moving_limit import KINDS
 from seqorg_cp.problem.numbers import counted_limit, is_within
 from seqorg_cp.solvers.clock import Stopped
@@ -291,6 +291,50 @@ def test_the_next_limit_shuts_out_an_amount_and_keeps_what_is_less(used):
     assert is_within([used - 1 if isinstance(used, int) else used * (1 - 1e-9)], limit) or (
         used < 1e-300  # floats are too coarse there
     )
+
+
+def test_an_integer_is_not_lost_beside_a_limit_that_is_none():
+    amounts = [1 + 1.5e-9, 1, 0.5]
+    front = sweep(*choice([1, 2, 3], amounts))
+    assert (pairs_of(front), front.complete) == ([(0.5, 3), (1, 2), (amounts[0], 1)], True)
+
+
+def test_the_tolerances_of_successive_proofs_do_not_add_up(monkeypatch):
+    """Each organization is a little dearer than the last, and an optimum hides at the amount 1."""
+    costs = [0.5 * (1 + 4e-10 * place) for place in range(5)] + [0.5]
+    amounts = [6, 5, 4, 3, 2, 1]
+    instance, limit = choice(costs, amounts)
+    handed_on = []
+
+    def least_that_counts_as_a_proof(options):
+        incumbent = options.incumbent
+        handed_on.append(incumbent.bound)
+        limits = incumbent.instance.limits
+        fitting = [p for p in range(6) if not limits or amounts[p] <= limits[0].at_most]
+        if not fitting:
+            return Result(incumbent.instance, "infeasible")
+        for place in fitting:
+            order = sorted("abcdef", key=lambda name: name != "abcdef"[place])
+            incumbent.offer({"f1": tuple(order)}, "dp")
+            if incumbent.is_optimal:
+                break
+        incumbent.raise_bound(0.5, "dp")
+        return incumbent.result()
+
+    monkeypatch.setattr(front_search, "run_stages", least_that_counts_as_a_proof)
+    monkeypatch.setattr(front_search.FrontSearch, "_middle", lambda self, gap: gap.high)
+    front = sweep(instance, limit)
+    assert max(handed_on) == 0.5
+    assert (pairs_of(front), front.complete) == ([(1, 0.5)], True)
+
+
+def test_a_point_stands_for_another_only_within_the_tolerance_of_its_bound():
+    front = Front(is_whole=True)
+    dearer, cheaper = 0.5 * (1 + 1.3e-9), 0.5 * (1 + 4e-10)
+    front.add(math.inf, Result(EXAMPLE, "optimal", cheaper, bound=0.5), used=1)
+    front.add(0, Result(EXAMPLE, "optimal", dearer, bound=dearer), used=0)
+    assert [point.cost for point in front.points()] == [dearer, cheaper]
+    assert not list(front.gaps())
 
 
 def test_a_front_that_no_solver_fits_is_refused(monkeypatch):

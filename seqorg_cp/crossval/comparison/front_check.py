@@ -14,8 +14,9 @@ from ...problem.calling import asking_once
 from ...problem.errors import InvalidOrganization, SolverError
 from ...problem.groups import Group, Order
 from ...problem.instance import Instance
-from ...problem.numbers import LARGEST, Number, counted_limit, counted_price, exceeds, show
+from ...problem.numbers import LARGEST, Number, exceeds, show
 from ...problem.organization import Organization
+from ...problem.tolerances import TOLERANCE
 from ...problem.verifier import verified
 from ...solvers import brute
 from ...solvers.result import Result
@@ -27,9 +28,13 @@ class _Pair(NamedTuple):
     used: Number
     cost: Number
 
-    def matches(self, other: "_Pair") -> bool:
-        """Tell whether it is as good as the other in both respects."""
-        return not exceeds(self.used, other.used) and not exceeds(self.cost, other.cost)
+    def trades_off(self, tighter: "_Pair") -> bool:
+        """Tell whether it uses more and costs less.
+
+        Its proof may take half the tolerance. Then only the rest lets the other stand for it.
+        """
+        least = self.cost if isinstance(self.cost, int) else self.cost * (1 - TOLERANCE / 2)
+        return exceeds(self.used, tighter.used) and exceeds(tighter.cost, least)
 
     def __str__(self) -> str:
         return f"the amount {show(self.used)} at the cost {show(self.cost)}"
@@ -59,7 +64,7 @@ def check_front(auto: Result, kind: Any, seconds: float) -> Result:
 def _compare(front: Sweep, pairs: list[_Pair]) -> None:
     points = [_Pair(used, result.cost or 0) for used, result in front.points.items()]
     for tighter, looser in pairwise(points):
-        if tighter.matches(looser) or looser.matches(tighter):
+        if not looser.trades_off(tighter):
             raise SolverError(f"the front has both {tighter} and {looser}")
     uses_more = _exceeding([pair.used for pair in pairs])
     costs_more = _exceeding([pair.cost for pair in pairs])
@@ -83,7 +88,7 @@ def _exceeding(values: list[Number]) -> Callable[[Number, Number], bool]:
     """
     if len({type(value) for value in values if value}) <= 1:
         return exceeds
-    return lambda left, right: exceeds(counted_price(float(left)), counted_limit(float(right)))
+    return lambda left, right: exceeds(left * (1 - TOLERANCE), right * (1 + TOLERANCE))
 
 
 def _organizations(instance: Instance) -> Iterator[Organization]:
