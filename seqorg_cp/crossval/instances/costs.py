@@ -5,7 +5,7 @@ from itertools import islice
 from typing import Any
 
 from ...problem.groups import Group, Step, steps_inside
-from ...problem.numbers import Number
+from ...problem.numbers import Number, sum_in_order
 from ...problem.parsing.specs import table_spec
 from .stable_random import StableRandom
 
@@ -57,7 +57,7 @@ def random_cost(
     elif kind == "table" and hub:
         ways = [step for step in _listable_steps(targets) if _passes(step, hub)]
         cost |= table_spec({step: value() for step in ways if _is_paid(step, first)})
-        cost["default"] = sum(value() for _ in range(4))
+        cost["default"] = sum_in_order(value() for _ in range(4))
     elif kind == "table":
         cost |= _table(rng, targets, first, value, holes)
     elif kind in ("merged", "smaller") and not plain:
@@ -127,7 +127,7 @@ def _table(
     default = value()
     if len(steps) == _LISTED_STEPS or rng.chance(0.4):
         steps = _routes(rng, targets)
-        default = sum(value() for _ in range(4))
+        default = sum_in_order(value() for _ in range(4))
     gaps = 0.15 if holes and rng.chance(0.3) else 0
     prices = {
         step: float("inf") if rng.chance(gaps) else value()

@@ -17,6 +17,7 @@ from typing import NamedTuple
 
 from ...problem.groups import Group, Order
 from ...problem.instance import Instance, required_groups
+from ...problem.numbers import sum_in_order
 from ..layout import Masks, lay_out_chain, lay_out_tree, orders_of
 
 Path = tuple[int, ...]  # the nodes on a target's way, and last a free leaf
@@ -124,7 +125,7 @@ class Topologies(Masks):
     def price(self, topology: Topology) -> float:
         """Return the cost as if the order of the steps made no difference."""
         edges = {edge for way in self._ways(topology) for edge in pairwise(way)}
-        return sum(self._worth(head) - self._worth(tail) for tail, head in edges)
+        return sum_in_order(self._worth(head) - self._worth(tail) for tail, head in edges)
 
     def laid_out(self, topology: Topology, old: Sequence[Order]) -> dict[str, Order]:
         """Keep the old chains that are still needed, but for some of one target's now and then.
@@ -185,7 +186,9 @@ class Topologies(Masks):
     def _formed_alone(self, mask: int) -> float:
         cost = self.instance.cost
         names = self.members(mask)
-        return float(sum(cost.along(cost.chain(names)))) if cost.has_formula else len(names)
+        if not cost.has_formula:
+            return len(names)
+        return float(sum_in_order(cost.along(cost.chain(names))))
 
 
 def _above(node: int, path: Path) -> Path:

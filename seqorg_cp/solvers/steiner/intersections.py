@@ -13,6 +13,7 @@ import numpy as np
 from ...problem.errors import too_large
 from ...problem.groups import twin_classes
 from ...problem.instance import Instance
+from ...problem.numbers import sum_in_order
 from ..clock import Clock
 from .dag import ROOT, Dag
 
@@ -48,7 +49,7 @@ def intersection_graph(instance: Instance, clock: Clock) -> IntersectionGraph:
         names = (name for bit in _bits(masks[head] ^ masks[tail]) for name in twins[bit])
         return sorted(names, key=cost.weights.__getitem__, reverse=True)
 
-    class_weights = [sum(cost.weights[name] for name in names) for names in twins]
+    class_weights = [sum_in_order(cost.weights[name] for name in names) for names in twins]
     longest = max(instance.targets, key=len, default=frozenset())
     cost_of_size = np.cumsum([0.0, *map(float, cost.along(list(longest)))])
     sizes = [sum(len(twins[bit]) for bit in _bits(mask)) for mask in masks]
@@ -57,8 +58,8 @@ def intersection_graph(instance: Instance, clock: Clock) -> IntersectionGraph:
         if cost.by_size:
             return cost_of_size[sizes[head]] - cost_of_size[sizes[tail]]
         if tail == ROOT:
-            return sum(cost.along(adds(tail, head)))
-        return sum(class_weights[bit] for bit in _bits(masks[head] ^ masks[tail]))
+            return sum_in_order(cost.along(adds(tail, head)))
+        return sum_in_order(class_weights[bit] for bit in _bits(masks[head] ^ masks[tail]))
 
     tails, heads = np.array(edges, np.int64).reshape(-1, 2).T.copy()
     prices = np.array([price(*edge) for edge in edges], float)
