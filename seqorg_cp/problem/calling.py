@@ -12,6 +12,7 @@ from contextvars import ContextVar, copy_context
 from typing import Any, NamedTuple, TypeVar
 
 from .errors import InputError
+from .quoting import in_full
 
 T = TypeVar("T")
 
@@ -69,7 +70,7 @@ def blame(error: BaseException, source: object) -> str:
     own = [frame for frame in frames if frame.filename == file] or frames
     place = f"{own[-1].filename}, line {own[-1].lineno}" if own else file
     kind = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
-    return f"{place}: {kind}{error}"
+    return f"{place}: {kind}{in_full(error)}"
 
 
 @contextmanager

@@ -11,7 +11,7 @@ from .calling import users_code
 from .costs import Cost
 from .errors import InputError
 from .groups import Group, braces
-from .numbers import Number, is_within, show, total
+from .numbers import LARGEST, Number, is_within, show, total
 from .organization import Organization
 from .parsing.fields import as_name, check_function, wrong
 from .returned import contents, is_bool, is_lazy
@@ -310,5 +310,7 @@ def plain_objective(constraints: Collection[Constraint], organization: Organizat
                 value = rule.objective(organization)
             if not isinstance(value, numbers.Real) or value % 1 != 0:
                 raise wrong(f'the objective of "{rule}"', "an integer", value)
+            if abs(int(value)) > LARGEST:
+                raise wrong(f'the objective of "{rule}"', f"within ±{LARGEST:g}", value)
             return int(value)  # as from numpy
     return None

@@ -5,13 +5,14 @@ import pickle
 import signal
 import subprocess
 import sys
+import threading
 import time
 from contextlib import suppress
 from pathlib import Path
 
 import pytest
 
-from seqorg_cp import InputError, Instance, find_worst, read, solve
+from seqorg_cp import InputError, Instance, SolverError, find_worst, read, solve
 
 
 def memberships(instance):
@@ -167,8 +168,8 @@ def test_a_value_that_ctrl_c_has_spoilt_is_dropped():
         return 1000
 
     worst = find_worst(recording(measure, seen))
-    assert (worst.stopped, worst.tried, len(seen)) == ("Ctrl-C", 19, 20)
-    assert worst.value == max(map(memberships, seen[:19]))
+    assert (worst.stopped, len(seen)) == ("Ctrl-C", 20)
+    assert worst.value == max(memberships(each) for each in seen if seen[:19].count(each) == 2)
     assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
 
 
@@ -182,6 +183,84 @@ def test_the_time_limit_gives_the_best_so_far():
     assert worst.stopped == "time limit"
     assert worst.value == memberships(worst.instance) == reports[-1].value
     assert reports[0].tried == 1
+
+
+def wide_or_raising(error):
+    """Every instance is a counterexample, but one with fewer than three elements raises."""
+
+    def measure(instance):
+        if len(instance.elements) < 3:
+            raise error
+        return True
+
+    return measure
+
+
+def test_an_error_while_shrinking_keeps_the_counterexample():
+    worst = find_worst(wide_or_raising(ZeroDivisionError()), seed=1)
+    assert (worst.value, len(worst.instance.elements)) == (True, 3)
+    assert memberships(worst.unshrunk) > memberships(worst.instance)
+    assert Instance(**worst.to_dict()["unshrunk"]) == worst.unshrunk
+    assert "ZeroDivisionError" in worst.notes[0]
+
+
+def test_a_wrong_solver_while_shrinking_is_an_error_that_names_the_unshrunk():
+    seen = []
+    with pytest.raises(SolverError) as raised:
+        find_worst(recording(wide_or_raising(SolverError("wrong")), seen), seed=1)
+    assert eval(str(raised.value).partition("while shrinking ")[2]) == seen[0]
+
+
+@pytest.mark.parametrize(
+    "answers",
+    [
+        [False, True, False],
+        [True, None],
+        [1, 1, 0, 10**10 + 1, 10**10],
+        [math.inf, 1.5],
+        [True, True, True, False],  # while shrinking
+    ],
+)
+def test_an_answer_that_does_not_repeat_is_an_error(answers):
+    seen = []
+    with pytest.raises(InputError, match="two answers") as raised:
+        find_worst(recording(lambda instance: answers[len(seen) - 1], seen), seed=1)
+    assert raised.value.instance == seen[-1] == seen[-2]
+
+
+def test_an_answer_may_repeat_up_to_rounding():
+    seen = []
+    worst = find_worst(recording(lambda instance: (0.3, 0.1 + 0.2)[len(seen) % 2], seen), 5)
+    assert worst.value == pytest.approx(0.3)
+
+
+@pytest.mark.parametrize(("answered", "value"), [(0, None), (1, None), (2, True)])
+def test_the_time_limit_ends_a_call_that_hangs(answered, value):
+    seen = []
+    ended = threading.Event()
+
+    def measure(instance):
+        if len(seen) <= answered:
+            return True
+        try:
+            while True:
+                with suppress(Exception):
+                    memberships(instance)
+        finally:
+            ended.set()
+
+    worst = find_worst(recording(measure, seen), time_limit=1, seed=1)
+    assert (worst.stopped, worst.value) == ("time limit", value)
+    assert worst.instance == (seen[0] if value else None)
+    assert eval(worst.notes[0].partition(", on ")[2]) == seen[-1]
+    assert ended.wait(60)
+
+
+def test_the_command_exits_though_its_measure_never_returns(tmp_path):
+    (tmp_path / "asleep.py").write_text("import time\ndef measure(instance): time.sleep(10**6)\n")
+    words = ["-m", "seqorg_cp", "worst", "asleep.py:measure", "--time-limit", "0.2"]
+    ended = subprocess.run([sys.executable, *words], cwd=tmp_path, capture_output=True, timeout=120)
+    assert (ended.returncode, b"broken off" in ended.stdout) == (3, True)
 
 
 @pytest.fixture

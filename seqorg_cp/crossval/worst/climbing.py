@@ -6,7 +6,7 @@ every few climbs, the best instance of all is climbed further.
 
 Nothing is guaranteed: the result is a lower bound on the worst case. No choice depends on the
 number of calls that are left, so a longer search begins as a shorter one does. No instance is
-measured twice.
+tried twice.
 """
 
 import math

@@ -2,19 +2,23 @@
 
 import math
 import numbers
-import reprlib
 import signal
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from decimal import Decimal
+from functools import partial
 from typing import Any
 
 from ...problem.calling import blame
 from ...problem.errors import InputError, SolverError
 from ...problem.instance import Instance
-from ...problem.numbers import Number
-from ...problem.parsing.families import is_a
+from ...problem.numbers import Number, differ
+from ...problem.parsing.fields import plain_number
+from ...problem.quoting import quoted
+from ...problem.returned import is_bool
+from ...solvers.clock import Clock
+from .deadline import Overdue, call_within
 from .wording import as_python
 
 Value = Number | bool | None
@@ -28,22 +32,36 @@ def height_of(value: Value) -> float:
 
 
 class Measure:
-    """The user's function. An error from it has the attribute `instance`."""
+    """The user's function. An error from it has the attribute `instance`.
 
-    def __init__(self, function: Callable[[Instance], Any]) -> None:
+    A call that is under way at the clock's limit raises Overdue.
+    """
+
+    def __init__(self, function: Callable[[Instance], Any], clock: Clock) -> None:
         self._function = function
+        self._clock = clock
         self._gives_bools: bool | None = None
         self._was_interrupted = False
 
     def __call__(self, instance: Instance) -> Value:
         try:
-            answer = self._function(instance)
+            answer = call_within(self._clock.remaining, partial(self._function, instance))
+        except Overdue:
+            raise
         except (Exception, SystemExit) as error:
             self._stop_if_interrupted()
             kind = SolverError if isinstance(error, SolverError) else InputError
             raise _about(instance, kind, blame(error, self._function)) from error
         self._stop_if_interrupted()
         return None if answer is None else self._checked(answer, instance)
+
+    def confirm(self, instance: Instance, value: Value) -> None:
+        """Ask again, and raise InputError unless the answer is the same."""
+        again = self(instance)
+        if (again is None) != (value is None) or differ(height_of(again), height_of(value)):
+            fault = f"gave two answers for one instance, {value} and then {again}"
+            advice = "it must depend on the instance alone, so give any random choice a seed"
+            raise _about(instance, InputError, f"the measure {fault} ({advice})")
 
     @contextmanager
     def noticing_ctrl_c(self) -> Iterator[None]:
@@ -71,19 +89,21 @@ class Measure:
             raise KeyboardInterrupt
 
     def _checked(self, answer: Any, instance: Instance) -> Value:
-        is_bool = isinstance(answer, bool) or is_a(answer, "numpy", "bool_")
-        is_number = isinstance(answer, numbers.Real | Decimal) and answer == answer  # and not NaN
-        if not is_bool and not is_number:
-            fault = f"must return a number, a bool or None, not {reprlib.repr(answer)}"
+        value: Number = math.nan
+        if is_bool(answer):
+            value = bool(answer)
+        elif isinstance(answer, numbers.Real | Decimal):
+            value = plain_number(answer)
+        if math.isnan(value):
+            expected = "a number in the range of a float, a bool or None"
+            fault = f"must return {expected}, not {quoted(answer)}"
             raise _about(instance, InputError, f"the measure {fault}")
         if self._gives_bools is None:
-            self._gives_bools = is_bool
-        if is_bool != self._gives_bools:
+            self._gives_bools = is_bool(value)
+        if is_bool(value) != self._gives_bools:
             fault = "returns both bools and numbers (None passes an instance over)"
-            raise _about(instance, InputError, f"the measure {fault}, such as {answer}")
-        if is_bool:
-            return bool(answer)
-        return int(answer) if isinstance(answer, numbers.Integral) else float(answer)
+            raise _about(instance, InputError, f"the measure {fault}, such as {value}")
+        return value
 
 
 def _about(instance: Instance, kind: type[Exception], message: str) -> Exception:

@@ -21,12 +21,13 @@ class WorstCase:
 
     Args:
         instance: the worst, or the counterexample. None if there is none.
-        value: what the measure returns for it. False if a bool was never true, and None if all
-            instances were passed over.
+        value: what the measure returned for it, twice. False if a bool was never true, and None
+            if no instance has a value.
         tried: the number of instances that were measured before shrinking.
         passed_over: for how many of those the measure returned None.
         stopped: what cut the search or the shrinking short, if anything did.
         notes: remarks for the reader.
+        unshrunk: the instance as the search found it, before shrinking.
     """
 
     instance: Instance | None = None
@@ -35,6 +36,7 @@ class WorstCase:
     passed_over: int = 0
     stopped: Literal["time limit", "Ctrl-C"] | None = None
     notes: tuple[str, ...] = ()
+    unshrunk: Instance | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """Return what --json prints. JSON has no infinity, so that value is the text "inf"."""
@@ -42,6 +44,7 @@ class WorstCase:
         return {
             "value": str(self.value) if is_infinite else self.value,
             "instance": self.instance.to_dict() if self.instance else None,
+            "unshrunk": self.unshrunk.to_dict() if self.unshrunk else None,
             "tried": self.tried,
             "passed_over": self.passed_over,
             "stopped": self.stopped,

@@ -9,6 +9,7 @@ from typing import Any
 
 from ..errors import InputError
 from ..groups import Group
+from ..quoting import in_full
 from .fields import as_list, as_name, wrong
 
 
@@ -95,7 +96,8 @@ def _matrix_rows(
     for target, row in zip(targets, rows, strict=True):
         for element, cell in zip(elements, row, strict=True):
             if not _is_mark(cell):
-                raise wrong(f'the cell in row "{target}", column "{element}"', "0 or 1", cell)
+                place = f'row "{in_full(target)}", column "{element}"'
+                raise wrong(f"the cell in {place}", "0 or 1", cell)
         yield target, [element for element, cell in zip(elements, row, strict=True) if cell]
 
 
@@ -104,10 +106,12 @@ def _bipartite_targets(graph: Any) -> Iterator[tuple[object, list[object]]]:
     for node, side in sides.items():
         if side not in (0, 1):
             raise InputError(
-                f'node "{node}" needs the attribute bipartite: 0 for a target, 1 for an element'
+                f'node "{in_full(node)}" needs the attribute bipartite: 0 for a target, 1 for an '
+                "element"
             )
     for one, other in graph.edges():
         if sides[one] == sides[other]:
-            raise InputError(f'the edge "{one}" - "{other}" joins two nodes of the same side')
+            edge = f'"{in_full(one)}" - "{in_full(other)}"'
+            raise InputError(f"the edge {edge} joins two nodes of the same side")
     undirected = graph.to_undirected(as_view=True)
     return ((node, list(undirected[node])) for node, side in sides.items() if side == 0)

@@ -1,23 +1,25 @@
 """Checks of single input values. Each returns the clean value or names what is wrong."""
 
 import inspect
+import math
 import numbers
 import re
-import reprlib
 import unicodedata
 from collections.abc import Collection, Iterable, Mapping, Sequence, Set
+from contextlib import suppress
 from decimal import Decimal
 from typing import Any
 
 from ..errors import InputError, suggestion, unknown
 from ..groups import Group, braces
 from ..numbers import EXACT_LIMIT, LARGEST, Number
+from ..quoting import in_full, quoted
 
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 
 def wrong(what: str, expected: str, value: object) -> InputError:
-    return InputError(f"{what} must be {expected}, not {reprlib.repr(value)}")
+    return InputError(f"{what} must be {expected}, not {quoted(value)}")
 
 
 def as_name(value: object, what: str) -> str:
@@ -29,7 +31,8 @@ def as_name(value: object, what: str) -> str:
     elif isinstance(value, numbers.Real) and not isinstance(value, bool):
         number: Any = value
         if abs(number) <= LARGEST:
-            return str(int(number) if number == int(number) else number)
+            with suppress(ValueError):  # a fraction of more digits than Python prints
+                return str(int(number) if number == int(number) else number)
     raise wrong(what, "a printable name or a number", value)
 
 
@@ -39,11 +42,23 @@ def as_text(value: object, what: str) -> str:
     return _UNPRINTABLE.sub(" ", value)
 
 
+def plain_number(value: Any) -> Number:
+    """Return a real number or a Decimal as an int or a float: NaN, if no float can stand for it."""
+    try:
+        number = float(value)
+    except (OverflowError, ValueError):  # the second for a signalling NaN
+        return math.nan
+    if math.isinf(number):
+        return number if value == number else math.nan
+    is_exact_kind = isinstance(value, numbers.Rational | Decimal)
+    return int(value) if is_exact_kind and math.isfinite(number) and value == int(value) else number
+
+
 def as_number(value: Any, what: str) -> Number:
     """Return a finite number >= 0, as an int where it is exactly one."""
     if isinstance(value, bool) or not isinstance(value, numbers.Real | Decimal):
         raise wrong(what, "a number", value)
-    number = int(value) if isinstance(value, numbers.Integral) else float(value)
+    number = plain_number(value)
     if not 0 <= number <= LARGEST:
         raise wrong(what, f"finite and not negative (at most {LARGEST:g})", value)
     return int(number) if number < EXACT_LIMIT and number == int(number) else number
@@ -95,7 +110,7 @@ def as_record(
     known = [*required, *optional]
     for key in value:
         if key not in known:
-            raise InputError(f"{what} has an {unknown('key', key, known)}")
+            raise InputError(f"{what} has an {unknown('key', in_full(key), known)}")
     for key in required:
         if key not in value:
             raise InputError(f'{what} needs "{key}"')
