@@ -13,6 +13,10 @@ _COSTS = "unit, size, element, merged, smaller, random or table"
 _SEED = "for the random choices of the heuristics and of CP-SAT (default 0)"
 _FIRST = "free or charged: whether first steps are paid for"
 _MODEL = "add the limits and rules in this file"
+_GENERAL = (
+    "go beyond the book's setting: repeated and empty targets, charged first steps, asymmetric "
+    "pairs, disallowed steps"
+)
 _NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 
 
@@ -117,7 +121,7 @@ def _check(command: argparse.ArgumentParser) -> None:
     add("--time-limit SECONDS", "per solver", type=float)
     add("--all-runs", "list every solver's run")
     _instance(command)
-    _candidate_to_run(command)
+    _candidate_to_run(command, "it is meant for any instance; it gets this one whole either way")
 
 
 def _solve(command: argparse.ArgumentParser) -> None:
@@ -220,16 +224,17 @@ def _random_instances(command: argparse.ArgumentParser, index_help: str) -> None
     add("--index I", index_help, type=int)
 
 
-def _candidate_to_run(command: argparse.ArgumentParser) -> None:
-    add = _candidate(command, "your own solver")
+def _candidate_to_run(command: argparse.ArgumentParser, general: str = _GENERAL) -> None:
+    add = _candidate(command, "your own solver", general)
     kinds = "exact (default), heuristic (may be above the optimum) or bound (may be below)"
     add("--candidate-kind KIND", kinds)
 
 
-def _candidate(command: argparse.ArgumentParser, title: str) -> Callable[..., None]:
+def _candidate(
+    command: argparse.ArgumentParser, title: str, general: str = _GENERAL
+) -> Callable[..., None]:
     add = _adder(command, title)
     add("--candidate FILE.py:FUNCTION", "solve(groups, cost) returns the cost, and perhaps more")
     add("--candidate-command CMD", "reads an instance and prints the optimum")
-    beyond = "repeated and empty targets, charged first steps, asymmetric pairs, disallowed steps"
-    add("--general", f"go beyond the book's setting: {beyond}")
+    add("--general", general)
     return add

@@ -20,6 +20,7 @@ from .campaign.folder import Folder, new_run_folder
 from .campaign.runner import Runner
 from .campaign.task import Task
 from .candidate.choice import check_kind, make_candidate
+from .candidate.request import beyond_the_book
 from .comparison.comparator import Comparator
 from .comparison.failures import save_failure
 from .comparison.solvers import ComparedSolvers
@@ -30,6 +31,10 @@ from .user_code.callback import CallbackFailed, guarded
 
 _SOLVER_SECONDS = 60.0
 _CANDIDATE_SECONDS = 10.0
+_BEYOND_THE_BOOK = (
+    ". This instance is beyond the book's setting, as {}. A campaign draws such instances only "
+    "with --general"
+)
 
 # Multiples of 7 kinds of cost × 8 shapes, so that each pair is drawn equally often.
 _USUAL_COUNT = 224
@@ -140,7 +145,8 @@ def check(
         candidate_command: your own solver, as a shell command.
         candidate_kind: a "heuristic" may be above the optimum, and a "bound" below it. The
             summary then has `ratios`.
-        general: give the candidate instances beyond the book's setting.
+        general: the candidate is meant for instances beyond the book's setting. It gets this
+            instance as it is either way; without this, a failure says where it leaves the setting.
         time_limit: seconds per solver and instance.
         progress: called at the start and ten times a second, with a solver's seconds, best cost
             and bound.
@@ -154,11 +160,15 @@ def check(
         progress(0.0, None, None)  # so that a slip in it shows however quick the solvers are
     solvers = ComparedSolvers(seconds, progress=guarded(progress) if progress else None)
     comparator = Comparator(solvers, users_solver, seconds or _SOLVER_SECONDS, candidate_kind)
+    comparator = comparator.passing_on_whole()  # or the verdict would be about another instance
     summary = Summary(1, all_runs=all_runs, candidate_kind=candidate_kind)
     try:
         record = comparator.record_once(instance)
         if record["symptom"]:
             record["failure"] = _saved_failure(comparator, instance, record)
+            is_its_fault = users_solver and record["symptom"] != "solver"
+            if is_its_fault and not general and (beyond := beyond_the_book(instance)):
+                record["failure"]["reason"] += _BEYOND_THE_BOOK.format(beyond)
         summary.add(record)
     except KeyboardInterrupt:
         pass

@@ -4,6 +4,7 @@ import shlex
 import shutil
 import sys
 from functools import partial
+from itertools import combinations
 from pathlib import Path
 
 import pytest
@@ -279,3 +280,34 @@ def test_an_invalid_organization_is_called_that_whatever_its_cost(cost):
 
     [failure] = check(EXAMPLE, candidate=cut_short).failures
     assert failure["reason"].startswith("the candidate's answer is invalid")
+
+
+def alphabetical(groups, cost):
+    steps = {(tuple(sorted(g)[:i]), a) for g in groups for i, a in enumerate(sorted(g))}
+    return sum(cost(group, element) for group, element in steps)
+
+
+def test_check_passes_on_the_prices_as_they_are():
+    steps = [{"from": ["a"], "add": "b", "cost": 9}, {"from": ["b"], "add": "a", "cost": 1}]
+    instance = Instance([list("ab"), list("abc")], {"kind": "table", "default": 5, "steps": steps})
+    (failure,) = check(instance, candidate=alphabetical).failures
+    assert "says 14, but dp proves 6" in failure["reason"]
+    assert "the pair a and b" in failure["reason"]
+
+
+@pytest.mark.parametrize("extra", [["a", "b"], []])
+def test_check_passes_on_repeated_and_empty_targets(extra):
+    summary = check(Instance([["a", "b"], extra]), candidate=lambda groups, cost: len(groups))
+    assert "says 2, but dp proves 1" in summary.failures[0]["reason"]
+
+
+@pytest.mark.parametrize("cost", ["element", "random", "table", "unit"])
+def test_a_campaigns_failure_is_saved_in_the_books_setting(cost):
+    summary = cross_validate(5, cost=cost, candidate=lambda groups, cost: -1)
+    assert len(summary.failures) == 5
+    for failure in summary.failures:
+        saved = read(failure["instance"])
+        assert len(saved.groups) == len(saved.targets)
+        pairs = [pair for target in saved.targets for pair in combinations(target, 2)]
+        assert all(saved.cost({a}, b) == saved.cost({b}, a) for a, b in pairs)
+        assert solve(saved).cost == pytest.approx(failure["answers"]["dp"]["cost"])

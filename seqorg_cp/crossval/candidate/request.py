@@ -1,7 +1,7 @@
 """An instance in the form in which a candidate gets it."""
 
 import math
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import permutations
@@ -9,10 +9,10 @@ from typing import Any
 
 from ...problem.costs import Cost
 from ...problem.errors import InputError, TooLarge
-from ...problem.groups import Group, Order, steps_inside
+from ...problem.groups import Group, Order, Step, steps_inside
 from ...problem.instance import Instance
 from ...problem.numbers import Number
-from ...problem.parsing.specs import constraint_spec, table_spec
+from ...problem.parsing.specs import as_spec, constraint_spec, table_spec
 
 _LARGEST_TABLED_TARGET = 16  # elements, which makes half a million steps
 
@@ -90,6 +90,25 @@ class Request:
         vars(named)["cost"] = self.cost  # no spec can state it
         return named
 
+    def as_a_file(self) -> Instance:
+        """Return an instance that a candidate gets in this very form, when it gets it whole."""
+        named: dict[Group, str] = {}
+        for name, group in self._asked.groups.items():
+            named.setdefault(group, name)
+        instance = self._asked
+        if len(self.groups) < len(instance.groups):
+            instance = instance.replace(groups={named[group]: group for group in self.groups})
+        if not self.cost.is_symmetric or not _unequal_pair(instance):
+            return instance
+        spec = as_spec(instance.cost)
+        if spec["kind"] != "table":
+            return instance.replace(cost=self.table_of(self.cost), weights={})
+        prices = dict(instance.cost.steps)
+        for step in _second_steps(instance):
+            if self.cost(*step) != instance.cost(*step):
+                prices[step] = self.cost(*step)
+        return instance.replace(cost=spec | table_spec(prices))
+
     @property
     def constraints(self) -> list[dict[str, Any]]:
         """Those of the instance file. A budget's cost is a table, as a candidate has no weights."""
@@ -100,3 +119,29 @@ class Request:
             limit = f"targets of up to {_LARGEST_TABLED_TARGET} elements"
             raise TooLarge(f"this candidate gets every step listed, so only {limit}")
         return table_spec({step: cost(*step) for step in steps_inside(self.groups)})
+
+
+def beyond_the_book(instance: Instance) -> str:
+    """Say in what way the instance is not in the book's setting, if it is not."""
+    if len(instance.targets) < len(instance.groups):
+        return "a target is empty or repeated"
+    if not instance.cost.free_start:
+        return "its first steps are charged"
+    if pair := _unequal_pair(instance):
+        return "the two orders of the pair {} and {} differ in price".format(*pair)
+    return ""
+
+
+def _unequal_pair(instance: Instance) -> tuple[str, str] | None:
+    if instance.cost.by_size:
+        return None
+    for (first,), second in _second_steps(instance):
+        if instance.cost({first}, second) != instance.cost({second}, first):
+            return first, second
+    return None
+
+
+def _second_steps(instance: Instance) -> Iterator[Step]:
+    for target in instance.targets:
+        for first, second in permutations(sorted(target), 2):
+            yield frozenset([first]), second

@@ -99,6 +99,10 @@ class Comparator:
     def two_sides_only(self) -> "Comparator":
         return replace(self, solvers=self.solvers._replace(thorough=False))
 
+    def passing_on_whole(self) -> "Comparator":
+        """Return one whose candidate gets each instance as it is, and not in the book's setting."""
+        return replace(self, candidate=self.candidate and replace(self.candidate, general=True))
+
     def record(self, instance: Instance, index: int) -> Record:
         """Return the instance's line of the campaign's log."""
         comparison = self.compare(instance)

@@ -45,12 +45,19 @@ def save_failure(
             original = path.with_stem(f"{path.stem}-original")
             write(without_rules(instance), original)
             failure["original"] = str(original)
-        write(without_rules(shown), path)
+        write(as_compared(shown, comparator), path)
         failure["instance"] = str(path)
         failure["replay"] = replay_command(comparator, shown, path, record["symptom"])
     except InputError as error:  # the verdict matters more than its file
         warn(f"the failure at index {record['index']} was not saved: {error}")
     return failure
+
+
+def as_compared(instance: Instance, comparator: Comparator) -> Instance:
+    """Return the instance as the candidate saw it, since `check` passes a file on whole."""
+    if comparator.candidate is None:
+        return without_rules(instance)
+    return Request(instance, comparator.candidate.general).as_a_file()
 
 
 def _smallest(comparator: Comparator, instance: Instance, symptom: str) -> Comparison | None:

@@ -12,7 +12,7 @@ from ...problem.parsing.specs import as_spec
 from ..candidate.request import Request
 from ..ratios import is_worse, ratio_of
 from .comparator import Comparator
-from .failures import MAX_HANGS, details_of, replay_command
+from .failures import MAX_HANGS, as_compared, details_of, replay_command
 from .recording import Comparison, record_of
 from .shrinking import shrink
 
@@ -29,10 +29,14 @@ def save_worst_case(
     """Save the instance, shrunk if it `shrinks`, and return its description."""
     case: dict[str, Any] = {"instance": None, "replay": None}
     smallest = None
+    replays_as_it_is = False  # then its file keeps the formula of its cost
     if shrinks:
         with suppress(KeyboardInterrupt):  # it ends the shrinking, and the ratio stands
             smallest = _smallest(comparator, instance, ratio)
             case["repeats"] = smallest is not None
+            if smallest:
+                whole = comparator.two_sides_only().passing_on_whole().compare(smallest.instance)
+                replays_as_it_is = _ratio(whole) == _ratio(smallest)
     if smallest:
         case |= details_of(smallest, comparator)
         case["shrunk_ratio"] = _ratio(smallest)
@@ -46,7 +50,7 @@ def save_worst_case(
         path = folder() / "worst.json"
         original = path.with_stem("worst-original")
         write(instance, original)
-        write(shown, path)
+        write(shown if replays_as_it_is else as_compared(shown, comparator), path)
         case["original"] = str(original)
         case["instance"] = str(path)
         case["replay"] = replay_command(comparator, shown, path)
