@@ -7,10 +7,13 @@ from ..problem.groups import steps_at_most
 from ..problem.instance import Instance
 
 _NO_ARC = 10**15  # as the cost of the reverse arc, for SCIP-Jack
+_BLOCKED = 10**10 - 1  # SCIP-Jack marks an arc as blocked by this cost
+_LONGEST_TITLE = 200  # characters: readers hold a line in a buffer, and take its rest for the next
 
 
 def stp(instance: Instance, for_scip_jack: bool) -> str:
     from ..solvers.normalized.solver import MAX_EDGES, NormalizedDP  # networkx is slow to import
+    from .mip.precision import require_distinguishable
 
     if not instance.only_filters_steps:
         raise InputError("an STP file can hold no constraints but forbid, before and connected")
@@ -22,12 +25,13 @@ def stp(instance: Instance, for_scip_jack: bool) -> str:
     edges = graph.edges(data="weight")
     # SCIP-Jack reads no exponents.
     arcs = [f"{numbers[u]} {numbers[v]} {Decimal(repr(weight)):f}" for u, v, weight in edges]
-    title = instance.name.replace('"', "'") or "H"
+    printable = "".join(each if each.isprintable() else " " for each in instance.name)
+    title = printable.replace('"', "'")[:_LONGEST_TITLE] or "H"
     comment = [f'Name "{title}"', 'Creator "seqorg-cp"']
     arc_lines = [f"Arcs {len(arcs)}", *(f"A {arc}" for arc in arcs)]
     if for_scip_jack:
-        if any(weight >= _NO_ARC for _, _, weight in edges):
-            raise InputError("SCIP-Jack takes a cost of 10^15 or more for a missing arc")
+        by_size = sorted(edges, key=lambda edge: len(edge[1]))
+        require_distinguishable(by_size, instance.targets, _BLOCKED)
         comment.append('Problem "SAP"')
         arc_lines = [f"Edges {len(arcs)}", *(f"AA {arc} {_NO_ARC}" for arc in arcs)]
     sections = {

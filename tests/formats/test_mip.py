@@ -5,11 +5,12 @@ import math
 import os
 import random
 import re
+import tracemalloc
 from itertools import product
 from pathlib import Path
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given, reject, settings
 from hypothesis import strategies as st
 from ortools.sat.python.cp_model import CpModel, Domain
 from scipy.optimize._highspy._core import HighsModelStatus, HighsStatus, _Highs
@@ -26,12 +27,11 @@ from seqorg_cp import (
     verify,
     write,
 )
+from seqorg_cp.formats.mip import model
 from seqorg_cp.formats.mip.digits import BASE, in_short_digits
 from seqorg_cp.formats.mip.program import Row, Variable
 from seqorg_cp.formats.mip.rows import rows_of
 from tests.support import EXAMPLE, INSTANCES, constrained, instances
-
-pytestmark = pytest.mark.filterwarnings("ignore:a MIP solver may take the price")
 
 FILES = ["model.mps", "model.lp"]
 COSTS = ["unit", "size", "element", "merged", "smaller", "random", "table"]
@@ -73,30 +73,39 @@ def optimum(instance, path):
     values = zip(highs.getLp().col_names_, highs.getSolution().col_value, strict=True)
     true_names = [name for name, value in values if value > 0.5]
     cost = verify(instance, orders_in(path, true_names, instance)).cost
-    assert highs.getObjectiveValue() == pytest.approx(cost, rel=1e-9, abs=1e-6)
+    assert highs.getObjectiveValue() == pytest.approx(cost, rel=1e-9, abs=0 if cost else 1e-9)
     return cost
 
 
 def assert_as_brute_force(instance):
     expected = solve(instance, solver="brute").cost
-    if expected is not None:  # HiGHS cannot tell prices of 1e-9 from 0
-        expected = pytest.approx(expected, rel=1e-9, abs=1e-6)
+    if isinstance(expected, float):
+        expected = pytest.approx(expected, rel=1e-9, abs=0)
     for path in FILES:
         assert optimum(instance, path) == expected
+
+
+def assert_as_brute_force_unless_refused(instance):
+    try:
+        assert_as_brute_force(instance)
+    except InputError as refusal:
+        if "a MIP solver" not in str(refusal):
+            raise
+        reject()
 
 
 @pytest.mark.parametrize("kind", COSTS)
 @settings(max_examples=5)
 @given(st.data())
 def test_each_cost(kind, data):
-    assert_as_brute_force(data.draw(instances(kinds=[kind])))
+    assert_as_brute_force_unless_refused(data.draw(instances(kinds=[kind])))
 
 
 @pytest.mark.parametrize("kind", KINDS)
 @settings(max_examples=5)
 @given(st.data())
 def test_each_constraint(kind, data):
-    assert_as_brute_force(data.draw(constrained([kind])))
+    assert_as_brute_force_unless_refused(data.draw(constrained([kind])))
 
 
 @pytest.mark.parametrize("kinds", ["all", "own", "max_layers", "max_branch_points", "max_fanout"])
@@ -155,7 +164,7 @@ def test_a_limit_one_below_millions_of_rows():
 
 @pytest.mark.parametrize("path", FILES)
 def test_prices_keep_every_digit(path):
-    weights = {"a": 1 / 3, "b": 2**52 + 1, "c": 1.2345678901234567e-5}
+    weights = {"a": 1 / 3, "b": 123456789, "c": 1.2345678901234567}
     instance = Instance([["a"], ["b"], ["c"]], "element", first="charged", weights=weights)
     assert list(opened_by_highs(instance, path).getLp().col_cost_) == list(weights.values())
 
@@ -201,9 +210,107 @@ def test_a_refusal_writes_nothing(instance, error, message):
     assert not os.listdir()
 
 
-def test_a_negligible_price_is_warned_of():
-    with pytest.warns(UserWarning, match="1e-09"):
-        write(EXAMPLE.replace(cost=lambda group, element: 1e-9), "model.lp")
+def priced(price):
+    """Return EXAMPLE, where a step costs price(k) for some k from 0 to 6."""
+
+    def cost(group, element):
+        return price((len(group) + int(element[1]) ** 2) % 7)
+
+    return EXAMPLE.replace(cost=cost, first="charged")
+
+
+@pytest.mark.parametrize("path", [*FILES, "h.sap.stp"])
+@pytest.mark.parametrize(
+    "price",
+    [
+        pytest.param(lambda k: 10**9 + k, id="near ties of integers"),
+        pytest.param(lambda k: 10**11 + k, id="nearer ties of integers"),
+        pytest.param(lambda k: 10**12 if k == 3 else k, id="one dear step"),
+        pytest.param(lambda k: 1e12 if k == 3 else k / 7, id="one dear step among floats"),
+        pytest.param(lambda k: 10**17 + k, id="past 2^53"),
+        pytest.param(lambda k: 1e-9, id="tiny"),
+        pytest.param(lambda k: 1 if k == 3 else 1e-7 * k, id="tiny beside 1"),
+        pytest.param(lambda k: 1 + 1e-8 * k, id="near ties of floats"),
+        pytest.param(lambda k: k + 1e-8 * k**2, id="near ties of sums only"),
+    ],
+)
+def test_prices_that_solvers_confuse_are_refused_with_advice_that_works(price, path):
+    with pytest.raises(InputError, match="a MIP solver") as refusal:
+        write(priced(price), path)
+    assert not os.listdir()
+    factor = float(re.search(r"Multiply the prices by (\S+), and round", str(refusal.value))[1])
+    write(priced(lambda k: round(price(k) * factor)), path)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "price",
+    [
+        lambda k: 10**8 + k,
+        lambda k: 10**12 * k,
+        lambda k: 1e-5 * k,
+        lambda k: 0.1 * k if k % 2 else k / 10,
+        lambda k: math.sqrt(k),
+        lambda k: 10**9 + k / 3,
+    ],
+)
+def test_prices_that_solvers_tell_apart_are_written(price):
+    assert_as_brute_force(priced(price))
+
+
+def test_a_total_of_too_many_digits_is_refused():
+    weights = {str(number): 4 * 10**8 + number for number in range(30)}
+    singles = Instance([[name] for name in weights], "element", first="charged", weights=weights)
+    with pytest.raises(TooLarge, match="difference of 1 "):
+        write(singles, "model.mps")
+
+
+def test_scip_jack_gets_no_price_that_it_takes_for_a_bar():
+    dear = priced(lambda k: 10**10)
+    with pytest.raises(TooLarge, match="for a bar"):
+        write(dear, "h.sap.stp")
+    write(dear, "h.stp")
+
+
+@pytest.mark.parametrize("character", '\n\r\v\f\0\x1b\x1c\x85\u2028\u2029"')
+def test_a_name_stays_on_its_line_of_an_stp_file(character):
+    write(EXAMPLE.replace(name=f"größe{character}END" + "x" * 5000), "h.stp")
+    lines = Path("h.stp").read_text("utf-8").splitlines()
+    assert re.fullmatch(r'''Name "größe[ ']ENDx{1,200}"''', lines[3])
+
+
+@pytest.mark.parametrize("constraints", [[], [{"kind": "before", "first": "0", "then": "1"}]])
+def test_a_large_file_is_refused_before_anything_is_built(constraints):
+    instance = Instance([range(20), range(1, 21)], constraints=constraints)
+    tracemalloc.start()
+    try:
+        with pytest.raises(TooLarge, match="too large for an MPS"):
+            write(instance, "model.mps")
+        assert tracemalloc.get_traced_memory()[1] < 20 * 2**20
+    finally:
+        tracemalloc.stop()
+
+
+def test_only_allowed_steps_count_towards_the_size(monkeypatch):
+    """A chain of 4 has 4 first steps, and 2 steps into each of its 6 longer intervals."""
+    links = [["a", "b"], ["b", "c"], ["c", "d"]]
+    chain = Instance([[*"abcd"]], constraints=[{"kind": "connected", "links": links}])
+    monkeypatch.setattr(model, "MAX_FLOWS", 16)
+    assert optimum(chain, "model.mps") == 3
+    monkeypatch.setattr(model, "MAX_FLOWS", 15)
+    with pytest.raises(TooLarge, match="15 allowed steps"):
+        write(chain, "model.mps")
+
+
+def test_more_elements_than_a_word_has_bits():
+    pairs_of_triples = [range(first, first + 3) for first in range(0, 100) if first % 4 < 2]
+    assert optimum(Instance(pairs_of_triples), "model.mps") == 25 * 3
+
+
+@pytest.mark.parametrize("instance", [Instance([range(16)]), priced(lambda k: 10**10 + k)])
+def test_a_limit_is_advised_only_where_it_would_be_written(instance):
+    with pytest.raises(TooLarge):
+        write(instance.replace(constraints=[Rule("mine", lambda model: None)]), "model.mps")
 
 
 def test_a_constraint_without_a_translation_is_refused():

@@ -6,26 +6,26 @@ states in integers (cpsat/sums.py).
 """
 
 import json
-from collections import defaultdict
 from collections.abc import Iterable
 
 import numpy as np
 
-from ...problem.errors import InputError, TooLarge, warn
+from ...problem.errors import InputError, TooLarge
 from ...problem.instance import Instance
-from ...problem.numbers import EXACT_LIMIT, Number, show
+from ...problem.numbers import Number
 from ...solvers.clock import Clock
 from ...solvers.cpsat.encoders import allowed_edges, encode_built_in
-from ...solvers.cpsat.subsets import SubsetGraph
+from ...solvers.cpsat.subsets import SubsetGraph, steps_by_target
 from ...solvers.cpsat.tree import TreeModel
 from ...solvers.steiner.dag import Dag, Flows
 from ...version import VERSION
 from .digits import BASE, in_short_digits
+from .precision import require_distinguishable
 from .program import Program, Row, Variable
 from .rows import rows_of
 
 MAX_FLOWS = 500_000
-_NEGLIGIBLE_PRICE = 1e-6  # MIP solvers have absolute tolerances of about this size
+_MAX_UNFILTERED = 2_500_000  # steps, of which some may be barred: they are listed to find out
 
 _GUIDE = f"""\
 The optimum is the least cost of an organization. To confirm it, set the solver's gaps to 0.
@@ -40,11 +40,17 @@ The tree is made of the variables add_... that are 1. Numbers in their names are
 
 
 def program_of(instance: Instance) -> Program:
-    for rule in instance.rules:
+    h, dag, flows = _allowed_part_of_h(instance)
+    edges = np.unique(flows.edge).tolist()  # they are sorted by head
+    prices = {edge: instance.cost(*h.step(dag, edge)) for edge in edges}
+    if flows.reach_all():
+        ends = dag.tail[edges].tolist(), dag.head[edges].tolist()
+        priced = list(zip(*ends, prices.values(), strict=True))
+        require_distinguishable(priced, dag.terminals.tolist())
+    for rule in instance.rules:  # last, so that its advice leads to no other refusal
         raise InputError(
             f'an MPS or LP file cannot hold the rule "{rule}". If it limits a sum, make it a Limit'
         )
-    h, dag, flows = _allowed_part_of_h(instance)
     comments = _comments(instance)
     placeholder = [Variable("zero", least=0, most=0)]
     if not instance.targets:
@@ -54,8 +60,6 @@ def program_of(instance: Instance) -> Program:
         return Program(comments, placeholder, [Row("target", {}, ">=", 1)])
 
     tree = TreeModel(dag, flows, Clock())
-    prices = {edge: instance.cost(*h.step(dag, edge)) for edge in tree.edges}
-    _check_range(prices, tree)
     encode_built_in(tree, h)
     variables = _variables(tree, h, prices)
     rows: list[Row] = []
@@ -66,36 +70,26 @@ def program_of(instance: Instance) -> Program:
 
 
 def _allowed_part_of_h(instance: Instance) -> tuple[SubsetGraph, Dag, Flows]:
-    refusal = TooLarge(
-        f"H is too large for an MPS or LP file, which is written for at most {MAX_FLOWS:,} steps "
-        "inside the targets (a target of k elements has k·2^(k−1))"
+    may_bar_steps = instance.step_filters or not instance.cost.has_formula
+    _limit_steps(
+        steps_by_target(instance), _MAX_UNFILTERED if may_bar_steps else MAX_FLOWS, "steps"
     )
     try:
         h = SubsetGraph(instance, Clock())
-        dag = h.dag.select(np.flatnonzero(allowed_edges(h)))
-        flows = dag.flows(Clock())
-    except TooLarge:  # its advice is about solving
-        raise refusal from None
-    if len(flows.edge) > MAX_FLOWS:
-        raise refusal
+    except TooLarge as refusal:  # its advice is about solving
+        raise TooLarge(f"H is too large for an MPS or LP file: {refusal.limit}") from None
+    dag = h.dag.select(np.flatnonzero(allowed_edges(h)))
+    flows = h.flows_in(dag)
+    _limit_steps(len(flows.edge), MAX_FLOWS, "allowed steps")
     return h, dag, flows
 
 
-def _check_range(prices: dict[int, Number], tree: TreeModel) -> None:
-    """MIP solvers read and add prices as floats."""
-    dearest_path: dict[int, Number] = defaultdict(int)  # by the vertex that it leads to
-    for edge, price in prices.items():  # they are sorted by head
-        head = tree.head[edge]
-        dearest_path[head] = max(dearest_path[head], dearest_path[tree.tail[edge]] + price)
-    if sum(dearest_path[terminal] for terminal in tree.dag.terminals.tolist()) >= EXACT_LIMIT:
+def _limit_steps(count: int, most: int, what: str) -> None:
+    if count > most:
         raise TooLarge(
-            "the targets' dearest orders cost 2^53 or more in all, and a solver that reads an MPS "
-            "or LP file cannot sum such costs exactly",
-            "Scale the costs down, or disallow the dearest steps.",
+            f"H is too large for an MPS or LP file, which is written for at most {most:,} {what} "
+            "inside the targets (a target of k elements has k·2^(k−1) steps)"
         )
-    least = min(filter(None, prices.values()), default=1)
-    if least < _NEGLIGIBLE_PRICE:
-        warn(f"a MIP solver may take the price {show(least)} for 0: scale the costs up")
 
 
 def _variables(tree: TreeModel, h: SubsetGraph, prices: dict[int, Number]) -> list[Variable]:

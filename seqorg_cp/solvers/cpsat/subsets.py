@@ -4,6 +4,7 @@ An edge is a step, which adds one element. A target of k elements has 2^k subset
 steps. They are listed target by target, on arrays, and what two targets share is listed once.
 """
 
+from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -11,11 +12,12 @@ import numpy as np
 
 from ...problem.costs import Cost
 from ...problem.errors import too_large
+from ...problem.groups import Group
 from ...problem.instance import Instance, require_few_calls
 from ...problem.organization import Organization
 from ...problem.pricing import price_steps
 from ..clock import Clock
-from ..steiner.dag import Dag, StepGraph
+from ..steiner.dag import Dag, Flows, StepGraph, drop_dead_ends
 
 MAX_STEPS = 25_000_000
 _CALLS_PER_CHECK = 10_000  # of a cost without a formula, between two looks at the clock
@@ -36,11 +38,15 @@ class _Edges(NamedTuple):
     added: np.ndarray  # the place of its element in the instance's
 
 
+def steps_by_target(instance: Instance) -> int:
+    """Count each step once for every target that holds it."""
+    return sum(len(target) * 2 ** len(target) // 2 for target in instance.targets)
+
+
 class SubsetGraph(StepGraph):
     def __init__(self, instance: Instance, clock: Clock) -> None:
         require_few_calls(instance, "cpsat")
-        steps = sum(len(target) * 2 ** len(target) // 2 for target in instance.targets)
-        if steps > MAX_STEPS:
+        if steps_by_target(instance) > MAX_STEPS:
             raise too_large("cpsat", f"{MAX_STEPS:,} steps inside the targets")
         super().__init__(instance.elements)
         self.instance = instance
@@ -100,6 +106,31 @@ class SubsetGraph(StepGraph):
                 part = slice(start, start + chunk)
                 prices.append(price_steps(cost, cube.names, cube.groups[part], cube.added[part]))
         return np.concatenate(prices)[self._by_head]
+
+    def group(self, vertex: int) -> Group:
+        """Read it off the in-edges, as a mask is as long as the list of all elements."""
+        added = self.added[self._first_in[vertex] : self._first_in[vertex + 1]]
+        return frozenset(self.names[place] for place in added.tolist())
+
+    @cached_property
+    def _first_in(self) -> np.ndarray:
+        return np.concatenate(([0], np.cumsum(self.sizes)))
+
+    def flows_in(self, dag: Dag) -> Flows:
+        """Return `dag.flows` for a selection of H's edges, looking only inside each target."""
+        lists = []
+        for cube in self.clock.checking(self._cubes):
+            vertices = np.sort(cube.vertices)
+            first = np.searchsorted(dag.head, vertices)
+            counts = np.searchsorted(dag.head, vertices, side="right") - first
+            head = np.repeat(np.arange(len(vertices)), counts)
+            edges = np.arange(len(head)) + (first + counts - np.cumsum(counts))[head]
+            kept = np.ones(len(edges), bool)
+            drop_dead_ends(
+                np.searchsorted(vertices, dag.tail[edges]), head, len(vertices) - 1, kept
+            )
+            lists.append(edges[kept])
+        return Flows.of(lists)
 
     def paths(self, organization: Organization) -> list[list[int]]:
         """Return the vertices on the way to each distinct target."""
