@@ -32,8 +32,9 @@ import zlib
 from collections import Counter
 from collections.abc import Iterator
 from fractions import Fraction
-from functools import cache, lru_cache
+from functools import cache, lru_cache, reduce
 from itertools import accumulate, chain
+from operator import and_, or_
 from typing import Any, NamedTuple
 
 Exact = int | Fraction
@@ -109,6 +110,15 @@ def number(value: Any, what: str) -> Exact:
     return int(value) if is_integer else Fraction(repr(value))
 
 
+def expect_size(size: int, brackets: int) -> None:
+    expect(size <= MAX_BYTES, f"it has more than {MAX_BYTES:,} bytes")
+    expect(brackets <= MAX_BRACKETS, f"it opens more than {MAX_BRACKETS:,} brackets")
+
+
+def brackets_in(data: bytes) -> int:
+    return data.count(b"[") + data.count(b"{")
+
+
 def load(path: str) -> Any:
     def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         expect(len(dict(pairs)) == len(pairs), "an object has the same key twice")
@@ -119,9 +129,7 @@ def load(path: str) -> Any:
             data = file.read(MAX_BYTES + 1)
         if data.startswith(b"\x1f\x8b") and len(data) <= MAX_BYTES:
             data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_BYTES + 1)
-        expect(len(data) <= MAX_BYTES, f"it has more than {MAX_BYTES:,} bytes")
-        brackets = data.count(b"[") + data.count(b"{")
-        expect(brackets <= MAX_BRACKETS, f"it opens more than {MAX_BRACKETS:,} brackets")
+        expect_size(len(data), brackets_in(data))
         return json.loads(data, object_pairs_hook=without_repeats)
     except RecursionError:
         raise Malformed("it is nested too deeply") from None
@@ -138,9 +146,9 @@ class Instance:
         self._read_targets(spec["groups"])
         weights = spec.get("weights", {})
         expect(type(weights) is dict, '"weights" must be an object')
-        self.weights: dict[int, Exact] = {1 << place: 1 for place in self.places.values()}
-        self.weights |= {self.group([name]): number(w, "a weight") for name, w in weights.items()}
-        self.weight = cache(lambda group: sum(self.weights[bit] for bit in bits_of(group)))
+        self.group(list(weights))  # refuses an unknown element
+        self.weights = [number(weights.get(name, 1), "a weight") for name in self.elements]
+        self.weight = cache(lambda group: sum(self.weights[at] for at in places_of(group)))
         self._read_cost(spec.get("cost", {"kind": "unit"}))
         self._read_constraints(items(spec.get("constraints", []), '"constraints"', dict))
 
@@ -151,6 +159,15 @@ class Instance:
         expect(len(known) == len(names), "a group has an unknown or repeated element")
         return sum(1 << self.places[name] for name in names)
 
+    def holding(self, group: int) -> Iterator[int]:
+        """Yield the numbers of the targets that hold the group."""
+        every_target = (1 << len(self.targets)) - 1
+        return places_of(reduce(and_, (self.holders[at] for at in places_of(group)), every_target))
+
+    def meeting(self, group: int) -> Iterator[int]:
+        """Yield the numbers of the targets that share an element with the group."""
+        return places_of(reduce(or_, (self.holders[at] for at in places_of(group)), 0))
+
     def _read_targets(self, groups: Any) -> None:
         expect(type(groups) is dict, '"groups" must be an object')
         self.members = {name: sorted(items(groups[name], "a target", str)) for name in groups}
@@ -158,6 +175,10 @@ class Instance:
         self.places = {name: place for place, name in enumerate(self.elements)}
         self.mentions = 0
         self.targets = sorted(set(map(self.group, self.members.values())) - {0})
+        self.holders = [0] * len(self.elements)  # by element: a bit for each target that has it
+        for own_number, target in enumerate(self.targets):
+            for place in places_of(target):
+                self.holders[place] |= 1 << own_number
         for name in self.elements:  # a reader, and seqorg, would take two spellings for one element
             is_plain = name == " ".join(name.split()) and unicodedata.is_normalized("NFC", name)
             expect(is_plain, f"{name!a:.40} has stray spaces, or accents that are not composed")
@@ -230,11 +251,11 @@ class Instance:
         if self.kind == "unit":
             return 1
         if self.kind == "element":
-            return self.weights[bit]
+            return self.weight(bit)
         if self.kind == "merged":
             return power(self.weight(group | bit), self.beta)
         if self.kind == "smaller":
-            return power(min(self.weight(group), self.weights[bit]), self.beta)
+            return power(min(self.weight(group), self.weight(bit)), self.beta)
         expect(self.has_default, 'the table has no "default", and lacks a step')
         return self.default
 
@@ -245,6 +266,13 @@ def bits_of(group: int) -> Iterator[int]:
         bit = 1 << group.bit_length() - 1
         yield bit
         group ^= bit
+
+
+def places_of(bits: int) -> Iterator[int]:
+    while bits:
+        place = bits.bit_length() - 1
+        yield place
+        bits ^= 1 << place
 
 
 @lru_cache(maxsize=2**16, typed=True)
@@ -301,10 +329,9 @@ class Graph:
                 self.tail.append(vertex_of[group])
                 self.head.append(head)
                 self.price.append(price)
-            for target, inside in zip(instance.targets, self.inside, strict=True):
-                if self.groups[head] | target == target:
-                    inside += range(first, len(self.tail))
-                    pairs += len(edges)
+            for target in instance.holding(self.groups[head]):
+                self.inside[target] += range(first, len(self.tail))
+                pairs += len(edges)
             self.grown_to(pairs)
 
     def grown_to(self, pairs: int) -> None:
@@ -334,7 +361,8 @@ def vertices(instance: Instance, kind: Any) -> list[int]:
         raise Invalid("the intersection theorem does not hold for this instance")
     most = MAX_CELLS // (len(instance.targets) + len(instance.elements) or 1)
     groups = {0}
-    for target in instance.targets:
+    new_in: list[set[int]] = [set() for _ in instance.targets]  # the intersections that each adds
+    for own_number, target in enumerate(instance.targets):
         if kind == "subsets":
             subsets = [0]
             for bit in bits_of(target):
@@ -342,7 +370,9 @@ def vertices(instance: Instance, kind: Any) -> list[int]:
                 expect(len(subsets) <= most, f"its graph has more than {most:,} vertices")
             groups.update(subsets)
         else:
-            groups |= {target & group for group in groups} | {target}
+            cuts = {target & group for other in instance.meeting(target) for group in new_in[other]}
+            new_in[own_number] = (cuts | {target}) - groups
+            groups |= new_in[own_number]
         expect(len(groups) <= most, f"its graph has more than {most:,} vertices")
     return sorted(groups)
 
@@ -382,12 +412,13 @@ def inclusions_into(instance: Instance, groups: list[int]) -> Iterator[list[tupl
     # the whole group, or has this very cut.
     holders: dict[int, int] = {}  # by group: how many targets hold it
     for group in groups:
-        cuts = Counter(group & target for target in [0, *instance.targets])
+        cuts = Counter(group & instance.targets[target] for target in instance.meeting(group))
+        cuts[0] = 1 + len(instance.targets) - cuts.total()
         holders[group] = cuts.pop(group)
         tails = {cut for cut, count in cuts.items() if holders[cut] == holders[group] + count}
         prices = {tail: w[group] - w[tail] for tail in tails}
         if group and saves_heaviest:
-            prices[0] = w[group] - max(instance.weights[bit] for bit in bits_of(group))
+            prices[0] = w[group] - max(instance.weights[at] for at in places_of(group))
         yield sorted(prices.items())
 
 

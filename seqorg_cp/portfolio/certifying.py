@@ -1,23 +1,23 @@
 """A solve that is followed by the prover, and writes its certificate."""
 
 import gzip
-import json
 import math
 import time
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
-from ..problem.errors import SolverError, TooLarge
+from .. import checker
+from ..problem.errors import InputError, SolverError, TooLarge
 from ..problem.numbers import Number, exceeds, show
 from ..prover.certificate import Proven, bound_of_zero
-from ..prover.statement import Statement, statement_of
+from ..prover.statement import Statement, as_json, statement_of
 from ..saving import check_output, save
 from ..solvers.clock import Clock, Stopped, off_the_clock
 from ..solvers.contract import Options
 from ..solvers.incumbent import Incumbent
-from ..solvers.result import Result
+from ..solvers.result import Result, Status
 from .supervision import Progress, supervise
 
 CERTIFICATE_EXTENSIONS = (".json", ".gz")
@@ -26,12 +26,38 @@ _SOLVE_SHARE = 0.5  # of a time limit: a solve without a proof would use it all
 _PACKING_LEVEL = 4  # higher ones take several times as long, for a few percent
 
 
+@dataclass(frozen=True, repr=False)
+class ResultWithCertificate(Result):
+    """What a solve returns if it was asked for a certificate.
+
+    Args:
+        certificate: what the checker says of the file: "optimal", "infeasible", or "feasible" for
+            a bound only. It is "unknown" if there is no file, or Ctrl-C has stopped its check.
+    """
+
+    certificate: Status = "unknown"
+
+    @property
+    def certified(self) -> bool:
+        """Whether the result is proven, and the checker has accepted a proof of the same."""
+        return self.proven and self.certificate == self.status
+
+    def to_dict(self) -> dict[str, Any]:
+        return super().to_dict() | {"certificate": self.certificate}
+
+
+class CertificateNotWritten(InputError):
+    """It proved too large for the checker, or the write failed. `result` is the solve's answer."""
+
+    result: ResultWithCertificate
+
+
 def solve_and_certify(
     solve: Callable[[Options], Result],
     options: Options,
     path: str | Path,
     progress: Progress | None,
-) -> Result:
+) -> ResultWithCertificate:
     """Whatever can be refused is refused before the solve."""
     is_packed = check_output(path, CERTIFICATE_EXTENSIONS) == ".gz"
     started = time.monotonic()
@@ -49,19 +75,15 @@ def solve_and_certify(
     own = Options(Incumbent(result.instance), clock, params=options.params)
     try:
         proven = supervise(lambda: certify(result, statement, own), own, report)
-    except TooLarge as refusal:  # the answer stands all the same
-        return _with_note(result, f"no certificate is written, as {refusal.limit}")
+    except TooLarge as refusal:
+        raise _not_written(f"{path}: is not written, as {refusal.limit}", result) from None
     result = replace(result, interrupted=result.interrupted or clock.interrupted)
     if proven is None:
-        return _with_note(result, "no certificate is written, as there is no organization yet")
-    _write(proven.certificate, path, is_packed)
-
+        note = "no certificate is written, as there is no organization yet"
+        return _with_certificate(result, "unknown", note)
     if not result.proven and not options.best:
         result = _improved(result, own.incumbent, proven)
-    if not proven.is_complete:
-        bound = show(proven.certificate["bound"])
-        return _with_note(result, f"the certificate proves no optimum, but the bound {bound}")
-    return result
+    return _checked_and_written(result, proven, path, is_packed)
 
 
 def certify(result: Result, statement: Statement, options: Options) -> Proven | None:
@@ -101,10 +123,46 @@ def _improved(result: Result, incumbent: Incumbent, proven: Proven) -> Result:
     )
 
 
-def _with_note(result: Result, note: str) -> Result:
-    return replace(result, notes=(*result.notes, note))
+def _checked_and_written(
+    result: Result, proven: Proven, path: str | Path, is_packed: bool
+) -> ResultWithCertificate:
+    data = as_json(proven.certificate) + b"\n"
+    try:
+        checker.expect_size(len(data), checker.brackets_in(data))
+        checked = _with_verdict(result, proven)
+        save(path, gzip.compress(data, _PACKING_LEVEL, mtime=0) if is_packed else data)
+    except checker.Malformed as limit:
+        reason = f"{path}: is not written, as the checker would refuse it: {limit}"
+        raise _not_written(reason, result) from None
+    except InputError as failure:
+        raise _not_written(str(failure), result) from None
+    return checked
 
 
-def _write(certificate: dict[str, Any], path: str | Path, is_packed: bool) -> None:
-    data = (json.dumps(certificate, separators=(",", ":")) + "\n").encode()
-    save(path, gzip.compress(data, _PACKING_LEVEL, mtime=0) if is_packed else data)
+def _with_verdict(result: Result, proven: Proven) -> ResultWithCertificate:
+    """Only the checker's word makes a proof. A bound is spared it, as the time may be up."""
+    if not proven.is_complete:
+        note = (
+            f"the certificate proves no optimum, but the bound {show(proven.certificate['bound'])}"
+        )
+        return _with_certificate(result, "feasible", note)
+    try:
+        verdict = checker.check(proven.certificate)
+    except checker.Invalid as fault:
+        raise SolverError(f"the checker rejects our certificate: {fault}") from None
+    except KeyboardInterrupt:
+        note = "the certificate is written, but its check was stopped"
+        return _with_certificate(replace(result, interrupted=True), "unknown", note)
+    return _with_certificate(result, cast(Status, verdict.status))
+
+
+def _with_certificate(result: Result, status: Status, *notes: str) -> ResultWithCertificate:
+    values = {each.name: getattr(result, each.name) for each in fields(Result)}
+    values["notes"] = (*result.notes, *notes)
+    return ResultWithCertificate(**values, certificate=status)
+
+
+def _not_written(reason: str, result: Result) -> CertificateNotWritten:
+    error = CertificateNotWritten(reason)
+    error.result = _with_certificate(result, "unknown")
+    return error

@@ -13,6 +13,10 @@ from ..solvers.clock import Clock
 from ..solvers.steiner.dag import ROOT, Dag, Flows
 
 _TYPICAL_WEIGHT = 1e6  # of a tree in the LP, so that HiGHS's absolute tolerances hardly matter
+# HiGHS gets some nine digits right, and a proof in integers needs up to fifteen. So a second LP
+# looks for a correction, which moves no variable by more than this share of a tree's weight.
+_CORRECTION = 1e-6
+_TOO_MANY_DIGITS = 1e9
 
 
 class Solution(NamedTuple):
@@ -22,7 +26,7 @@ class Solution(NamedTuple):
 
 
 def optimal_multipliers(dag: Dag, flows: Flows, weight: float, clock: Clock) -> Solution | None:
-    """`weight` is about that of a tree. Return None if the time is up, or the LP fails."""
+    """`weight` is that of the best tree. Return None if the time is up, or the LP fails."""
     from scipy.optimize import linprog  # slow to import, and seldom needed
 
     size, vertex_count = len(flows.edge), dag.vertex_count
@@ -44,11 +48,25 @@ def optimal_multipliers(dag: Dag, flows: Flows, weight: float, clock: Clock) -> 
     edges, edge_of_flow = np.unique(flows.edge, return_inverse=True)
     matrix = vstack([growth - ones(each, each, size), ones(edge_of_flow, each, len(edges))])
 
-    unit = weight / _TYPICAL_WEIGHT
-    room = np.concatenate([np.zeros(size), dag.cost[edges] / unit])
+    room = np.concatenate([np.zeros(size), dag.cost[edges]])
     objective = np.zeros(columns)
     objective[column(np.arange(len(dag.terminals)) * vertex_count + dag.terminals)] = -1
-    solved = linprog(objective, matrix, room, options={"time_limit": clock.remaining})
+
+    unit = weight / _TYPICAL_WEIGHT
+    solved = linprog(objective, matrix, room / unit, options={"time_limit": clock.remaining})
     if not solved.success:
         return None
-    return Solution(-solved.fun * unit, solved.x[:size] * unit, -solved.ineqlin.marginals[:size])
+    values, usage = solved.x * unit, -solved.ineqlin.marginals[:size]
+
+    reach = weight * _CORRECTION
+    if weight > _TOO_MANY_DIGITS and weight + objective @ values < reach:
+        values = np.rint(values)  # so that what is left of each row is exact
+        unit = reach / _TYPICAL_WEIGHT
+        moves = np.column_stack([np.maximum(-values, -reach), np.full(columns, reach)]) / unit
+        left = (room - matrix @ values) / unit
+        solved = linprog(
+            objective, matrix, left, bounds=moves, options={"time_limit": clock.remaining}
+        )
+        if solved.success:
+            values += np.round(solved.x * unit, 2)  # lest 0.9999 be rounded down to 0
+    return Solution(-objective @ values, values[:size], usage)

@@ -60,7 +60,7 @@ def prove(statement: Statement, options: Options) -> Proven | None:
         return bound_of_zero(statement, incumbent)
 
     goal = Goal(incumbent, statement.as_read, graph.unit())
-    root = _search(dag, graph, goal, options) if goal.cost else Node()
+    root = _search(dag, graph, goal, statement, options) if goal.cost else Node()
     claim = goal.claim_for(proven_length(root))
     nodes = listed_nodes(root, goal.longest_cheap_tree(claim))
     incumbent.raise_bound(claim, "prover")
@@ -73,8 +73,8 @@ def _dag_of(graph: checker.Graph, instance: checker.Instance) -> Dag:
 
     def adds(edge: int) -> list[str]:
         added = graph.groups[graph.head[edge]] ^ graph.groups[graph.tail[edge]]
-        heaviest_first = sorted(checker.bits_of(added), key=instance.weights.__getitem__)[::-1]
-        return [instance.elements[bit.bit_length() - 1] for bit in heaviest_first]
+        heaviest_first = sorted(checker.places_of(added), key=instance.weights.__getitem__)[::-1]
+        return [instance.elements[place] for place in heaviest_first]
 
     tail, head = np.array(graph.tail, np.int64), np.array(graph.head, np.int64)
     return Dag(tail, head, np.zeros(len(tail)), np.array(graph.terminals, np.int64), adds)
@@ -85,7 +85,9 @@ def _offer(dag: Dag, edges: np.ndarray, incumbent: Incumbent) -> None:
     incumbent.offer(incumbent.instance.name_orders(orders), "prover")
 
 
-def _search(uncontracted: Dag, graph: checker.Graph, goal: Goal, options: Options) -> Node:
+def _search(
+    uncontracted: Dag, graph: checker.Graph, goal: Goal, statement: Statement, options: Options
+) -> Node:
     """The checker does not contract, but gives an edge that one terminal can take its whole length.
     So the shortest way through such edges is, to both of us, one edge without a multiplier.
     """
@@ -98,6 +100,7 @@ def _search(uncontracted: Dag, graph: checker.Graph, goal: Goal, options: Option
     dag = contract_private_vertices(replace(uncontracted, cost=lengths))
     cutoff = ExactCutoff(dag, goal)
     ledger = Ledger(uncontracted, params.prover)
+    room = min(checker.MAX_BYTES, 2 * (checker.MAX_BYTES - statement.size))  # the share is < 1/2
 
     def offer(edges: np.ndarray) -> None:
         edges = dag.pruned(edges)
@@ -106,7 +109,7 @@ def _search(uncontracted: Dag, graph: checker.Graph, goal: Goal, options: Option
 
     def go_on_from(length: float) -> None:
         incumbent.raise_bound(goal.claim_for(length), "prover")
-        fullness = max(ledger.bytes / checker.MAX_BYTES, ledger.pairs / checker.MAX_WORK)
+        fullness = max(ledger.bytes / (room or 1), ledger.pairs / checker.MAX_WORK)
         must_be_written = ledger.bytes * _SECONDS_PER_BYTE > clock.remaining
         if fullness > _SHARE_OF_LIMITS or must_be_written:
             raise Stopped

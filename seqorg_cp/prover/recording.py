@@ -92,10 +92,11 @@ class RecordedFixing(ReducedCostFixing):
         """Only the rounded multipliers count towards `lower`."""
         proven = self.lower
         super().raise_bound(steps, patience, clock)
-        if self._needs_lp(proven):
+        self._latest, if_used = self._rounded()
+        if self._needs_lp(self._latest.bound, proven):
             self._size_of_last_lp = self.size
             self._try_lp(clock)
-        self._latest, if_used = self._rounded()
+            self._latest, if_used = self._rounded()
         self.lower = max(proven, self._latest.bound)
         if self.node.best is None or self._latest.bound > self.node.best.bound:
             self.node.best = self._latest
@@ -131,10 +132,13 @@ class RecordedFixing(ReducedCostFixing):
         self.node.children.append(child.node)
         return child
 
-    def _needs_lp(self, bound_before: float) -> bool:
-        """Subgradient steps near the LP's bound ever more slowly, and may never quite reach it."""
+    def _needs_lp(self, rounded_bound: float, bound_before: float) -> bool:
+        """Subgradient steps near the LP's bound ever more slowly, and may never quite reach it.
+
+        Or they stop as soon as they pass the cutoff, and rounding takes them back below it.
+        """
         params, most = self.ledger.params, self.cutoff.worth_finding
-        missing = most - self.lower
+        missing = most - rounded_bound
         is_near = 0 <= missing < params.near * most
         has_stalled = missing >= _STALLED * (most - bound_before)
         is_new = self.size != self._size_of_last_lp

@@ -12,6 +12,7 @@ from seqorg_cp import (
     InputError,
     Instance,
     Limit,
+    Rule,
     SolverError,
     TooLarge,
     check,
@@ -22,7 +23,9 @@ from seqorg_cp import (
     solve,
     write,
 )
+from seqorg_cp.portfolio import certifying
 from seqorg_cp.portfolio import solve as solve_module
+from seqorg_cp.portfolio.certifying import CertificateNotWritten
 from seqorg_cp.prover import proving
 from seqorg_cp.solvers.result import Result
 from tests.support import EXAMPLE, EXAMPLE_FILE, INSTANCES, ROOT
@@ -66,6 +69,21 @@ def test_a_proof_about_another_instance_is_invalid(seqorg, change):
     assert (code, text) == (1, "invalid: the certificate is about another instance\n")
 
 
+def test_a_price_spelled_as_a_float_does_not_bring_in_the_tolerance(seqorg):
+    steps = [([], "a", 10**10), ([], "b", 10**10 + 9), (["a"], "b", 0), (["b"], "a", 0)]
+    steps.append((["a", "b"], "c", 0))
+    listed = [{"from": group, "add": element, "cost": price} for group, element, price in steps]
+    cost = {"kind": "table", "first": "charged", "default": 10**18, "steps": listed}
+    write(instance := Instance({"f": [*"abc"]}, cost), "family.json")
+    solve(instance, "normalized", certificate="proof.json")
+    assert seqorg("verify", "family.json", "proof.json")[0] == 0
+    proof = checker.load("proof.json") | {"orders": {"f": [*"bac"]}}
+    proof["instance"]["cost"]["default"] = 1e18
+    assert checker.check(proof) == ("optimal", 10**10 + 9, 10**10)
+    Path("proof.json").write_text(json.dumps(proof))
+    assert seqorg("verify", "family.json", "proof.json")[0] != 0
+
+
 def test_a_random_cost_goes_in_as_its_table(seqorg):
     write(instance := generate(5, 4, cost="random"), "family.json")
     solve(instance, certificate="proof.json")
@@ -95,10 +113,15 @@ def test_a_cut_off_certificate_is_malformed(seqorg):
     [
         (EXAMPLE, "proof.txt", InputError, "extension"),
         (EXAMPLE, "no/folder.json", InputError, "cannot be written"),
-        (EXAMPLE.replace(constraints=[{"kind": "max_layers", "limit": 2}]), "", InputError, "mps"),
-        (EXAMPLE.replace(constraints=[Limit("x", 1, per_group=len)]), "", InputError, "mps"),
         (Instance([range(22)], "merged"), "", TooLarge, "5,000,000"),
         (Instance([range(18)], "random"), "", TooLarge, "table"),
+        (Instance([[name * 10**4 for name in "abcdefghijkl"]], "random"), "", TooLarge, "bytes"),
+        (
+            Instance([[name + "[" * 999 for name in "abcdefghijkl"]], "random"),
+            "",
+            TooLarge,
+            "brack",
+        ),
     ],
 )
 def test_what_is_refused_is_refused_before_the_solve(monkeypatch, instance, path, error, message):
@@ -108,11 +131,86 @@ def test_what_is_refused_is_refused_before_the_solve(monkeypatch, instance, path
     assert os.listdir() == []
 
 
+@pytest.mark.parametrize(
+    "constraint",
+    [
+        {"kind": "max_layers", "limit": 2},
+        Limit("x", 99, per_group=lambda formed: 1),
+        Rule("mine", lambda model: None),
+    ],
+)
+def test_other_constraints_are_refused_with_advice_that_works(constraint):
+    instance = EXAMPLE.replace(constraints=[constraint])
+    with pytest.raises(InputError, match=r"only forbid.*\. Solve it without a certificate\.$"):
+        solve(instance, certificate="proof.json")
+    assert solve(instance).cost == 3
+
+
+def test_a_result_tells_what_the_checker_says():
+    result = solve(EXAMPLE, certificate="proof.json")
+    assert (result.certified, result.to_dict()["certificate"]) == (True, "optimal")
+    barred = EXAMPLE.replace(constraints=[{"kind": "forbid", "group": ["a1", "a2", "a3"]}])
+    result = solve(barred, certificate="proof.json")
+    assert (result.certified, result.certificate) == (True, "infeasible")
+
+
+def test_an_optimum_with_a_mere_bound_is_not_certified():
+    weights = {f"a{number}": 2**55 + number for number in range(1, 5)}
+    instance = EXAMPLE.replace(cost="element", weights=weights)
+    result = solve(instance, "normalized", certificate="proof.json")
+    assert (result.status, result.certified) == ("optimal", False)
+    assert result.certificate == proven_by("proof.json").status == "feasible"
+
+
+@pytest.mark.parametrize("limit", ["MAX_PAIRS", "MAX_WORK", "MAX_BYTES", "MAX_BRACKETS"])
+def test_a_late_refusal_keeps_the_answer_and_writes_nothing(monkeypatch, limit):
+    usual = certifying.certify
+
+    def with_lower_limit(*arguments):
+        if limit == "MAX_PAIRS":
+            monkeypatch.setattr(checker, limit, 1)
+        proven = usual(*arguments)
+        monkeypatch.setattr(checker, limit, 1)
+        return proven
+
+    monkeypatch.setattr(certifying, "certify", with_lower_limit)
+    with pytest.raises(CertificateNotWritten, match="more than 1 ") as refusal:
+        solve(EXAMPLE, certificate="proof.json")
+    result = refusal.value.result
+    assert (result.status, result.cost, result.certified, os.listdir()) == ("optimal", 3, False, [])
+
+
+def test_a_failed_write_keeps_the_answer(monkeypatch):
+    def full_disk(_):
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr(os, "fsync", full_disk)
+    with pytest.raises(CertificateNotWritten, match="No space") as refusal:
+        solve(EXAMPLE, certificate="proof.json")
+    assert (refusal.value.result.cost, refusal.value.result.certified) == (3, False)
+
+
+def test_ctrl_c_in_the_check_keeps_the_answer_and_the_file(monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(checker, "check", lambda _: signal.raise_signal(signal.SIGINT))
+        result = solve(EXAMPLE, certificate="proof.json")
+    assert (result.cost, result.interrupted, result.certified) == (3, True, False)
+    assert proven_by("proof.json") == ("optimal", 3, 3)
+
+
+def test_a_proof_that_the_checker_rejects_is_not_written(monkeypatch):
+    monkeypatch.setattr(proving, "listed_nodes", lambda *_: [{}])
+    with pytest.raises(SolverError, match="the checker rejects"):
+        solve(EXAMPLE, certificate="proof.json")
+    assert os.listdir() == []
+
+
 def test_a_time_limit_gives_a_bound_and_says_so():
     result = solve(read(SYMMETRIC), time_limit=2, certificate="proof.json")
     status, cost, bound = proven_by("proof.json")
     assert (status, cost) == ("feasible", result.cost)
     assert bound < 38
+    assert (result.certificate, result.certified) == ("feasible", False)
     assert f"the certificate proves no optimum, but the bound {bound}" in result.notes
 
 

@@ -53,6 +53,20 @@ def test_near_ties_are_told_apart_exactly():
     assert check(certificate_of(instance)) == ("optimal", optimum, optimum)
 
 
+@pytest.mark.parametrize("heavy", [99_999, 999_999, 2_999_999, 4_999_999])
+def test_a_last_unit_among_13_digits_is_proven(heavy):
+    targets = [["a2", "a3", "a5"], ["a5"], ["a1", "a3", "a5"], ["a1", "a2"], ["a2", "a4", "a5"]]
+    weights = {"a1": heavy, "a2": 5, "a3": 6, "a4": heavy, "a5": 8}
+    instance = Instance(targets, {"kind": "merged", "beta": 2}, weights=weights)
+    optimum = solve(instance, "brute").cost
+    assert check(certificate_of(instance)) == ("optimal", optimum, optimum)
+
+
+def test_many_targets_that_share_nothing():
+    triples = Instance([range(first, first + 3) for first in range(0, 300, 3)])
+    assert check(certificate_of(triples)) == ("optimal", 200, 200)
+
+
 @pytest.mark.parametrize("price", [1e-300, 1 / 3, 0.1, 1e200, 10**18])
 def test_extreme_prices(price):
     verdict = check(certificate_of(EXAMPLE.replace(cost=lambda group, element: price)))
