@@ -52,6 +52,8 @@ def _hook(event: str, arguments: tuple[Any, ...]) -> None:
     elif event in _OPENING and isinstance(arguments[0], str | bytes | os.PathLike):
         is_for_writing = event == "open" and arguments[2] & (os.O_WRONLY | os.O_EXCL)
         if _watchers and not is_for_writing:
-            path = os.path.realpath(os.fsdecode(arguments[0]))
+            path = os.fsdecode(arguments[0])
+            if not os.path.isabs(path):  # links stay in it, as they may lead elsewhere later
+                path = os.path.join(os.getcwd(), path)
             for reads in tuple(_watchers):
                 reads.files.add(path)

@@ -42,6 +42,7 @@ class Record(TypedDict):
     entry: NotRequired[dict[str, Any]]  # of the candidate's table, if one is to blame
     ratio: NotRequired[float]  # of a heuristic's or a bound's cost to the optimum
     unchecked: NotRequired[list[str]]  # what its agreement leaves open
+    dependencies: NotRequired[dict[str, str]]  # of the user's code; kept with the settings
     failure: NotRequired[dict[str, Any]]  # as in the summary's JSON
 
 

@@ -9,92 +9,21 @@ import signal
 import subprocess
 import sys
 import time
-import warnings
 from pathlib import Path
 
 import pytest
 
 from compare import planted_dp
 from seqorg_cp import InputError, Instance, Rule, cross_validate, solve, write
-from seqorg_cp.crossval.user_code.fingerprint import fingerprint
 from tests.support import EXAMPLE_FILE, ROOT
 
 SEQORG = [sys.executable, "-m", "seqorg_cp"]
 SMALL = {"count": 4, "elements": 4, "groups": 3}
-CELL = """
-import functools
-from compare import planted_dp
-LIMIT, SETTINGS, memo = 99, {"slip": 0}, {}
-class Helper:
-    def slip(self, groups): return len(groups) > LIMIT
-@functools.cache
-def nothing(n): return nothing(n - 1) if n else 0
-def solve(groups, cost):
-    memo[0] = 0
-    return planted_dp.solve(groups, cost) + Helper().slip(groups) + nothing(2) + SETTINGS["slip"]
-"""
-
-
-def cell(source):
-    names = {"__name__": "__main__"}
-    exec(source, names)
-    return names["solve"]
-
-
-@pytest.mark.parametrize(
-    "edit",
-    [("= 99", "= 98"), ("> LIMIT", ">= LIMIT"), ("n - 1", "n // 2"), ('"slip": 0', '"slip": 1')],
-)
-def test_an_edited_cell_does_not_resume(edit):
-    assert cross_validate(**SMALL, candidate=cell(CELL), out="run")
-    with pytest.raises(InputError, match="code has changed"):
-        cross_validate(**SMALL, candidate=cell(CELL.replace(*edit)), out="run")
-
-
-def test_unchanged_code_resumes_whatever_its_caches_hold():
-    assert cross_validate(20, candidate=cell(CELL), out="run")
-    used = cell("\n\n" + CELL)
-    used([frozenset("ab")], lambda group, element: 1)
-    with warnings.catch_warnings(action="error"):
-        summary = cross_validate(20, candidate=used, out="run")
-    assert "20 were replayed" in str(summary)
-
-
-def test_a_fingerprint_is_the_same_in_another_process():
-    source = CELL + "    'a' in {'a', 'b', 'c'}\n"
-    script = f"from {fingerprint.__module__} import *\nexec({source!r})\nprint(fingerprint(solve))"
-    environment = os.environ | {"PYTHONPATH": str(ROOT), "PYTHONHASHSEED": "5"}
-    printed = subprocess.check_output([sys.executable, "-c", script], env=environment, text=True)
-    assert printed.strip() == str(fingerprint(cell(source)))
-
-
-def test_what_cannot_be_known_resumes_with_a_warning():
-    def reading(groups, cost):
-        return planted_dp.solve(groups, cost) if groups else open("elsewhere")
-
-    cross_validate(**SMALL, candidate=reading, out="run")
-    with pytest.warns(UserWarning, match=r"may go unnoticed.*open"):
-        assert cross_validate(**SMALL, candidate=reading, out="run")
 
 
 @functools.cache
 def is_pair(group):
     return len(group) == 2
-
-
-def few_pairs(limit):
-    return Rule(
-        "few pairs",
-        lambda m: m.cp.add(sum(m.formed(g) for g in m.graph if is_pair(g)) <= limit),
-        lambda plan: sum(map(is_pair, plan.groups)) <= limit,
-    )
-
-
-def test_a_rules_fingerprint_holds_what_it_was_made_from():
-    assert cross_validate(**SMALL, rules=[few_pairs(50)], jobs=2, out="run")
-    assert cross_validate(**SMALL, rules=[few_pairs(50)], out="run")
-    with pytest.raises(InputError, match="code has changed"):
-        cross_validate(**SMALL, rules=[few_pairs(60)], out="run")
 
 
 def test_a_cached_helper_in_a_test_module():

@@ -19,7 +19,7 @@ from ...saving import save
 from ...solvers.result import FORMAT_VERSION
 from ...version import VERSION
 from ..record import Record
-from ..user_code.fingerprint import Fingerprint
+from ..user_code.dependencies import UNSEEN, Dependencies, merged
 
 _LIBRARIES = ("ortools", "numba", "numpy", "scipy", "networkx")
 _NO_LOCKS = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP)
@@ -45,9 +45,10 @@ class Folder:
         self.path = Path(path)
         self.settings_file = self.path / "settings.json"
         self.log = self.path / "results.jsonl"
+        self.dependencies = UNSEEN  # of the user's code, in all the stored results
 
     @contextmanager
-    def claimed(self, settings: dict[str, Any], code: Fingerprint | None) -> Iterator[None]:
+    def claimed(self, settings: dict[str, Any]) -> Iterator[None]:
         """Start the campaign here or resume it, and keep other runs out meanwhile."""
         with located(self.path):
             try:
@@ -64,7 +65,7 @@ class Folder:
         try:
             with located(self.path):
                 as_stored = json.loads(json.dumps(settings))  # tuples become lists
-                self._adopt(as_stored, code)
+                self._adopt(as_stored)
             yield
         finally:
             lock.release()
@@ -103,17 +104,25 @@ class Folder:
                 yield record
 
     def append(self, record: Record) -> None:
+        dependencies = merged(self.dependencies, record.pop("dependencies", {}))
+        self.store_dependencies(dependencies)  # first, so that no result is stored without its own
         with open(self.log, "a", encoding="utf-8") as file:
             file.write(json.dumps(record) + "\n")
 
-    def _adopt(self, settings: dict[str, Any], code: Fingerprint | None) -> None:
+    def store_dependencies(self, dependencies: Dependencies) -> None:
+        if dependencies != self.dependencies:
+            self._save(self.header() | {"dependencies": dependencies})
+            self.dependencies = dependencies
+
+    def _save(self, header: dict[str, Any]) -> None:
+        save(self.settings_file, dumps(header) + "\n", is_update=True)
+
+    def _adopt(self, settings: dict[str, Any]) -> None:
         """Store the settings, or refuse those that differ. Note each new set of versions."""
         if self.settings_file.exists():
             header = self.header()
         else:
             header = {"format": FORMAT_VERSION, "settings": settings, "versions": []}
-            if code:
-                header["code"] = code._asdict()
         stored = {"candidate_kind": "exact"} | header["settings"]  # earlier releases had no other
         for key, value in settings.items():
             is_newer_key = key == "programs" and key not in stored
@@ -126,5 +135,5 @@ class Folder:
         versions |= {name: version(name) for name in _LIBRARIES}
         seen = header["versions"]
         if versions not in seen:
-            text = dumps(header | {"versions": [*seen, versions]})
-            save(self.settings_file, text + "\n", is_update=True)
+            self._save(header | {"versions": [*seen, versions]})
+        self.dependencies = header.get("dependencies", UNSEEN)

@@ -1,24 +1,28 @@
 """Taking up stored results, which count only if the same code and settings would give them again.
 
-Some are replayed, as a fingerprint can miss an edit.
+Where a user's code takes part, all are run again unless all that it has depended on is as it was.
+Even then some are, as the code may depend on chance, or on what no audit hook reports.
 """
 
-from collections.abc import Callable
-from dataclasses import asdict
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import closing
+from dataclasses import asdict, replace
 from random import Random
 from typing import Any
 
-from ...problem.errors import InputError
+from ...problem.errors import InputError, located
 from ...problem.numbers import Number, differ
 from ..candidate.command import CommandCandidate
-from ..candidate.function import FunctionCandidate
 from ..record import Answer, CandidateKind, Record, value_of
 from ..summary import Summary
-from ..user_code.edits import CHANGED, file_digest, file_of, program_digests
-from ..user_code.fingerprint import Fingerprint, fingerprint
+from ..user_code.dependencies import merged, still_hold
+from ..user_code.identity import file_digest, file_of, program_digests
 from .folder import Folder
 from .task import Task
 
+Run = Callable[[Task, Sequence[int]], Generator[Record, None, None]]
+
+_CHANGED = "the code has changed since these results were stored, or what it reads has"
 _REPLAYED = 12  # chosen at random
 _REPLAYED_FAILURES = 3  # the first ones, which an edit is most likely meant to mend
 
@@ -40,16 +44,6 @@ def settings_of(task: Task, indices: range) -> dict[str, Any]:
     }
 
 
-def code_of(task: Task) -> Fingerprint | None:
-    """Return the fingerprint of the user's Python code, if any takes part."""
-    candidate = task.comparator.candidate
-    if isinstance(candidate, FunctionCandidate):
-        return candidate.code
-    if task.rules:
-        return fingerprint(*(tuple(vars(rule).values()) for rule in task.rules))
-    return None
-
-
 def stored_summary(folder: Folder, indices: range, kind: CandidateKind) -> Summary:
     summary = Summary(len(indices), candidate_kind=kind)
     for record in folder.records():
@@ -59,32 +53,58 @@ def stored_summary(folder: Folder, indices: range, kind: CandidateKind) -> Summa
     return summary
 
 
-def replay(folder: Folder, stored: int, compare: Callable[[int], Record], in_full: bool) -> int:
-    """Raise InputError if an instance now goes another way. Return how many were tried."""
+def confirm(folder: Folder, stored: int, task: Task, run: Run) -> int:
+    """Raise InputError if a stored result no longer holds. Return how many were run again."""
+    if not task.comparator.candidate and not task.rules:
+        return 0
+    dependencies = task.dependencies
+    in_full = not still_hold(folder.dependencies, dependencies)
+    doubted = {old["index"]: old for old in _to_replay(folder, stored, in_full)}
+    if doubted:
+        quick = replace(task, comparator=task.comparator.two_sides_only())
+        with closing(run(quick, list(doubted))) as records:
+            for new in records:
+                dependencies = merged(dependencies, new.get("dependencies", {}))
+                old = doubted[new["index"]]
+                if new["verdict"] != old["verdict"]:  # a second opinion may have decided it then
+                    new = task(new["index"])
+                with located(folder.path):
+                    _check_same(old, new, in_full)
+    folder.store_dependencies(
+        dependencies if in_full else merged(folder.dependencies, dependencies)
+    )
+    return len(doubted)
+
+
+def _to_replay(folder: Folder, stored: int, in_full: bool) -> Iterator[Record]:
     count = stored if in_full else min(stored, _REPLAYED)
     sample = set(Random().sample(range(stored), count))  # others each time
     failures = 0
-    replayed = 0
     for place, old in enumerate(folder.records()):
         failures += old["verdict"] == "disagreed"
         is_early_failure = old["verdict"] == "disagreed" and failures <= _REPLAYED_FAILURES
-        if old["verdict"] == "undecided" or not (place in sample or is_early_failure):
-            continue
-        new = compare(old["index"])
-        replayed += 1
-        is_unclear = new["verdict"] == "undecided" and not new["symptom"]
-        if not is_unclear and (new["verdict"] != old["verdict"] or _optimum_moved(old, new)):
+        if old["verdict"] != "undecided" and (place in sample or is_early_failure):
+            yield old
+
+
+def _check_same(old: Record, new: Record, is_in_doubt: bool) -> None:
+    index = old["index"]
+    if new["verdict"] == "undecided" and not new["symptom"]:  # our own solvers are out of time
+        if is_in_doubt:
             raise InputError(
-                f"{folder.path}: {CHANGED}. Index "
-                f"{old['index']} was {old['verdict']} then, and is now {new['verdict']} "
-                f"({new['reason'] or 'with another answer'}). Use a new folder."
+                f"your code may have changed, and the result at index {index} cannot be confirmed: "
+                f"{new['reason']}. Try again, or use a new folder."
             )
-        if not is_unclear and _candidate_moved(old, new):
-            raise InputError(
-                f"{folder.path}: {CHANGED}, or it depends on chance. At index {old['index']} "
-                "the candidate now has another cost. Use a new folder."
-            )
-    return replayed
+    elif new["verdict"] != old["verdict"] or _optimum_moved(old, new):
+        raise InputError(
+            f"{_CHANGED}. Index {index} was {old['verdict']} then, and is now {new['verdict']} "
+            f"({new['reason'] or 'with another answer'}). Use a new folder."
+        )
+    elif _candidate_moved(old, new):
+        raise InputError(
+            f"{_CHANGED}, or it depends on chance. At index {index} the candidate now has another "
+            "cost. Use a new folder."
+        )
 
 
 def _candidate_moved(old: Record, new: Record) -> bool:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from ...portfolio.improver import load_improvers
 from ...portfolio.loading import load
-from ...problem.errors import InputError, located, warn
+from ...problem.errors import InputError, warn
 from ...problem.instance import Instance
 from ...saving import save
 from ...solvers.clock import Clock
@@ -19,12 +19,10 @@ from ..comparison.failures import save_failure
 from ..comparison.ratio_shrinking import save_worst_case
 from ..record import Record
 from ..summary import History, Summary
-from ..user_code.edits import may_be_edited
-from ..user_code.fingerprint import Fingerprint
 from .folder import Folder, new_run_folder
 from .progress_bar import progress_bar
 from .results_table import results_csv
-from .resuming import code_of, replay, settings_of, stored_summary
+from .resuming import confirm, settings_of, stored_summary
 from .task import Task
 from .workers import in_order
 
@@ -69,13 +67,13 @@ class Runner:
 
     def _run_in(self, folder: Folder) -> Summary:
         settings = settings_of(self.task, self.indices)
-        code = code_of(self.task)
         kind = self.task.comparator.kind
         place = partial(Path, folder.path)
-        with folder.claimed(settings, code):
+        with folder.claimed(settings):
             summary = stored_summary(folder, self.indices, kind)
             try:
-                replayed = self._replay(folder, summary.instances, code)
+                run = partial(in_order, jobs=self.jobs, scheduler=self.scheduler)
+                replayed = confirm(folder, summary.instances, self.task, run)
             except KeyboardInterrupt:  # nothing is vouched for yet
                 return self._empty_summary()
             history = History(summary.instances, replayed, self.most_failures)
@@ -90,15 +88,6 @@ class Runner:
                 save(folder.path / "results.csv", results_csv(folder.records()))
                 _write_report(folder, summary)
         return summary
-
-    def _replay(self, folder: Folder, stored: int, code: Fingerprint | None) -> int:
-        """Return how many stored results were replayed. Only a user's code calls for that."""
-        has_users_code = self.task.comparator.candidate or self.task.rules
-        if not stored or not has_users_code:
-            return 0
-        with located(folder.path):
-            in_full = code is not None and may_be_edited(folder.header().get("code"), code)
-        return replay(folder, stored, self.task, in_full)
 
     def _run_the_rest(self, summary: Summary, failure_folder: Callable[[], Path]) -> None:
         left = self.indices[summary.instances :]

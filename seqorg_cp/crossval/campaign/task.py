@@ -9,6 +9,7 @@ from ..comparison.comparator import Comparator
 from ..comparison.rule_check import RuleReport, compare_rules
 from ..instances.generator import Generator
 from ..record import Record
+from ..user_code.dependencies import Dependencies, of_value, of_working_folder, recording
 
 _LARGER_SECONDS = 5  # for each rule, on the larger family
 
@@ -27,7 +28,21 @@ class Task:
         drawn = generator.instance(index)
         return drawn.replace(constraints=drawn.constraints + self.rules) if self.rules else drawn
 
+    @property
+    def dependencies(self) -> Dependencies:
+        """Those of the user's code before the first instance. Each record adds its own."""
+        candidate = self.comparator.candidate
+        return of_working_folder() | (candidate.dependencies if candidate else of_value(self.rules))
+
     def __call__(self, index: int) -> Record:
+        if not self.rules:
+            return self._record(index)
+        with recording() as dependencies:
+            record = self._record(index)
+        record["dependencies"] = dependencies
+        return record
+
+    def _record(self, index: int) -> Record:
         record = self.comparator.record(self.instance(index), index)
         if not self.larger or record["symptom"]:
             return record

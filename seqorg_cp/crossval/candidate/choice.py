@@ -9,7 +9,7 @@ from ...formats.pickling import pickled
 from ...problem.errors import InputError, unknown
 from ...problem.parsing.fields import wrong
 from ..record import CandidateKind
-from ..user_code.edits import file_digest, origin
+from ..user_code.identity import file_digest, origin
 from .command import CommandCandidate
 from .function import FunctionCandidate
 

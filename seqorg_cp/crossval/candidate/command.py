@@ -10,6 +10,7 @@ from typing import Any
 from ...formats.json_file import dumps
 from ...problem.errors import InputError
 from ...problem.instance import Instance
+from ..user_code.dependencies import UNSEEN
 from ..user_code.host import GuardedProcess, in_background
 from .reply import Reply, died, hung, printed_reply
 from .request import Request
@@ -25,6 +26,7 @@ class CommandCandidate:
     general: bool
     echo: bool
     takes_constraints = True
+    dependencies = UNSEEN
 
     def ask(self, instance: Instance, seconds: float, decoy: bool = True) -> Reply:
         request = Request(instance, self.general)

@@ -18,7 +18,13 @@ from ...formats.python_file import load_module
 from ...problem.calling import blame
 from ...problem.errors import InputError, suggestion
 from ...problem.instance import Instance
-from ..user_code.fingerprint import Fingerprint, fingerprint
+from ..user_code.dependencies import (
+    Dependencies,
+    merged,
+    of_value,
+    recording,
+    watch_the_environment,
+)
 from ..user_code.host import Host, HostLost
 from .reply import Reply, died, hung, reply_of
 from .request import Request
@@ -33,7 +39,7 @@ class _Loaded(NamedTuple):
     token: str  # of the candidate
     host: Host
     takes_constraints: bool
-    code: Fingerprint
+    dependencies: Dependencies
 
 
 @dataclass(frozen=True)
@@ -50,19 +56,22 @@ class FunctionCandidate:
         return self._loaded().takes_constraints
 
     @property
-    def code(self) -> Fingerprint:
-        """That of what really runs, before its first call."""
-        return self._loaded().code
+    def dependencies(self) -> Dependencies:
+        """All since it was loaded, as any call may keep what it has read for later ones."""
+        return dict(self._loaded().dependencies)
 
     def ask(self, instance: Instance, seconds: float, decoy: bool = True) -> Reply:
         """With `decoy`, the same targets come first at other prices, to expose a stale cache."""
-        host = self._loaded().host
+        loaded = self._loaded()
         try:
-            if decoy:
-                host.call(partial(_answer, instance, self.general, is_decoy=True), seconds)
-            return host.call(partial(_answer, instance, self.general, is_decoy=False), seconds)
+            for is_decoy in (True, False) if decoy else (False,):
+                reply = loaded.host.call(
+                    partial(_answer, instance, self.general, is_decoy), seconds
+                )
+                loaded.dependencies.update(merged(loaded.dependencies, reply.dependencies))
         except HostLost as lost:
-            return _without_answer(lost, seconds)
+            reply = _without_answer(lost, seconds)
+        return reply._replace(dependencies=dict(loaded.dependencies))
 
     def close(self) -> None:
         """End the process, so that the next call gets a fresh one."""
@@ -74,11 +83,11 @@ class FunctionCandidate:
         if loaded is None or loaded.token != self.token or not loaded.host.close.alive:
             host = Host(self.echo)
             try:
-                takes_constraints, code = host.call(partial(_load, self.source), _START_SECONDS)
+                facts = host.call(partial(_load, self.source), _START_SECONDS)
             except HostLost as lost:
                 problem = _without_answer(lost, _START_SECONDS).problem
                 raise InputError(f"the candidate: while it was loaded, it {problem}") from None
-            loaded = _Loaded(self.token, host, takes_constraints, code)
+            loaded = _Loaded(self.token, host, *facts)
             _local.loaded = loaded
         return loaded
 
@@ -87,14 +96,18 @@ def _without_answer(lost: HostLost, seconds: float) -> Reply:
     return hung(seconds) if lost.code is None else died(lost.code)
 
 
-def _load(source: str | bytes) -> tuple[bool, Fingerprint]:
+def _load(source: str | bytes) -> tuple[bool, Dependencies]:
     """Runs in the host."""
+    watch_the_environment()
     try:
-        function = pickle.loads(source) if isinstance(source, bytes) else _from_file(source)
+        with recording() as dependencies:
+            function = pickle.loads(source) if isinstance(source, bytes) else _from_file(source)
     except Exception as error:
         raise InputError(f"the candidate: {error}") from None
     _local.function = function
-    return _takes_constraints(function), fingerprint(function)
+    if isinstance(source, bytes):
+        dependencies |= of_value(source)
+    return _takes_constraints(function), dependencies
 
 
 def _from_file(source: str) -> Callable[..., Any]:
@@ -114,7 +127,14 @@ def _takes_constraints(function: Callable[..., Any]) -> bool:
 
 def _answer(instance: Instance, general: bool, is_decoy: bool) -> Reply:
     """Runs in the host."""
-    function = _local.function
+    with recording() as dependencies:
+        reply = _reply(_local.function, instance, general, is_decoy)
+    return reply._replace(dependencies=dependencies)
+
+
+def _reply(
+    function: Callable[..., Any], instance: Instance, general: bool, is_decoy: bool
+) -> Reply:
     request = Request(instance, general)
     extra = {"constraints": request.constraints} if _takes_constraints(function) else {}
     cost = replace(request.cost, is_decoy=is_decoy)

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 
 from ...problem.groups import Group, Order
 from ...problem.numbers import EXACT_LIMIT, LARGEST, Number
+from ..user_code.dependencies import UNSEEN, Dependencies
 from .request import Request
 
 Entry = tuple[Group, frozenset[Group]]  # the arguments of λ
@@ -30,6 +31,7 @@ class Reply(NamedTuple):
     orders: tuple[Order, ...] | None = None  # in the order of the request's groups
     table: Mapping[Entry, Number] | None = None
     kind: str = ""  # tells this failure from others with the same symptom
+    dependencies: Dependencies = UNSEEN  # what the candidate has read to give it
 
 
 class _Babble(Exception):

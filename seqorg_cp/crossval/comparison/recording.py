@@ -45,6 +45,8 @@ def record_of(comparison: Comparison, index: int, unconstrained: Result | None) 
         "on_intersections": verdict.word == "agreed" and leans_on_intersections(comparison.runs),
         "plain_model": any(run.is_plain_model for run in comparison.runs),
     }
+    if comparison.reply:
+        record["dependencies"] = comparison.reply.dependencies
     if verdict.entry:
         record["entry"] = verdict.entry
     if verdict.orders:

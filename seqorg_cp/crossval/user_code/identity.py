@@ -1,9 +1,4 @@
-"""Has a user's code been edited since a campaign stored its results?
-
-A campaign's settings hold a hash of each file that the user named: `file_digest`. That misses
-imported helpers and notebook cells, so a Python function also has its `Fingerprint` stored. Where
-that cannot tell, the campaign replays its stored results.
-"""
+"""How a campaign's settings name a user's code: by its name, and a hash of the file it is in."""
 
 import hashlib
 import inspect
@@ -15,10 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from ...problem.constraints import OwnConstraint
-from ...problem.errors import InputError, warn
-from .fingerprint import Fingerprint
 
-CHANGED = "the code has changed since these results were stored"
 _SCRIPTS = (".py", ".sh", ".r", ".jl", ".js", ".rb", ".pl", ".m", ".jar", ".java", ".exe")
 
 
@@ -53,17 +45,3 @@ def program_digests(command: str) -> dict[str, str]:
         if path.suffix.lower() in _SCRIPTS or (os.access(path, os.X_OK) and not path.is_absolute()):
             digests[str(path)] = file_digest(str(path), path.name)
     return digests
-
-
-def may_be_edited(stored: dict[str, str] | None, code: Fingerprint) -> bool:
-    """Raise InputError if the code surely is. Else tell whether only a full replay can show it."""
-    unknown = code.unknown if stored else "its code when the folder was made"
-    old = Fingerprint(**stored) if stored else code
-    if old.python == code.python and old.code != code.code:
-        raise InputError(f"{CHANGED}. Use a new folder.")
-    if unknown:
-        warn(
-            f"an edit of your code may go unnoticed, as its fingerprint cannot cover {unknown}. "
-            "After an edit, use a new folder."
-        )
-    return (old.code, old.data, old.python) != (code.code, code.data, code.python)
