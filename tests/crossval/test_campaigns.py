@@ -6,6 +6,7 @@ import socket
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
@@ -153,12 +154,28 @@ def test_the_shape_base_has_the_least_limit_that_is_feasible():
         assert solve(Instance(**fields), "brute").status == "infeasible"
 
 
-@pytest.mark.parametrize("error", [NotImplementedError(), OSError(errno.ENOLCK, "No locks")])
-def test_a_file_system_without_locks_gets_a_warning(monkeypatch, error):
-    def refuse(*_, **__):
-        raise error
+KILLED_WHILE_RUNNING = """
+import fcntl, os, sys
+from seqorg_cp.crossval.campaign.folder import Folder
+def refuse(*_): raise OSError({}, "no locks")
+fcntl.flock = refuse
+folder = Folder("run")
+folder.path.mkdir()
+lock = folder._locked()
+os._exit(0)
+"""
 
-    monkeypatch.setattr("filelock.FileLock.acquire", refuse)
-    with pytest.warns(UserWarning, match="no locks"):
-        assert cross_validate(1, elements=2, out="unlocked")
-    assert len(Path("unlocked/results.jsonl").read_text().splitlines()) == 1
+
+@pytest.mark.parametrize("number", [errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP])
+def test_a_file_system_without_locks_admits_one_campaign_even_after_a_kill(monkeypatch, number):
+    def refuse(*_):
+        raise OSError(number, "no locks")
+
+    def start_another(_):
+        with pytest.raises(InputError, match="another campaign"):
+            pool.submit(cross_validate, 1, elements=2, out="run").result()
+
+    subprocess.run([sys.executable, "-c", KILLED_WHILE_RUNNING.format(number)], check=True)
+    monkeypatch.setattr("fcntl.flock", refuse)
+    with ThreadPoolExecutor() as pool:
+        assert cross_validate(1, elements=2, out="run", progress=start_another)

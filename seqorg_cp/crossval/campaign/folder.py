@@ -10,11 +10,11 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from filelock import BaseFileLock, FileLock, Timeout
+from filelock import BaseFileLock, FileLock, SoftFileLock, Timeout
 
 from ...formats.decoding import read_text
 from ...formats.json_file import dumps, parse_json
-from ...problem.errors import InputError, located, warn
+from ...problem.errors import InputError, located
 from ...saving import save
 from ...solvers.result import FORMAT_VERSION
 from ...version import VERSION
@@ -22,7 +22,8 @@ from ..record import Record
 from ..user_code.dependencies import UNSEEN, Dependencies, merged
 
 _LIBRARIES = ("ortools", "numba", "numpy", "scipy", "networkx")
-_NO_LOCKS = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP)
+_LOCK_SECONDS = 0.5  # to clear the marker of a dead process takes a second try
+_NO_LOCKS = (errno.ENOLCK, errno.EOPNOTSUPP)
 
 
 def new_run_folder() -> Path:
@@ -56,10 +57,12 @@ class Folder:
                 visible = [name for name in os.listdir(self.path) if not name.startswith(".")]
                 if visible and not self.settings_file.exists():
                     raise InputError("holds other files, and no campaign. Use a new folder.")
-                lock = FileLock(self.path / ".lock")
-                self._acquire(lock)
-            except Timeout:
-                raise InputError("another campaign is running in this folder") from None
+                lock = self._locked()
+            except Timeout as held:
+                raise InputError(
+                    "another campaign is running in this folder. If it was killed on another "
+                    f"machine, delete {held.lock_file}"
+                ) from None
             except OSError as error:
                 raise InputError(f"cannot be used as a folder: {error.strerror}") from None
         try:
@@ -70,14 +73,14 @@ class Folder:
         finally:
             lock.release()
 
-    def _acquire(self, lock: BaseFileLock) -> None:
-        """Where there are no locks, go on without. A marker file would outlive a killed run."""
+    def _locked(self) -> BaseFileLock:
+        """Where the file system has no locks, a marker file stands in. It names its process."""
         try:
-            lock.acquire(timeout=0)
-        except (NotImplementedError, OSError) as error:
-            if isinstance(error, OSError) and error.errno not in _NO_LOCKS:
+            return _acquired(FileLock(self.path / ".lock"))
+        except OSError as error:
+            if error.errno not in _NO_LOCKS:  # for ENOSYS, filelock falls back by itself
                 raise
-            warn(f"{self.path}: its file system has no locks, so run only one campaign in it")
+        return _acquired(SoftFileLock(self.path / ".marker"))
 
     def header(self) -> dict[str, Any]:
         with located(self.settings_file.name):
@@ -137,3 +140,8 @@ class Folder:
         if versions not in seen:
             self._save(header | {"versions": [*seen, versions]})
         self.dependencies = header.get("dependencies", UNSEEN)
+
+
+def _acquired(lock: BaseFileLock) -> BaseFileLock:
+    lock.acquire(timeout=_LOCK_SECONDS)
+    return lock
