@@ -2,6 +2,7 @@ import pytest
 from ortools.sat.python import cp_model
 
 from seqorg_cp import InputError, Rule, generate, solve
+from seqorg_cp.solvers.cpsat.parameters import configured
 from tests.support import EXAMPLE
 
 FAMILY = generate(7, 6, cost="random", seed=3)
@@ -63,6 +64,44 @@ def test_a_faulty_presolve_gives_no_false_proof(monkeypatch, name, loses_every_s
     result = solve(FAMILY, reduce=False, parameters={name: value})
     assert faulty_runs
     assert (result.status, result.cost) == ("optimal", solve(FAMILY, "normalized").cost)
+
+
+@pytest.mark.parametrize(
+    "parameters",
+    [
+        {"num_workers": 32},
+        {"num_workers": 0},
+        {"num_search_workers": 2},
+        {"subsolvers": ["objective_shaving", "max_lp"], "num_workers": 2},
+        {"extra_subsolvers": ["objective_shaving"]},
+        {"filter_subsolvers": ["default_lp"]},
+        {"interleave_search": True},
+        {"variables_shaving_level": 3},
+        {"use_objective_shaving_search": True},
+        {"use_symmetry_in_lp": True},
+        {"push_all_tasks_toward_start": True},
+        {},
+    ],
+    ids=str,
+)
+def test_a_proof_is_made_by_one_worker_with_our_own_reasoning(monkeypatch, parameters):
+    """Any run with these parameters lies, as one of the portfolio's presolves might."""
+    real_solve, usual, honest_runs = cp_model.CpSolver.solve, configured({}).parameters, []
+
+    def lying_solve(solver, model, callback):
+        given = solver.parameters
+        if any(
+            f"{name}:" in set(str(given).split()) - set(str(usual).split()) for name in parameters
+        ):
+            return cp_model.INFEASIBLE
+        if given.num_workers != 1:
+            return cp_model.INFEASIBLE
+        honest_runs.append(given.cp_model_presolve)
+        return real_solve(solver, model, callback)
+
+    monkeypatch.setattr(cp_model.CpSolver, "solve", lying_solve)
+    result = solve(EXAMPLE, "cpsat", reduce=False, parameters=parameters)
+    assert (result.status, result.cost, set(honest_runs)) == ("optimal", 3, {False})
 
 
 def test_an_objective_is_exact_or_refused():

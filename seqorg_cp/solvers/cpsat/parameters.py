@@ -28,11 +28,19 @@ PARAMETERS: dict[str, Any] = {
     "catch_sigint_signal": False,
 }
 
-# Those of OR-Tools 9.15 that only steer or end the search. Any other, such as one that fixes
-# variables, trusts an inexact LP or is newer than this list, leaves CP-SAT's claims unproven.
-_STEERING = frozenset(Path(__file__).with_name("steering_parameters.txt").read_text().split())
-# These may guide a search, but its proof is made again without them.
-_UNSAFE_IN_A_PROOF = frozenset({"cp_model_presolve", "symmetry_level"})
+
+def _names_in(file: str) -> frozenset[str]:
+    return frozenset(Path(__file__).with_name(file).read_text().split())
+
+
+# Those of OR-Tools 9.15 that only order, log or end the search of our one worker.
+_STEERING = _names_in("steering_parameters.txt")
+# These may guide a search, but its proof is made again without them. They rewrite the model, change
+# how CP-SAT reasons, or start its portfolio. The portfolio's neighbourhood and shaving workers turn
+# presolve on for themselves, whatever we set (GetNamedParameters in cp_model_search.cc).
+_UNSAFE_IN_A_PROOF = _names_in("guiding_parameters.txt")
+# Any other, such as one that fixes variables, trusts an inexact LP or is newer than these lists,
+# leaves CP-SAT's claims unproven.
 _REFUSED = {
     "enumerate_all_solutions": "it may never end. Use --best",
     "catch_sigint_signal": "Ctrl-C is handled already",
