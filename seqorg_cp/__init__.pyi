@@ -8,6 +8,7 @@ from .formats.writing import write as write
 from .portfolio.solve import solve as solve
 from .portfolio.sweep import Sweep as Sweep
 from .portfolio.sweep import sweep as sweep
+from .portfolio.verifying import verify as verify
 from .problem.constraints import Rule as Rule
 from .problem.errors import InputError as InputError
 from .problem.errors import InvalidOrganization as InvalidOrganization
@@ -16,7 +17,6 @@ from .problem.errors import TooLarge as TooLarge
 from .problem.instance import Instance as Instance
 from .problem.limit import Limit as Limit
 from .problem.organization import Organization as Organization
-from .problem.verifier import verify as verify
 from .solvers.cpsat.rules import Model as Model
 from .solvers.normalized.solver import NormalizedDP as NormalizedDP
 from .solvers.result import Result as Result

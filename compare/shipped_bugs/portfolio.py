@@ -64,4 +64,18 @@ BUGS = [
         "            conflict = rest",
         "            pass",
     ),
+    Bug(
+        "no organization is a witness against a rule's encoding",
+        "portfolio/witnesses.py",
+        "    if not witnesses:",
+        "    if True:",
+        "tests/portfolio/test_rule_forms.py",
+    ),
+    Bug(
+        "a proven objective is taken for a proven cost",
+        "solvers/cpsat/under_rules.py",
+        "outcome._replace(is_proof=is_proof)",
+        "outcome",
+        "tests/portfolio/test_rule_objectives.py",
+    ),
 ]

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 
+from ..problem.constraints import Rule
 from ..problem.errors import InvalidOrganization, SolverError
 from ..problem.numbers import EXACT_LIMIT, Number, differ, exceeds, show
 from ..solvers.clock import Stopped
@@ -11,6 +12,7 @@ from ..solvers.contract import Options
 from ..solvers.incumbent import Incumbent
 from ..solvers.result import Result
 from .loading import load
+from .witnesses import hold_against
 
 
 def run(name: str, options: Options, heuristic: Callable[[Options], None] | None = None) -> Result:
@@ -32,7 +34,10 @@ def run(name: str, options: Options, heuristic: Callable[[Options], None] | None
             listed = tuple(_verified(each, name, incumbent) for each in result.alternatives)
             result = replace(result, alternatives=listed)
     except InvalidOrganization as error:
-        raise SolverError(f"the verifier rejects the answer of {name}: {error}") from error
+        cause = ". Its encoding allows what its check rejects" if error.kind == Rule.kind else ""
+        raise SolverError(f"the verifier rejects the answer of {name}: {error}{cause}") from error
+    if claimed and (kept := incumbent.organization):
+        hold_against(result, [kept.orders], clock)
     if result.bound is not None:
         incumbent.raise_bound(result.bound, name)
     return replace(result, seconds=clock.elapsed - started)

@@ -16,10 +16,17 @@ from ..solvers.incumbent import Incumbent
 from ..solvers.params import Params
 from ..solvers.result import Result
 from ..version import VERSION
-from .explaining import NOT_MINIMAL, with_baselines, with_conflict
+from .advice import for_a_list, with_advice
+from .explaining import (
+    NO_CONFLICT,
+    hold_against_the_optimum_without_rules,
+    with_baselines,
+    with_conflict,
+)
 from .running import run
 from .stages import resolved, run_solver, run_stages
 from .supervision import Progress, supervise
+from .witnesses import confirm_brute, hold_against
 
 SolverName = Literal["auto", "dp", "normalized", "cpsat", "brute"]
 SOLVERS = get_args(SolverName)
@@ -67,15 +74,17 @@ def solve(
         raise unknown("solver", solver, SOLVERS)
     if best is not None:
         best = as_whole(best, "the number of best organizations", least=1)
-        if solver in ("dp", "normalized"):
-            raise InputError(f"{solver} finds one optimum and cannot list the best. Use cpsat.")
-    if parameters and solver not in ("auto", "cpsat"):
-        raise InputError(f"CP-SAT's parameters and log do not apply to the solver {solver}")
+        if start is not None:
+            raise InputError("a start does not apply to a list of the best organizations")
     options = new_options(Incumbent(instance), time_limit, seed)
     options = replace(options, reduce=reduce, best=best, cpsat_parameters=parameters or {})
+    if best and solver in ("dp", "normalized"):
+        raise InputError(
+            f"{solver} finds one optimum and cannot list the best. {for_a_list(options)}"
+        )
+    if parameters and solver not in ("auto", "cpsat"):
+        raise InputError(f"CP-SAT's parameters and log do not apply to the solver {solver}")
     if start is not None:
-        if best:
-            raise InputError("a start does not apply to a list of the best organizations")
         _start_from(start, options.incumbent)
 
     def run_with(options: Options) -> Result:
@@ -125,14 +134,16 @@ class Solve:
     def _work(self) -> Result:
         solver = resolved(self.solver, self.options)
         result = run_stages(self.options) if solver == "auto" else self._run_alone(solver)
+        hold_against(result, self.incumbent.met, self.clock, self.options.best)
         self.answer = self._finished(result)
+        if solver == "cpsat" or (solver == "auto" and not self.options.reduce):
+            hold_against_the_optimum_without_rules(result, self.options)
         if result.status == "infeasible":
             self._find_conflict(self.answer)
         return with_baselines(self.answer, self.options) if self.baselines else self.answer
 
     def _find_conflict(self, result: Result) -> None:
-        every_one = result.instance.constraints
-        self.answer = replace(result, conflict=every_one, notes=(NOT_MINIMAL,))
+        self.answer = replace(result, notes=(*result.notes, NO_CONFLICT))
         explained = with_conflict(result, self.solver, self.options)
         self.answer = replace(explained, seconds=self.clock.elapsed)
 
@@ -142,19 +153,20 @@ class Solve:
         start = self.incumbent.organization
         if start:
             own.offer(start.orders, self.incumbent.finder)
-        if not self.options.best:
-            run_solver("greedy", Options(self.incumbent))
+        run_solver("greedy", Options(self.incumbent))
         try:
             result = run(solver, replace(self.options, incumbent=own))
         except TooLarge as refusal:
             if not self._may_answer_with_greedy():
-                raise
+                raise with_advice(refusal, self.options) from None
             result = Result(own.instance, "unknown", solver="greedy", notes=(refusal.limit,))
+        if solver == "brute":
+            confirm_brute(result)
         if start and result.status == "optimal" and own.finder == "start":
             # The solver's optimum may be dearer by a rounding, and the answer is never worse.
             bound = None if result.bound is None else min(result.bound, own.cost)
             result = replace(result, orders=start.orders, cost=own.cost, bound=bound)
-        if result.proven or self.options.best:
+        if result.proven or result.alternatives:
             return result
         if self.incumbent.finder == "greedy":
             self.incumbent.note("the organization comes from a greedy heuristic")
@@ -178,8 +190,21 @@ class Solve:
 
     def _finished(self, result: Result) -> Result:
         if self.options.best:
-            listed = result.alternatives or ()
-            result = replace(result, alternatives=listed)
-            if result.status == "optimal" and len(listed) < self.options.best:
-                self.incumbent.note("there is no organization besides those listed")
+            result = _as_a_list(result, self.options.best)
         return replace(result, seconds=self.clock.elapsed)
+
+
+def _as_a_list(result: Result, wanted: int) -> Result:
+    """A list is optimal only if a solver has listed it to the end."""
+    listed = result.alternatives or ()
+    if result.orders is None:
+        return replace(result, alternatives=())
+    if listed and result.proven:
+        notes = ["there is no organization besides those listed"] if len(listed) < wanted else []
+        return replace(result, notes=(*result.notes, *notes))
+    proven = len(listed) or int(result.proven)
+    stopped = replace(result, alternatives=listed or (result,))
+    if proven == wanted:
+        return stopped
+    note = f"stopped with {proven} of the {wanted} best organizations proven"
+    return replace(stopped, status="feasible", notes=(*result.notes, note))

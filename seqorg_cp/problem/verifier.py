@@ -19,9 +19,9 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from .errors import ConstraintViolation, InvalidOrganization, warn
+from .errors import ConstraintViolation, InvalidOrganization
 from .groups import Group, Order, braces
-from .instance import Instance, check_instance
+from .instance import Instance
 from .organization import Node, Organization, collector_paused
 from .parsing.fields import as_list, as_name, wrong
 
@@ -110,23 +110,7 @@ def _nodes_that_may_be_equal_as_sets(organization: Organization) -> list[Node]:
     return [node for node in nodes[1:] if occurrences[hash_sum[node]] > 1]
 
 
-# The same check for users, whose orders may hold numbers or untidy names.
-
-
-def verify(instance: Instance, orders: Mapping[Any, Iterable[Any]]) -> Organization:
-    """Return the priced organization, or raise InvalidOrganization with the first fault.
-
-    It warns of each rule that has no check.
-
-    Args:
-        instance: the targets, cost and constraints to judge by.
-        orders: each target's order of elements, by the target's name.
-    """
-    check_instance(instance)
-    organization = verified(instance, clean_orders(instance, orders))
-    for label in unchecked_rules(instance):
-        warn(f'the rule "{label}" has no check, so it was not checked')
-    return organization
+# A user's orders may hold numbers or untidy names.
 
 
 def clean_orders(instance: Instance, orders: Mapping[Any, Iterable[Any]]) -> dict[str, Order]:

@@ -46,7 +46,9 @@ def solve(instance: Instance, options: Options) -> Result:
     except Stopped:
         if not enumeration.kept:
             raise
-        return replace(enumeration.kept[0], status="feasible", bound=None)
+        best = enumeration.kept[0]
+        is_optimal = None if best.objective is None else False
+        return replace(best, status="feasible", bound=None, objective_is_optimal=is_optimal)
     if not enumeration.kept:
         return Result(instance, "infeasible")
     alternatives = tuple(enumeration.kept) if options.best else None
@@ -105,7 +107,8 @@ class _Enumeration:
         objective = plain_objective(self.instance.constraints, organization)
         cost = organization.cost
         bound = cost if objective is None else None
-        self._keep(Result(self.instance, "optimal", cost, bound, orders, objective=objective))
+        found = Result(self.instance, "optimal", cost, bound, orders, objective=objective)
+        self._keep(found if objective is None else replace(found, objective_is_optimal=True))
 
     def _keep(self, found: Result) -> None:
         twins = [each for each in self.kept if self._identity(each) == self._identity(found)]

@@ -37,7 +37,8 @@ class Result:
 
     Args:
         instance: what was solved.
-        status: "optimal" and "infeasible" are proven; "feasible" and "unknown" are not.
+        status: "optimal" and "infeasible" are proven; "feasible" and "unknown" are not. Under a
+            rule's objective, "optimal" also says that nothing with that objective costs less.
         cost: that of the verified organization, if there is one.
         bound: no organization costs less.
         orders: each target's order of elements, by the target's name.
@@ -46,13 +47,15 @@ class Result:
         reductions: those of ours that the answer rests on.
         comparisons: the number of splits that a DP compared.
         objective: the value of the objective that a rule sets in place of the cost.
-        conflict: if infeasible, a minimal set of constraints that cannot hold together.
+        conflict: if infeasible, a minimal set of constraints that cannot hold together, if one
+            was found in time.
         alternatives: the organizations that `best` asked for.
         cost_alone: the sum of each named target's own optimum, with `baselines`.
         cost_unconstrained: the optimum without the constraints, with `baselines`.
         interrupted: whether Ctrl-C ended the solve.
         notes: remarks for the reader.
         version: the release of seqorg-cp that solved it, from 0.2.0 on.
+        objective_is_optimal: whether `objective` is proven the best, whatever is known of the cost.
     """
 
     instance: Instance
@@ -72,6 +75,7 @@ class Result:
     interrupted: bool = False
     notes: tuple[str, ...] = ()
     version: str | None = None
+    objective_is_optimal: bool | None = None
 
     _names_its_instance = False  # a pickle of an earlier release keeps the JSON that it had
 
@@ -117,7 +121,8 @@ class Result:
             "reductions": list(self.reductions),
             "notes": list(self.notes),
         }
-        for key in ("objective", "comparisons", "cost_alone", "cost_unconstrained", "version"):
+        of_a_rule = ("objective", "objective_is_optimal")
+        for key in (*of_a_rule, "comparisons", "cost_alone", "cost_unconstrained", "version"):
             if getattr(self, key) is not None:
                 content[key] = getattr(self, key)
         if self._names_its_instance:

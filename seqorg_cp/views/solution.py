@@ -42,7 +42,7 @@ def sweep_text(sweep: Sweep) -> str:
     free = sweep.unlimited.cost if sweep.unlimited.proven else None
 
     def row(limit: str, point: Result) -> list[str]:
-        return [limit, point.status, show(point.cost), show(point.bound), _extra(point.cost, free)]
+        return [limit, point.status, show(point.cost), show(point.bound), _extra(point, free)]
 
     header = [sweep.label or sweep.kind, "status", "cost", "bound", "over no limit"]
     rows = [row(show(limit), point) for limit, point in sweep.points.items()]
@@ -84,6 +84,9 @@ def _status(result: Result) -> str:
     stop = "interrupted" if result.interrupted else "stopped"
     bound = "" if result.bound is None else f", bound {show(result.bound)}"
     gap = show_gap(result.cost, result.bound)
+    if result.status == "feasible" and result.objective_is_optimal:
+        proven = "the objective is proven optimal, but a cheaper organization may have it too"
+        return f"feasible: {_value(result)} ({proven})"
     return {
         "optimal": f"optimal: {_value(result)}",
         "feasible": f"feasible: {_value(result)}{bound}{gap} ({stop} without a proof)",
@@ -108,14 +111,15 @@ def _baselines(result: Result) -> list[str]:
     lines = []
     free = result.cost_unconstrained
     if free is not None:
-        price = "" if result.cost is None else f"; they add {_extra(result.cost, free)}"
+        price = "" if not _has_a_price(result) else f"; they add {_extra(result, free)}"
         lines.append(f"without the constraints: {show(free)}{price}")
     alone = result.cost_alone
     if alone is not None and result.cost is not None:
         saving = alone - result.cost if differ(alone, result.cost) else 0
         share = f" ({saving / alone:.1%})" if alone else ""
         unconstrained = ", unconstrained" if result.instance.constraints else ""
-        saved = f"; sharing saves {show(saving)}{share}" if saving >= 0 else ""
+        at_least = "at least " if _may_cost_less(result) else ""
+        saved = f"; sharing saves {at_least}{show(saving)}{share}" if saving >= 0 else ""
         lines.append(f"each target alone{unconstrained}: {show(alone)}{saved}")
     return lines
 
@@ -134,8 +138,21 @@ def _minimized(result: Result) -> Number:
     return result.cost or 0
 
 
-def _extra(cost: Number | None, base: Number | None) -> str:
-    if cost is None or base is None:
+def _has_a_price(result: Result) -> bool:
+    """Until a rule's objective is proven, the cost says nothing of the optimum's, either way."""
+    is_open = result.objective is not None and not (result.proven or result.objective_is_optimal)
+    return result.cost is not None and not is_open
+
+
+def _may_cost_less(result: Result) -> bool:
+    return not result.proven and _has_a_price(result)
+
+
+def _extra(result: Result, base: Number | None) -> str:
+    """What the constraints add to the optimum without them."""
+    cost = result.cost
+    if cost is None or base is None or not _has_a_price(result):
         return "-"
     extra = cost - base if differ(cost, base) else 0
-    return show(extra) + (f" ({extra / base:.1%})" if base and extra else "")
+    at_most = "at most " if extra and _may_cost_less(result) else ""
+    return at_most + show(extra) + (f" ({extra / base:.1%})" if base and extra else "")

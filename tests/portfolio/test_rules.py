@@ -153,13 +153,6 @@ def test_a_rule_without_a_check_is_confirmed_on_all_of_h_or_named():
     )
 
 
-def test_a_check_that_says_less_than_its_encoding_forges_no_optimum():
-    rule = Rule("lax", lambda m: m.cp.add(m.formed(list("abcdefg")) == 0), lambda plan: True)
-    result = solve(TWO.replace(constraints=[rule]))
-    assert (result.status, result.cost) == ("optimal", 11)
-    assert "its check accepts" in result.notes[0]
-
-
 def slowest(model):
     most = model.cp.new_int_var(0, 10**6, "")
     for name in model.instance.groups:

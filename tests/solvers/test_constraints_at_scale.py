@@ -183,12 +183,6 @@ def test_an_encoding_that_allows_too_much_is_reported():
     assert any("its check rejects" in note and "too loose" in note for note in result.notes)
 
 
-def test_verify_names_the_rules_that_it_cannot_check():
-    instance = EXAMPLE.replace(constraints=[few_groups(2, 1, checked=False)])
-    with pytest.warns(UserWarning, match="few groups"):
-        verify(instance, solve(EXAMPLE).orders)
-
-
 def test_a_rule_is_swept():
     curve = sweep(EXAMPLE, lambda limit: few_groups(2, limit), range(3))
     assert [each.cost for each in curve.points.values()] == [None, 3, 3]

@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -70,8 +71,6 @@ def _conflict(auto: Result, seconds: float) -> Result:
 
     if status(conflict) in ("optimal", "feasible"):
         raise SolverError("the conflict can hold")
-    if auto.notes:  # they may admit that the conflict is not minimal
-        return auto
     for place, each in enumerate(conflict):
         if status(conflict[:place] + conflict[place + 1 :]) == "infeasible":
             raise SolverError(f'the conflict does not need "{each}"')
@@ -103,10 +102,12 @@ def _by_objective(auto: Result, sign: int, seconds: float) -> Result:
         return sign * len(organization.groups)
 
     rule = Rule("groups", lambda model: model.cp.minimize(sign * count(model)), objective=value)
-    instance = auto.instance.replace(constraints=[*auto.instance.constraints, rule])
-    ours = _plainly(instance, "auto", seconds)
-    right = _plainly(instance, "brute", seconds)
-    if ours.proven and right.proven and ours.objective != right.objective:
+    others = auto.instance.constraints
+    ours = _plainly(auto.instance.replace(constraints=[*others, rule]), "auto", seconds)
+    checked = replace(rule, check=lambda _: True)  # so that brute does not ask the encoding
+    right = _plainly(auto.instance.replace(constraints=[*others, checked]), "brute", seconds)
+    is_wrong = ours.objective != right.objective or differ(ours.cost or 0, right.cost or 0)
+    if ours.proven and right.proven and is_wrong:
         raise SolverError(f"under an objective auto has {ours}, and brute {right}")
     return auto
 

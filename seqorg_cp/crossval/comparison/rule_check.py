@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import partial
 
-from ...portfolio.loading import load
+from ...portfolio.loading import load, load_rule_encoding
 from ...portfolio.supervision import to_its_end
 from ...problem.constraints import Rule, plain_objective
 from ...problem.errors import TooLarge
@@ -17,7 +17,8 @@ from ...problem.instance import Instance
 from ...problem.organization import Organization
 from ...solvers.clock import Clock, Stopped
 from ...solvers.contract import Options
-from ...solvers.incumbent import Incumbent, Judgement
+from ...solvers.incumbent import Incumbent
+from ...solvers.judging import Judgement
 from ..instances.organizations import random_organization
 from ..instances.stable_random import StableRandom
 from .stress_runs import rng_for
@@ -56,14 +57,10 @@ def compare_rules(
 
 
 def _compare(rule: Rule, options: Options, report: RuleReport, effort: int) -> None:
-    from ...solvers.cpsat.encoders import allowed_edges
-    from ...solvers.cpsat.rule_encoding import RuleEncoding
-    from ...solvers.cpsat.subsets import SubsetGraph  # OR-Tools is slow to import
-
     instance = options.incumbent.instance
     clock = options.clock
     counts = report.counts.setdefault(rule.label, {"accepted": 0, "rejected": 0})
-    subsets = SubsetGraph(instance, clock)
+    encoding = load_rule_encoding(instance, clock)
     rng = rng_for(instance)
     distinct = {}
     for _ in range(effort):
@@ -72,7 +69,7 @@ def _compare(rule: Rule, options: Options, report: RuleReport, effort: int) -> N
     asked = list(distinct.values())
     if not asked:
         return
-    judgements = RuleEncoding(subsets, allowed_edges(subsets), clock).judge_each(asked, clock)
+    judgements = encoding.judge_each(asked, clock)
     for organization, judgement in zip(asked, judgements, strict=True):
         if reason := _difference(rule, organization, judgement):
             # The first word and the model's answer tell the three kinds of difference apart.

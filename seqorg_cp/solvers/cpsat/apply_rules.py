@@ -19,14 +19,16 @@ from .sums import DEFINITION
 from .tree import TreeModel
 
 
-def apply_rules(tree: TreeModel, graph: StepGraph, edges: Sequence[int]) -> None:
+def apply_rules(
+    tree: TreeModel, graph: StepGraph, edges: Sequence[int], rules: Sequence[Rule]
+) -> None:
     """Encode the rules over these edges."""
-    if not graph.instance.rules:
+    if not rules:
         return
     with _checks_meanwhile(tree.clock) as check_time:
         model = Model(tree, graph, edges, check_time)
         our_hints = _take_hints(tree.cp)
-        for rule in graph.instance.rules:
+        for rule in rules:
             _apply(rule, model, tree)
     hints = _take_hints(tree.cp) | our_hints  # CP-SAT takes one a variable, and ours fit together
     if hints:

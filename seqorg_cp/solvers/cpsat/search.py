@@ -80,8 +80,7 @@ def minimizing(problem: SteinerProblem, flows: Flows, options: Options, report: 
         objective.cut_off(problem.cost_to_beat)
 
     def on_solution(values: list[int]) -> None:
-        with options.incumbent.noting_rejections():
-            problem.offer(tree.chosen(values))
+        problem.offer(tree.chosen(values))
 
     def on_bound(bound: int) -> None:
         report(min(bound * objective.scaled.unit, problem.cost_to_beat))

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from ortools.sat.python.cp_model import INT_MIN
 
+from ...problem.constraints import plain_objective
 from ...problem.errors import InputError, SolverError, TooLarge
 from ...problem.numbers import exceeds
 from ...problem.organization import Organization
@@ -17,6 +18,7 @@ from ...problem.verifier import unchecked_rules
 from ..clock import Clock, Stopped
 from ..contract import Options
 from ..incumbent import Incumbent
+from ..judging import objectives_differ
 from ..result import Result
 from . import engine
 from .problem import (
@@ -32,8 +34,6 @@ from .rule_encoding import RuleEncoding
 from .search import REACHABILITY, Method, lightest_subtree, model_of, race
 from .subsets import SubsetGraph
 from .tree import TreeModel
-
-_LEAST_SECOND_PHASE = 3  # seconds, without a time limit
 
 
 def solve_under_rules(
@@ -53,18 +53,19 @@ def solve_under_rules(
     own.raise_bound(outer.bound, outer.bounder)
     _take_over(outer, own, encoding, clock)
     if encoding.sets_objective or unchecked_rules(h.instance):  # else the checks have judged them
-        _try_each(outer.relaxed_answers, own, encoding, clock)
+        _try_each(outer.judge.relaxed_answers, own, encoding, clock)
     if own.is_optimal:
         return own.result()
 
     problem = _problem(encoding, own, excluded)
     if encoding.sets_objective and not options.any_will_do:
-        started = clock.elapsed
         outcome = _by_objective(problem, encoding, own, options)
         if outcome.is_proof and own.organization:
-            seconds = max(clock.elapsed - started, _LEAST_SECOND_PHASE)
-            with options.briefly(most=math.inf if clock.has_limit else seconds) as brief:
-                _cheapest_of_the_best(encoding, own, excluded, brief, method)
+            own.judge.optimal_objective = own.objective
+            is_proof = own.is_cheapest or _cheapest_of_the_best(
+                encoding, own, excluded, options, method
+            )
+            outcome = outcome._replace(is_proof=is_proof)
     else:
         outcome = lightest_subtree(problem, options, report_to(own), method)
 
@@ -91,10 +92,20 @@ def _problem(
 
 
 def _take(
-    encoding: RuleEncoding, own: Incumbent, edges: np.ndarray, objective: int | None = None
+    encoding: RuleEncoding,
+    own: Incumbent,
+    edges: np.ndarray,
+    objective: int | None = None,
+    has_slack: bool = False,
 ) -> None:
+    """With slack, the encoding might also give this organization a better objective."""
     orders = own.instance.name_orders(encoding.dag.orders(edges))
-    own.offer(orders, "cpsat", objective, confirmed=True)
+    organization = own.offer(orders, "cpsat", objective, confirmed=True)
+    if objective is None:
+        return
+    plain = plain_objective(own.instance.constraints, organization)
+    if plain is not None and (plain > objective if has_slack else plain != objective):
+        raise objectives_differ(own.instance, plain, objective)
 
 
 def _take_over(outer: Incumbent, own: Incumbent, encoding: RuleEncoding, clock: Clock) -> None:
@@ -103,19 +114,16 @@ def _take_over(outer: Incumbent, own: Incumbent, encoding: RuleEncoding, clock: 
     start, finder = outer.organization, outer.finder
     if start is None:
         encoding.try_out(clock)
-    judgement = None if start is None else encoding.judge(start, clock)
-    own.maximizes = encoding.maximizes
-
-    is_rejected = judgement is not None and not judgement.accepts
-    if is_rejected and finder == "start":
+    judgement = None if start is None else encoding.confirm(start, clock)
+    outer.judge.maximizes = encoding.maximizes
+    if judgement and not judgement.accepts and finder == "start":
         raise InputError("the start: a rule's encoding rejects it")
-    if is_rejected and not unchecked_rules(instance):
-        outer.note("on all of H a rule's encoding rejects an organization that its check accepts")
 
     has_objective = encoding.sets_objective or outer.objective is not None
     has_plain_objective = any(rule.objective for rule in instance.rules)
-    if is_rejected or unchecked_rules(instance) or (has_objective and not has_plain_objective):
-        outer.insist_on(partial(encoding.judge, clock=clock.whole))
+    if unchecked_rules(instance) or (has_objective and not has_plain_objective):
+        outer.judge.ask_encodings = partial(encoding.confirm, clock=clock.whole)
+        outer.drop_unconfirmed()
     if start and judgement and judgement.accepts:
         own.offer(start.orders, finder, judgement.objective, confirmed=True)
 
@@ -125,7 +133,7 @@ def _try_each(
 ) -> None:
     if not organizations:
         return
-    judgements = encoding.judge_each(organizations, clock)
+    judgements = encoding.confirm_each(organizations, clock)
     for organization, judgement in zip(organizations, judgements, strict=True):
         if judgement.accepts:
             own.offer(organization.orders, "relaxation", judgement.objective, confirmed=True)
@@ -136,23 +144,20 @@ def _by_objective(
 ) -> Outcome:
     """Optimize the rule's objective. A proof here is about that, and bounds no cost."""
 
-    def take(values: list[int]) -> None:
-        _take(encoding, own, tree.chosen(values), engine.objective_value(tree.cp, values))
-
-    def on_solution(values: list[int]) -> None:
-        with own.noting_rejections():
-            take(values)
+    def take(values: list[int], has_slack: bool = True) -> int:
+        objective = engine.objective_value(tree.cp, values)
+        _take(encoding, own, tree.chosen(values), objective, has_slack)
+        return objective
 
     def call(parameters: Mapping[str, Any], clock: Clock) -> Outcome | None:
-        answer = engine.run(tree.cp, parameters, clock, options.params.seed, on_solution)
+        answer = engine.run(tree.cp, parameters, clock, options.params.seed, take)
         if not answer.proven:
             return None
         if answer.values is not None:
-            take(answer.values)  # the optimum must pass the checks, and has no slack
-            optimum = engine.objective_value(tree.cp, answer.values)
-            if optimum != own.objective:
-                both = f"{own.objective}, but {optimum} in its encoding"
-                raise SolverError(f"the rule's objective is {both}")
+            optimum = take(answer.values, has_slack=False)
+            if own.organization and optimum != own.objective:
+                encoding.confirm(own.organization, clock)  # it says so if a rule is at fault
+                raise SolverError(f"CP-SAT proves the objective {optimum}, but has {own.objective}")
         return Outcome(bound=0 if own.organization else math.inf, is_proof=True)
 
     with suppress(Stopped):
@@ -167,8 +172,8 @@ def _cheapest_of_the_best(
     excluded: Sequence[list[int]],
     options: Options,
     method: Method,
-) -> None:
-    """The second phase: lower the cost among the organizations that have the optimal objective."""
+) -> bool:
+    """The second phase: lower the cost at the optimal objective. Return whether that is proven."""
     under_rules = _problem(encoding, own, excluded)
     best = own.objective or 0
 
@@ -184,6 +189,9 @@ def _cheapest_of_the_best(
         tree.cp.clear_objective()
 
     take = partial(_take, encoding, own, objective=own.objective)
-    with suppress(TooLarge):
-        among_the_best = replace(under_rules, take=take, constrain=constrain)
-        lightest_subtree(among_the_best, options, report_nothing, method)
+    among_the_best = replace(under_rules, take=take, constrain=constrain)
+    try:
+        return lightest_subtree(among_the_best, options, report_nothing, method).is_proof
+    except TooLarge as refusal:
+        own.note(f"a cheaper organization may have the same objective, as {refusal.limit}")
+        return False

@@ -78,7 +78,10 @@ def _constrained(options: Options) -> ModuleType:
     """Only those who set a limit wait for its code to compile."""
     rules = options.incumbent.instance.rules
     if rules:
-        raise InputError(f'dp takes constraints and limits, but no rule ("{rules[0]}"). Use cpsat.')
+        raise InputError(
+            f'dp takes constraints and limits, but no rule ("{rules[0]}"). Use the solver auto, '
+            "which runs cpsat, and on large targets give it a time limit."
+        )
     with off_the_clock("constrained dp", options.clock):
         from .constrained import solver
     return solver

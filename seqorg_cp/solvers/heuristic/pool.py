@@ -17,7 +17,8 @@ from random import Random
 import numpy as np
 from ortools.sat.python.cp_model import IntVar, LinearExpr
 
-from ...problem.errors import InputError, TooLarge
+from ...problem.constraints import Rule
+from ...problem.errors import ConstraintViolation, InputError, TooLarge
 from ...problem.groups import Group, Order
 from ...problem.organization import Organization, untangle
 from ...problem.verifier import unchecked_rules
@@ -73,7 +74,7 @@ class _Search:
     def run(self) -> None:
         has_checks = not unchecked_rules(self.instance)
         if not has_checks:  # with checks, the incumbent has judged them already
-            for organization in self.incumbent.relaxed_answers:
+            for organization in self.incumbent.judge.relaxed_answers:
                 self._try(organization)
         seeds = self._start()
         check_search = anneal(self.topologies, self.options)
@@ -101,7 +102,7 @@ class _Search:
 
     def _note(self, doubt: str) -> None:
         """A doubt about a part of H is worth telling only if no search on all of H settles it."""
-        if self.options.persist and not self.incumbent.is_confirmed:
+        if self.options.persist and not self.incumbent.standing.is_confirmed:
             self.incumbent.note(doubt)
 
     def _try(self, organization: Organization) -> None:
@@ -118,7 +119,7 @@ class _Search:
         if values is None:
             return
         objective = engine.objective_value(tree.cp, values) if tree.cp.has_objective() else None
-        self.incumbent.maximizes |= engine.maximizes(tree.cp)
+        self.incumbent.judge.maximizes |= engine.maximizes(tree.cp)
         self.incumbent.offer(organization.orders, "pool", objective)
 
     def _start(self) -> list[Order]:
@@ -197,9 +198,14 @@ class _Search:
         objective = None
         if rule_optimizes:
             objective = engine.objective_value(tree.cp, values)
-            self.incumbent.maximizes |= engine.maximizes(tree.cp)
-        with self.incumbent.noting_rejections():
+            self.incumbent.judge.maximizes |= engine.maximizes(tree.cp)
+        try:
             self.incumbent.offer(self.instance.name_orders(orders), "pool", objective)
+        except ConstraintViolation as fault:
+            if fault.kind != Rule.kind:
+                raise
+            # A right encoding may say less where it is not shown the groups that it is about.
+            self._note(f"on a part of H a rule's encoding allows what its check rejects ({fault})")
 
     def _neighbourhood(self, seeds: list[Order]) -> tuple[SpannedGraph, set[Group]]:
         """Return the graph of the current orders and new ones, and the targets that have new."""
@@ -244,7 +250,7 @@ class _Search:
         first_constraint = len(tree.cp.proto.constraints)
         encode_built_in(tree, graph)
         try:
-            apply_rules(tree, graph, tree.edges)
+            apply_rules(tree, graph, tree.edges, self.instance.rules)
         except InputError as error:
             raise TooLarge(f"a rule fails on a part of H ({error})") from None
         for rule in self.instance.rules:

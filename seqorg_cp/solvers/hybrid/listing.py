@@ -1,5 +1,8 @@
 """The k cheapest organizations, each found by a search on H. A result that is not proven ends the
 list.
+
+Only the first search is of all organizations. It alone works on the caller's incumbent, where its
+organization and bound outlast a stop.
 """
 
 import heapq
@@ -38,8 +41,7 @@ def list_best(h: SubsetGraph, allowed: np.ndarray, options: Options) -> Result:
         return replace(best, alternatives=proven)
     if best.orders is None:
         raise Stopped
-    note = f"stopped with {len(proven)} of the {options.best} best organizations proven"
-    return replace(best, status="feasible", alternatives=proven or (best,), notes=(note,))
+    return replace(best, status="feasible", alternatives=proven)
 
 
 def _by_exclusion(h: SubsetGraph, allowed: np.ndarray, options: Options) -> Iterator[Result]:
@@ -48,6 +50,7 @@ def _by_exclusion(h: SubsetGraph, allowed: np.ndarray, options: Options) -> Iter
     excluded: list[list[int]] = []
     while True:
         result = _optimum(h, allowed, options, excluded)
+        options = options.afresh(h.instance)
         if result.status != "infeasible":
             yield result
         if result.status != "optimal":
@@ -68,6 +71,7 @@ def _by_partition(h: SubsetGraph, allowed: np.ndarray, options: Options) -> Iter
             remaining = allowed.copy()
             remaining[part.removed] = False
             result = _optimum(h, remaining, options, [])
+            options = options.afresh(h.instance)
             if not result.proven:
                 yield result
                 return
@@ -90,7 +94,7 @@ def _optimum(
     h: SubsetGraph, allowed: np.ndarray, options: Options, excluded: list[list[int]]
 ) -> Result:
     try:
-        return solve_on_subsets(h, allowed, options.afresh(h.instance), excluded)
+        return solve_on_subsets(h, allowed, options, excluded)
     except Stopped:
         return Result(h.instance, "unknown")
 
