@@ -19,7 +19,7 @@ from ..saving import check_distinct, check_output
 from ..views.solution import instance_text, result_text, sweep_text
 from . import inputs
 from .exit_codes import BY_STATUS, FAILED, INFEASIBLE, SUCCEEDED, UNPROVEN
-from .output import PICTURE_EXTENSIONS, Output, draw
+from .output import PICTURE_EXTENSIONS, Output, draw, even_if_unwritten
 from .progress import ProgressLine
 
 _CANDIDATE = ("candidate", "candidate_command", "general")
@@ -40,7 +40,8 @@ def solve(args: Namespace) -> Output:
         api.write(instance, path)  # a model needs no solution
         del extensions[path]
     with ProgressLine() as line:
-        result = api.solve(
+        result, unwritten = even_if_unwritten(
+            api.solve,
             instance,
             **inputs.given(args, "solver", "time_limit", "best", "seed", "certificate"),
             reduce=not args.no_reduce,
@@ -57,8 +58,10 @@ def solve(args: Namespace) -> Output:
         for path in [path for path in writers if extensions.get(path) != ".json"]:
             warn(f"{path} is not written: there is no organization")
             del writers[path]
-    output = Output(BY_STATUS[result.status], result.to_dict(), result_text(result))
-    return output.after_writing(writers)
+    lacks_its_proof = args.certificate is not None and not result.certified
+    code = UNPROVEN if lacks_its_proof else BY_STATUS[result.status]
+    output = Output(code, result.to_dict(), result_text(result))
+    return output.with_errors(*unwritten).after_writing(writers)
 
 
 def check(args: Namespace) -> Output:
@@ -71,7 +74,8 @@ def check(args: Namespace) -> Output:
 
 def crossval(args: Namespace) -> Output:
     with ProgressLine() as line:
-        summary = api.cross_validate(
+        summary, unwritten = even_if_unwritten(
+            api.cross_validate,
             args.count,
             **inputs.generator_options(args),
             **inputs.given(args, *_FOR_A_CANDIDATE, "max_failures", "jobs", "scheduler", "out"),
@@ -79,8 +83,8 @@ def crossval(args: Namespace) -> Output:
             rules=inputs.rules_of(args),
             progress=None if sys.stderr.isatty() else line.comparing,
         )
-    report = f"\nreport: {args.out.rstrip('/')}/report.html" if args.out else ""
-    return _compared(summary, f"{summary}{report}")
+    report = f"\nreport: {args.out.rstrip('/')}/report.html" if args.out and not unwritten else ""
+    return _compared(summary, f"{summary}{report}").with_errors(*unwritten)
 
 
 def verify(args: Namespace) -> Output:

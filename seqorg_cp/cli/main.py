@@ -71,7 +71,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         _print(json.dumps(output.content | errors) if args.json else harmless(output.text))
     except OSError as error:
-        output = output.with_error(f"cannot write the output: {error.strerror}")
+        output = output.with_errors(f"cannot write the output: {error.strerror}")
     for message in output.errors:
         _say("error", message)
     return output.code

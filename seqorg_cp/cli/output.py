@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..problem.errors import InputError
+from ..problem.errors import InputError, NotWritten
 from ..saving import save
 from .exit_codes import FAILED, REFUSED
 
@@ -17,10 +17,10 @@ class Output(NamedTuple):
     text: str
     errors: tuple[str, ...] = ()  # of the files that were not written
 
-    def with_error(self, error: object) -> "Output":
+    def with_errors(self, *errors: str) -> "Output":
         """The answer is still printed. A disagreement keeps its exit code, as it matters more."""
-        code = FAILED if self.code == FAILED else REFUSED
-        return self._replace(code=code, errors=(*self.errors, str(error)))
+        code = REFUSED if errors and self.code != FAILED else self.code
+        return self._replace(code=code, errors=(*self.errors, *errors))
 
     def after_writing(self, writers: Mapping[str, Callable[[str], object]]) -> "Output":
         """Write each path. Whatever goes wrong with one loses neither the answer nor another."""
@@ -29,10 +29,20 @@ class Output(NamedTuple):
             try:
                 write(path)
             except InputError as error:
-                output = output.with_error(error if path in str(error) else f"{path}: {error}")
+                output = output.with_errors(f"{path}: {str(error).removeprefix(f'{path}: ')}")
             except (Exception, KeyboardInterrupt) as error:
-                output = output.with_error(f"{path}: cannot be written: {error!r}")
+                output = output.with_errors(f"{path}: cannot be written: {error!r}")
         return output
+
+
+def even_if_unwritten(
+    work: Callable[..., Any], *arguments: Any, **options: Any
+) -> tuple[Any, list[str]]:
+    """Return the result of a call that writes its own files, and the errors of those."""
+    try:
+        return work(*arguments, **options), []
+    except NotWritten as error:
+        return error.result, [str(error)]
 
 
 def draw(plot: Any, value: object, path: str) -> None:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, cast
 
 from .. import checker
-from ..problem.errors import InputError, SolverError, TooLarge
+from ..problem.errors import InputError, NotWritten, SolverError, TooLarge
 from ..problem.numbers import Number, exceeds, show
 from ..prover.certificate import Proven, bound_of_zero
 from ..prover.statement import Statement, as_json, statement_of
@@ -44,12 +44,6 @@ class ResultWithCertificate(Result):
 
     def to_dict(self) -> dict[str, Any]:
         return super().to_dict() | {"certificate": self.certificate}
-
-
-class CertificateNotWritten(InputError):
-    """It proved too large for the checker, or the write failed. `result` is the solve's answer."""
-
-    result: ResultWithCertificate
 
 
 def solve_and_certify(
@@ -162,7 +156,5 @@ def _with_certificate(result: Result, status: Status, *notes: str) -> ResultWith
     return ResultWithCertificate(**values, certificate=status)
 
 
-def _not_written(reason: str, result: Result) -> CertificateNotWritten:
-    error = CertificateNotWritten(reason)
-    error.result = _with_certificate(result, "unknown")
-    return error
+def _not_written(reason: str, result: Result) -> NotWritten:
+    return NotWritten(reason, _with_certificate(result, "unknown"))

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from itertools import takewhile
 from traceback import walk_stack
+from typing import Any
 
 
 class InputError(ValueError):
@@ -46,6 +47,14 @@ def inexact_integers(solver: str) -> TooLarge:
         "for all steps together",
         "Try the solver normalized, or scale the costs down.",
     )
+
+
+class NotWritten(InputError):
+    """The work is done, but its file could not be written. `result` is what it would return."""
+
+    def __init__(self, reason: str, result: Any = None) -> None:
+        super().__init__(reason)
+        self.result = result
 
 
 class InvalidOrganization(ValueError):

@@ -25,7 +25,7 @@ from seqorg_cp import (
 )
 from seqorg_cp.portfolio import certifying
 from seqorg_cp.portfolio import solve as solve_module
-from seqorg_cp.portfolio.certifying import CertificateNotWritten
+from seqorg_cp.problem.errors import NotWritten
 from seqorg_cp.prover import proving
 from seqorg_cp.solvers.result import Result
 from tests.support import EXAMPLE, EXAMPLE_FILE, INSTANCES, ROOT
@@ -174,7 +174,7 @@ def test_a_late_refusal_keeps_the_answer_and_writes_nothing(monkeypatch, limit):
         return proven
 
     monkeypatch.setattr(certifying, "certify", with_lower_limit)
-    with pytest.raises(CertificateNotWritten, match="more than 1 ") as refusal:
+    with pytest.raises(NotWritten, match="more than 1 ") as refusal:
         solve(EXAMPLE, certificate="proof.json")
     result = refusal.value.result
     assert (result.status, result.cost, result.certified, os.listdir()) == ("optimal", 3, False, [])
@@ -185,7 +185,7 @@ def test_a_failed_write_keeps_the_answer(monkeypatch):
         raise OSError(28, "No space left on device")
 
     monkeypatch.setattr(os, "fsync", full_disk)
-    with pytest.raises(CertificateNotWritten, match="No space") as refusal:
+    with pytest.raises(NotWritten, match="No space") as refusal:
         solve(EXAMPLE, certificate="proof.json")
     assert (refusal.value.result.cost, refusal.value.result.certified) == (3, False)
 

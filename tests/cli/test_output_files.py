@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from seqorg_cp import write
+from seqorg_cp import InputError, write
 from tests.support import EXAMPLE
 
 SEQORG = f"{sys.executable} -m seqorg_cp"
@@ -116,3 +116,33 @@ def test_a_late_failure_loses_neither_the_answer_nor_another_file(seqorg, files,
     code, content, _ = seqorg(*words, "--json")
     assert (code, "gone/a.csv" in content.pop("error")) == (2, True)
     assert content == json.loads(Path("kept.json").read_text())
+
+
+def test_a_campaign_tells_its_verdict_though_its_report_cannot_be_written(seqorg):
+    words = ["crossval", "--count", 1, "--elements", 2, "--out", "run"]
+    assert seqorg(*words)[0] == 0
+    os.remove("run/report.html")
+    os.remove("run/results.csv")
+    os.mkdir("run/results.csv")
+    code, out, message = seqorg(*words)
+    assert (code, "1 agreed" in out, "results.csv" in message) == (2, True, True)
+    assert Path("run/report.html").exists()
+
+
+def test_a_certificate_of_a_bound_is_no_success(seqorg):
+    weights = {f"a{number}": 2**55 + number for number in range(1, 5)}
+    write(EXAMPLE.replace(cost="element", weights=weights), "in.json")
+    words = ["solve", "in.json", "--solver", "normalized", "--certificate", "proof.json"]
+    assert seqorg(*words)[0] == seqorg("verify", "in.json", "proof.json")[0] == 3
+
+
+def test_a_certificate_that_cannot_be_written_loses_no_answer(seqorg, files, monkeypatch):
+    def full_disk(*_):
+        raise InputError("proof.json: cannot be written: No space left on device")
+
+    monkeypatch.setattr("seqorg_cp.portfolio.certifying.save", full_disk)
+    code, out, message = seqorg(
+        "solve", "in.json", "--certificate", "proof.json", "--out", "r.json"
+    )
+    assert (code, "optimal: cost 3" in out, "No space" in message) == (2, True, True)
+    assert json.loads(Path("r.json").read_text())["cost"] == 3

@@ -1,15 +1,15 @@
 """The course of a campaign: claim its folder, take up old results, run the rest, and report."""
 
 import sys
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, closing, contextmanager, nullcontext, suppress
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack, closing, nullcontext, suppress
 from dataclasses import dataclass
 from functools import cache, partial
 from pathlib import Path
 
 from ...portfolio.improver import load_improvers
 from ...portfolio.loading import load
-from ...problem.errors import InputError, warn
+from ...problem.errors import InputError, NotWritten, warn
 from ...problem.instance import Instance
 from ...saving import save
 from ...solvers.clock import Clock
@@ -52,8 +52,7 @@ class Runner:
             place = cache(new_run_folder)
             with suppress(KeyboardInterrupt):
                 self._run_the_rest(summary, place)
-            self._add_worst_case(summary, place)
-            return summary
+            return _after_writing(summary, [partial(self._add_worst_case, summary, place)])
 
     def _empty_summary(self) -> Summary:
         return Summary(len(self.indices), candidate_kind=self.task.comparator.kind)
@@ -83,11 +82,12 @@ class Runner:
             except KeyboardInterrupt:  # the log decides whether the last instance counts
                 summary = stored_summary(folder, self.indices, kind)
                 summary.history = history
-            self._add_worst_case(summary, place)
-            with _unless_it_hides_a_failure(summary):
-                save(folder.path / "results.csv", results_csv(folder.records()))
-                _write_report(folder, summary)
-        return summary
+            writers = [
+                partial(self._add_worst_case, summary, place),
+                lambda: save(folder.path / "results.csv", results_csv(folder.records())),
+                partial(_write_report, folder, summary),
+            ]
+            return _after_writing(summary, writers)
 
     def _run_the_rest(self, summary: Summary, failure_folder: Callable[[], Path]) -> None:
         left = self.indices[summary.instances :]
@@ -132,27 +132,37 @@ class Runner:
             return
         is_interrupted = summary.instances < summary.planned and not summary.has_failed_enough
         instance = self.task.instance(ratios["index"])
-        tally.worst_case = save_worst_case(
-            self.task.comparator, instance, ratios["worst"], folder, shrinks=not is_interrupted
-        )
+        case = tally.worst_case
+        shrinks = not is_interrupted
+        save_worst_case(case, self.task.comparator, instance, ratios["worst"], folder, shrinks)
 
 
 def _is_logged(folder: Folder, record: Record, summary: Summary) -> bool:
-    with _unless_it_hides_a_failure(summary):
-        folder.append(record)
-        return True
-    return False
-
-
-@contextmanager
-def _unless_it_hides_a_failure(summary: Summary) -> Iterator[None]:
-    """An error of the folder ends the campaign, unless there is a disagreement to tell."""
     try:
-        yield
+        folder.append(record)
     except (InputError, OSError) as error:
-        if not summary.disagreed:
-            raise
-        warn(f"the campaign's folder is incomplete: {error}")
+        _tell_unwritten(summary, f"{folder.log}: {error}")
+        return False
+    return True
+
+
+def _after_writing(summary: Summary, writers: Sequence[Callable[[], object]]) -> Summary:
+    errors = []
+    for write in writers:
+        try:
+            write()
+        except (InputError, OSError) as error:
+            errors.append(str(error))
+    if errors:
+        _tell_unwritten(summary, "; ".join(errors))
+    return summary
+
+
+def _tell_unwritten(summary: Summary, reason: str) -> None:
+    """That is an error, unless there is a disagreement to tell."""
+    if not summary.disagreed:
+        raise NotWritten(reason, summary)
+    warn(f"the campaign's folder is incomplete: {reason}")
 
 
 def _write_report(folder: Folder, summary: Summary) -> None:

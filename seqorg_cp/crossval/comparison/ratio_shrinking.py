@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 from ...formats.writing import write
-from ...problem.errors import InputError, warn
 from ...problem.instance import Instance
 from ...problem.parsing.specs import as_spec
 from ..candidate.request import Request
@@ -20,14 +19,14 @@ _CLASS_OF_COST = ("kind", "beta", "first")  # a ratio under another cost answers
 
 
 def save_worst_case(
+    case: dict[str, Any],
     comparator: Comparator,
     instance: Instance,
     ratio: float,
     folder: Callable[[], Path],
     shrinks: bool,
-) -> dict[str, Any]:
-    """Save the instance, shrunk if it `shrinks`, and return its description."""
-    case: dict[str, Any] = {"instance": None, "replay": None}
+) -> None:
+    """Save the instance, shrunk if it `shrinks`, and describe it in `case`."""
     smallest = None
     replays_as_it_is = False  # then its file keeps the formula of its cost
     if shrinks:
@@ -46,17 +45,13 @@ def save_worst_case(
             for order in case["candidate_orders"].values():
                 order[:] = cost.as_priced(tuple(order))
     shown = smallest.instance if smallest else instance
-    try:
-        path = folder() / "worst.json"
-        original = path.with_stem("worst-original")
-        write(instance, original)
-        write(shown if replays_as_it_is else as_compared(shown, comparator), path)
-        case["original"] = str(original)
-        case["instance"] = str(path)
-        case["replay"] = replay_command(comparator, shown, path)
-    except InputError as error:  # the ratios matter more than the file
-        warn(f"the instance with the worst ratio was not saved: {error}")
-    return case
+    path = folder() / "worst.json"
+    original = path.with_stem("worst-original")
+    write(instance, original)
+    write(shown if replays_as_it_is else as_compared(shown, comparator), path)
+    case["original"] = str(original)
+    case["instance"] = str(path)
+    case["replay"] = replay_command(comparator, shown, path)
 
 
 def _smallest(comparator: Comparator, instance: Instance, ratio: float) -> Comparison | None:
