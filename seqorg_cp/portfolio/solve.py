@@ -67,7 +67,8 @@ def solve(
         start: an organization to start from, or its orders. The answer is never worse.
         seed: for every random choice of the heuristics and of CP-SAT. It changes no proven cost.
         certificate: write a proof that checker.py can check to this .json or .json.gz file. The
-            solve then gets half of the time limit.
+            solve then gets half of the time limit. The result's `certified` says whether the
+            checker has accepted it as a proof.
     """
     check_instance(instance)
     if solver not in SOLVERS:

@@ -16,12 +16,14 @@ from ..problem.numbers import Number
 from ..problem.parsing.fields import as_list, as_number, check_function, wrong
 from ..problem.parsing.specs import CostSource
 from ..problem.verifier import unchecked_rules
+from ..solvers.clock import Clock
 from ..solvers.incumbent import Incumbent
 from ..solvers.result import FORMAT_VERSION, Result
 from .front_search import FrontSearch, Standing
 from .moving_limit import LimitKind, MovingLimit, moving_limit
 from .solve import Solve, new_options, solve
 from .supervision import Progress
+from .witnesses import hold_against
 
 
 @dataclass(frozen=True, repr=False)
@@ -219,6 +221,8 @@ def _at_limits(
 def _improved(point: Result, neighbour: Result) -> Result:
     """Give an unproven point its neighbour's organization, if that is cheaper and fits it too."""
     instance = point.instance
+    if neighbour.orders is not None:
+        hold_against(point, [neighbour.orders], Clock())
     is_by_cost = point.objective is None and neighbour.objective is None
     if point.proven or neighbour.orders is None or not is_by_cost or unchecked_rules(instance):
         return point

@@ -247,8 +247,8 @@ class Rule(OwnConstraint):
     Without a check, the search starts from the optimum without the rule. The result names the rule
     as unchecked, unless its encoding has seen the answer on all of H.
 
-    An objective must be an integer, with a constant below 2^53. Among its optima a cheap one is
-    sought: for the time that is left, or without a limit for as long again and 3 s at least.
+    An objective must be an integer, with a constant below 2^53. Among its optima the cheapest is
+    found.
 
     Args:
         label: names it in messages and conflicts.

@@ -158,7 +158,8 @@ class Instance:
             if not isinstance(each, StepFilter):
                 raise InputError(
                     f"{solver} honours only forbid, before and connected, not {each.kind} "
-                    f"({each}). Use the solver dp or cpsat."
+                    f"({each}). Use the solver auto, which runs dp or cpsat, and on large targets "
+                    "give it a time limit."
                 )
 
     def name_orders(self, orders: Iterable[Order]) -> dict[str, Order]:
