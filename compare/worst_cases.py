@@ -126,19 +126,20 @@ def by_hypothesis(measure, cost, calls, seed):
 
 def by_find_worst(measure, cost, calls, seed):
     """Return the largest value before shrinking, and the share of the search's own time."""
-    values = []
+    values = {}  # by instance, as a new best is asked twice
     seconds = []
 
     def timed(instance):
         started = time.process_time()
-        values.append(measure(instance))
+        value = measure(instance)
         seconds.append(time.process_time() - started)
-        return values[-1]
+        values[repr(instance.to_dict())] = value
+        return value
 
     started = time.process_time()
     worst = find_worst(timed, calls, cost=cost, seed=seed)
     own = time.process_time() - started - sum(seconds)
-    return largest(values[: worst.tried]), own / sum(seconds)
+    return largest(list(values.values())[: worst.tried]), own / sum(seconds)
 
 
 def measures(greedy):
