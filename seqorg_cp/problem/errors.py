@@ -10,6 +10,8 @@ from itertools import takewhile
 from traceback import walk_stack
 from typing import Any
 
+from .quoting import in_full
+
 
 class InputError(ValueError):
     """Bad input. The message names the cause."""
@@ -76,14 +78,14 @@ class SolverError(RuntimeError):
 def suggestion(word: object, known: Iterable[str]) -> str:
     """Return ' Did you mean "x"?' for the nearest known word, or nothing."""
     by_fold = {name.casefold(): name for name in known}
-    nearest = difflib.get_close_matches(str(word).casefold(), by_fold, n=1)
+    nearest = difflib.get_close_matches(in_full(word).casefold(), by_fold, n=1)
     return f' Did you mean "{by_fold[nearest[0]]}"?' if nearest else ""
 
 
 def unknown(what: str, word: object, known: Iterable[str]) -> InputError:
     known = list(known)
     advice = suggestion(word, known) or f" Choose from: {', '.join(known)}."
-    return InputError(f'unknown {what} "{word}".{advice}')
+    return InputError(f'unknown {what} "{in_full(word)}".{advice}')
 
 
 @contextmanager

@@ -11,6 +11,7 @@ from seqorg_cp import (
     Instance,
     Limit,
     Rule,
+    check,
     cross_validate,
     find_worst,
     generate,
@@ -111,3 +112,22 @@ def test_the_message_gives_the_size_and_the_largest_number():
 @pytest.mark.parametrize("exact", [Fraction, Decimal])
 def test_a_whole_number_of_an_exact_type_keeps_its_digits(exact):
     assert Instance([["a"]], "element", weights={"a": exact(2**53 + 1)}).weights["a"] == 2**53 + 1
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"solver": 10**5000},
+        {"parameters": {"random_seed": 10**5000}},
+        {"parameters": {10**5000: 1}},
+    ],
+    ids=["solver", "value", "name"],
+)
+def test_a_huge_number_for_a_word(options):
+    with pytest.raises(InputError, match="10\\^5000"):
+        solve(Instance([["a", "b"]]), **{"solver": "cpsat"} | options)
+
+
+def test_a_huge_answer_of_a_candidate():
+    summary = check(Instance([["a", "b"]]), candidate=lambda groups, cost: 10**5000)
+    assert "which is not a cost" in summary.failures[0]["reason"]

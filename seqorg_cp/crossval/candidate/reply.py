@@ -4,7 +4,6 @@ import json
 import math
 import numbers
 import re
-import reprlib
 from collections.abc import Iterable, Mapping, Set
 from contextlib import suppress
 from decimal import Decimal
@@ -13,6 +12,8 @@ from typing import Any, NamedTuple
 
 from ...problem.groups import Group, Order
 from ...problem.numbers import EXACT_LIMIT, LARGEST, Number
+from ...problem.parsing.fields import plain_number
+from ...problem.quoting import quoted
 from ..user_code.dependencies import UNSEEN, Dependencies
 from .request import Request
 
@@ -36,7 +37,7 @@ class Reply(NamedTuple):
 
 class _Babble(Exception):
     def __init__(self, answer: object, expected: str) -> None:
-        super().__init__(f"answered {reprlib.repr(answer)}, which is not {expected}")
+        super().__init__(f"answered {quoted(answer)}, which is not {expected}")
 
 
 def reply_of(answer: Any, request: Request) -> Reply:
@@ -95,7 +96,7 @@ def _infinite_if_null(value: Any) -> Any:
 
 def _number(answer: Any) -> Number:
     if isinstance(answer, numbers.Real | Decimal) and not isinstance(answer, bool):
-        value = int(answer) if isinstance(answer, numbers.Integral) else float(answer)
+        value = plain_number(answer)
         if abs(value) <= LARGEST * 1e9 or value == math.inf:
             is_surely_whole = abs(value) < EXACT_LIMIT and value % 1 == 0
             return int(value) if is_surely_whole else value

@@ -9,7 +9,6 @@ from ...problem.errors import unknown
 from ...problem.instance import Instance
 from ...problem.parsing.fields import as_list, as_whole, wrong
 from ...problem.parsing.specs import KINDS, ConstraintKind, as_first
-from ...problem.quoting import in_full
 from .constraints import random_constraints, suits_brute
 from .costs import LARGE_INTEGERS, large_integers, random_cost
 from .shapes import SHAPES
@@ -173,7 +172,7 @@ def _choice(chosen: Names, known: Collection[str], what: str) -> tuple[str, ...]
     names = [chosen] if isinstance(chosen, str) else as_list(chosen or usual, what)
     for name in names:
         if not isinstance(name, str) or name not in [*known, "all"]:
-            raise unknown(what, in_full(name), [*known, "all"])
+            raise unknown(what, name, [*known, "all"])
     in_all = [name for name in known if name not in _ONLY_BY_NAME]
     listed = dict.fromkeys([*in_all, *names] if "all" in names else names)
     return tuple(name for name in listed if name != "all")

@@ -12,7 +12,7 @@ from itertools import pairwise
 import numpy as np
 
 from ...problem.errors import InputError, TooLarge
-from ...problem.numbers import EXACT_LIMIT, Number, show
+from ...problem.numbers import EXACT_LIMIT, Number, show, total
 from ...problem.tolerances import DECIMAL_NOISE, TOLERANCE
 from ...solvers.steiner.scaling import common_unit
 
@@ -71,7 +71,7 @@ def _range_of_costs(edges: Iterable[Edge], targets: Iterable[Hashable]) -> tuple
         least, most = paths.get(head, (math.inf, 0))
         paths[head] = min(least, cheapest + price), max(most, dearest + price)
     ends = [paths.get(target, (0, 0)) for target in targets]
-    return max(least for least, _ in ends), sum(most for _, most in ends)
+    return max(least for least, _ in ends), total(most for _, most in ends)
 
 
 def _least_difference(prices: list[Number], least_cost: Number) -> float:

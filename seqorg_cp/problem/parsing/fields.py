@@ -13,7 +13,7 @@ from typing import Any
 from ..errors import InputError, suggestion, unknown
 from ..groups import Group, braces
 from ..numbers import EXACT_LIMIT, LARGEST, Number
-from ..quoting import in_full, quoted
+from ..quoting import quoted
 
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
@@ -110,7 +110,7 @@ def as_record(
     known = [*required, *optional]
     for key in value:
         if key not in known:
-            raise InputError(f"{what} has an {unknown('key', in_full(key), known)}")
+            raise InputError(f"{what} has an {unknown('key', key, known)}")
     for key in required:
         if key not in value:
             raise InputError(f'{what} needs "{key}"')

@@ -27,7 +27,6 @@ from ..errors import InputError, located, unknown
 from ..frozen_dict import FrozenDict
 from ..groups import Group, Step, braces, steps_inside
 from ..numbers import Number
-from ..quoting import in_full
 from .families import is_a
 from .fields import (
     as_element,
@@ -109,7 +108,7 @@ def parse_cost(source: object, weights: Mapping[str, Number], targets: Collectio
         check_function(kind, "a cost function", ["group", "element"])
         return FunctionCost(weights, as_first(spec.get("first", "free")), function=kind)
     if not isinstance(kind, str) or kind not in COSTS:
-        raise unknown("cost kind", in_full(kind), COSTS)
+        raise unknown("cost kind", kind, COSTS)
     own = COSTS[kind].fields
     for key in spec:
         if key not in own and any(key in other.fields for other in COSTS.values()):
@@ -180,7 +179,7 @@ def _spec_of(cost: Cost) -> dict[str, Any]:
 
 def as_first(value: Any) -> str:
     if value not in ("free", "charged"):
-        raise unknown('value of "first"', in_full(value), ("free", "charged"))
+        raise unknown('value of "first"', value, ("free", "charged"))
     return str(value)
 
 
@@ -214,7 +213,7 @@ def parse_constraint(
         raise wrong(what, 'an object with a "kind"', spec)
     kind = spec["kind"]
     if not isinstance(kind, str) or kind not in KINDS:
-        raise InputError(f"{what} has an {unknown('kind', in_full(kind), KINDS)}")
+        raise InputError(f"{what} has an {unknown('kind', kind, KINDS)}")
     keys = fields(KINDS[kind])  # a spec's keys are the fields of its class
     required = [key.name for key in keys if key.default is MISSING]
     optional = [key.name for key in keys if key.default is not MISSING]

@@ -9,6 +9,7 @@ from typing import Any
 from ortools.sat.python import cp_model
 
 from ...problem.errors import InputError, suggestion
+from ...problem.quoting import in_full
 
 # The flow LP is nearly tight, so one worker that solves all of it at the root beats the portfolio.
 # Cuts cost more time than they save, with or without constraints, and lazy rows and looser
@@ -65,16 +66,17 @@ def configured(parameters: Mapping[str, Any]) -> cp_model.CpSolver:
 
 def _set(solver: cp_model.CpSolver, name: str, value: Any) -> None:
     given = solver.parameters
-    is_parameter = hasattr(given, str(name)) and not callable(getattr(given, str(name)))
+    name = in_full(name)
+    is_parameter = hasattr(given, name) and not callable(getattr(given, name))
     if not is_parameter:
         advice = suggestion(name, _STEERING | _UNSAFE_IN_A_PROOF)
         raise InputError(f'CP-SAT has no parameter "{name}".{advice}')
 
     is_enum = hasattr(type(value), "__members__")  # those of OR-Tools are no Enum
-    text = value.name if is_enum else str(value).strip()
+    text = value.name if is_enum else in_full(value).strip()
     is_one_value = _ONE_VALUE.fullmatch(text)  # or else it could set other parameters too
     if not is_one_value or not given.merge_text_format(f"{name}: {text}"):
-        raise InputError(f'CP-SAT does not accept {value} for "{name}"')
+        raise InputError(f'CP-SAT does not accept {text} for "{name}"')
 
     reason = "it aborts the process" if name.startswith("debug_crash") else _REFUSED.get(name)
     if reason and getattr(given, name):
