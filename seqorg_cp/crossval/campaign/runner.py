@@ -82,7 +82,7 @@ class Runner:
             except KeyboardInterrupt:  # the log decides whether the last instance counts
                 summary = stored_summary(folder, self.indices, kind)
                 summary.history = history
-            writers = [
+            writers: list[Callable[[], object]] = [
                 partial(self._add_worst_case, summary, place),
                 lambda: save(folder.path / "results.csv", results_csv(folder.records())),
                 partial(_write_report, folder, summary),

@@ -33,7 +33,7 @@ class _Part(NamedTuple):
 
 def list_best(h: SubsetGraph, allowed: np.ndarray, options: Options) -> Result:
     lister = _by_partition if options.reduce and h.instance.only_filters_steps else _by_exclusion
-    found = list(islice(lister(h, allowed, options), min(options.best, sys.maxsize)))
+    found = list(islice(lister(h, allowed, options), min(options.best or 1, sys.maxsize)))
     if not found:
         return Result(h.instance, "infeasible")
     best = found[0]
