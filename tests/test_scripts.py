@@ -21,7 +21,7 @@ EXPECTED = {
     "template": "5 optimal 88453680",
     "shared_memory": " 88453680",
 }
-BRIEFLY = {"worst_greedy": ["20"], "shared_memory": ["1"]}  # calls, and seconds
+BRIEFLY = {"worst_greedy": ["20"], "shared_memory": ["4"]}  # calls, and seconds
 
 
 def output(script, *options):

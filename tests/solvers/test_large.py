@@ -50,7 +50,7 @@ def test_what_will_not_fit_is_refused(solver):
 
 def test_a_core_that_all_share_goes_to_cpsat():
     instance = Instance([["x", "y", f"a{k // 2}", f"b{k}"] for k in range(80)])
-    with pytest.raises(TooLarge, match="cpsat"):
+    with pytest.raises(TooLarge, match="Try the solver auto"):
         solve(instance, "dp")
     result = solve(instance)
     assert (result.solver, result.cost) == ("cpsat", 1 + 40 + 80)
