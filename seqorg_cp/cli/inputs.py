@@ -39,6 +39,11 @@ def instance_of(args: Namespace) -> Instance:
         "split",
         "sheet",
         "unnamed",
+        "header",
+        "comment",
+        "decimal",
+        "as_is",
+        "merge_spellings",
     )
     states: Any = {key: ",".join(each) for key, each in given(args, "present", "absent").items()}
     instance = read(args.file, **given(args, *keys), **states)

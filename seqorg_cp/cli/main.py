@@ -2,6 +2,7 @@
 
 import gc
 import json
+import logging
 import os
 import shlex
 import signal
@@ -9,8 +10,8 @@ import sys
 import threading
 import traceback
 import warnings
-from collections.abc import Sequence
-from contextlib import redirect_stdout, suppress
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, redirect_stdout, suppress
 from typing import NoReturn
 
 from ..formats.streams import forgive_closed_streams
@@ -48,9 +49,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         from ..saving import protecting_inputs  # only now, so that --help answers at once
         from . import commands
 
-        # What a user's own code prints must not spoil standard output.
-        with warnings.catch_warnings(), redirect_stdout(sys.stderr), protecting_inputs():
-            warnings.showwarning = lambda message, *_, **__: _say("warning", message)
+        with _messages_on_stderr(), protecting_inputs():
             output = getattr(commands, args.command)(args)
     except NeedsTimeLimit as refusal:  # its own advice is for Python
         command = shlex.join(["seqorg", *words, "--time-limit", "60"])
@@ -86,8 +85,27 @@ def _fail(code: int, message: object, words: list[str]) -> int:
 
 
 def _say(label: str, message: object) -> None:
-    text = harmless(str(message)).replace("\n", "\\n")
-    print(f"{label}: {text}", file=sys.stderr)
+    print(f"{label}: {harmless(str(message))}", file=sys.stderr)
+
+
+class _Notes(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        _say("note", record.getMessage())
+
+
+@contextmanager
+def _messages_on_stderr() -> Iterator[None]:
+    """That includes what a user's own code prints, which must not spoil standard output."""
+    logger = logging.getLogger("seqorg_cp")
+    notes = _Notes()
+    logger.setLevel(logging.INFO)
+    logger.addHandler(notes)
+    try:
+        with warnings.catch_warnings(), redirect_stdout(sys.stderr):
+            warnings.showwarning = lambda message, *_, **__: _say("warning", message)
+            yield
+    finally:
+        logger.removeHandler(notes)
 
 
 def _print(text: str) -> None:

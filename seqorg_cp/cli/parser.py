@@ -196,18 +196,24 @@ def _instance(command: argparse.ArgumentParser) -> None:
     add("--cost KIND", f"override the cost: {_COSTS}; or a cost as JSON")
     add("--beta BETA", "the exponent of a merged or smaller cost", type=number)
     add("--first FIRST", _FIRST, choices=["free", "charged"])
-    add("--weights FILE", "a column of elements and one of weights")
+    add("--weights FILE", "a column of elements and one of weights; FILE:COLUMN picks one")
+    add("--decimal SIGN", "what starts a fraction in the weights", choices=[".", ","])
+    add = _adder(command, "reading the file; a refusal names the option that it needs")
+    add("--as-is", "take the file literally where it is ambiguous")
+    add("--merge-spellings", "Salt and salt, or 13 and 13.0, are one name")
+    add("--header", "the first row is a header")
+    add("--comment SIGN", "it starts a comment wherever it stands")
     add("--transpose", "the table has a row per element")
     add("--unnamed", "the matrix has no column of names")
     add("--present STATES", "more cell values that mean 1: A,2, or '*' for any", repeats=True)
     add("--absent STATES", "more that mean 0: '?', or --absent=-1", repeats=True)
     add("--drop COLUMN", "by header, number from 1 or range; a row as row:NAME", repeats=True)
-    add("--pairs TARGET,ELEMENT", "a row per membership; by header or number")
-    add("--split SEPARATOR", "the element's cell holds a list")
+    add("--pairs TARGET,ELEMENT", "a row per membership; a third column may say if it is one")
+    add("--split SEPARATOR", "a cell holds a list")
     add("--sheet NAME", "of a workbook, by name or number from 1")
     formats = "json, txt, csv, tsv, matrix, baskets, rows, columns, xlsx, gmt, phy, nexus or fasta"
     add("--format FORMAT", f"{formats} (default: by extension or content)")
-    add("--encoding ENCODING", "for example cp1251 (default: detected)")
+    add("--encoding ENCODING", "for example cp1251 (default: UTF-8, UTF-16 or cp1252)")
 
 
 def _random_instances(command: argparse.ArgumentParser, index_help: str) -> None:

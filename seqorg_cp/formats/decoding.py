@@ -1,32 +1,24 @@
 """From the bytes of a file, as people really save it, to text."""
 
-import codecs
 import gzip
 import io
+import math
 import os
 import re
 import sys
 import zlib
 from pathlib import Path
 
-from ..problem.errors import InputError, warn
+from ..problem.errors import InputError
 from ..saving import protect_source_of
 
 MAX_BYTES = 64 * 2**20
 
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF8: "utf-8-sig",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
 ZIP_START = b"PK\x03\x04"  # as of an .xlsx file
 _XLS_START = b"\xd0\xcf\x11\xe0"
 _GZIP_START = b"\x1f\x8b"
 _DOS_END = "\x1a"
-_NULS_IN_UTF16 = 0.05  # of the bytes, at least: each space, digit and line end has one
-_OTHER_CODE_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gbk", "cp949", "cp950"]
+_USUAL_ENCODINGS = ["utf_8", "utf_16", "cp1252"]
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b"))
 
 
@@ -65,54 +57,26 @@ def decoded(data: bytes, encoding: str | None) -> str:
     """Return the text, with plain line ends."""
     if data.startswith((ZIP_START, _XLS_START)):
         raise InputError("is a workbook or a zip archive. Save the sheet as CSV.")
-    encoding = encoding or _detect(data)
     try:
-        text = data.decode(encoding)
+        text = data.decode(encoding) if encoding else _in_a_usual_encoding(data)
     except LookupError:
         raise InputError(f'unknown encoding "{encoding}"') from None
     except UnicodeError as error:
         raise InputError(f"is not {encoding} text: {error}. Name its --encoding.") from None
     text = re.sub("\r{0,2}\n|\r", "\n", text).translate(_INVISIBLE).rstrip(_DOS_END)
     if "\0" in text:
-        raise InputError("is a binary file, not text")
+        raise InputError("is a binary file. If it is text, name its --encoding, such as utf-16-le.")
     if not text.strip():
         raise InputError("is empty")
     return text
 
 
-def _detect(data: bytes) -> str:
-    for mark, encoding in _MARKS.items():
-        if data.startswith(mark):
-            return encoding
-    if data.count(0) > _NULS_IN_UTF16 * len(data):
-        return "utf-16-le" if data[1::2].count(0) >= data[::2].count(0) else "utf-16-be"
-    try:
-        data.decode("utf-8")
-    except UnicodeDecodeError as error:
-        if 0 in data:
-            return "latin-1"  # binary: reported as such
-        if _is_mostly_utf8(data):
-            line = data.count(b"\n", 0, error.start) + 1
-            raise InputError(f"line {line} has a byte that is not UTF-8, unlike the rest") from None
-        guess = _code_page(data)
-        warn(f"the file is not UTF-8 and was read as {guess}. If names look off, give --encoding.")
-        return guess
-    return "utf-8"
+def _in_a_usual_encoding(data: bytes) -> str:
+    from charset_normalizer import from_bytes  # slow to import
 
-
-def _is_mostly_utf8(data: bytes) -> bool:
-    """Letters of a code page are seldom valid UTF-8 by chance, and here two in three are."""
-    lenient = data.decode("utf-8", "replace")
-    beyond_ascii = len(re.findall("[^\0-\x7f]", lenient))
-    return beyond_ascii > 3 * lenient.count("\ufffd")
-
-
-def _code_page(data: bytes) -> str:
-    """Guess Western Windows for accents here and there, and ask the library about whole words."""
-    words = b"".join(re.findall(rb"[\x80-\xff]{3,}", data))
-    if 2 * len(words) < len(re.findall(rb"[\x80-\xff]", data)):
-        return "cp1252"
-    from charset_normalizer import from_bytes
-
-    best = from_bytes(data, cp_isolation=_OTHER_CODE_PAGES).best()
-    return best.encoding if best else "cp1251"
+    # By its own scores the library would take a UTF-8 table of ticks for cp1252, so all that fit
+    # are asked for. Text in a code page is hardly ever valid UTF-8 by chance.
+    fitting = from_bytes(data, cp_isolation=_USUAL_ENCODINGS, threshold=math.inf)
+    if not fitting:
+        raise InputError("is not in UTF-8, UTF-16 or cp1252. If it is text, name its --encoding.")
+    return str(min(fitting, key=lambda match: _USUAL_ENCODINGS.index(match.encoding)))

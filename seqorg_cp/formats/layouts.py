@@ -1,121 +1,131 @@
-"""From a text or a sheet to its instance: the choice of the reader, and of the options it takes.
+"""From a text or a sheet to its instance: the choice of the reader.
 
 A layout is a format, whether given or recognized, or "pairs" for a long table.
 """
 
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from dataclasses import replace
 
 from ..problem.errors import InputError
 from ..problem.instance import Instance
 from .json_file import parse_instance
-from .readers.advice import RefusedTable
-from .readers.cells import DELIMITERS, Line, Row, spaced_rows, split_rows, with_strings_split
+from .readers.cells import Row, as_row
+from .readers.doubts import Doubts
+from .readers.elements import doubt_cells, doubt_lists, without_absent
+from .readers.family import Family
 from .readers.lists import parse_baskets, parse_columns, parse_gmt, parse_rows
-from .readers.long_table import long_lines, parse_long_table
-from .readers.matrix import parse_matrix
+from .readers.long_table import parse_long_table
+from .readers.matrix import parse_matrix, with_strings_split
+from .readers.members import members
 from .readers.nexus import parse_nexus
+from .readers.options import LISTS, TABLES, Options
+from .readers.records import record_lines, records_in, refusal_of_records
 from .readers.sequences import parse_fasta, parse_phylip
-from .readers.states import Groups, States
+from .readers.spellings import respelt
+from .readers.splitting import DELIMITERS, Line, split_lines, split_table
 from .readers.table import parse_table
 from .readers.text import parse_text
-from .readers.trimming import table_proper, without_comments, without_dropped
-from .recognizing import recognize
+from .readers.trimming import (
+    table_proper,
+    without_comments,
+    without_counts,
+    without_dropped_columns,
+    without_dropped_rows,
+)
+from .recognizing import is_json, recognize
 
-_SEQUENCES = {"phy": parse_phylip, "nexus": parse_nexus, "fasta": parse_fasta}
-_MATRICES = ("csv", "tsv", "matrix", "xlsx")
 _LISTS = {"baskets": parse_baskets, "rows": parse_rows, "columns": parse_columns}
-TABLES = (*_MATRICES, *_LISTS)
+_SEQUENCES = {"phy": parse_phylip, "fasta": parse_fasta}
 # What may part the cells of a long table, by the format that is given.
 _SEPARATORS = {None: DELIMITERS + " ", "csv": DELIMITERS, "tsv": "\t", "matrix": " ", "txt": " "}
 
 
-class Options(NamedTuple):
-    """Those of `read` that the readers need, checked."""
-
-    format: str | None
-    transpose: bool
-    states: States
-    dropped: list[Any]
-    pairs: list[str]
-    split: str | None
-    unnamed: bool
-
-    def check(self, layout: str) -> None:
-        """Refuse an option that would do nothing."""
-        hint = "With --pairs, leave that option out" if layout == "pairs" else "See --format"
-
-        def require(layouts: Iterable[str], fault: str) -> None:
-            if layout not in layouts:
-                raise InputError(f"{fault}, and this is read as {layout}. {hint}.")
-
-        are_present = self.states.given.values()
-        if self.pairs:
-            require(["pairs"], "only a table has columns to pick")
-        if self.split:
-            require(["pairs", "csv", "tsv", "xlsx"], "only pairs have a cell to split")
-        if self.transpose:
-            require(_MATRICES, "only a table can be transposed")
-        if self.unnamed:
-            require(_MATRICES, "only a matrix takes --unnamed")
-            if self.split:
-                raise InputError("--unnamed is for a matrix, and --split for pairs: give only one")
-        if any(are_present):
-            require([*_MATRICES, *_SEQUENCES], "only a matrix has states to map")
-        if not all(are_present):
-            require(["pairs", *TABLES, *_SEQUENCES], "only a table has states to map")
-        if self.dropped:
-            require(TABLES, "only a table has columns to drop")
-
-
-def from_workbook(rows: list[Row], options: Options) -> Instance:
-    if not options.pairs or options.format in _LISTS:
-        return _from_rows(rows, options.format or "xlsx", options)
-    lines = (Line(row[0].line, [cell.text for cell in row]) for row in rows)
-    return _from_lines(lines, options, text="")
+def from_workbook(lines: list[Line], options: Options) -> Instance:
+    options.dropped.last_line = lines[-1].number
+    kept = without_dropped_rows(lines, options)
+    if options.pairs and options.format not in LISTS:
+        return _from_pairs(kept, options)
+    return _from_rows(list(map(as_row, kept)), options.format or "xlsx", options)
 
 
 def from_text(text: str, file_name: str, options: Options) -> Instance:
+    options.dropped.last_line = text.count("\n") + 1
+    if options.pairs and (options.format == "json" or (not options.format and is_json(text))):
+        if not (records := records_in(text)):
+            raise InputError("is JSON, but holds no records for --pairs")
+        return _from_pairs(record_lines(records, options.pairs), replace(options, header=True))
     if options.pairs and options.format in _SEPARATORS:
-        lines = long_lines(text, _SEPARATORS[options.format], options.split)
-        return _from_lines(lines, options, text)
-    given = options.format or ("csv" if options.split else None)
-    layout = given or recognize(text, file_name, options.states)
-    if layout == "matrix":
-        rows = without_comments(spaced_rows(text), text)
-        return _from_rows(with_strings_split(rows), layout, options)
-    if layout in TABLES:
-        rows = split_rows(text, options.split)
-        rows = without_comments(rows, text, is_table=layout not in _LISTS)
-        return _from_rows(rows, layout, options)
+        return _from_pairs(_lines(text, _SEPARATORS[options.format], options), options)
+
+    doubts = Doubts()
+    layout = options.format or recognize(text, file_name, options.states, doubts)
+    if options.split and not options.format and layout in ("txt", "matrix") and ":" not in text:
+        layout = "csv"
+    elif not options.split:
+        options.doubts.extend(doubts)
+    options = replace(options, format=layout)
     options.check(layout)
-    if layout in _SEQUENCES:
-        return Instance(_SEQUENCES[layout](text, options.states), first="charged")
     if layout == "json":
+        if records := records_in(text):
+            raise refusal_of_records(records)
         return parse_instance(text)
-    return _instance(parse_gmt(text) if layout == "gmt" else parse_text(text))
+    if layout == "nexus":
+        return parse_nexus(text, options)
+    if layout in _SEQUENCES:
+        return Instance(_SEQUENCES[layout](text, options).groups, first="charged")
+    if layout == "matrix":
+        lines = without_counts(list(_lines(text, " ", options)))
+        return _from_rows(with_strings_split(lines), layout, options)
+    if layout in TABLES:
+        return _from_rows(list(map(as_row, _lines(text, DELIMITERS, options))), layout, options)
+    if layout == "gmt":
+        genes = without_dropped_rows(split_lines(text, "\t", options.doubts), options)
+        family = parse_gmt(list(map(as_row, genes)), options)
+    else:
+        family = parse_text(text, options)
+        doubt_lists(family, options)
+    without_absent(family, options)
+    return _instance(family, options)
 
 
-def _from_lines(lines: Iterable[Line], options: Options, text: str) -> Instance:
+def _lines(text: str, delimiters: str, options: Options) -> Iterable[Line]:
+    lines = split_table(text, options.doubts, delimiters, options.split)
+    return without_comments(without_dropped_rows(lines, options), text, options)
+
+
+def _from_pairs(lines: Iterable[Line], options: Options) -> Instance:
     options.check("pairs")
-    return _instance(parse_long_table(lines, options.pairs, options.split, options.states, text))
+    return _from_cells(parse_long_table(lines, options), options)
 
 
 def _from_rows(rows: list[Row], layout: str, options: Options) -> Instance:
     options.check(layout)
     if layout in _LISTS:
-        rows = without_dropped(rows, options.dropped, may_be_empty=layout == "baskets")
-        return _instance(_LISTS[layout](rows, options.states))
-    rows = without_dropped(table_proper(rows), options.dropped)
-    try:
-        if layout == "matrix" or options.unnamed:
-            return _instance(parse_matrix(rows, options.states, options.transpose, options.unnamed))
-        return _instance(parse_table(rows, options.states, options.transpose, options.split))
-    except InputError as error:
-        refusal = RefusedTable(error)
-        refusal.rows = rows
-        raise refusal from None
+        if not rows:
+            raise InputError("holds no table")
+        if options.split and max(map(len, rows)) == 1:  # then that sign parts the columns
+            rows = [as_row(Line(c.line, members(c.text, options.split, False))) for [c] in rows]
+        rows = without_dropped_columns(rows, options)
+        if options.split:
+            rows = [_with_cells_split(row, options.split) for row in rows]
+        return _from_cells(_LISTS[layout](rows, options), options)
+    rows = without_dropped_columns(table_proper(rows), options)
+    family = (parse_matrix if layout == "matrix" or options.unnamed else parse_table)(rows, options)
+    is_of_pairs = bool(family.target_lines)
+    return _from_cells(family, options) if is_of_pairs else _instance(family, options)
 
 
-def _instance(groups: Groups) -> Instance:
-    return Instance({name: set(members) for name, members in groups.items()})
+def _with_cells_split(row: Row, sign: str) -> Row:
+    return [cell._replace(text=text) for cell in row for text in members(cell.text, sign, False)]
+
+
+def _from_cells(family: Family, options: Options) -> Instance:
+    """Each cell has named an element."""
+    without_absent(family, options)
+    doubt_cells(family, options)
+    doubt_lists(family, options)
+    return _instance(family, options)
+
+
+def _instance(family: Family, options: Options) -> Instance:
+    return Instance(respelt(family, options))

@@ -1,10 +1,9 @@
 """read(): the instance in a file of any supported format."""
 
+import os
 import re
-import warnings
-from collections.abc import Callable, Iterable, Iterator
-from functools import partial
-from itertools import islice
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Literal, get_args
 
@@ -14,14 +13,14 @@ from ..problem.organization import collector_paused
 from ..problem.parsing.fields import as_list, wrong
 from .decoding import ZIP_START, decoded, read_bytes, read_text
 from .json_file import parse_json, refuse_a_sweep
-from .layouts import TABLES, Options, from_text, from_workbook
-from .plausibility import warn_if_implausible
-from .readers.advice import RefusedTable, Remedy, as_flags, remedies
+from .layouts import from_text, from_workbook
+from .readers.doubts import AS_IS, Doubt, Doubts, NoLiteralReading, note
+from .readers.dropping import Dropped
+from .readers.options import TABLES, Options
 from .readers.states import States
-from .readers.weights import with_weights
-from .readers.workbook import sheet_rows
+from .readers.weights import WeightsFile, weight_lines, with_weights
+from .readers.workbook import sheet_lines
 from .recognizing import extension_of
-from .spellings import warn_of_case
 
 Format = Literal[
     "json",
@@ -40,7 +39,6 @@ Format = Literal[
 ]
 FORMATS = get_args(Format)
 
-_MOST_REMEDIES = 2  # in one message
 _OTHER_WORKBOOKS = ("xls", "ods", "numbers")
 
 
@@ -58,8 +56,16 @@ def read(
     split: str | None = None,
     sheet: str | int | None = None,
     unnamed: bool = False,
+    header: bool = False,
+    comment: str | None = None,
+    decimal: str | None = None,
+    as_is: bool = False,
+    merge_spellings: bool = False,
 ) -> Instance:
-    """Return the instance in a file, or on standard input for "-". A doubtful file is refused.
+    """Return the instance in a file, or on standard input for "-".
+
+    An ambiguous file is refused, with the option for each reading. What a reader has skipped or
+    applied goes to the logger "seqorg_cp", at the level INFO.
 
     Args:
         path: the file, which may be packed with gzip.
@@ -70,48 +76,62 @@ def read(
         absent: likewise for absent, such as "?" for missing values.
         drop: one or several columns to ignore, by header, by number from 1, or as in "2-8".
             "row:Total" or "row:7" is a row, by its first cell or its line.
-        weights: a file with a column of elements and one of weights.
-        encoding: by default detected.
+        weights: a file with a column of elements and one of weights. "FILE:COLUMN" picks the
+            latter among several.
+        encoding: by default UTF-8, UTF-16 or cp1252.
         pairs: the table has a row per membership, in these two columns: "TARGET,ELEMENT", each by
-            header or by number from 1.
-        split: the element's cell holds a list, with this between the names.
+            header or by number from 1. A third column may say whether the row is one, by a mark or
+            a count. In JSON records, the keys are the columns.
+        split: a cell holds a list, with this between the names.
         sheet: of a workbook, by name or by number from 1. By default the first that is visible.
         unnamed: the matrix has no column of names, though its first may look like one.
+        header: the first row is a header, though it may look like data.
+        comment: this sign starts a comment wherever it stands outside quotation marks.
+        decimal: "." or ",", whichever starts a fraction in the weights.
+        as_is: take the file literally where it would be refused as ambiguous.
+        merge_spellings: names that differ only in letter case, or are the same number, are one.
     """
-    if format is not None and format not in FORMATS:
+    layout = format.lower() if isinstance(format, str) else format
+    if layout is not None and layout not in FORMATS:
         raise unknown("format", format, FORMATS)
-    dropped = _columns_to_drop(drop)
-    if split is not None and not (isinstance(split, str) and split):
-        raise wrong("the separator to split at", "one or more characters", split)
-    states = States(present, absent)
-    options = Options(format, transpose, states, dropped, _two_columns(pairs), split, unnamed)
-    with located("standard input" if str(path) == "-" else path), collector_paused():
-        extension = extension_of(str(path))
-        if extension in _OTHER_WORKBOOKS:
-            raise InputError("is a workbook. Save the sheet as .xlsx or CSV.")
+    for what, sign in (("the separator to split at", split), ("the sign of a comment", comment)):
+        if sign is not None and not (isinstance(sign, str) and sign):
+            raise wrong(what, "one or more characters", sign)
+    if decimal not in (None, ".", ",") or (decimal and weights is None):
+        raise wrong("the decimal sign", '"." or ",", beside a file of weights', decimal)
+    options = Options(
+        format=layout,
+        transpose=transpose,
+        states=States(present, absent),
+        dropped=Dropped(_as_labels(drop)),
+        pairs=_columns_of_pairs(pairs),
+        split="\t" if split == r"\t" else split,  # a shell has no easy way to type one
+        unnamed=unnamed,
+        header=header,
+        merge_spellings=merge_spellings,
+    )
+    with _settled(path, options.doubts, as_is), collector_paused():
         data = read_bytes(path)
-        if format == "xlsx" or extension in ("xlsx", "xlsm") or data.startswith(ZIP_START):
-            if encoding or format not in (None, *TABLES):
-                raise InputError("is a workbook, to which no encoding or format of text applies")
-            text = ""
-            parse = partial(from_workbook, sheet_rows(data, sheet))
+        if _is_a_workbook(path, data) or layout == "xlsx":
+            if encoding or comment or layout not in (None, *TABLES):
+                raise InputError("is a workbook, to which no option for text applies")
+            instance = from_workbook(sheet_lines(data, sheet, options.doubts), options)
         elif sheet is not None:
             raise InputError("is no workbook, so --sheet does not apply")
         else:
-            text = decoded(data, encoding)
-            parse = partial(from_text, text, Path(path).name)
-        try:
-            instance = parse(options)
-        except RefusedTable as refusal:
-            advice = _tried(remedies(refusal.rows, states), parse, options)
-            sentences = [str(refusal).rstrip("."), *islice(advice, _MOST_REMEDIES)]
-            raise InputError(". ".join(sentences)) from None
-    states.report()
-    if not re.match(r'(?s)\s*\{.*"groups"\s*:', text):  # an instance file says what it means
-        warn_if_implausible(instance, text, states)
-    warn_of_case(instance.elements, "elements")
-    warn_of_case(instance.groups, "targets")
-    return instance if weights is None else with_weights(instance, weights, encoding)
+            text = _without_comments(decoded(data, encoding), comment)
+            instance = from_text(text, Path(path).name, options)
+        options.dropped.check_rows_were_found()
+    if weights is None:
+        return instance
+
+    file = _weights_file(str(weights), decimal)
+    options = Options(merge_spellings=merge_spellings)
+    with _settled(file.path, options.doubts, as_is):
+        data = read_bytes(file.path)
+        if _is_a_workbook(file.path, data):
+            return with_weights(instance, sheet_lines(data, None, options.doubts), file, options)
+        return with_weights(instance, weight_lines(decoded(data, encoding), options), file, options)
 
 
 def read_result(path: str | Path) -> dict[str, Any]:
@@ -123,37 +143,58 @@ def read_result(path: str | Path) -> dict[str, Any]:
     return content
 
 
-def _columns_to_drop(drop: object) -> list[Any]:
+@contextmanager
+def _settled(path: str | Path, doubts: Doubts, as_is: bool) -> Iterator[None]:
+    """Refuse the file for the doubts that its reader has met, unless it is taken as it is."""
+    place = "standard input" if str(path) == "-" else path
+    try:
+        yield
+    except NoLiteralReading as fault:
+        raise Doubts([*([] if as_is else doubts), fault.doubt]).refusal(place) from None
+    except InputError as error:
+        if doubts and not as_is:  # one of them may be the cause
+            raise Doubts([*doubts, Doubt(str(error), [])]).refusal(place) from None
+        with located(place):
+            raise
+    if doubts and not as_is:
+        raise doubts.refusal(place)
+    for doubt in doubts:
+        note(f"{AS_IS} settles this: {doubt.cause}")
+
+
+def _is_a_workbook(path: str | Path, data: bytes) -> bool:
+    extension = extension_of(str(path))
+    if extension in _OTHER_WORKBOOKS:
+        raise InputError("is a workbook. Save the sheet as .xlsx or CSV.")
+    return extension in ("xlsx", "xlsm") or data.startswith(ZIP_START)
+
+
+def _without_comments(text: str, sign: str | None) -> str:
+    if sign is None:
+        return text
+    text = re.sub(rf'("[^"\n]*")|{re.escape(sign)}.*', r"\1", text)
+    if not text.strip():
+        raise InputError("holds only comments")
+    return text
+
+
+def _weights_file(source: str, decimal: str | None) -> WeightsFile:
+    path, _, column = source.rpartition(":")
+    if os.path.exists(source) or not os.path.exists(path):
+        return WeightsFile(source, None, decimal)
+    return WeightsFile(path, column, decimal)
+
+
+def _as_labels(drop: object) -> list[Any]:
     if drop is None:
         return []
     return [drop] if isinstance(drop, str | int) else as_list(drop, "drop")
 
 
-def _two_columns(pairs: object) -> list[str]:
+def _columns_of_pairs(pairs: object) -> tuple[str, ...]:
     if pairs is None:
-        return []
+        return ()
     columns = pairs.split(",") if isinstance(pairs, str) else as_list(pairs, "the pairs")
-    if len(columns) != 2:
-        raise wrong("the pairs", "two columns, as in TARGET,ELEMENT", pairs)
-    return [str(column).strip() for column in columns]
-
-
-def _tried(
-    remedies: Iterable[Remedy], parse: Callable[[Options], Instance], given: Options
-) -> Iterator[str]:
-    """Yield as advice each remedy under which the file is read."""
-    for condition, more, remark in remedies:
-        options = given._replace(
-            format=more.get("format") or given.format,
-            states=given.states.with_more(more.get("present", []), more.get("absent", [])),
-            dropped=given.dropped + more.get("drop", []),
-            pairs=_two_columns(more.get("pairs")),
-            split=more.get("split") or given.split,
-            unnamed=more.get("unnamed") or given.unnamed,
-        )
-        try:
-            with warnings.catch_warnings(action="ignore"):
-                parse(options)
-        except InputError:
-            continue
-        yield f"{condition}, give {as_flags(more)}{remark}"
+    if len(columns) not in (2, 3):
+        raise wrong("the pairs", "two columns, as in TARGET,ELEMENT, or a third of marks", pairs)
+    return tuple(str(column).strip() for column in columns)

@@ -1,32 +1,26 @@
 """Which format a text has: the first rule in `recognize` that fits decides.
 
 Any text can be read as a target a line, so it is refused only on a sure sign of another format.
-Where it merely resembles something else, it is read, with a warning.
+Where it merely resembles something else, that is a doubt.
 """
 
 import re
 from pathlib import Path
 
-from ..problem.errors import InputError
-from .readers.cells import (
-    Row,
-    all_differ,
-    are_words,
-    is_heading,
-    is_word,
-    most,
-    spaced_rows,
-    split_rows,
-)
+from .readers.cells import Row, all_differ, are_words, as_row, is_heading, is_word, most
+from .readers.doubts import Doubts, NoLiteralReading, Reading
 from .readers.sequences import phylip_readings
+from .readers.splitting import split_lines, split_table
 from .readers.states import BINARY, States
-from .resemblances import AS_A_LIST, SAMPLE, warn_if_a_fair_list, warn_if_no_list
+from .readers.trimming import without_counts
+from .resemblances import AS_A_LIST, SAMPLE, doubt_a_fair_list, doubt_the_list
 
 _TELLING = ("json", "gmt", "phy", "nexus", "fasta")  # extensions that name their format
 _ALIASES = {"phylip": "phy", "nex": "nexus", "fa": "fasta", "fas": "fasta"}
+_ALIASES |= {"jsonl": "json", "ndjson": "json"}
 _FEW_STATES = 12  # enough for the ten digits, a gap and an unknown
 _SHARE_OF_MARKS = 0.75  # a matrix with some bad cells must be refused, and not read as lists
-_PLAIN_MARKS = ("", "x", "yes", "no")
+_PLAIN_MARKS = ("", "x", "yes", "no", *"✓✔✅✗✘❌×")
 _FOREIGN = {
     r"(?im)^\s*xread\b": "a TNT file",
     r"\AB[ \t]*\n.*\n\d+[ \t]*\n\d+[ \t]*\n": "a formal context in Burmeister's CXT format",
@@ -45,7 +39,7 @@ _FOREIGN = {
 }
 _FOREIGN_EXTENSIONS = {"hgr": "a hypergraph with counts", "cxt": "a formal context in CXT format"}
 _NAMED = re.compile(r"[^:\t]+:(\s|$)")
-_JSON_START = re.compile(r'\{\s*("|\Z)|\[\s*[\["]')  # unlike {a, b} or [a, b], which are lists
+_JSON_START = re.compile(r'\{\s*("|\Z)|\[\s*[\[{"]')  # unlike {a, b} or [a, b], which are lists
 _GENE_SET = re.compile(r"[^\t]+\thttps?://")  # its description is usually an address
 
 
@@ -53,7 +47,11 @@ def extension_of(file_name: str) -> str:
     return Path(file_name.lower().removesuffix(".gz")).suffix.lstrip(".")
 
 
-def recognize(text: str, file_name: str, states: States) -> str:
+def is_json(text: str) -> bool:
+    return bool(_JSON_START.match(text.lstrip()))
+
+
+def recognize(text: str, file_name: str, states: States, doubts: Doubts) -> str:
     """Return the format. The surest signs are tried first."""
     start = text.lstrip()
     if start[:6].upper() == "#NEXUS":
@@ -66,10 +64,10 @@ def recognize(text: str, file_name: str, states: States) -> str:
         return "gmt"
     is_table = extension in ("csv", "tsv", "maf")
     if not is_table:
-        if _JSON_START.match(start) or (extension != "txt" and start[0] in "{["):
+        if is_json(text) or (extension != "txt" and start[0] in "{["):
             return "json"
         if _is_named_list(text):
-            warn_if_no_list(text)
+            doubt_the_list(text, doubts)
             return "txt"
         _refuse_foreign_format(text, extension)
         if start[0] == ">" and re.search(r"\n[^>\s]", start):
@@ -78,14 +76,14 @@ def recognize(text: str, file_name: str, states: States) -> str:
             return "gmt"
     if _is_spaced_matrix(text, states):
         if not is_table:
-            warn_if_a_fair_list(text, "a matrix")
+            doubt_a_fair_list(text, "matrix", doubts)
         return "csv" if _is_parted_by_tabs(text) else "matrix"
     if _is_phylip(text):
-        warn_if_a_fair_list(text, "PHYLIP")
+        doubt_a_fair_list(text, "phy", doubts)
         return "phy"
     if is_table or _is_delimited_table(text, extension, states):
         return "csv"
-    warn_if_no_list(text)
+    doubt_the_list(text, doubts)
     return "txt"
 
 
@@ -112,8 +110,8 @@ def _is_spaced_matrix(text: str, states: States) -> bool:
     bare = re.sub('#.*|"[^"]*"', "", text)  # without comments and quoted cells
     if re.search(r"[,;:|]|\t\t", bare):
         return False
-    rows = [row for row in spaced_rows(text) if not row[0].text.startswith("#")]
-    return _is_matrix(rows, states)
+    lines = [line for line in split_lines(text, " ", Doubts()) if not line.name.startswith("#")]
+    return _is_matrix(list(map(as_row, without_counts(lines))), states)
 
 
 def _is_matrix(rows: list[Row], states: States) -> bool:
@@ -150,7 +148,7 @@ def _is_delimited_table(text: str, extension: str, states: States) -> bool:
     """Tell a table from lists whose members have commas or the like between them."""
     if not re.search("[\t;,|]", text):
         return False
-    rows = [row for row in split_rows(text) if not re.match(r"#\s", row[0].text)]
+    rows = [as_row(line) for line in split_table(text, Doubts()) if not re.match(r"#\s", line.name)]
     if any(map(_is_heading_of_pairs, rows[:3])):  # a title may stand above it
         return True
     has_named_lines = any(":" in row[0].text for row in rows[1:] if len(row) > 1)
@@ -159,16 +157,15 @@ def _is_delimited_table(text: str, extension: str, states: States) -> bool:
     if _is_matrix(rows, states) or _holds_plain_marks(rows[1:]):
         return True
     if extension != "txt" and ":" not in text and {len(row) for row in rows} == {2}:
-        raise InputError(
-            "could be pairs of target and element, or a target a line: give --format csv or txt"
-        )
+        pairs = Reading("each line is a target and one of its elements", "--format csv")
+        raise NoLiteralReading("has two names on every line", pairs, AS_A_LIST)
     return False
 
 
 def _is_heading_of_pairs(row: Row) -> bool:
     has_index = len(row) == 3 and not row[0].text
     headings = row[1:] if has_index else row
-    return len(headings) == 2 and is_heading(headings)
+    return len(headings) == 2 and all(is_heading(cell.text) for cell in headings)
 
 
 def _holds_plain_marks(body: list[Row]) -> bool:
@@ -191,4 +188,4 @@ def _refuse_foreign_format(text: str, extension: str) -> None:
     signed = (kind for sign, kind in _FOREIGN.items() if re.search(sign, text[:SAMPLE]))
     kind = next(signed, _FOREIGN_EXTENSIONS.get(extension))
     if kind:
-        raise InputError(f"seems to be {kind}, which is not read. Save it as CSV. {AS_A_LIST}.")
+        raise NoLiteralReading(f"seems to be {kind}, which is not read. Save it as CSV", AS_A_LIST)

@@ -1,53 +1,74 @@
-"""Warnings that a text was recognized as one format, and resembles another."""
+"""Doubts that a text was recognized as one format, and has the signs of another."""
 
 import re
-import shlex
 from collections.abc import Iterator
+from itertools import combinations
 
-from ..problem.errors import warn
-from .readers.cells import all_differ, most, spaced_words
-from .readers.long_table import is_header_of
+from .readers.cells import all_differ, most
+from .readers.doubts import Doubt, Doubts, Reading
+from .readers.dropping import without_line
+from .readers.odd_cells import as_pairs
 from .readers.text import ListLine, list_lines
 
 SAMPLE = 20_000  # characters, in which a sign of a format must show
-AS_A_LIST = "If it is a target a line, give --format txt"
+AS_A_LIST = Reading("each line lists a target's members", "--format txt")
 
-_MARKUP = re.compile(r"^\s*[-*+•]\s|[\[{]|^\s*\(.*\)|\||\s(=|->|=>|&)\s")
+_AS_A_MATRIX = Reading("it is a matrix", "--format matrix")
+_WITHOUT_LENGTHS = Reading("that is no member", "--format baskets --split ' ' --drop 1")
+_MARKUP = re.compile(r"^\s*[-*+•]\s|[\[{]|^\s*\(.*\)|\s(=|->|=>|&)\s")
 _STATES = re.compile(r"[01?-]{4,}")
 
 
-def warn_if_a_fair_list(text: str, read_as: str) -> None:
-    """A list of members would neither repeat one nor hold a string of states."""
+def doubt_a_fair_list(text: str, format: str, doubts: Doubts) -> None:
+    """Lines of distinct numbers may fit a matrix or PHYLIP by chance."""
     rows = [line.words for line in list_lines(text[:SAMPLE])]
-    if all(all_differ(row) and not any(map(_STATES.fullmatch, row)) for row in rows):
-        warn(f"the text is read as {read_as}. {AS_A_LIST}")
+    are_numbers = all(
+        word.isdecimal() and not _STATES.fullmatch(word) for row in rows for word in row
+    )
+    if are_numbers and all(map(all_differ, rows)):
+        matrix = _AS_A_MATRIX._replace(flags=f"--format {format}")
+        doubts.append(Doubt("its lines could be a matrix or lists of numbers", [matrix, AS_A_LIST]))
 
 
-def warn_if_no_list(text: str) -> None:
-    doubt = next(_resemblances(list_lines(text)), None)
-    if doubt:
-        warn(f"the text is read as a target a line, but {doubt}")
+def doubt_the_list(text: str, doubts: Doubts) -> None:
+    for cause, *others in _resemblances(list_lines(text)):
+        doubts.append(Doubt(cause, [*others, AS_A_LIST]))
+        return
 
 
-def _resemblances(lines: list[ListLine]) -> Iterator[str]:
+def _resemblances(lines: list[ListLine]) -> Iterator[tuple[str, *tuple[Reading, ...]]]:
     rows = [line.words for line in lines]
     if most(not all_differ(row) for row in rows):
-        yield "most lines repeat a member. If it is a matrix, give --format matrix"
+        yield "most lines repeat a member", _AS_A_MATRIX
+    if any("|" in row for row in rows):
+        yield 'a "|" stands alone', Reading("it parts the members", "--format txt --split '|'")
     if most(_MARKUP.search(line.members) and not line.is_bracketed for line in lines):
-        yield "brackets, bars and the like are read as names. Write a line as name: a, b, c"
+        yield ("most lines hold brackets, arrows or the like, which would be read as names",)
+    has_both = most("\t" in (each := line.members.strip()) and " " in each for line in lines)
     if most(line.name for line in lines):  # no table has a colon after each name
+        if has_both and not any("," in line.members for line in lines):
+            tabs = Reading("only tabs part the members", r"--format txt --split '\t'")
+            yield "its lines hold both tabs and spaces", tabs
         return
     if _has_names_and_descriptions(lines):
-        yield "each line may start with a name and a description. If so, give --format gmt"
+        yield "its lines start with a name and a remark", Reading("that is so", "--format gmt")
     if most(row and _STATES.fullmatch(row[-1]) for row in rows):
-        yield "lines end in strings of states. If it is a matrix, give --format matrix"
-    if most("\t" in line.members and " " in line.members.strip() for line in lines):
-        yield "spaces part members too. If only tabs do, give --format baskets, or rows with names"
-    is_even = len({len(row) for row in rows}) == 1
-    if len(rows) > 2 and is_even and len(rows[0]) > 1:
-        yield from _as_a_table([spaced_words(line.members) for line in lines], rows)
-    if _holds_counts(rows):
-        yield "it seems to hold counts, as a hypergraph's file does. If so, remove them"
+        yield "its lines end in strings of states", _AS_A_MATRIX
+    if has_both:
+        yield (
+            "its lines hold both tabs and spaces",
+            Reading("only tabs part a target's name and its members", "--format rows"),
+            Reading("only tabs part the members, and no name is first", "--format baskets"),
+        )
+    if len(rows) > 2 and len({len(row) for row in rows}) == 1 and len(rows[0]) > 1:
+        yield from _as_a_table(rows)
+    if len(rows) > 3:  # fewer numbers fit by chance
+        first, *rest = rows
+        if all(row[:1] == [str(len(row) - 1)] for row in rest):
+            yield "each line starts with its length", _WITHOUT_LENGTHS
+        if len(first) <= 3 and str(len(rest)) in first:
+            counts = Reading("it is no target", f"--format txt {without_line(lines[0].number)}")
+            yield f"line {lines[0].number} counts the other lines", counts
 
 
 def _has_names_and_descriptions(lines: list[ListLine]) -> bool:
@@ -62,28 +83,20 @@ def _has_names_and_descriptions(lines: list[ListLine]) -> bool:
     return len(remarks) == 1 and all_differ(names) and are_apart and not all_differ(members)
 
 
-def _holds_counts(rows: list[list[str]]) -> bool:
-    if len(rows) <= 3:  # so few numbers fit by chance
-        return False
-    first, *rest = rows
-    counts_the_rows = len(first) <= 3 and str(len(rest)) in first
-    rows_count_their_members = all(row[:1] == [str(len(row) - 1)] for row in rest)
-    return counts_the_rows or rows_count_their_members
-
-
-def _as_a_table(spaced: list[list[str]], rows: list[list[str]]) -> Iterator[str]:
+def _as_a_table(rows: list[list[str]]) -> Iterator[tuple[str, Reading]]:
     """Equally long lines may be a table. If its first column repeats, it has no row per target."""
-    first, *others = zip(*rows, strict=True)
-    if len(others) > 1 and all_differ(first):
-        if all("." in word for column in others for word in column[1:]):
-            yield "it may be a table of measurements. If so, give --format matrix --present '*'"
-    elif len(others) > 1:
-        if set(first).isdisjoint(set().union(*others)) or first[0].isdecimal():
-            yield "it may have a row per membership. If so, pick two columns with --pairs"
-    elif all_differ(first):
-        if set(others[0][1:]) == {"0", "1"}:
-            yield "its second column holds 0 and 1. If it is a matrix, give --format matrix"
-    else:
-        pairs = spaced if {len(row) for row in spaced} == {2} else rows
-        picked = shlex.quote(",".join(pairs[0])) if is_header_of(pairs) else "1,2"
-        yield f"it may be pairs of target and element. If so, give --pairs {picked}"
+    first, *others = columns = list(zip(*rows, strict=True))
+    if all_differ(first):
+        if len(others) > 1 and all("." in word for column in others for word in column[1:]):
+            counts = _AS_A_MATRIX._replace(flags="--format matrix --present '*'")
+            yield "it may be a table of measurements", counts
+        elif len(others) == 1 and set(others[0][1:]) == {"0", "1"}:
+            yield "its second column holds 0 and 1", _AS_A_MATRIX
+        return
+    is_apart = any(set(one).isdisjoint(other) for one, other in combinations(columns[:3], 2))
+    are_ids = len(others) == 1 and len(rows) > 3 and all(map(str.isdecimal, first[1:]))
+    if len(set(first)) > 1 and (is_apart or are_ids) and (len(others) == 1 or len(rows) > 3):
+        has_header = all(all_differ([column[0], *set(column[1:])]) for column in columns)
+        numbers = [str(number) for number in range(1, len(columns) + 1)]
+        labels = rows[0] if has_header else numbers
+        yield f"it has {len(columns)} columns, as a table does", as_pairs(labels)

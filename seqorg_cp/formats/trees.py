@@ -9,6 +9,9 @@ from ..problem.numbers import show
 from ..problem.organization import Branch, Organization, fold
 from .abridging import abridged
 
+# The description of an instance from NEXUS. Newick then spells its targets as the matrix does.
+SPELT_AS_IN_NEXUS = "As in NEXUS, an underscore in a target's name stands for a space."
+
 _LARGEST_LISTED = 64  # elements: to list every group in full would take quadratic space
 _LONGEST = 1000  # characters in a label; Graphviz rejects 16 kB
 _NODE_LABEL = 200  # characters, past which names are only counted
@@ -72,17 +75,19 @@ def graphml(organization: Organization) -> str:
     return "\n".join(['<?xml version="1.0" encoding="utf-8"?>', *nx.generate_graphml(tree), ""])
 
 
-def newick(organization: Organization) -> str:
+def newick(organization: Organization, spelt_as_in_nexus: bool = False) -> str:
     """Every target is a leaf, and branch lengths are costs."""
+    bare = re.compile(r"[^\s()\[\]{}'\":;,=\\]+" if spelt_as_in_nexus else "[A-Za-z0-9.-]+")
+
+    def spelt(name: str) -> str:
+        meant = name.replace("_", " ") if spelt_as_in_nexus else name
+        return name if bare.fullmatch(name) else "'" + meant.replace("'", "''") + "'"
+
     branches = fold(organization)
     written: dict[Branch, str] = {}
     for branch in reversed(branches):
-        parts = [f"{_newick_name(name)}:0" for name in branch.targets]
+        parts = [f"{spelt(name)}:0" for name in branch.targets]
         parts += [f"{written.pop(child)}:{child.cost}" for child in branch.children]
         is_leaf = branch.parent and len(parts) == 1
-        written[branch] = _newick_name(branch.targets[0]) if is_leaf else f"({','.join(parts)})"
+        written[branch] = spelt(branch.targets[0]) if is_leaf else f"({','.join(parts)})"
     return written[branches[0]] + ";\n"
-
-
-def _newick_name(name: str) -> str:
-    return name if re.fullmatch(r"[A-Za-z0-9.-]+", name) else "'" + name.replace("'", "''") + "'"

@@ -2,21 +2,27 @@
 
 import csv
 import io
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, Protocol, runtime_checkable
 
 from ..problem.instance import Instance
 from ..problem.numbers import Number
+from ..problem.organization import Organization
 from ..problem.parsing.fields import wrong
 from ..saving import check_output, save
 from ..solvers.result import Result
 from .json_file import dumps
 from .mip.text import lp, mps
 from .stp import stp
-from .trees import dot, graphml, newick, steps_csv
+from .trees import SPELT_AS_IN_NEXUS, dot, graphml, newick, steps_csv
 
-TREE_WRITERS = {".csv": steps_csv, ".dot": dot, ".gv": dot, ".graphml": graphml}
+TREE_WRITERS: dict[str, Callable[[Organization], str]] = {
+    ".csv": steps_csv,
+    ".dot": dot,
+    ".gv": dot,
+    ".graphml": graphml,
+}
 TREE_WRITERS |= dict.fromkeys((".nwk", ".newick", ".tre"), newick)
 MODEL_EXTENSIONS = (".stp", ".mps", ".lp")  # these hold the problem, and need no solution
 INSTANCE_EXTENSIONS = (".json", *MODEL_EXTENSIONS)
@@ -57,6 +63,8 @@ def write(content: Instance | Result | Sweep, path: str | Path) -> None:
     extension = check_output(path, INSTANCE_EXTENSIONS if is_instance else RESULT_EXTENSIONS)
     if extension == ".json":
         save(path, dumps(content.to_dict()) + "\n")
+    elif isinstance(content, Result) and TREE_WRITERS.get(extension) is newick:
+        save(path, newick(content.organization, content.instance.description == SPELT_AS_IN_NEXUS))
     elif isinstance(content, Result) and extension in TREE_WRITERS:
         save(path, TREE_WRITERS[extension](content.organization))
     else:

@@ -1,12 +1,9 @@
-"""Long tables, lists and NEXUS, and whether a message's advice leads to the right family."""
+"""Long tables, records, and cells that hold lists."""
 
 import csv
 import gzip
 import io
 import json
-import shlex
-import warnings
-from pathlib import Path
 
 import openpyxl
 import pytest
@@ -16,74 +13,8 @@ from hypothesis import strategies as st
 from seqorg_cp import InputError, read
 from tests.support import assert_read_or_refused, opened
 
-SAMPLES = Path(__file__).parent / "samples"
 MENU = {"soup": {"leek", "salt"}, "stew": {"beef", "leek", "salt"}, "pie": {"beef", "salt"}}
 SITES = {"s1": {"ant", "bee"}, "s2": {"ant", "fly"}}
-
-
-def sample(name):
-    return (SAMPLES / name).read_text()
-
-
-@pytest.mark.parametrize(
-    ("name", "text", "options", "family"),
-    [
-        ("a.csv", sample("list_in_cell.csv"), "--split ,", MENU),
-        (
-            "a.csv",
-            "soup,leek;salt\nstew,beef;leek;salt\npie,beef;salt\ntea,salt",
-            "--split ';'",
-            MENU | {"tea": {"salt"}},
-        ),
-        ("a.txt", sample("pairs_spaces_R.txt"), "--pairs site,species", SITES),
-        ("a.txt", "s1 ant\ns1 bee\ns2 ant\ns2 fly", "--pairs 1,2", SITES),
-        ("a.csv", "s1,ant,bee\ns2,ant,fly,ant", "--format rows", SITES),
-        ("a.csv", "site,ant,bee,fly\ns1,12,7,0\ns2,3,,41", "--present '*'", SITES),
-        ("a.csv", "target,element\ns1,ant\ns2,NA", "--absent NA", {"s1": {"ant"}, "s2": set()}),
-        (
-            "a.txt",
-            "s1 1101\ns2 0110",
-            "--format matrix",
-            {"s1": {"a1", "a2", "a4"}, "s2": {"a2", "a3"}},
-        ),
-        ("a.txt", "a b\tc\nd e\tc", "--format baskets", {"f1": {"a b", "c"}, "f2": {"d e", "c"}}),
-        (
-            "a.txt",
-            "s1 0.5 0.0\ns2 1.5 2.5\ns3 0.0 0.1",
-            "--format matrix --present '*'",
-            {"s1": {"a1"}, "s2": {"a1", "a2"}, "s3": {"a2"}},
-        ),
-        (
-            "a.txt",
-            sample("list_as_matrix.txt"),
-            "--format txt",
-            {"f1": {"2", "3"}, "f2": set("410"), "f3": set("501")},
-        ),
-        (
-            "a.txt",
-            sample("list_as_phylip.txt"),
-            "--format txt",
-            {"f1": {"2", "4"}, "f2": {"1", "10", "11"}, "f3": {"3", "10", "11"}},
-        ),
-    ],
-)
-@pytest.mark.filterwarnings("always::UserWarning")
-def test_the_advice_gives_the_right_family(seqorg, name, text, options, family):
-    Path(name).write_text(text)
-    assert options in seqorg("solve", name)[2]
-    orders = seqorg("solve", name, *shlex.split(options), "--json")[1]["orders"]
-    assert {target: set(order) for target, order in orders.items()} == family
-
-
-def test_a_header_among_numbered_columns_is_named():
-    with pytest.warns(UserWarning, match="--pairs order,item"):
-        assert "order" in read(SAMPLES / "long_four_columns.csv", pairs=(2, 3)).groups
-
-
-def test_a_flag_is_not_advised_away():
-    with pytest.raises(InputError, match=r"--pairs.*holds zeros") as refusal:
-        read(SAMPLES / "long_with_flag.csv")
-    assert "--drop" not in str(refusal.value)
 
 
 @pytest.mark.parametrize(
@@ -92,13 +23,13 @@ def test_a_flag_is_not_advised_away():
         ("a,b,c\n1,2,3\n4,5,6,7", {"pairs": "a,b"}, "line 3 has 4 cells"),
         ("a,b,c\n1,2,3\n,5,6", {"pairs": "a,b"}, "line 3: the target has no name"),
         ("order,item\n1,2", {"pairs": "order,items"}, 'Did you mean "item"'),
-        ("a,b\n1,2", {"pairs": "1,3"}, "no column 3"),
-        ("a,b\n1,2", {"pairs": "a,1"}, "two different"),
+        ("a,b\n1,2", {"pairs": "1,3"}, 'no column "3"'),
+        ("a,b\n1,2", {"pairs": "a,1"}, "different columns"),
         ("a,b\n1,2", {"pairs": "a"}, "two columns"),
         ("a,b\n1,2", {"pairs": "a,b", "drop": 1}, "leave that option out"),
         ("a,b,c\n1,2,3", {"split": "|"}, "needs --pairs"),
         ("a,b\n1,2", {"sheet": 1}, "no workbook"),
-        ("site,2001,2002\ns1,4,0\ns2,0,7", {"present": "*"}, "a header or a row"),
+        ("place,2001,2002\ns1,4,0\ns2,0,7", {"present": "*"}, "a header or a row"),
     ],
 )
 def test_what_is_doubtful_is_refused(text, options, message):
@@ -134,19 +65,70 @@ def test_sheets_and_merged_cells():
         read("a.xlsx", sheet="data")
 
 
-def test_nexus_blocks_stand_side_by_side_with_their_labels():
-    def block(labels, rows):
-        return f"begin characters; dimensions nchar=2; {labels} matrix {rows}; end;"
+@pytest.mark.parametrize(
+    "text",
+    [
+        '[{"Site": "s1", "found": ["ant", "bee"]}, {"Site": "s2", "found": ["ant", "fly"]}]',
+        '{"site": "s1", "found": ["ant", "bee"]}\n\n{"site": "s2", "found": ["fly", "ant"]}\n',
+        '{"n": 2, "rows": [{"site": "s1", "found": "ant"}, {"site": "s1", "found": "bee"},'
+        '{"site": "s2", "found": ["ant", "fly", null]}]}',
+        "Survey of 2024\n\nSITE;FOUND;note\ns1;ant;a, b\n;;\ns1;bee;\ns2;ant;c, d\ns2;fly;",
+    ],
+)
+def test_records_and_titled_tables(text):
+    assert opened("a.dat", text, pairs="site,found").groups == SITES
 
-    first = block("charstatelabels 1 ant/no yes, 2 'bee' / 'no, never' yes;", "s1 11 s2 1 0")
-    sets = "begin assumptions; exset a = 1; wtset * b = 1: 1-4; exset * c = ; end;"
-    with warnings.catch_warnings(action="error"):
-        instance = opened(
-            "a.nex", f"#NEXUS\n{first}{block('charlabels fly _;', 's2 10 s1 01')}{sets}"
-        )
-    assert instance.groups == {"s1": {"ant", "bee", "c4"}, "s2": {"ant", "fly"}}
-    with pytest.raises(InputError, match="other taxa"):
-        opened("a.nex", f"#NEXUS\n{first}{block('', 's2 10 s3 01')}")
+
+def test_a_very_long_cell():
+    names = {f"gene{number}" for number in range(30_000)}
+    text = f"target,element\nA,{'|'.join(names)}\nB,gene1"
+    assert opened("a.csv", text, split="|").groups == {"A": names, "B": {"gene1"}}
+
+
+@pytest.mark.parametrize("pairs", [None, "target,element"])
+@pytest.mark.parametrize(
+    ("cell", "members"),
+    [
+        ("['x', 'y, z']", {"x", "y, z"}),
+        ('["x","\\u00e9", "a\\"b"]', {"x", "é", 'a"b'}),
+        ("""["it's", 'x]']""", {"it's", "x]"}),
+        ("{'x', 'y'}", {"x", "y"}),
+        ("('x',)", {"x"}),
+        ("['x' 'y']", {"x", "y"}),
+        ("[x, GB(A), 01]", {"x", "GB(A)", "01"}),
+        ('c("x", "y")', {"x", "y"}),
+        ('x, "y, z"', {"x", "y, z"}),
+        ("x, rock 'n' roll", {"x", "rock 'n' roll"}),
+        ("[]", set()),
+        ("set()", set()),
+    ],
+)
+def test_a_list_in_a_cell(cell, members, pairs):
+    quoted = cell.replace('"', '""')
+    text = f'target,element\nA,[x]\nB,"[x, w]"\nC,"{quoted}"'
+    groups = opened("a.csv", text, split=",", pairs=pairs).groups
+    assert groups == {"A": {"x"}, "B": {"x", "w"}, "C": members}
+
+
+def test_brackets_around_a_rare_name_stay():
+    text = "target,element\nA,x|y\nB,x\nC,(none)\nD,y"
+    assert opened("a.csv", text, split="|").groups["C"] == {"(none)"}
+
+
+@pytest.mark.parametrize(
+    ("table", "options"),
+    [
+        ("set\titem\tnote\nA\tx\tu\nB\tx\tv", {"pairs": "set,item"}),
+        ("#set\titem\tnote\nA\tx\tu\nB\tx\tv", {"pairs": "set,item"}),
+        ("# set\titem\tnote\nA\tx\tu\nB\tx\tv", {"pairs": "set,item"}),
+        ("A\tx\nB\tx", {"pairs": "1,2"}),
+        ("set\titem\nA\tx\n# a note\nB\tx", {}),
+        ("name\tx\ty\nA\t1\t0\nB\t1\t0", {}),
+    ],
+)
+def test_any_number_of_comments_on_top(table, options):
+    groups = opened("a.tsv", "## a note, with commas\n" * 9000 + table, **options).groups
+    assert groups == {"A": {"x"}, "B": {"x"}}
 
 
 NAMES = st.one_of(
@@ -190,15 +172,13 @@ def layouts(family):
     yield "a.csv", table([["name", *elements], *counts]), {"present": "*"}
 
 
-@pytest.mark.filterwarnings("ignore::UserWarning")
 @settings(max_examples=150)
 @given(FAMILIES)
 def test_any_names_in_any_layout_read_back_the_same(family):
     for name, content, options in layouts(family):
-        assert opened(name, content, **options).groups == family, (content, options)
+        assert opened(name, content, **options, as_is=True).groups == family, (content, options)
 
 
-@pytest.mark.filterwarnings("ignore::UserWarning")
 @settings(max_examples=400)
 @given(
     st.sampled_from([each for each in layouts(MENU) if isinstance(each[1], str)]),

@@ -10,13 +10,11 @@ from seqorg_cp import InputError
 from seqorg_cp.formats import decoding
 from tests.support import assert_read_or_refused, opened
 
-pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
-
 MENU = {"soup": {"crème", "leek"}, "tart": {"crème", "olive oil"}}
 MATRIX = "dish,crème,leek,olive oil\nsoup,1,1,0\ntart,1,0,1\n"
 FILES = {
     "menu.json": '{"groups": {"soup": ["crème", "leek"], "tart": ["crème", "olive oil"]}}',
-    "menu.txt": "# a menu\nsoup: crème leek\n\ntart: crème; olive oil  # baked\n",
+    "menu.txt": "# a menu\nsoup: crème, leek\n\ntart: crème; olive oil  # baked\n",
     "menu.csv": MATRIX,
     "MENU.TSV": MATRIX.replace(",", "\t"),
     "sheet.txt": MATRIX.replace(",", "\t"),
@@ -27,12 +25,16 @@ FILES = {
     "pairs.csv": "dish,ingredient\nsoup,crème\nsoup,leek\ntart,crème\ntart,olive oil\n",
     "bare_pairs.csv": "sep=|\nsoup|crème\nsoup|leek\ntart|crème\ntart|olive oil\n",
     "no_extension": MATRIX,
+    "footnote.csv": MATRIX + "Source: the kitchen,,,\n",
+    "numbered.csv": "#,dish,crème,leek,olive oil\n1,soup,1,1,0\n2,tart,1,0,1\n",
+    "turned.csv": "Ingredient;Dish\ncrème;soup\ncrème;tart\nleek;soup\nolive oil;tart\n",
+    "from_a_sheet.txt": '"soup: crème, leek"\n"tart: crème"," olive oil"\n',
+    "quoted.txt": 'soup: "crème" "leek"\ntart: "crème", "olive oil"\n',
 }
 SAVINGS = {
     "utf-8": str.encode,
     "bom": lambda text: text.encode("utf-8-sig"),
     "utf-16": lambda text: text.encode("utf-16"),
-    "utf-16 without a mark": lambda text: text.encode("utf-16-be"),
     "windows": lambda text: text.replace("\n", "\r\n").encode("cp1252"),
     "decomposed": lambda text: unicodedata.normalize("NFD", text).encode(),
 }
@@ -45,14 +47,35 @@ def test_a_file_as_people_save_it(name, saving):
     assert opened(name, SAVINGS[saving](FILES[name])).groups == MENU
 
 
-def test_a_cyrillic_code_page():
+@pytest.mark.parametrize("encoding", ["cp1251", "utf-16-be"])
+def test_any_other_encoding_is_named(encoding):
     text = "борщ: свёкла, капуста, морковь\nщи: капуста, морковь\n"
-    assert opened("menu.txt", text.encode("cp1251")).groups["щи"] == {"капуста", "морковь"}
+    groups = opened("menu.txt", text.encode(encoding), encoding=encoding).groups
+    assert groups["щи"] == {"капуста", "морковь"}
+
+
+@given(st.lists(st.text(st.characters(categories=["L", "So"]), min_size=1), min_size=1))
+def test_utf_8_is_never_taken_for_a_code_page(words):
+    text = ",".join(words)
+    assert decoding.decoded(text.encode(), None) == text
+
+
+@pytest.mark.parametrize(
+    ("yes", "no"),
+    [("✓", "x"), ("✔️", "✖️"), ("✅", "❌"), ("✓", ""), ("×", ""), ("X", "–"), ("Ja", "nein")],
+)
+def test_ticks_and_crosses(yes, no):
+    assert opened("menu.csv", MATRIX.replace("1", yes).replace("0", no)).groups == MENU
 
 
 @pytest.mark.parametrize(
     ("name", "text", "groups"),
     [
+        ("a.txt", "a b\na c\nb c", {"f1": set("ab"), "f2": set("ac"), "f3": set("bc")}),
+        ("a.txt", "x: C#, F#  # sharp\n#y: old", {"x": {"C#", "F#"}}),
+        ("a.txt", "#1: a, b\n#2: a", {"#1": {"a", "b"}, "#2": {"a"}}),
+        ("a.txt", "x: [p, 'q, r']\ny: [p]", {"x": {"p", "q, r"}, "y": {"p"}}),
+        ("a.csv", "name,x,y\nA,1,0\nB,0,1\nC,0,0", {"A": {"x"}, "B": {"y"}, "C": set()}),
         ("a.txt", "1 2\n2 3", {"f1": {"1", "2"}, "f2": {"2", "3"}}),
         ("a.txt", "x: a b, c\ny: a b\nz:", {"x": {"a b", "c"}, "y": {"a b"}, "z": set()}),
         ("a.csv", "1,1,0\n0,1,1", {"f1": {"a1", "a2"}, "f2": {"a2", "a3"}}),
@@ -82,49 +105,25 @@ def test_transposed():
 
 
 @pytest.mark.parametrize(
-    "text",
-    ["element;weight\ncrème;2,5\nolive oil;3", "crème,2.5\nolive oil,3", "crème 2.5\nolive oil 3"],
-)
-def test_weights(text):
-    Path("weights.csv").write_text(text, encoding="utf-8")
-    weights = opened("menu.csv", MATRIX, weights="weights.csv").weights
-    assert weights == {"crème": 2.5, "leek": 1, "olive oil": 3}
-
-
-@pytest.mark.parametrize(
-    ("text", "message"),
-    [
-        ("leek;1,234", "line 1: .*ambiguous"),
-        ("crème,1\nleek,-2", "line 2: .*not negative"),
-        ("leek,NaN", "finite"),
-        ("leek,1\nleek,2", "given twice"),
-        ("leak,1", 'Did you mean "leek"'),
-    ],
-)
-def test_doubtful_weights(text, message):
-    Path("weights.csv").write_text(text, encoding="utf-8")
-    with pytest.raises(InputError, match=f"weights.csv: .*{message}"):
-        opened("menu.csv", MATRIX, weights="weights.csv")
-
-
-@pytest.mark.parametrize(
     ("name", "content", "message"),
     [
         ("a.csv", MATRIX.replace("0,1", "3,1"), 'line 3, column 3 .*"3"'),
-        ("a.csv", MATRIX.replace("0,1", "?,1"), r'column "leek".*"\?"'),
+        ("a.csv", MATRIX.replace("0,1", "?,1"), r'"leek".*"\?"'),
         ("a.csv", MATRIX.replace("tart", "soup"), 'line 3.*"soup" is given twice'),
         ("a.csv", MATRIX.replace("leek", "crème"), "given twice"),
         ("a.csv", MATRIX + "pie,1\n", "line 4 has 2 cells"),
-        ("a.txt", "x: a\nx: b", 'line 2: .*"x" is given twice'),
+        ("a.txt", "x: a\nx: b", 'line 2, .*"x" is given twice'),
         ("a.json", '{"groups": {"x": [], "x": []}}', '"x" is given twice'),
         ("a.json", '{"groups": {"x": "abc"}}', "must be a list"),
         ("a.json", '{"group": []}', 'Did you mean "groups"'),
         ("a.json", '{"groups": [["a"]], "weights": {"a": Infinity}}', "finite"),
         ("a.json", '{"groups": [}', "line 1, column 13"),
         ("a.json", "[" * 10**5, "nested deeper"),
-        ("a.phy", "1 3\nA         1?0", r'line 2: "A", character 2: .*"\?"'),
+        ("a.phy", "1 3\nA         1?0", r'line 2, "A", character 2: .*"\?"'),
         ("a.phy", "2 3\nA         100", "has 1 species"),
-        ("a.txt", "é è à\nê ".encode() + b"\xe9", "line 2 has a byte"),
+        ("a.txt", "x: crème, a\n".encode() + "y: crème".encode("cp1252"), "two spellings"),
+        ("a.txt", "x: a, b".encode("utf-16-le"), "--encoding"),
+        ("a.json", '{"a": {"b": "long ' + "long " * 9000 + '"}}', "shape that is not read"),
         ("a.xlsx", "", "workbook"),
         ("a.csv", b"PK\x03\x04", "workbook"),
         ("a.nex", "#NEXUS\nbegin data;", "NEXUS"),
@@ -143,9 +142,14 @@ def test_the_size_limit(monkeypatch):
         opened("menu.csv", MATRIX)
 
 
-def test_names_that_differ_in_case_get_a_warning():
-    with pytest.warns(UserWarning, match="letter case"):
-        assert opened("a.txt", "Leek leek").elements == ("Leek", "leek")
+def test_an_instance_file_is_exact():
+    names = ["Leek", "leek", "13", "13.0", "NA", "1-Mar"]
+    assert opened("a.json", json.dumps({"groups": [names]})).elements == tuple(sorted(names))
+
+
+def test_options_in_any_letter_case():
+    text = "Dish,Year,crème,leek,olive oil\nsoup,1,1,1,0\ntart,2,1,0,1\nTotal,3,2,1,1"
+    assert opened("a.dat", text, format="CSV", drop=["YEAR", "Row:total"]).groups == MENU
 
 
 SCRAPS = [*",;\t\n\r\"'#:{}[]\\ 01x?-\0", "\ufeff", "sep=", "1e999", "null", "é", "9" * 5000]

@@ -1,9 +1,8 @@
-"""Totals, years and respelt names: each gets a warning whose advice gives the right family."""
+"""Totals, years and respelt names: each is refused, with advice that gives the right family."""
 
 import random
 import re
 import shlex
-import warnings
 from datetime import datetime
 from pathlib import Path
 
@@ -24,12 +23,16 @@ FAMILY = {
 
 
 def heard(path, **options):
-    with warnings.catch_warnings(record=True, action="always") as caught:
-        groups = read(path, **options).groups
-    messages = [str(each.message) for each in caught]
-    # Those on a stray's blank or negative cells, and on --present '*' where only marks are left.
-    messages = [each for each in messages if not re.search("may mean|no cell holds", each)]
-    return {name: set(group) for name, group in groups.items()}, messages
+    """Return the family, or else None and the doubts for which the file is refused."""
+    try:
+        return read(path, **options).groups, []
+    except InputError as refusal:
+        return None, [str(refusal)]
+
+
+def dropped_by(refusal):
+    flags = re.findall("no part of the family, give (.*)", refusal)
+    return [shlex.split(each)[1] for each in flags]
 
 
 def saved(rows, name="a.csv"):
@@ -68,31 +71,8 @@ def richness(cells):
 def assert_advice_gives_the_family(rows, name="a.csv"):
     for transpose in (False, True):
         path = saved(turned(rows) if transpose else rows, name)
-        [warning] = heard(path, present="*", transpose=transpose)[1]
-        drop = shlex.split(warning.partition(", give ")[2])[1::2]
+        drop = dropped_by(*heard(path, present="*", transpose=transpose)[1])
         assert heard(path, present="*", transpose=transpose, drop=drop) == (FAMILY, [])
-
-
-@pytest.mark.parametrize(
-    ("name", "options", "advice", "size", "cost"),
-    [
-        ("total_column.tsv", "--present * --transpose", "--drop Total", (3, 5), 5),
-        ("year_columns.csv", "--drop region --present *", "--drop from --drop to", (3, 3), 3),
-        ("no_description.gmt", "", "--format rows", (3, 5), 5),
-        ("same_name.gmt", "", "--format baskets --drop 1-2", (3, 4), 3),
-        ("counts_no_names.csv", "--present *", "--unnamed", (3, 3), 3),
-        ("sets.gmt.txt", "", "", (3, 4), 3),
-        ("hash_header.tsv", "", "", (3, 3), 3),
-    ],
-)
-@pytest.mark.filterwarnings("always::UserWarning")
-def test_the_advice_gives_the_right_optimum(seqorg, name, options, advice, size, cost):
-    command = ["solve", SAMPLES / name, *options.split()]
-    assert re.findall("give (--.*)", seqorg(*command)[2]) == ([advice] if advice else [])
-    _, result, message = seqorg(*command, *shlex.split(advice), "--json")
-    assert (result["instance"]["targets"], result["instance"]["elements"]) == size
-    assert result["cost"] == cost
-    assert "give" not in message
 
 
 @pytest.mark.parametrize("place", [1, 3, 5])
@@ -132,14 +112,13 @@ def test_several_kinds_of_stray_at_once():
 )
 def test_numbers_as_people_write_them(text):
     rows = [[f"s{number}", row] for number, row in enumerate(text.split("|"))]
-    [warning] = heard(saved([HEADER, *rows]), present="*")[1]
-    assert warning.endswith("give --drop moth")
+    assert dropped_by(*heard(saved([HEADER, *rows]), present="*")[1]) == ["moth"]
 
 
 @pytest.mark.parametrize(
     ("rows", "present", "drop"),
     [
-        ([*table(MARKS), ["n", 3, 3, 3, 3]], None, "row:n"),
+        ([*table(MARKS), ["n", 3, 3, 3, 3]], None, "row:7"),
         ([*table(COUNTS), ["", 4, 5, 8, 14]], "*", "row:7"),
         (with_total(table(COUNTS), 5, ""), "*", "6"),
     ],
@@ -153,7 +132,7 @@ def test_a_total_that_is_refused(rows, present, drop):
 
 def test_a_total_that_is_given_as_absent():
     path = saved([*table(MARKS), ["n", 3, 3, 3, 3]])
-    assert heard(path, absent="3")[1][0].endswith("--drop row:n")
+    assert dropped_by(*heard(path, absent="3")[1]) == ["row:7"]
 
 
 def test_a_zero_of_a_database():
@@ -227,7 +206,7 @@ def test_a_row_of_marks_may_be_the_sum_of_others_by_chance():
     rows = table([[1, 1, 0, 0], [0, 0, 1, 1], [1, 1, 1, 1]])
     assert heard(saved(rows))[1] == heard(saved(rows), present="*")[1] == []
     rows[-1][0] = "Total"
-    assert "--drop row:Total" in heard(saved(rows))[1][0]
+    assert "--drop row:4" in heard(saved(rows))[1][0]
 
 
 def test_random_counts_seldom_look_like_strays():
@@ -250,14 +229,14 @@ def test_a_row_to_drop_must_be_there():
 
 def test_counts_without_names_and_with_a_blank():
     path = saved([["jug", "bowl", "lamp"], [12, 3, ""], ["", 4, 8], [64, 5, 2]])
-    with pytest.raises(InputError, match=r"no name\. If all columns hold counts.* --unnamed"):
+    with pytest.raises(InputError, match=r"(?s)no name.* --unnamed"):
         read(path, present="*")
     assert heard(path, present="*", unnamed=True)[0]["f2"] == {"bowl", "lamp"}
 
 
 def test_counts_without_names_that_repeat():
     path = saved([["jug", "bowl", "lamp"], [12, 3, 0], [12, 0, 8], [64, 5, 2]])
-    with pytest.raises(InputError, match=r"hold counts, give --present '\*' --unnamed\."):
+    with pytest.raises(InputError, match=r"(?s)given twice.* --unnamed"):
         read(path, present="*")
     family = {"f1": {"jug", "bowl"}, "f2": {"jug", "lamp"}, "f3": {"jug", "bowl", "lamp"}}
     assert heard(path, present="*", unnamed=True) == (family, [])
@@ -278,8 +257,12 @@ def test_names_that_are_the_same_number(names):
         ("a.txt", f"A: x, {one}\nB: x, {other}", {}),
     ]:
         Path(name).write_text(text)
-        [warning] = heard(name, **options)[1]
-        assert f'"{one}" and "{other}" are the same number' in warning
+        [refusal] = heard(name, **options)[1]
+        assert f'"{other}" and "{one}"' in refusal
+        merged = read(name, **options, merge_spellings=True)
+        apart = read(name, **options, as_is=True)
+        assert {one, other} & {*merged.groups, *merged.elements} == {one}
+        assert {one, other} <= {*apart.groups, *apart.elements}
 
 
 @pytest.mark.parametrize(
@@ -297,8 +280,8 @@ def test_names_that_are_the_same_number(names):
 )
 def test_a_date_among_names(date):
     rows = [["target", "element"], ["s1", "TP53"], ["s1", date], ["s2", "TP53"]]
-    [warning] = heard(saved(rows, "a.xlsx"))[1]
-    assert f'into a date: "{date}"' in warning
+    [refusal] = heard(saved(rows, "a.xlsx"))[1]
+    assert f'into a date: "{date}"' in refusal
 
 
 @pytest.mark.parametrize(
@@ -317,9 +300,7 @@ def test_names_that_are_meant(text):
 @pytest.mark.parametrize("name", ["a.gmt", "a.GMT.txt", "a.gmt.tsv", "a.gmt.txt.gz", "a.gmt.1"])
 def test_gene_sets_under_a_longer_name(name):
     rows = [["A", "na", "x", "y"], ["B", "na", "x"], ["A", "again", "y", "x"]]
-    groups, [warning] = heard(saved(rows, name))
-    assert groups == {"A": {"x", "y"}, "B": {"x"}}
-    assert 'line 3 repeats "A"' in warning
+    assert heard(saved(rows, name))[0] == {"A": {"x", "y"}, "B": {"x"}}
 
 
 def test_a_table_that_was_made_from_gene_sets():
@@ -334,15 +315,3 @@ def test_gene_sets_under_another_name():
 def test_a_comment_above_a_header_with_spaces():
     rows = [["# a note"], ["site name", *HEADER[1:]], *table(MARKS)[1:]]
     assert heard(saved(rows, "a.txt"))[0] == FAMILY
-
-
-@pytest.mark.parametrize(
-    ("name", "options", "named"),
-    [
-        ("float_ids.csv", {"format": "baskets"}, '"13" and "13.0"'),
-        ("date_genes.xlsx", {}, 'a date: "2024-03-01 00:00:00"'),
-    ],
-)
-def test_respelt_names_are_named(name, options, named):
-    [warning] = heard(SAMPLES / name, **options)[1]
-    assert named in warning

@@ -1,23 +1,32 @@
-"""From delimited or spaced text to rows of cells, each of which knows its place for a message."""
+"""Cells that know their place for a message, and what a row of them looks like."""
 
-import csv
 import re
-from collections.abc import Collection, Iterable, Iterator, Sequence
-from contextlib import suppress
-from itertools import product
+from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
-from ...problem.errors import InputError, located
+from ...problem.errors import located
 from ...problem.parsing.fields import as_name
+from .doubts import Doubts, Reading, and_more, cited, option
+from .dropping import without_line
+from .splitting import Line
 from .states import States, is_number
 
-DELIMITERS = "\t;,|"
-HEADING = re.compile(r"(target|group|set|name|id|element|item|member)s?([ _]?(name|id))?", re.I)
-_SAMPLE = 100_000  # characters, in which the delimiter must show
+
+def _headings(words: str) -> re.Pattern[str]:
+    return re.compile(rf"({words.replace(' ', '|')})s?([ _.-]?(name|id|no|nr|number))?", re.I)
+
+
+HEADING = _headings("target group set name id element item member")
+TARGET_HEADING = _headings(
+    "target group set name id order basket cart transaction invoice receipt customer user recipe "
+    "dish sample site plot station patient case cell taxon query image document pathway"
+)
+ELEMENT_HEADING = _headings(
+    "element item member product article ingredient species gene mutation tag genre feature"
+)
+
 _LONG_STRING = 12  # characters: a word that is so long, and has so few signs, is no name
 _FEW_SIGNS = 6  # as DNA has, with a gap and an unknown
-_WORD = re.compile(r'"([^"]*)"(?!\S)|(\S+)')
-_COUNTS = re.compile(r"\s*(\d{1,9})(?:\s+(\d{1,9}))?\s*(#.*)?")
 
 
 class Cell(NamedTuple):
@@ -29,21 +38,12 @@ class Cell(NamedTuple):
     def place(self) -> str:
         return f"line {self.line}, column {self.column}"
 
-    def name(self, what: str) -> str:
-        with located(self.place):
-            if not self.text:
-                raise InputError(f"{what} has no name")
-            return as_name(self.text, what)
-
 
 Row = list[Cell]
 
 
-class Line(NamedTuple):
-    """A row without an object per cell, for tables that may be very long."""
-
-    number: int
-    texts: list[str]
+def as_row(line: Line) -> Row:
+    return [Cell(text, line.number, column) for column, text in enumerate(line.texts, 1)]
 
 
 def most(signs: Iterable[object]) -> bool:
@@ -56,8 +56,8 @@ def all_differ(values: Collection[object]) -> bool:
     return len(set(values)) == len(values)
 
 
-def is_heading(row: Row) -> bool:
-    return all(HEADING.fullmatch(cell.text) for cell in row)
+def is_heading(text: str) -> bool:
+    return bool(TARGET_HEADING.fullmatch(text) or ELEMENT_HEADING.fullmatch(text))
 
 
 def is_word(text: str, states: States) -> bool:
@@ -73,119 +73,6 @@ def shape(text: str) -> str:
     return re.sub(r"\d+", "0", text)
 
 
-def as_row(line: int, texts: Iterable[str]) -> Row:
-    return [Cell(text, line, column) for column, text in enumerate(texts, 1)]
-
-
-def split_rows(text: str, within_cells: str | None = None) -> list[Row]:
-    """Return the rows that hold anything, split at the delimiter that most of them have."""
-    declared, text = declared_delimiter(text)
-    sample = re.sub(r'"[^"]*"', "", below_comments(text)[:_SAMPLE]).split("\n")
-    counts = {each: sum(each in line for line in sample) for each in DELIMITERS}
-    delimiter = declared or max(counts, key=lambda each: (counts[each], each != within_cells))
-    return [as_row(*line) for line in split_lines(text, delimiter)]
-
-
-def below_comments(text: str) -> str:
-    return re.sub(r"\A(?:#.*\n|\s*\n)*+(?=.)", "", text)
-
-
-def declared_delimiter(text: str) -> tuple[str, str]:
-    """Return the delimiter that Excel's line "sep=" names, if any, and the text without that."""
-    declared = re.match(r'"?sep=(.)"?\n', text)
-    return (declared[1], text[declared.end() - 1 :]) if declared else ("", text)
-
-
-def split_lines(text: str, delimiter: str) -> Iterator[Line]:
-    lines = [line + "\n" for line in text.split("\n")]
-    number = 1  # of the line on which the next row starts
-    try:
-        reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-        for texts in reader:
-            joined = "".join(texts)
-            if "\n" in joined:
-                _check_quotes(lines[number - 1 : reader.line_num], delimiter, number)
-            if joined.strip():
-                yield Line(number, list(map(str.strip, texts)))
-            number = reader.line_num + 1
-    except InputError:
-        raise
-    except (csv.Error, ValueError) as error:
-        raise InputError(f"line {number} is not a table's: {error}") from None
-
-
-def _check_quotes(lines: list[str], delimiter: str, number: int) -> None:
-    """A cell may span lines, but a stray quotation mark must not swallow rows."""
-    with suppress(csv.Error):
-        list(csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True))
-        if not all(delimiter in line.partition('"')[0] for line in lines[1:]):
-            return
-    raise InputError(
-        f"line {number} has a quotation mark that is never closed there. Remove it, or double it "
-        "and put the cell in quotation marks."
-    )
-
-
-def distinct_names(cells: Iterable[Cell], kind: str, advice: str = "") -> list[str]:
-    names: dict[str, Cell] = {}
-    for cell in cells:
-        name = cell.name(f"the {kind}")
-        if name in names:
-            twice = f'the {kind} name "{name}" is given twice, first at {names[name].place}'
-            raise InputError(f"{cell.place}: {twice}{advice}")
-        names[name] = cell
-    return list(names)
-
-
-def spaced_words(line: str) -> list[str]:
-    if '"' not in line:
-        return line.split()
-    return [quoted or bare for quoted, bare in _WORD.findall(line)]
-
-
-def spaced_rows(text: str) -> list[Row]:
-    """Return the rows, without the one or two lines on top that may state their size."""
-    lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip()]
-    rows = [as_row(number, spaced_words(line)) for number, line in lines]
-    for taken in (2, 1):
-        counts = _counts_in([line for _, line in lines[:taken]])
-        body = rows[taken:]
-        if 1 <= len(counts) <= 2 and body and _state_size(counts, body):
-            return body
-    return rows
-
-
-def _counts_in(lines: list[str]) -> list[int]:
-    """Return the numbers on the lines, or none if a line holds anything else."""
-    counts = []
-    for line in lines:
-        match = _COUNTS.fullmatch(line)
-        if not match:
-            return []
-        counts += [int(digits) for digits in match.group(1, 2) if digits]
-    return counts
-
-
-def _state_size(counts: list[int], body: list[Row]) -> bool:
-    width = len(body[-1])
-    if width <= 2 and all(count < 2 for count in counts):  # then they are cells
-        return False
-    sizes = product((len(body), len(body) - 1), (width, width - 1))  # with or without names
-    return any(counts in ([rows, columns], [columns, rows], [rows]) for rows, columns in sizes)
-
-
-def with_strings_split(rows: list[Row]) -> list[Row]:
-    """Turn rows of a name and a string of states, or of a string alone, into a cell per state."""
-    texts = [re.split(r"[\s,;:]+", " ".join(cell.text for cell in row)) for row in rows]
-    if not are_state_strings([words[-1] for words in texts], least=2):
-        return rows
-    split = []
-    for row, (*name, states) in zip(rows, texts, strict=True):
-        cells = [" ".join(name), *states] if name else list(states)
-        split.append(as_row(row[0].line, cells))
-    return split
-
-
 def are_state_strings(words: Sequence[str], least: int = 4) -> bool:
     """Tell whether the words are equally long, and spelt with the few signs of a matrix."""
     if len(words) < 2 or len({len(word) for word in words}) > 1 or len(words[0]) < least:
@@ -194,3 +81,49 @@ def are_state_strings(words: Sequence[str], least: int = 4) -> bool:
     if signs <= set("01?-"):
         return True
     return len(words[0]) >= _LONG_STRING and len(signs) <= _FEW_SIGNS and "." not in signs
+
+
+def column_label(heading: Cell, header: Row) -> str:
+    """Return what surely names the column in an option, and no other."""
+    is_unique = sum(cell.text.casefold() == heading.text.casefold() for cell in header) == 1
+    is_plain = heading.text[:1].isalpha() and not re.search("[,:]", heading.text)
+    return heading.text if is_plain and is_unique else str(heading.column)
+
+
+def distinct_names(
+    cells: Sequence[Cell], kind: str, doubts: Doubts, *others: Reading, in_a_row: bool = False
+) -> list[str]:
+    """Return the names of some rows or, if they stand `in_a_row`, of some columns.
+
+    Taken as it is, a name that is missing or given twice gets a number.
+    """
+
+    def left_out(cell: Cell) -> Reading:
+        if in_a_row:
+            return Reading(f"column {cell.column} is not meant", option("drop", cell.column))
+        return Reading(f"line {cell.line} is not meant", without_line(cell.line))
+
+    taken = {cell.text for cell in cells}
+    names: dict[str, Cell] = {}
+    nameless, repeated = [], []
+    for number, cell in enumerate(cells, 1):
+        with located(cell.place):
+            name = cell.text and as_name(cell.text, f"the {kind}")
+        if not name:
+            nameless.append(cell)
+        elif name in names:
+            repeated.append((names[name], cell))
+        if not name or name in names:
+            name = f"{name or kind} ({number})"
+            while name in taken or name in names:
+                name += "'"
+        names[name] = cell
+    if nameless:
+        cause = f"{nameless[0].place}: the {kind} has no name{and_more(len(nameless))}"
+        doubts.add(cause, left_out(nameless[0]), *others, as_is=f"it is one more {kind}")
+    if repeated:
+        first, second = repeated[0]
+        twice = f"the {kind} name {cited(second.text)} is given twice, first at {first.place}"
+        cause = f"{second.place}: {twice}{and_more(len(repeated))}"
+        doubts.add(cause, left_out(first), left_out(second), *others, as_is=f"they are two {kind}s")
+    return list(names)

@@ -1,132 +1,206 @@
 """A matrix of marks, with or without a header and a column of names.
 
-Either shows by being unlike the marks. Where a row or column could be both, the file is refused.
+Either shows by being unlike the marks. Where a row or column could be both, that is a doubt.
 """
 
+import re
 from collections.abc import Sequence
 
-from ...problem.errors import InputError, warn
-from .cells import Row, all_differ, are_words, distinct_names, is_heading, most, shape
-from .states import BINARY, Groups, States, is_number
+from ...problem.errors import InputError
+from .cells import (
+    HEADING,
+    Row,
+    all_differ,
+    are_state_strings,
+    are_words,
+    as_row,
+    distinct_names,
+    is_heading,
+    most,
+    shape,
+)
+from .doubts import Doubts, NoLiteralReading, Reading, and_more, cited, note
+from .dropping import without_line
+from .family import Family
+from .odd_cells import refusal_of
+from .options import Options
+from .splitting import Line
+from .states import BINARY, States, is_number
 
 _PREFIX = {"target": "f", "element": "a"}
+_NO_NAMES = Reading("no column holds names", "--unnamed")
 
 
-def parse_matrix(rows: list[Row], states: States, transpose: bool, unnamed: bool) -> Groups:
-    row_kind, column_kind = ("element", "target") if transpose else ("target", "element")
-    header = rows[0] if _has_header(rows, states) else None
-    body = rows[1:] if header else rows
+def parse_matrix(rows: list[Row], options: Options) -> Family:
+    states = options.states
+    doubts = Doubts()  # they count only if this turns out to be a matrix
+    header = rows[0] if options.header or _has_header(rows, states, doubts) else None
+    body = _without_footnotes(rows[1:] if header else rows, states)
     if not body:
         raise InputError("has a header and no rows")
     width = len(header) if header else max(map(len, rows))
-    names_at = None if unnamed else _names_column(header, body, states)
+    names_at = None if options.unnamed else _names_column(header, body, states, doubts)
     places = [place for place in range(width) if place != names_at]
+    marks = [[cell for place, cell in enumerate(row) if place != names_at] for row in body]
+
+    firsts = {cell.text: cell for row in reversed(marks) for cell in reversed(row)}
+    meanings = states.meanings({text: firsts[text].place for text in sorted(firsts)}, doubts)
+    if None in meanings.values():
+        odd = [cell for row in marks for cell in row if meanings[cell.text] is None]
+        raise refusal_of(odd, header, body, states)
+    options.doubts.extend(doubts)
+    spells_out_no = any(text and not is_present for text, is_present in meanings.items())
+    _check_widths(body, width, spells_out_no, options.doubts)
+
+    row_kind, column_kind = ("element", "target") if options.transpose else ("target", "element")
+    column_names = _numbered(column_kind, len(places))
+    row_names = _numbered(row_kind, len(body))
     if header:
-        column_names = distinct_names((header[place] for place in places), column_kind)
-    else:
-        column_names = _numbered(column_kind, len(places))
+        headings = [header[place] for place in places]
+        column_names = distinct_names(headings, column_kind, options.doubts, in_a_row=True)
+        _doubt_the_direction(header, options)
     if names_at is not None:
-        row_names = distinct_names((row[names_at] for row in body), row_kind)
-    else:
-        row_names = _numbered(row_kind, len(body))
+        cells = [row[names_at] for row in body]
+        are_numbers = all(is_number(cell.text) for cell in cells if cell.text)
+        others = [_NO_NAMES] if are_numbers else []
+        row_names = distinct_names(cells, row_kind, options.doubts, *others)
 
-    # A row may end early only if the table says "absent" by leaving cells blank.
-    texts = {row[place].text for row in body for place in places if place < len(row)}
-    spells_out_no = any(text and states.meaning(text) is False for text in texts)
-    groups: Groups = {name: [] for name in (column_names if transpose else row_names)}
-    for row_name, row in zip(row_names, body, strict=True):
-        if len(row) > width or (len(row) < width and spells_out_no):
-            raise InputError(f"line {row[0].line} has {len(row)} cells, but the table has {width}")
-        cells = (row[place] for place in places if place < len(row))
-        for column_name, cell in zip(column_names, cells, strict=False):
-            is_present = states.read(cell.text)
-            if is_present is None:
-                raise InputError(
-                    f'{cell.place} (row "{row_name}", column "{column_name}"): the cell is '
-                    f'"{cell.text}", but must be 0 or 1, x, yes or no, or blank'
-                )
-            if is_present:
-                target, element = (column_name, row_name) if transpose else (row_name, column_name)
-                groups[target].append(element)
+    family = Family(column_names if options.transpose else row_names)
+    if header and not options.transpose:
+        family.element_lines = dict.fromkeys(column_names, header[0].line)
+    for row_name, row, cells in zip(row_names, body, marks, strict=True):
+        present = [name for name, c in zip(column_names, cells, strict=False) if meanings[c.text]]
+        if options.transpose:
+            for target in present:
+                family.add(target, [row_name], row[0].line)
+        else:
+            family.add(row_name, present, row[0].line)
 
-    from .strays import warn_of_strays  # loads numpy, which other formats need not wait for
+    from .strays import doubt_strays  # loads numpy, which other formats need not wait for
 
-    warn_of_strays(body, places, header, names_at, states)
-    return groups
+    doubt_strays(body, places, header, names_at, meanings, options)
+    return family
+
+
+def with_strings_split(lines: list[Line]) -> list[Row]:
+    """Turn lines of a name and a string of states, or of a string alone, into a cell per state."""
+    words = [re.split(r"[\s,;:]+", " ".join(line.texts)) for line in lines]
+    if are_state_strings([each[-1] for each in words], least=2):
+        named = ([" ".join(name), *states] if name else list(states) for *name, states in words)
+        lines = [line._replace(texts=texts) for line, texts in zip(lines, named, strict=True)]
+    return list(map(as_row, lines))
 
 
 def _numbered(kind: str, count: int) -> list[str]:
     return [f"{_PREFIX[kind]}{number}" for number in range(1, count + 1)]
 
 
-def _has_header(rows: list[Row], states: States) -> bool:
+def _without_footnotes(body: list[Row], states: States) -> list[Row]:
+    """A last line with one cell is no row of a matrix whose other rows are all filled."""
+    end = len(body)
+    while end and len(body[0]) > 2 and not any(cell.text for cell in body[end - 1][1:]):
+        end -= 1
+    is_filled = all(cell.text for row in body[:end] for cell in row)
+    if (
+        not end
+        or not is_filled
+        or not any(states.meaning(c.text) is False for c in body[0] + body[end - 1])
+    ):
+        return body
+    for row in body[end:]:
+        note(f"line {row[0].line} is skipped as a footnote: {cited(row[0].text)}")
+    return body[:end]
+
+
+def _check_widths(body: list[Row], width: int, spells_out_no: bool, doubts: Doubts) -> None:
+    """A row may end early only if the table says "absent" by leaving cells blank."""
+    misfits = [row for row in body if len(row) > width or (len(row) < width and spells_out_no)]
+    if misfits:
+        row = max(misfits, key=len)
+        cause = f"line {row[0].line} has {len(row)} cells, but the table has {width}"
+        left_out = Reading("it is no row of the table", without_line(row[0].line))
+        if len(row) > width:
+            raise NoLiteralReading(cause, left_out)
+        as_is = "the last cells are left out where they are absent"
+        doubts.add(cause + and_more(len(misfits)), left_out, as_is=as_is)
+
+
+def _doubt_the_direction(header: Row, options: Options) -> None:
+    corner = header[0]
+    if corner.text.lower() in ("element", "elements") and not options.transpose:
+        cause = f"{corner.place}: the rows are headed {cited(corner.text)}"
+        turned = Reading("the targets are the columns", "--transpose")
+        options.doubts.add(cause, turned, as_is="they are the rows")
+
+
+def _has_header(rows: list[Row], states: States, doubts: Doubts) -> bool:
     corner, *texts = (cell.text for cell in rows[0])
-    if is_heading(rows[0][:1]) or (not corner and all_differ(texts) and all(texts)):
+    are_distinct = all_differ(texts) and all(texts)
+    if HEADING.fullmatch(corner) or (corner in ("", "#") and are_distinct):
+        return True
+    if is_heading(corner) and are_distinct and not all(map(states.is_mark, texts)):
         return True
     below = {cell.text for row in rows[1:] for cell in row[1:]}
     marks = sum(map(states.is_mark, texts))
-    if states.takes_any and marks < len(texts):
-        return _heads_any_cells(rows)
-    if not all_differ(texts):  # names do not repeat, but a header that does must be reported
-        return 2 * marks < len(texts) and not set(texts) <= below
-    if not all(text in below or BINARY.fullmatch(text) or text in states.given for text in texts):
-        return True
-    # Every text could be a cell. But "0, 1" or "1, 2, 3" could also number the columns.
-    is_like_rest = any(shape(row[0].text) == shape(corner) for row in rows[1:])
     numbers = [str(number) for number in range(len(texts) + 1)]
     counts_up = len(texts) > 1 and texts in (numbers[:-1], numbers[1:])
-    if counts_up and not is_like_rest and not BINARY.fullmatch(corner):
-        raise _header_or_row(rows)
+    if states.takes_any and marks < len(texts):
+        # Where any text is a mark, a header shows only by being unlike the cells below it.
+        shapes = {(place, shape(cell.text)) for row in rows[1:] for place, cell in enumerate(row)}
+        first = enumerate([corner, *texts])
+        is_alike = [(place, shape(text)) in shapes or not text for place, text in first]
+        if not most(is_alike[1:]):
+            return True
+        may_be_header = not is_alike[0] and are_distinct
+    elif not all_differ(texts):  # names do not repeat, but a header that does must be reported
+        return 2 * marks < len(texts) and not set(texts) <= below
+    elif not all(text in below or BINARY.fullmatch(text) or text in states.given for text in texts):
+        # A 0 or a 1 among them rather shows a row with a bad cell.
+        return counts_up or not any(map(BINARY.fullmatch, texts))
+    else:  # every text could be a cell, but "0, 1" or "1, 2, 3" could also number the columns
+        is_like_rest = any(shape(row[0].text) == shape(corner) for row in rows[1:])
+        may_be_header = counts_up and not is_like_rest and not BINARY.fullmatch(corner)
+    if may_be_header:
+        cause = f"line {rows[0][0].line} could be a header or a row"
+        doubts.add(cause, Reading("it is a header", "--header"), as_is="it is a row")
     return False
 
 
-def _heads_any_cells(rows: list[Row]) -> bool:
-    """Where any text is a mark, a header shows only by being unlike the cells below it."""
-    first = [cell.text for cell in rows[0]]
-    below = {(place, shape(cell.text)) for row in rows[1:] for place, cell in enumerate(row)}
-    is_alike = [(place, shape(text)) in below or not text for place, text in enumerate(first)]
-    if not most(is_alike[1:]):
-        return True
-    if is_alike[0] or "" in first or not all_differ(first):
-        return False
-    raise _header_or_row(rows)
-
-
-def _header_or_row(rows: list[Row]) -> InputError:
-    advice = 'Start a header with the cell "name", or put one above it.'
-    return InputError(f"line {rows[0][0].line} could be a header or a row. {advice}")
-
-
-def _names_column(header: Row | None, body: list[Row], states: States) -> int | None:
+def _names_column(
+    header: Row | None, body: list[Row], states: States, doubts: Doubts
+) -> int | None:
     """Return the place of the rows' names: the first, or else the only one of distinct words."""
-    if header and (not header[0].text or is_heading(header[:1])):
+    if header and (header[0].text in ("", "#") or HEADING.fullmatch(header[0].text)):
         return 0
     firsts = [row[0].text for row in body]
     others = {cell.text for row in body for cell in row[1:]}
+    is_headed_as_names = bool(header and is_heading(header[0].text))
     if not _are_cells(firsts, others, states):
-        are_names = all(firsts) and all_differ(firsts)  # or else they are refused
-        if states.takes_any and are_names and may_be_counts(firsts, states):
-            warn("the first column is read as names. If it holds counts, give --unnamed")
-        return 0
-    named = []
-    for place, column in enumerate(zip(*body, strict=False)):
-        if are_words(column, states) and all_differ([cell.text for cell in column]):
-            named.append(place)
-    if header and len(named) > 1:
-        named = [place for place in named if is_heading(header[place : place + 1])]
-    if len(named) == 1 and (len(body) > 1 or header):
-        return named[0]
-    if header and (len(firsts) == 1 or firsts == ["0", "1"]):
-        raise InputError(
-            f'{header[0].place}: the column "{header[0].text}" could hold names or marks. '
-            'Start the table with a column of names, headed "name".'
-        )
-    return None
+        could_be_marks = states.takes_any and _may_be_counts(firsts, states)
+    else:
+        named = []
+        for place, column in enumerate(zip(*body, strict=False)):
+            if are_words(column, states) and all_differ([cell.text for cell in column]):
+                named.append(place)
+        if header and len(named) > 1:
+            named = [at for at in named if at < len(header) and HEADING.fullmatch(header[at].text)]
+        if len(named) == 1 and (len(body) > 1 or header) and all(len(r) > named[0] for r in body):
+            return named[0]
+        could_be_marks = bool(header) and (len(firsts) == 1 or firsts == ["0", "1"])
+        if not could_be_marks:
+            return None
+    if could_be_marks and not is_headed_as_names:
+        cause = f"{body[0][0].place}: this column could hold names or marks"
+        doubts.add(cause, _NO_NAMES, as_is="they are the rows' names")
+    return 0
 
 
-def may_be_counts(texts: Sequence[str], states: States) -> bool:
+def _may_be_counts(texts: Sequence[str], states: States) -> bool:
+    """Names that are missing or given twice are a doubt of their own."""
     others = [text for text in texts if not states.is_mark(text)]
-    return bool(others) and all(map(is_number, others))
+    numbers_the_rows = len(texts) > 2 and texts == [str(n) for n in range(1, len(texts) + 1)]
+    are_names = all(texts) and all_differ(texts)
+    return are_names and bool(others) and all(map(is_number, others)) and not numbers_the_rows
 
 
 def _are_cells(firsts: list[str], others: set[str], states: States) -> bool:

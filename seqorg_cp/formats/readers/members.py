@@ -2,10 +2,7 @@
 
 import json
 import re
-from collections.abc import Collection
 from contextlib import suppress
-
-from .states import is_number
 
 _DOUBLE = r'"(?:[^"\\]|\\.)*+"'
 _QUOTED = _DOUBLE + r"|'(?:[^'\\]|\\.)*+'"
@@ -50,14 +47,3 @@ def _unquoted(text: str) -> str:
     with suppress(ValueError):
         return json.loads(text).strip()
     return re.sub(r"\\(.)", r"\1", text[1:-1]).strip()
-
-
-def list_separator(texts: Collection[str]) -> str:
-    """Return the sign that parts many of the texts into names, if some of those come again."""
-    for sign in "|;,>/+":
-        lists = [text for text in texts if sign in text and not is_number(text)]
-        if lists and 3 * len(lists) >= len(texts):
-            parts = [part.strip(" []'\"") for text in set(texts) for part in text.split(sign)]
-            if len(set(parts)) < len(parts):
-                return sign
-    return ""

@@ -5,48 +5,83 @@ the datatypes "restriction" and "binary".
 """
 
 import re
-from collections.abc import Iterator
 from itertools import groupby
-from typing import NamedTuple
 
-from ...problem.errors import InputError, warn
-from .sequences import Species, sequence_groups
-from .states import Groups, States
-
-_TOKEN = re.compile(r"'(?:[^']|'')*+'|\"[^\"]*+\"|[\[\];=,\n]|[^\s\[\];=,]+")
-_BRACKET = re.compile(r"[\[\]]")
-_STATE = re.compile(r"[({][^)}]*+[)}]|.")  # several states in brackets count as one
-_OPEN = re.compile(r"[({][^)}]*$")
-
-_LONGEST_STATE = 100  # characters: past that, its bracket will never be closed
-
-
-class Token(NamedTuple):
-    word: str
-    line: int
-
+from ...problem.errors import InputError
+from ...problem.instance import Instance
+from ...problem.parsing.fields import as_name
+from ...problem.parsing.specs import CostSource
+from ..trees import SPELT_AS_IN_NEXUS
+from .doubts import cited, note
+from .nexus_assumptions import Assumptions
+from .nexus_commands import Command, Token, commands_in, name_key, unquoted
+from .options import Options
+from .sequences import Species, sequence_family
 
 Block = dict[str, list[Token]]  # the words of each command
 
+_STATE = re.compile(r"[({][^)}]*+[)}]|.")  # several states in brackets count as one
+_OPEN = re.compile(r"[({][^)}]*$")
+_LONGEST_STATE = 100  # characters: past that, its bracket will never be closed
 _BINARY_TYPES = ("standard", "restriction", "binary")
-_STARRED = {"exset": None, "wtset": "1", "ancstates": "0"}  # with the value that changes nothing
-_ORDERS = ("exclude", "delete", "weights", "wts")  # of PAUP and MrBayes
 
 
-def parse_nexus(text: str, states: States) -> Groups:
-    commands = [each for each in _commands(text) if each]
+def parse_nexus(text: str, options: Options) -> Instance:
+    commands = commands_in(text)
+    blocks = _character_blocks(commands)
     species: list[Species] = []
     labels: list[str] = []
-    for block in _blocks_to_read(_character_blocks(commands)):
-        more = _matrix(block)
-        labels += _labels(block, len(more[0].states))
+    for block in _blocks_to_read(blocks):
+        more, length = _matrix(block)
+        labels += _labels(block, length)
         species = _side_by_side(species, more) if species else more
     labels = [label or f"c{number}" for number, label in enumerate(labels, 1)]
+    assumed = Assumptions(labels, _taxa(commands) or [unquoted(each.name) for each in species])
+    assumed.take_up(commands, sum("matrix" in block for block in blocks) == 1, options.doubts)
     if len(set(labels)) < len(labels):
-        warn("two characters have one label, so all are named c1, c2 and so on")
-        labels = []
-    _warn_of_assumptions(commands)
-    return sequence_groups(species, states, labels)
+        note("two characters have one label, so all are named c1, c2 and so on")
+        labels = [f"c{number}" for number in range(1, len(labels) + 1)]
+
+    # A name keeps its spelling, unless an underscore in quotes must be told from one for a space.
+    keeps_spelling = not any(re.match("['\"].*_", each.name) for each in species)
+    deleted = {name_key(assumed.taxa[number - 1]) for number in assumed.deleted}
+    species = [
+        each._replace(name=unquoted(each.name) if keeps_spelling else _as_meant(each.name))
+        for each in species
+        if name_key(unquoted(each.name)) not in deleted
+    ]
+    reversed_ = {number for number, state in assumed.ancestors.items() if state == "1"}
+    groups = sequence_family(species, options, labels, assumed.excluded, reversed_).groups
+    used = set().union(*groups.values())
+    weights = {labels[n - 1]: w for n, w in assumed.weights.items() if labels[n - 1] in used}
+    cost: CostSource = "element" if any(weight != 1 for weight in weights.values()) else "unit"
+    has_underscores = keeps_spelling and any("_" in name for name in groups)
+    description = SPELT_AS_IN_NEXUS if has_underscores else ""
+    return Instance(groups, cost, first="charged", weights=weights, description=description)
+
+
+def _as_meant(word: str) -> str:
+    return word.replace("_", " ") if unquoted(word) == word else unquoted(word)
+
+
+def _taxa(commands: list[Command]) -> list[str]:
+    """Return the names in the order that numbers them, if the file lists them."""
+    lists = [each.tokens for each in commands if each.name == "taxlabels"]
+    return [unquoted(token.word) for token in lists[0]] if lists else []
+
+
+def _character_blocks(commands: list[Command]) -> list[Block]:
+    """Return the blocks of characters, each with the dimensions of the taxa before it."""
+    blocks: list[Block] = []
+    taxa: list[Token] = []
+    for kind, name, tokens, _ in commands:
+        if kind == "taxa" and name == "dimensions":
+            taxa = tokens
+        elif kind in ("data", "characters"):
+            if name == "begin":
+                blocks.append({"dimensions": taxa})
+            blocks[-1][name] = [*taxa, *tokens] if name == "dimensions" else tokens
+    return blocks
 
 
 def _blocks_to_read(blocks: list[Block]) -> list[Block]:
@@ -68,20 +103,24 @@ def _blocks_to_read(blocks: list[Block]) -> list[Block]:
 def _is_binary(block: Block) -> bool:
     datatype = _settings(block.get("format", [])).get("datatype", "standard")
     if datatype not in _BINARY_TYPES:
-        warn(f"a block of the datatype {datatype.upper()} is skipped")
+        note(f"a block of the datatype {datatype.upper()} is skipped")
     return datatype in _BINARY_TYPES
 
 
 def _side_by_side(left: list[Species], right: list[Species]) -> list[Species]:
-    more = {each.name: each.states for each in right}
-    if sorted(each.name for each in left) != sorted(each.name for each in right):
+    more = {_key(each): each.states for each in right}
+    if sorted(map(_key, left)) != sorted(map(_key, right)):
         raise InputError(f"line {right[0].line}: this matrix has other taxa than the first one")
-    return [each._replace(states=[*each.states, *more[each.name]]) for each in left]
+    return [each._replace(states=[*each.states, *more[_key(each)]]) for each in left]
+
+
+def _key(species: Species) -> str:
+    return name_key(unquoted(species.name))
 
 
 def _labels(block: Block, length: int) -> list[str]:
     """Return a label per character, which is empty where there is none."""
-    listed = [word for word, _ in block.get("charlabels", [])]
+    listed = [token.word for token in block.get("charlabels", [])]
     labels = dict(enumerate(listed, 1)) if len(listed) == length else {}
     # Commas part the entries, and each is as in: 3 wings/absent present
     for _, entry in groupby(block.get("charstatelabels", []), lambda token: token.word == ","):
@@ -90,119 +129,62 @@ def _labels(block: Block, length: int) -> list[str]:
         if re.fullmatch("[0-9]{1,9}", number):
             labels[int(number)] = label if label[:1] in "'\"" else label.partition("/")[0]
     words = (labels.get(number, "") for number in range(1, length + 1))
-    return ["" if word == "_" else " ".join(_unquoted(word).split()) for word in words]
+    texts = ("" if word == "_" else unquoted(word).strip() for word in words)
+    return [text and as_name(text, "a character's label") for text in texts]
 
 
-def _warn_of_assumptions(commands: list[list[Token]]) -> None:
-    for first, *tokens in commands:
-        name, star, _ = first.word.lower().partition("*")
-        words = " ".join(token.word for token in tokens).lower()
-        is_starred = bool(star) or words.startswith("*")
-        if _changes_the_data(name, words, is_starred):
-            advice = "All taxa and characters are read, each with the weight 1 and the ancestor 0"
-            warn(f"line {first.line}: {name.upper()} is not applied. {advice}")
-
-
-def _changes_the_data(command: str, words: str, is_starred: bool) -> bool:
-    """A set without a star is only a definition, until ASSUME chooses it."""
-    if command == "assume":
-        return any(word in _STARRED for word in words.split())
-    if command in _STARRED and is_starred:
-        listed = words.partition("=")[2].strip()  # as "2: 1-5, 1: 6", or a value per character
-        values = re.findall(r"([^\s,:]+) ?:", listed) or listed.split()
-        return any(value != _STARRED[command] for value in values)
-    return command in _ORDERS
-
-
-def _matrix(commands: Block) -> list[Species]:
-    settings = _settings([*commands.get("dimensions", []), *commands.get("format", [])])
+def _matrix(block: Block) -> tuple[list[Species], int]:
+    """Return the rows, with names as the file has them, and the length that they should have."""
+    settings = _settings([*block["dimensions"], *block.get("format", [])])
     for word in ("transpose", "nolabels", "tokens"):
         if settings.get(word, "no") != "no":
             raise InputError(f"is a NEXUS file with the format {word.upper()}, which is not read")
-    if "eliminate" in commands or settings.get("labels") == "no":
-        raise InputError("is a NEXUS file with ELIMINATE or without labels, which is not read")
+    if settings.get("labels") == "no":
+        raise InputError("is a NEXUS file without labels, which is not read")
     if not re.fullmatch(r"\d{1,9}", settings.get("nchar", "")):
         raise InputError("is a NEXUS file whose DIMENSIONS give no NCHAR")
     length = int(settings["nchar"])
-    species = _rows(commands["matrix"], length, settings.get("interleave", "no") != "no")
-    if not species or str(len(species)) != settings.get("ntax", str(len(species))):
-        raise InputError(f"has {len(species)} species, but NTAX says {settings.get('ntax')}")
+    tokens = block["matrix"]
+    is_interleaved = settings.get("interleave", "no") != "no"
+    species = _rows(tokens, None if is_interleaved else length)
+    misfit = next((each for each in species if len(each.states) != length), None)
+    count = settings.get("ntax", str(len(species)))
+    if misfit and str(sum(token.starts_line for token in tokens)) == count:
+        species = _rows(tokens, None)  # a short row has swallowed the next name
+    if str(len(species)) != count or length > sum(len(token.word) for token in tokens):
+        fault = f"has {len(species)} species of {length} characters, but NTAX says {count}"
+        if misfit:
+            fault = f"line {misfit.line}: {cited(misfit.name)} does not have {length} characters"
+        raise InputError(fault)
     ditto = settings.get("matchchar")  # stands for the state of the first species
-    first = species[0].states
-    for name, states, line in species:
-        if len(states) != length:
-            raise InputError(f'line {line}: "{name}" has {len(states)} characters, not {length}')
-        states[:] = [top if own == ditto else own for top, own in zip(first, states, strict=True)]
-    return species
-
-
-def _commands(text: str) -> Iterator[list[Token]]:
-    """Yield each command's words, without comments. A quotation mark in one means nothing."""
-    command: list[Token] = []
-    line = 1
-    place = 0
-    depth = 0  # of comments, which may be nested
-    while match := (_BRACKET if depth else _TOKEN).search(text, place):
-        line += text.count("\n", place, match.end())
-        word = match[0]
-        place = match.end()
-        if word == "[" or (word == "]" and depth):
-            depth += 1 if word == "[" else -1
-        elif word == ";":
-            yield command
-            command = []
-        elif word != "\n" and word.upper() != "#NEXUS":
-            command.append(Token(word, line))
-
-
-def _character_blocks(commands: list[list[Token]]) -> list[Block]:
-    """Return the blocks of characters, each with the dimensions of the taxa before it."""
-    blocks: list[Block] = [{}]
-    for (name, _), *words in commands:
-        if name.lower() == "begin":
-            blocks.append({})
-        blocks[-1][name.lower()] = words
-    found = []
-    taxa: list[Token] = []
-    for block in blocks:
-        kind = " ".join(word.lower() for word, _ in block.get("begin", []))
-        if kind == "taxa":
-            taxa = block.get("dimensions", [])
-        elif kind in ("data", "characters"):
-            found.append(block | {"dimensions": [*taxa, *block.get("dimensions", [])]})
-    return found
+    for _, states, _ in species if ditto else ():
+        for at, top in enumerate(species[0].states[: len(states)]):
+            states[at] = top if states[at].lower() == ditto else states[at]
+    return species, length
 
 
 def _settings(tokens: list[Token]) -> dict[str, str]:
     """Return the value of each `key = value`, and the empty text for a key alone."""
-    words = " ".join(word.replace(" ", "") for word, _ in tokens).lower()
+    words = " ".join(unquoted(token.word).replace(" ", "") or "''" for token in tokens).lower()
     return dict(re.findall(r"(\S+)(?: = (\S+))?", words))
 
 
-def _rows(tokens: list[Token], length: int, is_interleaved: bool) -> list[Species]:
-    """A name starts each line if the matrix is interleaved, and else follows a full row."""
+def _rows(tokens: list[Token], length: int | None) -> list[Species]:
+    """A name follows a row of that length. Without one it starts each line, and may come again."""
     species: list[Species] = []
     by_name: dict[str, list[str]] = {}
     current: list[str] = []
-    last_line = 0
     pending = ""  # states in brackets may be spread over several words
-    for word, line in tokens:
-        is_name = line > last_line if is_interleaved else len(current) >= length
-        if not species or is_name:
-            name = _unquoted(word)
-            if not (is_interleaved and name in by_name):
-                by_name[name] = []
-                species.append(Species(name, by_name[name], line))
-            current = by_name[name]
+    for word, line, starts_line in tokens:
+        if not species or (starts_line if length is None else len(current) >= length):
+            key = name_key(unquoted(word))
+            if length is not None or key not in by_name:
+                by_name[key] = []
+                species.append(Species(word, by_name[key], line))
+            current = by_name[key]
         else:
             pending += word.replace(",", "")
             if len(pending) > _LONGEST_STATE or not _OPEN.search(pending):
                 current += _STATE.findall(pending)
                 pending = ""
-        last_line = line
     return species
-
-
-def _unquoted(word: str) -> str:
-    is_quoted = len(word) > 1 and word[0] in "'\"" and word[-1] == word[0]
-    return word[1:-1].replace("''", "'") if is_quoted else word

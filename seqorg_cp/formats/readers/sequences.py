@@ -4,18 +4,18 @@ A name in FASTA is the whole line after ">". PHYLIP may be sequential or interle
 """
 
 import re
-from collections import deque
-from collections.abc import Callable, Sequence
-from itertools import compress, product
+from collections import Counter, deque
+from collections.abc import Callable, Collection, Sequence
+from itertools import product
 from typing import Any, NamedTuple
 
-from ...problem.errors import InputError, located
-from ...problem.parsing.fields import as_name
-from .states import Groups, States, option
+from ...problem.errors import InputError
+from .cells import Cell, distinct_names
+from .doubts import NoLiteralReading, Reading, cited, listed, option
+from .family import Family
+from .options import Options
 
 HEADER = re.compile(r"\s*(\d{1,9})[ \t]+(\d{1,9})[ \t]*\n")
-
-_LISTED_STATES = 25
 
 SplitName = Callable[[str], tuple[str, str]]  # a line into its name and its states
 
@@ -36,42 +36,62 @@ class _Fault(NamedTuple):
     message: str
 
 
-def unknown_states(species: list[Species], states: States) -> list[str]:
-    used = {state for each in species for state in each.states}
-    return sorted(state for state in used if not states.fits_sequence(state))
+def sequence_family(
+    species: list[Species],
+    options: Options,
+    labels: Sequence[str] = (),
+    excluded: Collection[int] = (),
+    reversed_: Collection[int] = (),
+) -> Family:
+    """Character j becomes the element cj, unless it has a label. Characters count from 1.
 
-
-def sequence_groups(species: list[Species], states: States, labels: Sequence[str] = ()) -> Groups:
-    """Character j becomes the element cj, unless it has a label."""
-    groups: Groups = {}
-    length = len(species[0].states) if species else 0
+    A character that is `reversed_` is an element where its state says absent.
+    """
+    species = [each for each in species if not options.dropped.has_row(each.line, each.name)]
+    if not species:
+        raise InputError("holds no species")
+    [(length, _)] = Counter(len(each.states) for each in species).most_common(1)
     labels = labels or [f"c{number}" for number in range(1, length + 1)]
-    for raw_name, sequence, line in species:
-        with located(f"line {line}"):
-            name = as_name(raw_name, "a species' name")
-            if name in groups:
-                raise InputError(f'the target name "{name}" is given twice')
-            if len(sequence) != length:
-                raise InputError(f'"{name}" has {len(sequence)} characters, not {length}')
-            meanings = [states.read(state, in_sequence=True) for state in sequence]
-            if None in meanings:
-                place = meanings.index(None)
-                odd = sequence[place]
-                found = unknown_states(species, states)
-                raise InputError(
-                    f'"{name}", character {place + 1}: the state is "{odd}", but must be 0 or 1. '
-                    f"Say what it means with {option('present', odd)} or {option('absent', odd)}. "
-                    f"In all, these have no meaning yet: {', '.join(found[:_LISTED_STATES])}"
-                )
-            groups[name] = list(compress(labels, meanings))
-    return groups
+    for name, states, line in species:
+        if len(states) != len(labels):
+            cause = f"line {line}: {cited(name)} has {len(states)} characters, not {len(labels)}"
+            left_out = Reading("it may be left out", option("drop", f"row:{name}"))
+            raise NoLiteralReading(cause, left_out)
+    dropped = options.dropped.column_numbers(dict(enumerate(labels, 1)), len(labels))
+    numbers = [n for n in range(1, len(labels) + 1) if n not in dropped and n not in excluded]
+
+    places: dict[str, str] = {}
+    for name, states, line in species:
+        for number in numbers:
+            if states[number - 1] not in places:
+                places[states[number - 1]] = f"line {line}, {cited(name)}, character {number}"
+    meanings = options.states.meanings(places, options.doubts, in_sequence=True)
+    if unknown := [state for state in places if meanings[state] is None]:
+        odd = unknown[0]
+        cause = f"{places[odd]}: the state is {cited(odd)}, and not 0 or 1"
+        if unknown[1:]:
+            cause += f". These have no meaning yet either: {listed(map(cited, unknown[1:]))}"
+        readings = (
+            Reading(f"it means {each}", option(each, odd)) for each in ("present", "absent")
+        )
+        raise NoLiteralReading(cause, *readings)
+
+    cells = [Cell(each.name, each.line, 1) for each in species]
+    family = Family(distinct_names(cells, "target", options.doubts))
+    for group, (_, states, _) in zip(family.groups.values(), species, strict=True):
+        group.update(labels[n - 1] for n in numbers if meanings[states[n - 1]] != (n in reversed_))
+    return family
 
 
-def parse_fasta(text: str, states: States) -> Groups:
+def _states_in(species: list[Species]) -> set[str]:
+    return {state for each in species for state in each.states}
+
+
+def parse_fasta(text: str, options: Options) -> Family:
     species: list[Species] = []
     for number, line in enumerate(map(str.strip, text.split("\n")), 1):
         if line.startswith(">"):
-            species.append(Species(line[1:], [], number))
+            species.append(Species(line[1:].strip(), [], number))
         elif line and not line.startswith(";"):
             if not species:
                 raise InputError(f'line {number} comes before any name, which starts with ">"')
@@ -79,16 +99,16 @@ def parse_fasta(text: str, states: States) -> Groups:
     if not any(each.states for each in species):
         raise InputError("holds no sequence")
     joined = [each._replace(states="".join(each.states)) for each in species]
-    return sequence_groups(joined, states)
+    return sequence_family(joined, options)
 
 
-def parse_phylip(text: str, states: States) -> Groups:
+def parse_phylip(text: str, options: Options) -> Family:
     readings, fault = phylip_readings(text)
     if not readings:
         raise fault
     # A wrong reading takes part of a name for states.
-    likeliest = min(readings, key=lambda species: len(unknown_states(species, states)))
-    return sequence_groups(likeliest, states)
+    likeliest = min(readings, key=lambda species: len(_states_in(species) - set("01")))
+    return sequence_family(likeliest, options)
 
 
 def phylip_readings(text: str) -> tuple[list[list[Species]], InputError]:
@@ -115,7 +135,7 @@ def phylip_readings(text: str) -> tuple[list[list[Species]], InputError]:
 def _first_fault(found: list[Species], species: int, characters: int) -> _Fault | None:
     for place, (name, states, line) in enumerate(found[:species]):
         if len(states) != characters:
-            fault = f'"{name.strip()}" has {len(states)} characters, not {characters}'
+            fault = f'"{name}" has {len(states)} characters, not {characters}'
             return _Fault(place, f"line {line}: {fault}")
     if len(found) != species:
         return _Fault(len(found), f"has {len(found)} species, but line 1 says {species}")
@@ -128,7 +148,7 @@ def _without_spaces(text: str) -> str:
 
 def _ten_columns(line: str) -> tuple[str, str]:
     """Strict PHYLIP pads a name to ten characters, and it may hold spaces."""
-    return line[:10], _without_spaces(line[10:])
+    return line[:10].strip(), _without_spaces(line[10:])
 
 
 def _first_word(line: str) -> tuple[str, str]:

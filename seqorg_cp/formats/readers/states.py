@@ -1,35 +1,31 @@
 """What a cell of a matrix says: present, absent, or neither."""
 
 import re
-import shlex
-from collections import Counter
+from collections.abc import Mapping
 from functools import cache
 
-from ...problem.errors import InputError, warn
+from ...problem.errors import InputError
 from ...problem.parsing.fields import as_list
-
-Groups = dict[str, list[str]]
+from .doubts import Doubts, Reading, and_more, cited, note, option
 
 _POINT_ZERO = r"([.,]0*)?(e[-+]?0+)?"
-_YES = re.compile(rf"1{_POINT_ZERO}|x|y|yes|t|true|\+|✓|✔|wahr|vrai|истина", re.IGNORECASE)
-_NO = re.compile(rf"|0{_POINT_ZERO}|0([.,]0*)?e-\d+|n|no|f|false|-|falsch|faux|ложь", re.IGNORECASE)
-_LETTER_CODE = re.compile("[a-mo-wyz]", re.IGNORECASE)  # N and X often stand for "unknown"
-
-MISSING = re.compile(r"NA|#?N/A|n/a|NaN|nan|NULL|null|None|NONE|<NA>|[-?.]")
-_LEFT_FREE = (
-    ". PHYLIP leaves such a state free, and may count fewer changes: with unit costs and charged "
-    "first steps, our optimum is an upper bound on that count"
+_TICK = re.compile("[✓✔☑✅√🗸]\ufe0f?")
+_CROSS = re.compile("[x×✕✖✗✘☒❌\u0445]\ufe0f?", re.IGNORECASE)
+_YES = re.compile(
+    rf"1{_POINT_ZERO}|y|yes|t|true|present|\+|wahr|ja|vrai|oui|истина|да|{_TICK.pattern}", re.I
 )
-_MOST_WARNINGS = 6
+_NO = re.compile(
+    rf"|0{_POINT_ZERO}|0([.,]0*)?e-\d+|n|no|f|false|absent|[-–—−☐]|falsch|nein|faux|non|ложь|нет",
+    re.IGNORECASE,
+)
+_GAP = re.compile("[-–—−]?")
+
 BINARY = re.compile(rf"[01]{_POINT_ZERO}|true|false", re.IGNORECASE)
+MISSING = re.compile(r"NA|#?N/A|n/a|n\.[ad]\.|NaN|nan|NULL|null|None|<NA>|#[A-Z/0]+[!?]|[-?.]")
 
 
 class States:
-    """The usual marks, and those of `--present` and `--absent`, which come first.
-
-    `meaning` only asks, so that readers can probe. `read` and `is_member` also count the cell, and
-    from these counts `report` warns of what may have been misread.
-    """
+    """The usual marks, and those of `--present` and `--absent`, which come first."""
 
     def __init__(self, present: object = None, absent: object = None) -> None:
         self.given: dict[str, bool] = {}  # whether the state means present
@@ -38,103 +34,78 @@ class States:
                 if self.given.setdefault(state, is_present) != is_present:
                     raise InputError(f'the state "{state}" is given as both present and absent')
         self.takes_any = self.given.get("*", False)  # cell that is not blank, zero or absent
-        self._counts: Counter[str] = Counter()  # by given state
-        self._marks: Counter[str] = Counter()  # the usual marks for absent
-        self._missing: Counter[tuple[str, str]] = Counter()  # by text, and what it is read as
-        self.is_matrix = False  # whether any cell was read as a state
-        self._given_as = cache(self._find_given)
+        self._by_plain = {_plain(state): meaning for state, meaning in self.given.items()}
         self.meaning = cache(self._meaning)
-
-    def with_more(self, present: list[str], absent: list[str]) -> "States":
-        given_present = [state for state, is_present in self.given.items() if is_present]
-        given_absent = [state for state, is_present in self.given.items() if not is_present]
-        return States(present + given_present, absent + given_absent)
 
     def is_mark(self, text: str) -> bool:
         return self.meaning(text) is not None
 
-    def read(self, text: str, in_sequence: bool = False) -> bool | None:
-        """Return a cell's meaning, and count it. In a sequence only 0 and 1 have a usual one."""
-        self.is_matrix = True
-        state = self._given_as(text)
-        if state is not None:
-            self._counts[state] += 1
-            return self.given[state]
-        meaning = self.meaning(text) if not in_sequence or text in "01" else None
-        if meaning is False:
-            self._marks[text] += 1
-        elif meaning is None and self.takes_any:
-            meaning = _plain(text) != 0
-            self._counts["*"] += meaning
-            is_negative = meaning and text[0] == "-" and is_number(text)  # such as -99
-            if MISSING.fullmatch(text) or is_negative:
-                self._missing[text, "present"] += 1
-        return meaning
+    def as_given(self, text: str) -> bool | None:
+        return self.given.get(text, self._by_plain.get(_plain(text))) if self.given else None
 
-    def is_member(self, text: str) -> bool:
-        """Tell whether a cell that should name an element does, and count it."""
-        state = self._given_as(text) if self.given and text else None
-        if state and not self.given[state]:
-            self._counts[state] += 1
-            return False
-        if MISSING.fullmatch(text):
-            self._missing[text, "an element"] += 1
-        return bool(text)
+    def meanings(
+        self, places: Mapping[str, str], doubts: Doubts, in_sequence: bool = False
+    ) -> dict[str, bool | None]:
+        """Return what each text means in this matrix. `places` has where each first stands.
 
-    def fits_sequence(self, state: str) -> bool:
-        return self.takes_any or state in "01" or self._given_as(state) is not None
+        In a sequence, only 0 and 1 have a usual meaning.
+        """
+        meanings = {text: self.as_given(text) for text in places}
+        open_texts = [text for text in places if meanings[text] is None]
+        for text in open_texts:
+            meanings[text] = None if in_sequence and text not in "01" else self.meaning(text)
 
-    def report(self) -> None:
-        self._report_given()
-        self._report_missing()
+        def doubt(texts: list[str], cause: str) -> None:
+            text = texts[0]
+            literal, other = ("present", "absent") if meanings[text] else ("absent", "present")
+            cell = f"{places[text]}: the cell is {cited(text) if text else 'blank'}"
+            readings = [Reading(f"it means {other}", option(other, text))]
+            readings.append(Reading(f"it means {literal}", option(literal, text)))
+            as_is = f"any such cell means {literal}"
+            doubts.add(f"{cell}{and_more(len(texts))}, {cause}", *readings, as_is=as_is)
 
-    def _report_given(self) -> None:
-        for state, is_present in self.given.items():
-            count = self._counts[state]
-            word = "present" if is_present else "absent"
-            is_plain = _LETTER_CODE.fullmatch(state) or BINARY.fullmatch(state) or state == "*"
-            if not count:
-                warn(f'no cell holds "{state}", which is given as {word}')
-            elif not is_plain:
-                free = _LEFT_FREE if state == "?" else ""
-                warn(f"{_cells(count, state)}, and read as {word}{free}")
+        if self.takes_any:
+            others = [text for text in open_texts if meanings[text] is None]
+            meanings |= {text: _plain(text) != 0 for text in others}
+            for text in filter(MISSING.fullmatch, others):
+                doubt([text], 'which may mean "missing"')
+            if negative := [text for text in others if (as_number(text) or 0) < 0]:
+                doubt(negative, 'and a negative number may mean "missing"')
 
-    def _report_missing(self) -> None:
-        gaps = {text: count for text, count in self._marks.items() if text in ("", "-")}
-        if len(gaps) < len(self._marks):  # the table has another way to say "absent"
-            self._missing.update({(text, "absent"): count for text, count in gaps.items()})
-        for (text, word), count in self._missing.most_common(_MOST_WARNINGS):
-            doubt = f'{_cells(count, text)}, which may mean "missing", and read as {word}'
-            if word != "absent":
-                doubt += f". To read it as absent, give {option('absent', text)}"
-            warn(doubt)
-        more = len(self._missing) - _MOST_WARNINGS
-        if more > 0:
-            warn(f"the same holds for {more} more such values")
+        usual = [] if in_sequence else [text for text in open_texts if self.is_mark(text)]
+        crosses = list(filter(_CROSS.fullmatch, usual))
+        gaps = list(filter(_GAP.fullmatch, usual))
+        has_ticks = any(map(_TICK.fullmatch, usual))
+        has_yes = any(meanings[text] for text in usual if text not in crosses)
+        has_no = any(meanings[text] is False for text in usual if text not in gaps)
+        if crosses and has_ticks and not gaps:
+            meanings |= dict.fromkeys(crosses, False)
+        elif crosses and (has_ticks or (has_yes and not gaps)):
+            doubt(crosses, "but the table has another mark for present")
+        elif gaps and not crosses and not has_ticks and (has_no or len(gaps) > 1):
+            for text in gaps if has_no else gaps[1:]:
+                doubt([text], 'which may mean "missing", as the table has another mark for absent')
+        self._note_given(places)
+        return meanings
+
+    def _note_given(self, texts: Mapping[str, str]) -> None:
+        found = set(map(_plain, texts))
+        for state in self.given:
+            if state != "*" and _plain(state) not in found:
+                note(f"no cell holds {cited(state)}")
+        if self.given.get("?") is False and "?" in texts:
+            note(
+                'PHYLIP leaves a "?" free, and may count fewer changes: with unit costs and '
+                "charged first steps, our optimum is an upper bound on its count"
+            )
 
     def _meaning(self, text: str) -> bool | None:
-        state = self._given_as(text)
-        if state is not None:
-            return self.given[state]
-        if _YES.fullmatch(text):
+        """A cross counts as present, until `meanings` has seen the whole matrix."""
+        if (given := self.as_given(text)) is not None:
+            return given
+        if _YES.fullmatch(text) or _CROSS.fullmatch(text):
             return True
         return False if _NO.fullmatch(text) else None
-
-    def _find_given(self, text: str) -> str | None:
-        if text in self.given:
-            return text
-        return next((state for state in self.given if _plain(state) == _plain(text)), None)
-
-
-def option(name: str, value: str) -> str:
-    """Return an option as it must be typed in a shell."""
-    joint = "=" if value.startswith("-") else " "  # or the value would be taken for an option
-    return f"--{name}{joint}{shlex.quote(value)}"
-
-
-def _cells(count: int, text: str) -> str:
-    what = f'"{text}"' if text else "blank"
-    return f"1 cell is {what}" if count == 1 else f"{count} cells are {what}"
 
 
 def is_number(text: str) -> bool:

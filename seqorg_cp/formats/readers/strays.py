@@ -2,27 +2,28 @@
 
 Where numbers mean present, so do a total, a year and an altitude. A total shows by its sums. The
 others show by having no absences, together with a name or numbers unlike the rest. A dominant
-species has no absences either, so that alone is no sign. Strays are only named, and never dropped.
+species has no absences either, so that alone is no sign. A stray is a doubt, and is never dropped.
 
 A "line" is a row or a column. The functions look at rows, and are given the transpose for columns.
 The time is linear in the cells.
 """
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...problem.errors import warn
-from ..abridging import abridged
-from .cells import Cell, Row
-from .states import MISSING, States, as_number, option
-from .trimming import column_label, row_label
+from .cells import Cell, Row, column_label
+from .doubts import Reading, cited, option
+from .dropping import without_line
+from .options import Options
+from .states import MISSING, States, as_number
 
 Mask = NDArray[np.bool_]
 Numbers = NDArray[np.float64]
+Meanings = Mapping[str, bool | None]  # of the cells' texts
 
 _TOTAL = re.compile(r"(?i)(sub)?total[es]?|sum(s|me|m?a)?|somme|gesamt|итого|всего")
 _MEASURES = re.compile(
@@ -30,11 +31,16 @@ _MEASURES = re.compile(
     r"|northing|area|length|size|temp(erature)?|ph|id|no|nr|number|index|richness|mean|average"
     r"|masl|height|jahr|höhe|tiefe|année|año|altitud|год|высота)s?"
 )
+_REMARKS = re.compile(
+    r"(?i)(annotation|description|note|comment|remark|title|label|name|type|class|category|region"
+    r"|country|source|taxonomy|function|product)s?"
+)
 _QUALIFIERS = re.compile(r"site|sample|plot|station|start|end|min|max|of|in|deg|dd|asl|[ck]?m|ft|.")
 _WORD = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|\d+|[^\W_]+")  # also in camel case
 
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}(,\d{3})+")
 
+_USUAL = States()
 _MOST_DECIMALS = 15
 _FLOAT_ERROR = 1e-12  # relative
 _ROUNDS = 4  # a stray may hide another: a year spoils the sums, and a total the range of the rest
@@ -46,7 +52,6 @@ _FEW_CELLS = 5  # fewer do not show what the rest are like
 _NARROW = 1.05  # largest over smallest, as of years. Counts vary more.
 _MOST_FULL = 30  # lines without absences. More are no strays, but such as genes in every sample.
 _MOST_PADDING = 10**7  # cells that short rows leave out
-_LISTED_NAMES = 120  # characters
 
 
 class _Lines(NamedTuple):
@@ -74,54 +79,44 @@ class _Lines(NamedTuple):
         return (self.present == is_known).all(axis=1) & (self.present.mean(axis=1) > 1 / 2)
 
 
-def warn_of_strays(
-    body: list[Row], places: list[int], header: Row | None, names_at: int | None, states: States
+def doubt_strays(
+    body: list[Row],
+    places: list[int],
+    header: Row | None,
+    names_at: int | None,
+    meanings: Meanings,
+    options: Options,
 ) -> None:
     """`places` are those of the marks in a row, and `names_at` is that of its name."""
     row_names = [Cell("", row[0].line, 0) if names_at is None else row[names_at] for row in body]
     top = header or [cell._replace(text="") for cell in max(body, key=len)]
     column_names = [top[place] for place in places]
-    texts = {row[place].text for row in body for place in places if place < len(row)}
     is_named_total = any(_names_a_total(name.text) for name in row_names + column_names)
-    if not is_named_total and all(_number(text, states) in (0, 1) for text in texts):
+    if not is_named_total and all(_number(text, meanings) in (0, 1) for text in meanings):
         return
     if not places or len(body) * len(places) > _MOST_PADDING + sum(map(len, body)):
         return
-    matrix = _parsed(body, places, texts, states)
-    rows, columns = _strays(matrix, row_names, column_names, states.takes_any)
-    found = [*_listed("column", columns), *_listed("row", rows)]
-    if found:
-        labels = [column_label(name, top) for name in columns] + list(map(row_label, rows))
-        flags = " ".join(option("drop", label) for label in labels)
-        them = "them" if len(labels) > 1 else "it"
-        warn(f"{', and '.join(found)}. To leave {them} out, give {flags}")
+    matrix = _parsed(body, places, {"": False, **meanings})
+    rows, columns = _strays(matrix, row_names, column_names, options.states.takes_any)
+    found = [(f"column {c.column}", c, option("drop", column_label(c, top))) for c in columns]
+    found += [(f"line {name.line}", name, without_line(name.line)) for name in rows]
+    for (place, name, flags), looks in zip(found, [*columns.values(), *rows.values()], strict=True):
+        cause = f"{place}{f' ({cited(name.text)})' if name.text else ''} looks {looks}"
+        options.doubts.add(cause, Reading("it is no part of the family", flags), as_is="it is")
 
 
-def _listed(kind: str, doubts: dict[Cell, str]) -> list[str]:
-    clauses = []
-    for doubt in dict.fromkeys(doubts.values()):
-        names = [
-            f'"{name.text}"' if name.text else str(name.line if kind == "row" else name.column)
-            for name in doubts
-            if doubts[name] == doubt
-        ]
-        subject = f"the {kind}s {{}} look" if len(names) > 1 else f"the {kind} {{}} looks"
-        clauses.append(f"{subject.format(abridged(names, _LISTED_NAMES))} {doubt}")
-    return clauses
-
-
-def _number(text: str, states: States) -> float:
+def _number(text: str, meanings: Meanings) -> float:
     number = as_number(text.removesuffix("%"))
     if number is not None and abs(number) < 10**30:  # so that no sum overflows
         return number
-    meaning = states.meaning(text)
-    is_unknown = meaning is None or (MISSING.fullmatch(text) and text not in "-.")
-    return np.nan if is_unknown else float(bool(meaning))
+    is_unknown = MISSING.fullmatch(text) and text not in "-."
+    is_word = meanings.get(text) and not _USUAL.is_mark(text)
+    return np.nan if is_unknown or is_word else float(bool(meanings.get(text)))
 
 
-def _parsed(body: list[Row], places: list[int], texts: set[str], states: States) -> _Lines:
+def _parsed(body: list[Row], places: list[int], meanings: Meanings) -> _Lines:
     """Each distinct text is parsed once."""
-    distinct = sorted(texts | {""})  # the blank is first, so that it pads short rows
+    distinct = sorted(meanings)  # the blank is first, so that it pads short rows
     codes = {text: code for code, text in enumerate(distinct)}
     cells = np.zeros((len(body), len(places)), np.int32)
     for at, row in enumerate(body):
@@ -129,8 +124,8 @@ def _parsed(body: list[Row], places: list[int], texts: set[str], states: States)
         cells[at, : len(coded)] = coded
     has_thousands = all(_THOUSANDS.fullmatch(text) for text in distinct if "," in text)
     plain = [text.replace(",", "") for text in distinct] if has_thousands else distinct
-    numbers = np.array([_number(text, states) for text in plain])
-    is_absent = np.array([states.meaning(text) is False for text in distinct]) | (numbers == 0)
+    numbers = np.array([_number(text, meanings) for text in plain])
+    is_absent = np.array([not meanings[text] for text in distinct]) | (numbers == 0)
     is_missing = np.array([bool(MISSING.fullmatch(text)) for text in distinct])
     if (numbers[1:] == 0).any():
         numbers[0] = np.nan
@@ -237,12 +232,14 @@ def _unlike_the_rest(lines: _Lines, names: Sequence[str]) -> Mask:
         return np.zeros(len(names), bool)
     is_named = np.array(list(map(_names_a_measure, names)))
     is_measure = is_named & ~np.isin(amounts, (0, 1)).all(axis=1)
+    is_remark = np.array([any(map(_REMARKS.fullmatch, _WORD.findall(name))) for name in names])
+    is_remark &= lines.is_word.any(axis=1)
     is_rest = ~is_full & ~is_named
     rest = amounts[is_rest][amounts[is_rest] != 0]
     if amounts.shape[1] < 2 or not rest.size:
-        return is_measure & is_full
+        return (is_measure & is_full) | is_remark
     is_mostly_larger = np.median(amounts, axis=1) > rest.max()  # an altitude may be 0
-    is_stray = is_measure & (is_full | is_mostly_larger)
+    is_stray = (is_measure & (is_full | is_mostly_larger)) | is_remark
 
     if not lines.is_word[is_rest].any() and 2 * lines.is_word.any(axis=1).sum() < len(names):
         is_stray |= is_full & (lines.is_word == lines.present).all(axis=1)

@@ -1,50 +1,68 @@
 """A table whose layout is not given: two columns are mostly pairs, and more are a matrix."""
 
+import re
 from collections.abc import Iterable
+from itertools import groupby
 
-from ...problem.errors import InputError, warn
-from .cells import Cell, Row, all_differ, are_state_strings, are_words, is_heading
-from .long_table import Membership, is_header_of, memberships
+from ...problem.errors import InputError
+from .cells import (
+    ELEMENT_HEADING,
+    HEADING,
+    TARGET_HEADING,
+    Row,
+    all_differ,
+    are_state_strings,
+    are_words,
+    column_label,
+    is_heading,
+)
+from .doubts import Doubt, NoLiteralReading, Reading, cited, note, option
+from .family import Family
+from .long_table import Membership, is_surely_a_header, may_be_a_header, memberships
 from .matrix import parse_matrix
-from .members import members
-from .states import BINARY, Groups, States
+from .odd_cells import AS_LISTS, as_pairs
+from .options import Options
+from .states import BINARY, States, is_number
 
 
-def parse_table(rows: list[Row], states: States, transpose: bool, split: str | None) -> Groups:
+def parse_table(rows: list[Row], options: Options) -> Family:
+    states = options.states
     rows = _without_index(rows, states)
     width = max(map(len, rows))
     if width < 2:
-        raise InputError(
-            "has one column. A table needs commas, semicolons or tabs between cells. For a target "
-            "a line, split at spaces, give --format txt."
+        raise NoLiteralReading(
+            "has one column, as no commas, semicolons or tabs part its cells",
+            Reading("each line is a target, whose members spaces part", "--format txt"),
+            Reading("each line is a target of one element", "--format baskets"),
         )
-    if split and width > 2:
-        raise InputError(f"has {width} columns, so --split needs --pairs TARGET,ELEMENT")
-    if split or (width == 2 and not states.takes_any and not _is_narrow_matrix(rows, states)):
-        return _pairs(rows, states, transpose, split)
-    return parse_matrix(rows, states, transpose, unnamed=False)
+    if options.split and width > 2:
+        labels = [column_label(cell, rows[0]) for cell in rows[0]]
+        raise NoLiteralReading(f"has {width} columns, so --split needs --pairs", as_pairs(labels))
+    if options.split or (width == 2 and not states.takes_any and not _holds_marks(rows, states)):
+        return _pairs(rows, options)
+    return parse_matrix(rows, options)
 
 
 def _without_index(rows: list[Row], states: States) -> list[Row]:
     """Drop the row numbers that pandas and R write beside a column of names."""
     header, *body = rows
-    if len(header) < 3 or header[0].text not in ("", "Unnamed: 0", "index") or not body:
+    if len(header) < 3 or header[0].text.lower() not in ("", "#", "unnamed: 0", "index"):
         return rows
-    numbers = {row[0].text for row in body if row[0].text.isdecimal()}
+    numbers = {row[0].text for row in body if is_number(row[0].text)}
     columns = zip(*(row[1:] for row in body), strict=False)
     has_names = any(are_words(column, states) for column in columns)
-    if len(numbers) < len(body) or not (has_names or is_heading(header[1:2])):
+    if not body or len(numbers) < len(body) or not (has_names or HEADING.fullmatch(header[1].text)):
         return rows
-    warn(f"column {header[0].column} is skipped as an index of the rows")
+    note(f"column {header[0].column} is skipped as an index of the rows")
     return [row[1:] or [row[0]._replace(text="")] for row in rows]
 
 
-def _is_narrow_matrix(rows: list[Row], states: States) -> bool:
-    """Tell whether a table of two columns holds marks, and not pairs of target and element."""
+def _holds_marks(rows: list[Row], states: States) -> bool:
+    """Tell whether a table of two columns is a matrix, and not pairs of target and element."""
     header, *body = rows
     if all(BINARY.fullmatch(text) or text in states.given for text in _texts(rows)):
         return True
-    if not body or len(header) < 2 or is_heading(header):
+    if not body or len(header) < 2 or all(is_heading(cell.text) for cell in header):
         return False
     if len(body) > 1 and all(map(BINARY.fullmatch, _texts(body))):
         return True
@@ -61,48 +79,68 @@ def _texts(rows: Iterable[Row]) -> list[str]:
     return [cell.text for row in rows for cell in row]
 
 
-def _pairs(rows: list[Row], states: States, transpose: bool, split: str | None) -> Groups:
-    has_heading = len(rows[0]) == 2 and is_heading(rows[0])
-    if not has_heading:
-        _refuse_doubtful_pairs(rows, split)
-    rows = [_padded_to_two(row) for row in rows]
-    if has_heading:
-        transpose |= rows[0][0].text.lower().startswith(("element", "item", "member"))
-        rows = rows[1:]
-    elif len(rows) > 1 and _heads_pairs(rows, split):
-        first, second = rows.pop(0)
-        warn(
-            f'line {first.line} ("{first.text}", "{second.text}") is taken as a header over pairs. '
-            'If it is data, put a line "target,element" above it. If it names two targets, give '
-            "--format columns."
-        )
-    if not rows:
+def _pairs(rows: list[Row], options: Options) -> Family:
+    pairs = [Membership(row[0].line, row[0].text, row[1].text if row[1:] else "") for row in rows]
+    has_header = options.header or is_surely_a_header(pairs, options.split)
+    _, first, second = pairs[0]
+    is_turned = has_header and _is_element_first(first, second)
+    if has_header:
+        del pairs[0]
+    if not pairs:
         raise InputError("has a header and no rows")
-    if transpose:
-        rows = [row[::-1] for row in rows]
-    pairs = (Membership(target.line, target.text, element.text) for target, element in rows)
-    return memberships(pairs, split, states)
+    is_direction_told = has_header and (
+        TARGET_HEADING.fullmatch(first) or ELEMENT_HEADING.fullmatch(second)
+    )
+    if not (is_turned or options.transpose or is_direction_told):
+        _doubt_the_layout(rows, pairs, has_header, options)
+    if is_turned or options.transpose:
+        pairs = [Membership(line, second, first) for line, first, second in pairs]
+    return memberships(pairs, options)
 
 
-def _refuse_doubtful_pairs(rows: list[Row], split: str | None) -> None:
-    for row in rows:
-        if len(row) < 2:
-            raise InputError(
-                f"line {row[0].line} has one cell, so the rows may not be pairs of target and "
-                'element. If they are, put a line "target,element" on top'
-            )
-    is_row_per_name = all_differ([row[0].text for row in rows])
-    if is_row_per_name and not split and are_state_strings([row[1].text for row in rows[1:]]):
-        raise InputError("seems to hold names and strings of states: give --format matrix")
+def _is_element_first(first: str, second: str) -> bool:
+    is_a_target = TARGET_HEADING.fullmatch(second) and not re.fullmatch("(?i)names?|ids?", second)
+    return bool(ELEMENT_HEADING.fullmatch(first) and is_a_target)
 
 
-def _padded_to_two(row: Row) -> Row:
-    first = row[0]
-    return row if len(row) == 2 else [first, Cell("", first.line, first.column + 1)]
+def _doubt_the_layout(
+    rows: list[Row], pairs: list[Membership], has_header: bool, options: Options
+) -> None:
+    """Where no heading says so, the first column is taken for the targets'."""
+    top = rows[0]
+    short = next((row for row in rows if len(row) < 2), None)
+    if short or len(top) < 2:
+        cause = f"line {(short or top)[0].line} has one cell, so the rows may not be pairs"
+        options.doubts.add(cause, *AS_LISTS, as_is="each row has a target and then an element")
+        return
+    firsts = [pair.target for pair in pairs]
+    seconds = [pair.cell for pair in pairs]
+    if all_differ(firsts) and not options.split and are_state_strings(seconds[1:]):
+        strings = Reading("these are a matrix's rows", "--format matrix")
+        options.doubts.add(
+            "its second column holds strings of states", strings, as_is="they are names"
+        )
+        return
+    is_headed = has_header or may_be_a_header(pairs, options.split)
+    labels = [column_label(cell, top) if is_headed else str(cell.column) for cell in top]
+    is_by_number = is_headed and not all(label[:1].isalpha() for label in labels)
+    readings = [
+        Reading(
+            f"column {cited(target)} holds the targets" + " under a header" * is_headed,
+            option("pairs", f"{target},{element}") + " --header" * is_by_number,
+        )
+        for target, element in (labels, labels[::-1])
+    ]
+    if is_headed and not has_header:
+        cause = f"line {top[0].line} could be a header or a pair, as no other line has its names"
+        options.doubts.add(cause, *readings, AS_LISTS[2], as_is="it is a target and its element")
+    elif _stand_together(seconds) and not _stand_together(firsts):
+        cause = "its rows are grouped by the second column, as if that held the targets"
+        options.doubts.append(Doubt(cause, readings))
+    elif has_header and ELEMENT_HEADING.fullmatch(top[0].text) and not options.split:
+        cause = f"line {top[0].line} heads the first column {cited(top[0].text)}, as for elements"
+        options.doubts.append(Doubt(cause, readings))
 
 
-def _heads_pairs(rows: list[Row], split: str | None) -> bool:
-    pairs = [[cell.text for cell in row] for row in rows]
-    if split:
-        pairs = [[target, each] for target, cell in pairs for each in members(cell, split, False)]
-    return is_header_of(pairs)
+def _stand_together(texts: list[str]) -> bool:
+    return all_differ([text for text, _ in groupby(texts)])

@@ -1,14 +1,22 @@
 """Text files: a target a line, as `name: a, b, c`."""
 
 import re
+from collections import Counter
+from itertools import pairwise
 from typing import NamedTuple
 
-from ...problem.errors import InputError, located, warn
-from ...problem.parsing.fields import as_name
+from ...problem.errors import InputError
+from .cells import Cell, distinct_names
+from .doubts import Doubts, Reading, and_more, cited, note
+from .dropping import without_line
+from .family import Family
 from .members import are_bracketed, is_list, members
-from .states import Groups
+from .options import Options
+from .splitting import split_lines
 
 _SEPARATOR = re.compile("[,;]")
+_COMMENT = re.compile(r"^\s*#(?!\d+:).*|(?<!\S)#(?=[\s#]|$).*")  # any other "#" may be in a name
+_SHARP = re.compile(r"\w#(?!\s*[^\s,;:])")  # as in "C#, F#"
 
 
 class ListLine(NamedTuple):
@@ -21,7 +29,10 @@ class ListLine(NamedTuple):
     def words(self) -> list[str]:
         if self.is_bracketed:
             return [*filter(None, members(self.members.strip(), ",", True))]
-        is_separated = _SEPARATOR.search(self.members)
+        is_separated = _SEPARATOR.search(re.sub('"[^"]*"', "", self.members))
+        if '"' in self.members:  # a name in quotation marks may hold a separator
+            quoted = split_lines(self.members, is_separated[0] if is_separated else " ", Doubts())
+            return [text for line in quoted for text in line.texts if text]
         parts = _SEPARATOR.split(self.members) if is_separated else self.members.split()
         return [part.strip() for part in parts if part.strip()]
 
@@ -29,11 +40,13 @@ class ListLine(NamedTuple):
 def list_lines(text: str) -> list[ListLine]:
     lines = []
     for number, line in enumerate(text.split("\n"), 1):
-        content = line.partition("#")[0]
+        content = _COMMENT.sub("", line) if "#" in line else line
+        if re.match(r'"[^":]+: ', content):  # a spreadsheet has quoted the line, or its parts
+            content = ", ".join(next(split_lines(content, ",", Doubts())).texts)
         if ":" in content:
             name, listed = content.split(":", 1)
             lines.append(ListLine(number, name.strip(), listed))
-        elif content.strip():
+        elif content.strip(" \t,;"):
             lines.append(ListLine(number, "", content))
     is_usual = are_bracketed([line.members.strip() for line in lines])
     return [
@@ -41,58 +54,83 @@ def list_lines(text: str) -> list[ListLine]:
     ]
 
 
-def parse_text(text: str) -> Groups:
-    _warn_of_doubtful_comments(text)
-    lines = _without_title(list_lines(text))
+def parse_text(text: str, options: Options) -> Family:
+    lines = [
+        each for each in list_lines(text) if not options.dropped.has_row(each.number, each.name)
+    ]
+    lines = _without_title(lines, options)
     if not lines:
         raise InputError("holds only comments")
-    phrases = _phrases(lines)
-    groups: Groups = {}
-    for position, each in enumerate(lines, 1):
-        with located(f"line {each.number}"):
-            name = as_name(each.name or f"f{position}", "a target's name")
-            if name in groups:
-                raise InputError(f'the target name "{name}" is given twice')
-            parts = each.words if each.is_bracketed else _split(each.members, phrases, each.number)
-            groups[name] = [as_name(part, "an element") for part in parts if part.strip()]
-    return groups
+    _doubt_hashes(lines, options)
+    cells = [Cell(each.name or f"f{at}", each.number, 1) for at, each in enumerate(lines, 1)]
+    names = distinct_names(cells, "target", options.doubts)
+    family = Family(names)
+    for name, line, words in zip(names, lines, _members(lines, options), strict=True):
+        family.add(name, words, line.number)
+    return family
 
 
-def _warn_of_doubtful_comments(text: str) -> None:
-    """A "#" may belong to a name, as in "C#", "bolt #4" or "#12: a, b"."""
-    for number, line in enumerate(text.split("\n"), 1):
-        content, mark, comment = line.partition("#")
-        if content.strip():
-            is_doubtful = not content[-1].isspace() or comment[:1].isdigit()
-        else:
-            is_doubtful = bool(re.match(r"\w[^:]*:", comment))
-        if mark and is_doubtful:
-            warn(f'line {number}: "#{comment}" is taken as a comment')
+def _members(lines: list[ListLine], options: Options) -> list[list[str]]:
+    """A line without separators is split at spaces, unless it is a name that other lines list."""
+    if options.split:
+        return [members(line.members.strip(), options.split, line.is_bracketed) for line in lines]
+    is_separated = {line: line.is_bracketed or re.search('[,;"]', line.members) for line in lines}
+    listed = {" ".join(word.split()) for line in lines if is_separated[line] for word in line.words}
+    has_phrases = any(" " in word for line in lines if is_separated[line] for word in line.words)
+    lists, spaced, tabbed = [], [], []
+    for line in lines:
+        words = line.words
+        if is_separated[line]:
+            tabbed += [line.number for word in words if "\t" in word][:1]
+        elif " ".join(words) in listed:
+            words = [" ".join(words)]
+        elif has_phrases and " " in line.members.strip() and not listed.issuperset(words):
+            spaced.append(line)
+        lists.append(words)
+    if spaced:
+        number, _, members_text, _ = spaced[0]
+        cause = f"line {number}{and_more(len(spaced))}: {cited(members_text.strip())} has no comma"
+        one = Reading("it is one element", "--format txt --split ,")
+        options.doubts.add(cause, one, as_is="each word is an element")
+    if tabbed:
+        options.doubts.add(
+            f"line {tabbed[0]}{and_more(len(tabbed))} has both tabs and commas",
+            Reading("tabs part a target's name and its members", "--format rows"),
+            Reading("tabs part the members, and no name is first", "--format baskets"),
+            as_is="only the commas part them",
+        )
+    return lists
 
 
-def _phrases(lines: list[ListLine]) -> set[tuple[str, ...]]:
-    """Return the names of several words that stand between separators, each as its words."""
-    names = (name for line in lines if _SEPARATOR.search(line.members) for name in line.words)
-    return {tuple(name.split()) for name in names if len(name.split()) > 1}
+def _doubt_hashes(lines: list[ListLine], options: Options) -> None:
+    """A "#" is surely in a name if the list goes on after it, and that name is on several lines."""
+    marked = [each for each in lines if "#" in _SHARP.sub("", f"{each.name}:{each.members}")]
+    counts = Counter(word for line in marked for word in set(line.words))
+    inner = [word for line in marked for word in line.words[:-1] if "#" in word]
+    number_the_lines = all(line.name.startswith("#") for line in lines)
+    if marked and not any(counts[word] > 1 for word in inner) and not number_the_lines:
+        cause = f'line {marked[0].number}{and_more(len(marked))} has a "#" with no space after it'
+        comments = Reading("it starts a comment", "--comment '#'")
+        options.doubts.add(cause, comments, as_is="it is part of a name")
 
 
-def _without_title(lines: list[ListLine]) -> list[ListLine]:
-    if len(lines) < 2 or lines[0].name or not all(line.name for line in lines[1:]):
+def _without_title(lines: list[ListLine], options: Options) -> list[ListLine]:
+    """A title shares no word with the lists, and is set apart: by a blank line, or by no name."""
+    if len(lines) < 2 or (lines[0].name and lines[0].words):
         return lines
-    first, *named = lines
-    is_title = set(first.words).isdisjoint(word for line in named for word in line.words)
-    skipped = "is skipped as a title. To keep it, start it with a name and a colon"
-    fate = skipped if is_title else "is read as a target"
-    warn(f"line {first.number} is the only one without a name, and {fate}")
-    return named if is_title else lines
-
-
-def _split(members: str, phrases: set[tuple[str, ...]], number: int) -> list[str]:
-    """Split at spaces, unless the line has separators or is a name that other lines list."""
-    words = members.split()
-    if _SEPARATOR.search(members) or tuple(words) in phrases:
-        return _SEPARATOR.split(members)
-    if phrases and len(words) > 1:
-        advice = "End the line with a comma if it is one name."
-        warn(f"line {number} is read as {len(words)} elements. {advice}")
-    return words
+    first, *rest = lines
+    words = {word for line in rest for word in line.words}
+    is_alone_unnamed = not first.name and all(line.name for line in rest)
+    gaps = [after.number - line.number > 1 for line, after in pairwise(lines)]
+    is_above_a_gap = gaps[0] and len(rest) > 1 and not any(gaps[1:])
+    if not first.words or not words.isdisjoint(first.words):
+        return lines
+    is_capitalized = first.members.strip()[0].isupper() and not any(map(str.istitle, words))
+    if is_alone_unnamed and (gaps[0] or is_capitalized):
+        note(f"line {first.number} is skipped as a title: {cited(first.members.strip())}")
+        return rest
+    if is_alone_unnamed or (is_above_a_gap and is_capitalized):
+        cause = f"line {first.number} could be a title, as it has no name and shares no element"
+        title = Reading("it is one", without_line(first.number))
+        options.doubts.add(cause, title, as_is="it is a target")
+    return lines

@@ -1,84 +1,120 @@
-"""What surrounds a table and is no part of it: comments, titles, and empty or dropped lines."""
+"""What surrounds a table and is no part of it: comments, titles, counts, and what is dropped."""
 
 import re
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice, product
 
-from ...problem.errors import InputError, suggestion, warn
-from .cells import Cell, Row, as_row
-from .states import is_number, option
+from ...problem.errors import InputError
+from .cells import Cell, Row, most
+from .doubts import Reading, and_more, cited, note
+from .dropping import without_line
+from .options import LISTS, Options
+from .splitting import Line
+from .states import is_number
 
+_TOP = 200  # lines that show the table's width
 _MAX_TITLE_LINES = 20
-_ROW = "row:"
+_COUNTS = re.compile(r"(\d{1,9})(?: (\d{1,9}))?( ?#.*)?")
 
 
-def quoted_names(text: str) -> set[str]:
-    """Return the first cells that start with "#" and are quoted, and so are no comments."""
-    return set(re.findall(r'(?m)^[ \t]*"(#[^"]*?)\s*"', text)) if '"#' in text else set()
+def without_dropped_rows(lines: Iterable[Line], options: Options) -> Iterator[Line]:
+    return (line for line in lines if not options.dropped.has_row(line.number, line.name))
 
 
-def warn_of_comments(numbers: Collection[int]) -> None:
-    if numbers:
-        others = f" and {len(numbers) - 1} more" if len(numbers) > 1 else ""
-        warn(f"line {min(numbers)}{others}: skipped as a comment. If it is data, quote its name.")
+def without_dropped_columns(rows: list[Row], options: Options) -> list[Row]:
+    if not options.dropped.columns:
+        return rows
+    headings = {cell.column: cell.text for cell in rows[0]}
+    numbers = options.dropped.column_numbers(headings, max(row[-1].column for row in rows))
+    return [
+        [cell for cell in row if cell.column not in numbers] or [row[0]._replace(text="")]
+        for row in rows
+    ]
 
 
-def without_comments(rows: list[Row], text: str, is_table: bool = True) -> list[Row]:
-    """Drop the rows that start with "# ", and those on top with "#" that fit no row of the table.
+def without_comments(lines: Iterable[Line], text: str, options: Options) -> Iterator[Line]:
+    """Skip the lines that start with an unquoted "#", unless they fit the table as a row would."""
+    quoted = set(re.findall(r'(?m)^[ \t]*"(#[^"]*?)\s*"', text)) if '"#' in text else set()
+    is_table = options.format not in LISTS
 
-    A quoted name stays, and so does a header of numpy's.
-    """
-    skipped = _comment_lines(rows, quoted_names(text), is_table)
-    kept = [row for row in rows if row[0].line not in skipped]
-    header = _numpy_header(rows, kept[0]) if kept else None
-    if header:
-        skipped.remove(header[0].line)
-        kept.insert(0, header)
-    warn_of_comments(skipped)
-    if not kept:
+    def is_marked(line: Line) -> bool:
+        return line.texts[0].startswith("#") and line.texts[0] not in quoted
+
+    def is_remark(line: Line) -> bool:
+        is_alone = is_table and len(line.texts) == 1
+        return is_marked(line) and (is_alone or bool(re.match(r"#(\s|#|$)", line.texts[0])))
+
+    rest = iter(lines)
+    above: list[Line] = []
+    top: list[Line] = []
+    for line in rest:
+        if not is_remark(line):
+            top = [line, *islice(rest, _TOP)]
+            break
+        above.append(line)
+    if not top:
         raise InputError("holds no table")
-    return kept
+    [(width, _)] = Counter(len(line.texts) for line in top).most_common(1)
+    if above and (header := _as_a_header(above[-1], top[0], options)):
+        yield header
+    are_names = most(map(is_marked, top))  # such as "#red" on every line
+    doubtful = []
+    for line in chain(top, rest):
+        if is_marked(line):
+            fits = is_table and len(line.texts) == width and any(line.texts[1:])
+            if not fits and is_remark(line):
+                continue
+            if fits and not (are_names or line is top[0] or line.texts[0][1:2].isdigit()):
+                doubtful.append(line.number)
+        yield line
+    if doubtful:
+        cause = f'line {doubtful[0]}{and_more(len(doubtful))} starts with "#", but fits the table'
+        comments = Reading("it is a comment", " ".join(map(without_line, doubtful[:_TOP])))
+        options.doubts.add(cause, comments, as_is="it is data")
 
 
-def _comment_lines(rows: list[Row], quoted: set[str], is_table: bool) -> set[int]:
-    """A name may start with "#" too, so below the top only "# " makes a comment."""
-    comments: set[int] = set()
-    for place, row in enumerate(rows):
-        first = row[0]
-        if not first.text.startswith("#") or first.text in quoted:
-            continue
-        is_doubled = first.text.startswith("##")
-        may_be_note = is_doubled or (is_table and len(row) == 1)
-        is_misfit = may_be_note and len(row) != len(rows[-1])
-        is_on_top = place == len(comments)
-        is_note_on_top = is_on_top and (is_misfit or re.match(r"#+\s", first.text))
-        if is_note_on_top or re.match(r"#(\s|$)", first.text):
-            comments.add(first.line)
-        elif is_doubled and len(row) == 2 and is_table:
-            warn(f'line {first.line} is read as data. If it is a comment, start it with "# "')
-    return comments
+def _as_a_header(comment: Line, below: Line, options: Options) -> Line | None:
+    """numpy writes its header as a comment, and "#" may head a column of row numbers."""
+    first, *others = comment.texts
+    if first == "#" and len(comment.texts) == len(below.texts):
+        return comment if options.format != "matrix" else None
+    texts = others if first == "#" else [first.lstrip("# "), *others]
+    is_asked_for = {each.casefold() for each in options.pairs} <= set(map(str.casefold, texts))
+    is_over_numbers = options.format not in LISTS and all(map(is_number, below.texts))
+    is_header = is_asked_for if options.pairs else is_over_numbers
+    return Line(comment.number, texts) if is_header and len(texts) == len(below.texts) else None
 
 
-def _numpy_header(rows: list[Row], first_kept: Row) -> Row | None:
-    """numpy writes its header as a comment, right above the numbers and as wide as they are."""
-    above = [row for row in rows if row[0].line < first_kept[0].line]
-    if not above or not all(is_number(cell.text) for cell in first_kept):
-        return None
-    marked, *others = above[-1]
-    header = [cell.text for cell in others]
-    if marked.text != "#":
-        header.insert(0, marked.text[1:].strip())
-    return as_row(marked.line, header) if len(header) == len(first_kept) else None
+def without_counts(lines: list[Line]) -> list[Line]:
+    """Skip the one or two lines on top of a spaced matrix that may state its size."""
+    for taken in (2, 1):
+        matches = [_COUNTS.fullmatch(" ".join(line.texts)) for line in lines[:taken]]
+        counts = [int(each) for match in matches if match for each in match.group(1, 2) if each]
+        body = lines[taken:]
+        if all(matches) and 1 <= len(counts) <= 2 and body and _state_size(counts, body):
+            return body
+    return lines
+
+
+def _state_size(counts: list[int], body: list[Line]) -> bool:
+    width = len(body[-1].texts)
+    if width <= 2 and all(count < 2 for count in counts):  # then they are cells
+        return False
+    sizes = product((len(body), len(body) - 1), (width, width - 1))  # with or without names
+    return any(counts in ([rows, columns], [columns, rows], [rows]) for rows, columns in sizes)
 
 
 def table_proper(rows: list[Row]) -> list[Row]:
     """Drop the titles and the empty columns. The rows may still differ in length."""
+    if not rows:
+        raise InputError("holds no table")
     for _ in range(min(len(rows) - 1, _MAX_TITLE_LINES)):
         if not _is_title(rows[0], rows[1:]):
             break
         title, *rows = rows
         words = " ".join(cell.text for cell in title).strip()
-        warn(f'line {title[0].line} is skipped as a title: "{words}"')
+        note(f"line {title[0].line} is skipped as a title: {cited(words)}")
     used = _filled_columns(rows)
     rows = [[cell for cell in row if cell.column in used] for row in rows]
     lacks_corner = len(rows) > 1 and all(len(row) == len(rows[0]) + 1 for row in rows[1:])
@@ -102,63 +138,3 @@ def _is_title(row: Row, below: list[Row]) -> bool:
 
 def _filled_columns(rows: list[Row]) -> set[int]:
     return {cell.column for row in rows for cell in row if cell.text}
-
-
-def without_dropped(
-    rows: list[Row], dropped: Sequence[object], may_be_empty: bool = False
-) -> list[Row]:
-    """Drop columns by header, number from 1 or range, and rows as in "row:Total" or "row:7"."""
-    if not dropped:
-        return rows
-    width = max(row[-1].column for row in rows)
-    headings = {cell.text for cell in rows[0]}
-    columns: set[int] = set()
-    lines: set[int] = set()
-    for label in map(str, dropped):
-        if label.startswith(_ROW) and label not in headings:
-            lines |= _lines_called(label.removeprefix(_ROW).strip(), rows)
-        else:
-            columns |= _columns_called(label, rows, width)
-    rows = [row for row in rows if row[0].line not in lines]
-    rows = [[cell for cell in row if cell.column not in columns] for row in rows]
-    if not rows:
-        raise InputError("has nothing but dropped rows")
-    if not all(rows) and not may_be_empty:
-        raise InputError("has a row with nothing but dropped columns")
-    return rows
-
-
-def column_label(heading: Cell, header: Row) -> str:
-    """Return what surely drops the column, and no other."""
-    is_unique = sum(cell.text == heading.text for cell in header) == 1
-    return heading.text if heading.text[:1].isalpha() and is_unique else str(heading.column)
-
-
-def row_label(name: Cell) -> str:
-    is_found = name.column == 1 and name.text[:1].isalpha()
-    return _ROW + (name.text if is_found else str(name.line))
-
-
-def _lines_called(label: str, rows: list[Row]) -> set[int]:
-    lines = {row[0].line for row in rows if str(row[0].line) == label}
-    lines = lines or {row[0].line for row in rows if row[0].text == label}
-    if not lines:
-        advice = suggestion(label, [row[0].text for row in rows])
-        raise InputError(f'has no row "{label}" to drop.{advice}')
-    return lines
-
-
-def _columns_called(label: str, rows: list[Row], width: int) -> set[int]:
-    header = rows[0]
-    if re.fullmatch("[0-9]{1,9}", label) and 1 <= int(label) <= width:
-        return {int(label)}
-    headed = {cell.column for cell in header if cell.text == label.strip()}
-    if headed:
-        return headed
-    ends = re.fullmatch("([0-9]{1,9})[-–]([0-9]{1,9})", label.strip())
-    if ends and 1 <= int(ends[1]) <= int(ends[2]) <= width:
-        return set(range(int(ends[1]), int(ends[2]) + 1))
-    advice = suggestion(label, [cell.text for cell in header])
-    if any(row[0].text == label for row in rows) and label[:1].isalpha():
-        advice = f" For the row, give {option('drop', _ROW + label)}"
-    raise InputError(f'has no column "{label}" to drop, among its {width}.{advice}')

@@ -7,14 +7,15 @@ import zipfile
 from itertools import zip_longest
 from typing import Any
 
-from ...problem.errors import InputError, unknown, warn
+from ...problem.errors import InputError, unknown
 from ..decoding import check_size
-from .cells import Row, as_row
+from .doubts import Doubts, and_more, cited, listed, note
+from .splitting import Line
 
 _MAX_CELLS = 10**7
 
 
-def sheet_rows(data: bytes, wanted: str | int | None) -> list[Row]:
+def sheet_lines(data: bytes, wanted: str | int | None, doubts: Doubts) -> list[Line]:
     """By default the first sheet that is visible."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
@@ -30,29 +31,35 @@ def sheet_rows(data: bytes, wanted: str | int | None) -> list[Row]:
         raise InputError(f"is no .xlsx workbook ({error}). Save it as .xlsx or CSV.") from None
     titles = sheet.parent.sheetnames
     if wanted is None and len(titles) > 1:
-        warn(f'of {len(titles)} sheets only "{sheet.title}" is read. --sheet picks another')
+        others = listed(cited(title) for title in titles if title != sheet.title)
+        note(f"the sheet {cited(sheet.title)} is read, and --sheet picks another: {others}")
     width = max(map(len, values), default=0)
     _check_cells(width * sum(map(bool, values)))
     _fill_merged(values, merged)
-    _check_computed(values, formulas)
-    rows = []
+    _doubt_formulas(values, formulas, doubts)
+    lines = []
     for line, row in enumerate(values, 1):
         texts = ["" if value is None else str(value).strip() for value in row]
         if any(texts):
-            rows.append(as_row(line, texts + [""] * (width - len(texts))))
-    if not rows:
-        raise InputError(f'has nothing on the sheet "{sheet.title}"')
-    return rows
+            lines.append(Line(line, texts + [""] * (width - len(texts))))
+    if not lines:
+        others = f". --sheet picks one of: {listed(map(cited, titles))}" if titles[1:] else ""
+        raise InputError(f"has nothing on the sheet {cited(sheet.title)}{others}")
+    return lines
 
 
-def _check_computed(values: list[list[Any]], formulas: list[list[Any]]) -> None:
+def _doubt_formulas(values: list[list[Any]], formulas: list[list[Any]], doubts: Doubts) -> None:
     """A formula that no spreadsheet has computed yet would pass for a blank cell."""
-    for line, (row, written) in enumerate(zip(values, formulas, strict=True), 1):
-        for column, (value, formula) in enumerate(zip_longest(row, written), 1):
-            if value is None and formula is not None:
-                advice = "Open the workbook and save it, or paste the values."
-                place = f"line {line}, column {column}"
-                raise InputError(f"{place} has a formula and no value. {advice}")
+    places = [
+        f"line {line}, column {column}"
+        for line, (row, written) in enumerate(zip(values, formulas, strict=True), 1)
+        for column, (value, formula) in enumerate(zip_longest(row, written), 1)
+        if value is None and formula is not None
+    ]
+    if places:
+        cause = f"{places[0]}{and_more(len(places))} has a formula and no value"
+        advice = "A spreadsheet computes it when it saves the file"
+        doubts.add(f"{cause}. {advice}", as_is="such cells count as blank")
 
 
 def _sheet(data: bytes, wanted: str | int | None, computed: bool) -> Any:
@@ -62,11 +69,11 @@ def _sheet(data: bytes, wanted: str | int | None, computed: bool) -> Any:
     if wanted is None:
         return next((each for each in sheets if each.sheet_state == "visible"), sheets[0])
     by_number = {str(number): each for number, each in enumerate(sheets, 1)}
-    by_title = {each.title: each for each in sheets}
+    by_title = {each.title.casefold(): each for each in sheets}  # as Excel tells them apart
     choices = by_number if isinstance(wanted, int) else by_number | by_title
-    if str(wanted) not in choices:
-        raise unknown("sheet", wanted, by_title)
-    return choices[str(wanted)]
+    if str(wanted).casefold() not in choices:
+        raise unknown("sheet", wanted, [each.title for each in sheets])
+    return choices[str(wanted).casefold()]
 
 
 def _merged_ranges(sheet: Any) -> list[tuple[int, ...]]:
