@@ -3,6 +3,15 @@
 `make run` must catch each, unless the bug names the longer campaign or the tests that it needs.
 """
 
-from . import constraints, dp, heuristics, portfolio, steiner_search
+from . import closure, constraints, digits, dp, heuristics, moving_limit, portfolio, steiner_search
 
-BUGS = [*steiner_search.BUGS, *constraints.BUGS, *dp.BUGS, *heuristics.BUGS, *portfolio.BUGS]
+BUGS = [
+    *steiner_search.BUGS,
+    *constraints.BUGS,
+    *dp.BUGS,
+    *heuristics.BUGS,
+    *portfolio.BUGS,
+    *closure.BUGS,
+    *moving_limit.BUGS,
+    *digits.BUGS,
+]
