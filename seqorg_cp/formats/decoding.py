@@ -72,6 +72,8 @@ def decoded(data: bytes, encoding: str | None) -> str:
 
 
 def _in_a_usual_encoding(data: bytes) -> str:
+    if data.isascii():  # all agree on it, and most instance files need not wait for the import
+        return data.decode()
     from charset_normalizer import from_bytes  # slow to import
 
     # By its own scores the library would take a UTF-8 table of ticks for cp1252, so all that fit

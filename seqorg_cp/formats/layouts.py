@@ -11,7 +11,7 @@ from ..problem.instance import Instance
 from .json_file import parse_instance
 from .readers.cells import Row, as_row
 from .readers.doubts import Doubts
-from .readers.elements import doubt_cells, doubt_lists, without_absent
+from .readers.elements import doubt_cells, doubt_footnotes, doubt_lists, without_absent
 from .readers.family import Family
 from .readers.lists import parse_baskets, parse_columns, parse_gmt, parse_rows
 from .readers.long_table import parse_long_table
@@ -23,7 +23,7 @@ from .readers.records import record_lines, records_in, refusal_of_records
 from .readers.sequences import parse_fasta, parse_phylip
 from .readers.spellings import respelt
 from .readers.splitting import DELIMITERS, Line, split_lines, split_table
-from .readers.table import parse_table
+from .readers.table import parse_table, without_index
 from .readers.text import parse_text
 from .readers.trimming import (
     table_proper,
@@ -51,8 +51,8 @@ def from_workbook(lines: list[Line], options: Options) -> Instance:
 def from_text(text: str, file_name: str, options: Options) -> Instance:
     options.dropped.last_line = text.count("\n") + 1
     if options.pairs and (options.format == "json" or (not options.format and is_json(text))):
-        if not (records := records_in(text)):
-            raise InputError("is JSON, but holds no records for --pairs")
+        if not (records := records_in(text, options.pairs[0])):
+            raise InputError('is JSON, but holds no records for --pairs, as in [{"key": ...}, ...]')
         return _from_pairs(record_lines(records, options.pairs), replace(options, header=True))
     if options.pairs and options.format in _SEPARATORS:
         return _from_pairs(_lines(text, _SEPARATORS[options.format], options), options)
@@ -85,6 +85,7 @@ def from_text(text: str, file_name: str, options: Options) -> Instance:
         family = parse_text(text, options)
         doubt_lists(family, options)
     without_absent(family, options)
+    doubt_cells(family, options)
     return _instance(family, options)
 
 
@@ -105,11 +106,15 @@ def _from_rows(rows: list[Row], layout: str, options: Options) -> Instance:
             raise InputError("holds no table")
         if options.split and max(map(len, rows)) == 1:  # then that sign parts the columns
             rows = [as_row(Line(c.line, members(c.text, options.split, False))) for [c] in rows]
+        if layout == "columns":  # elsewhere a title looks like a target
+            rows = table_proper(rows)
         rows = without_dropped_columns(rows, options)
         if options.split:
             rows = [_with_cells_split(row, options.split) for row in rows]
         return _from_cells(_LISTS[layout](rows, options), options)
     rows = without_dropped_columns(table_proper(rows), options)
+    if not options.unnamed:
+        rows = without_index(rows, options.states)
     family = (parse_matrix if layout == "matrix" or options.unnamed else parse_table)(rows, options)
     is_of_pairs = bool(family.target_lines)
     return _from_cells(family, options) if is_of_pairs else _instance(family, options)
@@ -128,4 +133,5 @@ def _from_cells(family: Family, options: Options) -> Instance:
 
 
 def _instance(family: Family, options: Options) -> Instance:
+    doubt_footnotes(family, options)
     return Instance(respelt(family, options))

@@ -110,7 +110,7 @@ def read(
         header=header,
         merge_spellings=merge_spellings,
     )
-    with _settled(path, options.doubts, as_is), collector_paused():
+    with _refusing(path, options.doubts, as_is), collector_paused():
         data = read_bytes(path)
         if _is_a_workbook(path, data) or layout == "xlsx":
             if encoding or comment or layout not in (None, *TABLES):
@@ -122,16 +122,16 @@ def read(
             text = _without_comments(decoded(data, encoding), comment)
             instance = from_text(text, Path(path).name, options)
         options.dropped.check_rows_were_found()
-    if weights is None:
-        return instance
-
-    file = _weights_file(str(weights), decimal)
-    options = Options(merge_spellings=merge_spellings)
-    with _settled(file.path, options.doubts, as_is):
-        data = read_bytes(file.path)
-        if _is_a_workbook(file.path, data):
-            return with_weights(instance, sheet_lines(data, None, options.doubts), file, options)
-        return with_weights(instance, weight_lines(decoded(data, encoding), options), file, options)
+    if weights is not None:
+        file = _weights_file(str(weights), decimal)
+        try:
+            instance = _weighed(instance, file, encoding, as_is, merge_spellings)
+        except InputError as error:
+            if as_is or not options.doubts:
+                raise
+            options.doubts.append(Doubt(str(error), []))  # one --as-is settles both files
+    _settle(path, options.doubts, as_is)
+    return instance
 
 
 def read_result(path: str | Path) -> dict[str, Any]:
@@ -143,10 +143,31 @@ def read_result(path: str | Path) -> dict[str, Any]:
     return content
 
 
+def _weighed(
+    instance: Instance, file: WeightsFile, encoding: str | None, as_is: bool, merge_spellings: bool
+) -> Instance:
+    options = Options(merge_spellings=merge_spellings)
+    with _refusing(file.path, options.doubts, as_is):
+        data = read_bytes(file.path)
+        if _is_a_workbook(file.path, data):
+            instance = with_weights(
+                instance, sheet_lines(data, None, options.doubts), file, options
+            )
+        else:
+            lines = weight_lines(decoded(data, encoding), options)
+            instance = with_weights(instance, lines, file, options)
+    _settle(file.path, options.doubts, as_is)
+    return instance
+
+
+def _place(path: str | Path) -> str | Path:
+    return "standard input" if str(path) == "-" else path
+
+
 @contextmanager
-def _settled(path: str | Path, doubts: Doubts, as_is: bool) -> Iterator[None]:
-    """Refuse the file for the doubts that its reader has met, unless it is taken as it is."""
-    place = "standard input" if str(path) == "-" else path
+def _refusing(path: str | Path, doubts: Doubts, as_is: bool) -> Iterator[None]:
+    """Tell a fault that ends the reading together with the doubts before it."""
+    place = _place(path)
     try:
         yield
     except NoLiteralReading as fault:
@@ -156,8 +177,12 @@ def _settled(path: str | Path, doubts: Doubts, as_is: bool) -> Iterator[None]:
             raise Doubts([*doubts, Doubt(str(error), [])]).refusal(place) from None
         with located(place):
             raise
+
+
+def _settle(path: str | Path, doubts: Doubts, as_is: bool) -> None:
+    """Refuse the file for the doubts that its reader has met, unless it is taken as it is."""
     if doubts and not as_is:
-        raise doubts.refusal(place)
+        raise doubts.refusal(_place(path))
     for doubt in doubts:
         note(f"{AS_IS} settles this: {doubt.cause}")
 

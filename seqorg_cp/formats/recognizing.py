@@ -9,6 +9,7 @@ from pathlib import Path
 
 from .readers.cells import Row, all_differ, are_words, as_row, is_heading, is_word, most
 from .readers.doubts import Doubts, NoLiteralReading, Reading
+from .readers.dropping import without_line
 from .readers.sequences import phylip_readings
 from .readers.splitting import split_lines, split_table
 from .readers.states import BINARY, States
@@ -31,13 +32,13 @@ _FOREIGN = {
     r"\A33D32945": "an STP graph",
     r"(?m)^p (cnf|wcnf|edge|col|sp|max|min|tw|td|hs|ds) \d+ \d+": "a DIMACS file",
     r"(?i)\A\s*<(\?xml|!doctype|html|table)\b": "XML or HTML",
-    r"(?m)^[ \t]*\|?[ \t]*:?-{2,}:?[ \t]*\|[-|: \t]*$": "a Markdown table",
     r"\\begin\{tabular": "a LaTeX table",
     r"\A(?:#.*\n|\s*\n)*+(?:---[ \t]*\n|%YAML)|(?m:^[^\n#]*:[ \t]*\n[ \t]*- )": "YAML",
     r"\A\s*\([^;]*\)[^;\n]*;\s*\Z": "a Newick tree",
     r"\A\s*\d+[ \t]+\d+[ \t]+\w+[ \t]*\n[^\W\d].{9} *[-+01?BP]{4}": "PHYLIP with options",
 }
 _FOREIGN_EXTENSIONS = {"hgr": "a hypergraph with counts", "cxt": "a formal context in CXT format"}
+_MARKDOWN_RULE = re.compile(r"(?m)^[ \t]*\|?[ \t]*:?-{2,}:?[ \t]*\|[-|: \t]*$")
 _NAMED = re.compile(r"[^:\t]+:(\s|$)")
 _JSON_START = re.compile(r'\{\s*("|\Z)|\[\s*[\[{"]')  # unlike {a, b} or [a, b], which are lists
 _GENE_SET = re.compile(r"[^\t]+\thttps?://")  # its description is usually an address
@@ -124,6 +125,9 @@ def _is_matrix(rows: list[Row], states: States) -> bool:
     if is_wide and len(rows) > 1 and all(map(BINARY.fullmatch, inner)):
         return True
     is_headed = is_wide and len(body) > 1 and are_words(rows[0], states)
+    are_numbered = all(row[0] == str(number) for number, row in enumerate(body, 1))
+    if is_headed and are_numbered and len(rows[0]) == len(body[0]) - 1:  # as R writes a table
+        return True
     if is_headed and not any(is_word(text, states) for text in inner):
         return True
     repeats = [not all_differ(row) for row in body]
@@ -185,6 +189,10 @@ def _is_named_list(text: str) -> bool:
 
 
 def _refuse_foreign_format(text: str, extension: str) -> None:
+    if rule := _MARKDOWN_RULE.search(text[:SAMPLE]):
+        line = text.count("\n", 0, rule.start()) + 1
+        table = Reading("it is one", f"--format csv {without_line(line)}")
+        raise NoLiteralReading("seems to be a Markdown table", table, AS_A_LIST)
     signed = (kind for sign, kind in _FOREIGN.items() if re.search(sign, text[:SAMPLE]))
     kind = next(signed, _FOREIGN_EXTENSIONS.get(extension))
     if kind:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import combinations
 
 from .readers.cells import all_differ, most
-from .readers.doubts import Doubt, Doubts, Reading
+from .readers.doubts import Doubt, Doubts, Reading, option
 from .readers.dropping import without_line
 from .readers.odd_cells import as_pairs
 from .readers.text import ListLine, list_lines
@@ -40,8 +40,11 @@ def _resemblances(lines: list[ListLine]) -> Iterator[tuple[str, *tuple[Reading, 
     rows = [line.words for line in lines]
     if most(not all_differ(row) for row in rows):
         yield "most lines repeat a member", _AS_A_MATRIX
-    if any("|" in row for row in rows):
-        yield 'a "|" stands alone', Reading("it parts the members", "--format txt --split '|'")
+    for sign in "|+/":
+        is_between = [sign in row[1:-1] and sign not in (row[0], row[-1]) for row in rows]
+        if most(is_between) or (sign == "|" and any(is_between)):
+            split = Reading("it parts the members", f"--format txt {option('split', sign)}")
+            yield f'a "{sign}" stands alone', split
     if most(_MARKUP.search(line.members) and not line.is_bracketed for line in lines):
         yield ("most lines hold brackets, arrows or the like, which would be read as names",)
     has_both = most("\t" in (each := line.members.strip()) and " " in each for line in lines)

@@ -68,7 +68,83 @@ CASES = [
     ("a.csv", "name,p,q\nA,1,0\nB,1", {"--drop row:3": ["p"], "--as-is": ["p", "p"]}),
     ("a.csv", "element,A,B\np,1,1\nq,1,0", {"--transpose": ["p/q", "p"], "--as-is": ["A/B", "A"]}),
     ("a.fa", ">A\n10\n>A\n11", {"--drop row:1": ["c1/c2"], "--as-is": ["c1", "c1/c2"]}),
+    ("a.txt", "x: a + b\ny: b + c", {"--format txt --split +": ["a/b", "b/c"]}),
+    ("a.txt", "x: a, b\ny: a\nNote: seen twice", {"--drop row:3": ["a/b", "a"]}),
+    ("a.txt", "x: a, b\ny: olive oil", {"--format txt --split ,": ["a/b", "olive oil"]}),
+    ("a.txt", "x: a, b\ny: none", {"--absent none": ["a/b", ""], "--as-is": ["a/b", "none"]}),
+    ("a.txt", "Mains:\na, b\nb, c", {"--drop row:1": ["a/b", "b/c"]}),
+    ("a.md", "| id | p | q |\n|--|--|--|\n| A | 1 | 0 |", {"--format csv --drop row:2": ["p"]}),
+    ("a.csv", "name,p,q\nA,x,\nB,x,x\nx = seen,,", {"--drop 'row:x = seen'": ["p", "p/q"]}),
+    ("a.csv", ",wet,dry\nname,p,q\nA,1,0\nB,1,1", {"--drop row:1": ["p", "p/q"]}),
 ]
+
+# A file's name and text, and the options of `read` that give FAMILY.
+ORDINARY = [
+    ("a.txt", "Soups\n=====\nx: a, b\ny: b", {}),
+    ("a.txt", "x = {a, b}\ny = {b}", {}),
+    ("a.txt", "x -> a, b\ny -> b", {}),
+    ("a.txt", "x - a, b\ny - b", {}),
+    ("a.txt", "x: a,\n   b\ny: b", {}),
+    ("a.txt", "x:\n  a\n  b\n\ny:\n  b", {}),
+    ("a.csv", "Soups,\nx,y\na,b\nb,", {"format": "columns"}),
+    ("a.csv", ",t,e\n0,x,a\n1,x,b\n2,y,b", {"pairs": "t,e"}),
+    ("a.csv", "t,e,price,discount\nx,a,2,0\nx,b,3,0.5\ny,b,3,0", {"pairs": "t,e"}),
+    ("a.json", '{"t": ["x", "x", "y"], "e": ["a", "b", "b"]}', {"pairs": "t,e"}),
+    ("a.json", '{"t": {"0": "x", "1": "y"}, "e": {"0": ["a", "b"], "1": "b"}}', {"pairs": "t,e"}),
+    ("a.json", '{"0": {"t": "x", "e": ["a", "b"]}, "1": {"t": "y", "e": "b"}}', {"pairs": "t,e"}),
+]
+
+# Those that give the same family once the refusal's option is added.
+SETTLED = [
+    ("a.csv", "name,a,b\nx,o,o\ny,x,o", {"present": "o"}, "absent", "x"),
+    ("a.csv", "name,a,b\nx,1.5,2.5\ny,<LOD,3.5", {"present": "*"}, "absent", "<LOD"),
+    ("a.csv", "Soups\nx,a,b\ny,b", {"format": "rows"}, "drop", "row:1"),
+    (
+        "a.json",
+        '[{"t": "x", "e": ["a", "b"], "n": 2}, {"t": "y", "e": "a", "n": 0},'
+        ' {"t": "y", "e": "b", "n": 1}]',
+        {"pairs": "t,e"},
+        "pairs",
+        "t,e,n",
+    ),
+]
+FAMILY = {"x": {"a", "b"}, "y": {"b"}}
+
+
+@pytest.mark.parametrize(("name", "text", "options"), ORDINARY)
+def test_an_ordinary_file_raises_no_doubt(name, text, options):
+    assert opened(name, text, **options).groups == FAMILY
+
+
+@pytest.mark.parametrize(("name", "text", "options", "option", "value"), SETTLED)
+def test_a_doubt_remains_after_an_option(name, text, options, option, value):
+    with pytest.raises(InputError, match=f"--{option} '?{value}"):
+        opened(name, text, **options)
+    assert opened(name, text, **options | {option: value}).groups == FAMILY
+
+
+def test_the_row_numbers_of_r_are_skipped_between_spaces_too():
+    text = '"site" "a" "b"\n"1" "north" 1 1\n"2" "south" 0 1'
+    assert opened("a.txt", text).groups == {"north": {"a", "b"}, "south": {"b"}}
+
+
+def test_a_comma_in_brackets_is_part_of_a_name():
+    groups = opened("a.txt", "x: oak (red, white), elm\ny: elm").groups
+    assert groups["x"] == {"oak (red, white)", "elm"}
+
+
+def test_a_melted_matrix_of_words():
+    text = "t,e,result\nx,a,found\nx,b,found\ny,a,lost\ny,b,found"
+    with pytest.raises(InputError, match=r"result.*--pairs t,e,COLUMN"):
+        opened("a.csv", text, pairs="t,e")
+    states = {"present": "found", "absent": "lost"}
+    assert opened("a.csv", text, pairs="t,e,result", **states).groups == FAMILY
+
+
+def test_as_is_settles_nothing_in_the_weights_or_spellings_unseen():
+    Path("w.csv").write_text("Co,2\nCO,3")
+    with pytest.raises(InputError, match=r'(?s)"CO".*"salt".*w\.csv'):
+        opened("a.txt", "x: Co, Salt, tin\ny: CO, salt", weights="w.csv")
 
 
 @pytest.mark.parametrize(("name", "text", "readings"), CASES, ids=lambda each: str(each)[:25])

@@ -27,7 +27,7 @@ def test_another_format_is_refused_unless_it_is_called_a_list(text):
     Path("a.txt").write_text(text)
     with pytest.raises(InputError, match="--format txt"):
         read("a.txt")
-    assert read("a.txt", format="txt").groups
+    assert read("a.txt", format="txt", as_is=True).groups
 
 
 def layouts(names, elements, rows):

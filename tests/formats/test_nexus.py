@@ -32,6 +32,7 @@ def spelt(instance):
         ("exset x = 1; assume exset = X;", "bcdef"),
         ("exclude 1-3; include 2; hsearch;", "bdef"),
         ("delete 3;", "abcf"),
+        ("delete oak / prune;", "abcf"),
         ("taxset t = ASH elm; delete t;", "cde"),
     ],
 )

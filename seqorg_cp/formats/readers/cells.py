@@ -24,6 +24,7 @@ TARGET_HEADING = _headings(
 ELEMENT_HEADING = _headings(
     "element item member product article ingredient species gene mutation tag genre feature"
 )
+INDEX_HEADINGS = ("", "#", "unnamed: 0", "index")  # over the numbers of the rows
 
 _LONG_STRING = 12  # characters: a word that is so long, and has so few signs, is no name
 _FEW_SIGNS = 6  # as DNA has, with a gap and an unknown

@@ -57,6 +57,8 @@ class Doubts(list[Doubt]):
         lines = [f"{place}: has {len(distinct)} things to settle", *distinct[:_MOST_SHOWN]]
         if len(distinct) > _MOST_SHOWN:
             lines.append(f"and {len(distinct) - _MOST_SHOWN} more, which {AS_IS} would settle too")
+        if any(AS_IS in each for each in distinct):
+            lines.append(f"Try any other option without {AS_IS} first, as it may bring up more.")
         return InputError("\n  ".join(lines))
 
 

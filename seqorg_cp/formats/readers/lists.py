@@ -19,6 +19,7 @@ _SYMBOL = re.compile("[A-Z][A-Z0-9]{2,7}")
 
 def parse_baskets(rows: list[Row], options: Options) -> Family:
     """A row has a target's members, and no name."""
+    _doubt_a_title(rows, options)
     if options.header:
         rows = rows[1:]
     elif _may_be_a_header(rows, first_member=0):
@@ -33,6 +34,7 @@ def parse_baskets(rows: list[Row], options: Options) -> Family:
 
 def parse_rows(rows: list[Row], options: Options) -> Family:
     """A row has a target's name, and then its members."""
+    _doubt_a_title(rows, options)
     top = rows[0][0]
     is_unlike = _may_be_a_header(rows, first_member=1)
     below = {cell.text for row in rows[1:] for cell in row[1:] if cell.text}
@@ -72,6 +74,20 @@ def parse_gmt(rows: list[Row], options: Options) -> Family:
         undescribed = Reading("the lines have no descriptions", "--format rows")
         options.doubts.add(cause, undescribed, as_is="it is a description")
     return _named(_without_repeats([[row[0], *row[2:]] for row in rows]), options)
+
+
+def _doubt_a_title(rows: list[Row], options: Options) -> None:
+    """A lone cell on top, found nowhere else, is set apart by a blank line or by its capital."""
+    top = [cell for cell in rows[0] if cell.text]
+    if len(top) != 1 or len(rows) < 3 or options.header:
+        return
+    [(title, line, _)] = top
+    below = {cell.text for row in rows[1:] for cell in row}
+    is_above_a_gap = rows[1][0].line > line + 1 and rows[2][0].line == rows[1][0].line + 1
+    has_the_capital = title[0].isupper() and not any(text[:1].isupper() for text in below)
+    if title not in below and (is_above_a_gap or has_the_capital):
+        cause = f"line {line} could be a title, as no other line has {cited(title)}"
+        options.doubts.add(cause, Reading("it is one", without_line(line)), as_is="it is a target")
 
 
 def _may_be_a_header(rows: list[Row], first_member: int) -> bool:

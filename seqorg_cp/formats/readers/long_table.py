@@ -3,22 +3,23 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cache
 from itertools import chain, islice
 from typing import NamedTuple
 
 from ...problem.errors import InputError, suggestion
-from .cells import HEADING, as_row, column_label, is_heading, shape
+from .cells import HEADING, INDEX_HEADINGS, as_row, column_label, is_heading, shape
 from .doubts import Doubts, NoLiteralReading, Reading, and_more, cited, listed, note, option
 from .dropping import column_called, is_number, without_line
 from .family import Family
 from .members import are_bracketed, members
 from .options import Options
 from .splitting import Line
-from .states import MISSING, States, as_number
+from .states import MISSING, States, as_number, either_meaning
 
 _TOP = 200  # lines, among which the header must show
-_AMOUNT = re.compile(r"(?i).*(count|abundance|quantity|qty|amount|value|cover|reads|freq).*|n")
+_AMOUNT = re.compile(
+    r"(?i).*((?<!dis)count|abundance|quantity|qty|amount|value|cover|reads|freq).*|n"
+)
 
 
 class Membership(NamedTuple):
@@ -53,7 +54,7 @@ def parse_long_table(lines: Iterable[Line], options: Options) -> Family:
             zeros.look_at(number, texts)
 
     family = memberships(picked(), options)
-    zeros.doubt(options.pairs, options.doubts)
+    zeros.doubt(family, options.pairs, options.doubts)
     if not header:
         whole = [(number, texts) for number, texts in top if len(texts) == width]
         pairs = [Membership(number, texts[target_at], texts[element_at]) for number, texts in whole]
@@ -73,7 +74,8 @@ def memberships(rows: Iterable[Membership], options: Options) -> Family:
     for number, name, cell in chain(top, rest):
         if not name and cell:
             nameless.append(number)
-        target = family.target(name, number) if name else target
+        if name and name != target:
+            target = family.target(name, number)
         if target:
             texts = members(cell, options.split, is_usual) if options.split else [cell]
             family.add(target, texts, number)
@@ -122,7 +124,7 @@ def _header(top: list[Line], options: Options) -> tuple[list[str], list[Line]]:
             if place:
                 note(f"the lines above the header in line {number} are skipped")
             return texts, top[place + 1 :]
-    row = max((line.texts for line in top[:_TOP]), key=len, default=[])
+    row = max((line.texts for line in top), key=len, default=[])
     known = set(map(str.casefold, row))
     missing = next(each for each in options.pairs if each.casefold() in names - known)
     listing = f" Its first full row has: {listed(map(cited, row))}."
@@ -143,11 +145,15 @@ def _is_present(text: str, line: int, options: Options) -> bool:
     meaning = options.states.meaning(text)
     number = as_number(text)
     if meaning is None and (number is None or number < 0):
-        raise NoLiteralReading(
-            f"line {line}: the cell is {cited(text)}, and neither a mark nor a count",
-            *(Reading(f"it means {each}", option(each, text)) for each in ("present", "absent")),
-        )
+        cause = f"line {line}: the cell is {cited(text)}, and neither a mark nor a count"
+        raise NoLiteralReading(cause, *either_meaning(text))
     return number != 0 if meaning is None else meaning
+
+
+def _is_complete(family: Family) -> bool:
+    elements = len(family.element_lines)
+    are_full = all(len(group) == elements for group in family.groups.values())
+    return are_full and elements > 1 and len(family.groups) > 1
 
 
 class _Zeros:
@@ -158,27 +164,43 @@ class _Zeros:
     ) -> None:
         self._header = as_row(Line(0, header))
         self._first_zero: dict[int, int | None] = {at: None for at in places if at not in taken}
-        self._holds_counts = {
-            at: len(self._first_zero) == 1 or bool(header and _AMOUNT.fullmatch(header[at]))
-            for at in self._first_zero
-        }
+        self._others = list(self._first_zero)
+        self._holds_counts = {at: self._may_hold_counts(at) for at in self._others}
         self._states = states
-        self._is_odd = cache(self._is_no_state)
+        self._seen: dict[int, set[str]] = {at: set() for at in self._others}
 
     def look_at(self, line: int, texts: list[str]) -> None:
-        for at in [at for at in self._first_zero if at < len(texts)]:
-            if self._is_odd(texts[at], self._holds_counts[at]):
+        for at in tuple(self._first_zero):
+            if at >= len(texts) or texts[at] in self._seen[at]:
+                continue
+            self._seen[at].add(texts[at])
+            if self._is_no_state(texts[at], self._holds_counts[at]):
                 del self._first_zero[at]
             elif texts[at] not in ("", "-") and self._states.meaning(texts[at]) is False:
                 self._first_zero[at] = self._first_zero[at] or line
 
-    def doubt(self, pairs: Sequence[str], doubts: Doubts) -> None:
-        for at, line in self._first_zero.items():
-            if line:
-                label = column_label(self._header[at], self._header) if self._header else at + 1
-                cause = f"line {line}: column {cited(str(label))} may say that it is no membership"
-                flags = option("pairs", ",".join([*pairs, str(label)]))
-                doubts.add(cause, Reading("it does", flags), as_is="every row is a membership")
+    def doubt(self, family: Family, pairs: Sequence[str], doubts: Doubts) -> None:
+        def reading(condition: str, label: str) -> Reading:
+            return Reading(condition, option("pairs", ",".join([*pairs, label])))
+
+        as_is = "every row is a membership"
+        zeros = {self._label(at): line for at, line in self._first_zero.items() if line}
+        for label, line in zeros.items():
+            cause = f"line {line}: column {cited(label)} may say that it is no membership"
+            doubts.add(cause, reading("it does", label), as_is=as_is)
+        if self._others and not zeros and _is_complete(family):
+            labels = listed(map(self._label, self._others))
+            cause = "has a row for every target with every element, as a melted matrix does"
+            marks = reading(f"a COLUMN tells the memberships (there are: {labels})", "COLUMN")
+            doubts.add(cause, marks, as_is=as_is)
+
+    def _may_hold_counts(self, at: int) -> bool:
+        heading = self._header[at].text if self._header else "?"
+        is_alone = len(self._others) == 1 and heading.lower() not in INDEX_HEADINGS
+        return is_alone or bool(_AMOUNT.fullmatch(heading))
+
+    def _label(self, at: int) -> str:
+        return column_label(self._header[at], self._header) if self._header else str(at + 1)
 
     def _is_no_state(self, text: str, holds_counts: bool) -> bool:
         is_count = holds_counts and as_number(text) is not None

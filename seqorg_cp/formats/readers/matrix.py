@@ -101,11 +101,8 @@ def _without_footnotes(body: list[Row], states: States) -> list[Row]:
     while end and len(body[0]) > 2 and not any(cell.text for cell in body[end - 1][1:]):
         end -= 1
     is_filled = all(cell.text for row in body[:end] for cell in row)
-    if (
-        not end
-        or not is_filled
-        or not any(states.meaning(c.text) is False for c in body[0] + body[end - 1])
-    ):
+    spells_out_no = any(states.meaning(cell.text) is False for row in body[:end] for cell in row)
+    if not (is_filled and spells_out_no):
         return body
     for row in body[end:]:
         note(f"line {row[0].line} is skipped as a footnote: {cited(row[0].text)}")

@@ -16,6 +16,7 @@ from .nexus_commands import Command, name_key, unquoted
 _SETS = ("exset", "wtset", "ancstates")
 _ORDERS = ("exclude", "include", "delete", "undelete", "restore", "weights", "wts", "assume")
 _ANALYSES = ("hsearch", "bandb", "alltrees", "bootstrap", "jackknife", "mcmc", "nj", "pscores")
+_ABOUT_TREES = re.compile(r"(?i)/ ?(prune|cleartrees)\b.*")  # after DELETE
 _WORD = re.compile(r"'(?:[^']|'')*'|[-\\:,=*()]|[^-\s\\:,=*()]+")
 
 
@@ -41,7 +42,7 @@ class Assumptions:
             has_analysed |= name in _ANALYSES
             if name not in (*_SETS, *_ORDERS, "charset", "taxset", "eliminate"):
                 continue
-            words = _WORD.findall(" ".join(token.word for token in tokens))
+            words = _WORD.findall(_ABOUT_TREES.sub("", " ".join(token.word for token in tokens)))
             try:
                 if name in (*_SETS, "charset", "taxset"):
                     self._define(name, words)
@@ -132,12 +133,11 @@ class Assumptions:
         while keys:
             key, *keys = keys
             if key in by_name and keys[:1] == ["-"] and by_name.get("".join(keys[1:2])):
-                has_step = keys[2:3] == ["\\"] and re.fullmatch(
-                    "[1-9][0-9]{0,8}", "".join(keys[3:4])
-                )
-                step = int(keys[3]) if has_step else 1
-                numbers.update(range(by_name[key], by_name[keys[1]] + 1, step))
-                keys = keys[4 if has_step else 2 :]
+                _, last, *keys = keys
+                step = "1"
+                if re.fullmatch(r"\\ [1-9][0-9]{0,8}", " ".join(keys[:2])):
+                    _, step, *keys = keys
+                numbers.update(range(by_name[key], by_name[last] + 1, int(step)))
             elif key in by_name:
                 numbers.add(by_name[key])
             elif key == "all":

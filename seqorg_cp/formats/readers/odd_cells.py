@@ -9,6 +9,7 @@ from .dropping import without_line
 from .states import MISSING, States
 
 _FEW_STATES = 6  # more different values than this are data, and nobody would list them
+_FEW_TITLES = 5  # lines
 _LONGEST_STATE = 20  # characters
 
 AS_LISTS = (
@@ -45,6 +46,14 @@ def refusal_of(
     readings: list[Reading] = []
     if not header and odd[-1].line == body[0][0].line:
         readings.append(Reading(f"line {first.line} is a header", "--header"))
+    elif odd[-1].line < body[-1][0].line and len(odd) > 1 and odd[-2].line == odd[-1].line:
+        rows = [header, *body] if header else body
+        above = [row[0].line for row in rows if row[0].line < odd[-1].line]
+        if len(above) <= _FEW_TITLES:
+            flags = " ".join(map(without_line, above))
+            readings.append(
+                Reading(f"the table starts with a header in line {odd[-1].line}", flags)
+            )
     if 4 * len(marks) < len(odd) and (words_move or has_gaps or odd_columns == len(top)):
         readings += AS_LISTS
     if is_even and odd_columns > 1:

@@ -14,6 +14,7 @@ from .cells import Cell, distinct_names
 from .doubts import NoLiteralReading, Reading, cited, listed, option
 from .family import Family
 from .options import Options
+from .states import either_meaning
 
 HEADER = re.compile(r"\s*(\d{1,9})[ \t]+(\d{1,9})[ \t]*\n")
 
@@ -71,10 +72,7 @@ def sequence_family(
         cause = f"{places[odd]}: the state is {cited(odd)}, and not 0 or 1"
         if unknown[1:]:
             cause += f". These have no meaning yet either: {listed(map(cited, unknown[1:]))}"
-        readings = (
-            Reading(f"it means {each}", option(each, odd)) for each in ("present", "absent")
-        )
-        raise NoLiteralReading(cause, *readings)
+        raise NoLiteralReading(cause, *either_meaning(odd))
 
     cells = [Cell(each.name, each.line, 1) for each in species]
     family = Family(distinct_names(cells, "target", options.doubts))

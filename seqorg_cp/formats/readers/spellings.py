@@ -8,7 +8,7 @@ from contextlib import suppress
 from datetime import date, timedelta
 from decimal import Decimal
 
-from .doubts import Doubts, Reading, and_more, cited, listed, option
+from .doubts import Doubts, Reading, cited, listed, option
 from .family import Family
 from .options import Options
 
@@ -57,9 +57,11 @@ def first_spellings(lines: Mapping[str, int], kind: str, options: Options) -> di
             later[name] = first
     if options.merge_spellings or not later:
         return later
-    name, first = next(iter(later.items()))
-    both = f"{cited(name)} and {cited(first)} in line {lines[first]}{and_more(len(later))}"
+    (name, first), *others = later.items()
+    both = f"{cited(name)} and {cited(first)} in line {lines[first]}"
     cause = f"line {lines[name]}: {both} may be two spellings of one {kind}"
+    if others:  # either option settles them all
+        cause += f". So may {listed(' and '.join(map(cited, pair)) for pair in others)}"
     merged = Reading("they are", "--merge-spellings")
     options.doubts.add(cause, merged, as_is=f"they are two {kind}s")
     return {}
@@ -69,6 +71,8 @@ def spelling_key(name: str) -> object:
     """pandas writes 13 as 13.0 in a column with blanks, and a spreadsheet 007 as 7."""
     if _NUMBER.fullmatch(name):
         return Decimal(name.replace(",", "."))
+    if name.isascii():  # as most are, and the rest is slow
+        return name.lower().rstrip(".")
     with suppress(UnicodeError):  # a file that is joined from two may spell "è" as "Ã¨" too
         name = name.encode("cp1252").decode()
     return unicodedata.normalize("NFKC", name).casefold().rstrip(".")  # a list may end a sentence

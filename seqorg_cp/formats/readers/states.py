@@ -19,9 +19,10 @@ _NO = re.compile(
     re.IGNORECASE,
 )
 _GAP = re.compile("[-–—−]?")
+_NOT_FOUND = re.compile(r"(?i)<.+|nd|bdl|neg(ative)?|not .+")  # as a laboratory writes it
 
 BINARY = re.compile(rf"[01]{_POINT_ZERO}|true|false", re.IGNORECASE)
-MISSING = re.compile(r"NA|#?N/A|n/a|n\.[ad]\.|NaN|nan|NULL|null|None|<NA>|#[A-Z/0]+[!?]|[-?.]")
+MISSING = re.compile(r"NA|#?N/A|n/a|n\.[ad]\.|NaN|nan|NULL|null|[Nn]one|<NA>|#[A-Z/0]+[!?]|[-?.]")
 
 
 class States:
@@ -57,18 +58,17 @@ class States:
 
         def doubt(texts: list[str], cause: str) -> None:
             text = texts[0]
-            literal, other = ("present", "absent") if meanings[text] else ("absent", "present")
             cell = f"{places[text]}: the cell is {cited(text) if text else 'blank'}"
-            readings = [Reading(f"it means {other}", option(other, text))]
-            readings.append(Reading(f"it means {literal}", option(literal, text)))
-            as_is = f"any such cell means {literal}"
-            doubts.add(f"{cell}{and_more(len(texts))}, {cause}", *readings, as_is=as_is)
+            as_is = f"any such cell means {'present' if meanings[text] else 'absent'}"
+            doubts.add(f"{cell}{and_more(len(texts))}, {cause}", *either_meaning(text), as_is=as_is)
 
         if self.takes_any:
             others = [text for text in open_texts if meanings[text] is None]
             meanings |= {text: _plain(text) != 0 for text in others}
             for text in filter(MISSING.fullmatch, others):
                 doubt([text], 'which may mean "missing"')
+            if denials := [t for t in others if _NOT_FOUND.fullmatch(t) and t != "<NA>"]:
+                doubt(denials, 'which may mean "not found"')
             if negative := [text for text in others if (as_number(text) or 0) < 0]:
                 doubt(negative, 'and a negative number may mean "missing"')
 
@@ -78,9 +78,10 @@ class States:
         has_ticks = any(map(_TICK.fullmatch, usual))
         has_yes = any(meanings[text] for text in usual if text not in crosses)
         has_no = any(meanings[text] is False for text in usual if text not in gaps)
+        is_all_present = len(meanings) > len(crosses) and all(meanings.values())
         if crosses and has_ticks and not gaps:
             meanings |= dict.fromkeys(crosses, False)
-        elif crosses and (has_ticks or (has_yes and not gaps)):
+        elif crosses and (has_ticks or is_all_present or (has_yes and not gaps)):
             doubt(crosses, "but the table has another mark for present")
         elif gaps and not crosses and not has_ticks and (has_no or len(gaps) > 1):
             for text in gaps if has_no else gaps[1:]:
@@ -106,6 +107,10 @@ class States:
         if _YES.fullmatch(text) or _CROSS.fullmatch(text):
             return True
         return False if _NO.fullmatch(text) else None
+
+
+def either_meaning(text: str) -> list[Reading]:
+    return [Reading(f"it means {each}", option(each, text)) for each in ("present", "absent")]
 
 
 def is_number(text: str) -> bool:

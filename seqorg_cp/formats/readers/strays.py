@@ -150,7 +150,7 @@ def _strays(
     ]
     tests = [(_totals, "like a total")]
     if takes_any:
-        tests.append((_unlike_the_rest, "unlike the rest, as a year or an id does"))
+        tests.append((_unlike_the_rest, "unlike the rest, as a year, an id or a remark does"))
     for _ in range(_ROUNDS):
         known = len(rows) + len(columns)
         for test, doubt in tests:

@@ -8,6 +8,7 @@ from ...problem.errors import InputError
 from .cells import (
     ELEMENT_HEADING,
     HEADING,
+    INDEX_HEADINGS,
     TARGET_HEADING,
     Row,
     all_differ,
@@ -27,7 +28,6 @@ from .states import BINARY, States, is_number
 
 def parse_table(rows: list[Row], options: Options) -> Family:
     states = options.states
-    rows = _without_index(rows, states)
     width = max(map(len, rows))
     if width < 2:
         raise NoLiteralReading(
@@ -43,10 +43,10 @@ def parse_table(rows: list[Row], options: Options) -> Family:
     return parse_matrix(rows, options)
 
 
-def _without_index(rows: list[Row], states: States) -> list[Row]:
+def without_index(rows: list[Row], states: States) -> list[Row]:
     """Drop the row numbers that pandas and R write beside a column of names."""
     header, *body = rows
-    if len(header) < 3 or header[0].text.lower() not in ("", "#", "unnamed: 0", "index"):
+    if len(header) < 3 or header[0].text.lower() not in INDEX_HEADINGS:
         return rows
     numbers = {row[0].text for row in body if is_number(row[0].text)}
     columns = zip(*(row[1:] for row in body), strict=False)
@@ -124,10 +124,12 @@ def _doubt_the_layout(
     is_headed = has_header or may_be_a_header(pairs, options.split)
     labels = [column_label(cell, top) if is_headed else str(cell.column) for cell in top]
     is_by_number = is_headed and not all(label[:1].isalpha() for label in labels)
+    where = " under a header" if is_headed else ""
+    header_flag = " --header" if is_by_number else ""
     readings = [
         Reading(
-            f"column {cited(target)} holds the targets" + " under a header" * is_headed,
-            option("pairs", f"{target},{element}") + " --header" * is_by_number,
+            f"column {cited(target)} holds the targets{where}",
+            option("pairs", f"{target},{element}") + header_flag,
         )
         for target, element in (labels, labels[::-1])
     ]

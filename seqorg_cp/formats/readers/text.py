@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from ...problem.errors import InputError
-from .cells import Cell, distinct_names
+from .cells import Cell, distinct_names, most
 from .doubts import Doubts, Reading, and_more, cited, note
 from .dropping import without_line
 from .family import Family
@@ -15,6 +15,10 @@ from .options import Options
 from .splitting import split_lines
 
 _SEPARATOR = re.compile("[,;]")
+_MEMBER = re.compile(r"(?:\([^()]*+\)|[^,;])++")  # as in "oak (red, white)"
+_NAME_END = re.compile(r" (?:=|[-=]>|[-–—→]) ")  # in place of a colon
+_OPEN_END = re.compile("[^,],$")  # more commas are a spreadsheet's padding
+_RULE = re.compile(r"\s*(={3,}|-{3,})\s*")  # as under a title
 _COMMENT = re.compile(r"^\s*#(?!\d+:).*|(?<!\S)#(?=[\s#]|$).*")  # any other "#" may be in a name
 _SHARP = re.compile(r"\w#(?!\s*[^\s,;:])")  # as in "C#, F#"
 
@@ -33,7 +37,7 @@ class ListLine(NamedTuple):
         if '"' in self.members:  # a name in quotation marks may hold a separator
             quoted = split_lines(self.members, is_separated[0] if is_separated else " ", Doubts())
             return [text for line in quoted for text in line.texts if text]
-        parts = _SEPARATOR.split(self.members) if is_separated else self.members.split()
+        parts = _MEMBER.findall(self.members) if is_separated else self.members.split()
         return [part.strip() for part in parts if part.strip()]
 
 
@@ -46,12 +50,42 @@ def list_lines(text: str) -> list[ListLine]:
         if ":" in content:
             name, listed = content.split(":", 1)
             lines.append(ListLine(number, name.strip(), listed))
-        elif content.strip(" \t,;"):
+        elif content.strip(" \t,;") and not _RULE.fullmatch(content):
             lines.append(ListLine(number, "", content))
+    lines = _joined(_named_without_colons(lines))
     is_usual = are_bracketed([line.members.strip() for line in lines])
     return [
         line._replace(is_bracketed=is_list(line.members.strip(), ",", is_usual)) for line in lines
     ]
+
+
+def _named_without_colons(lines: list[ListLine]) -> list[ListLine]:
+    """Every line must be as in "soup = leek, salt", with that sign once and before any comma."""
+    named = []
+    for line in lines:
+        name, *lists = _NAME_END.split(line.members)
+        if line.name or len(lists) != 1 or _SEPARATOR.search(name):
+            return lines
+        named.append(ListLine(line.number, name.strip(), lists[0]))
+    return named if len(named) > 1 else lines
+
+
+def _joined(lines: list[ListLine]) -> list[ListLine]:
+    """A named list goes on after a last comma. So do names that stand alone, over a word a line."""
+    heads = [line for line in lines if line.name]
+    are_blocks = (
+        len(heads) > 1
+        and not any(line.words for line in heads)
+        and most(len(line.words) == 1 for line in lines if not line.name)
+    )
+    blocks: list[list[ListLine]] = []
+    for line in lines:
+        is_open = blocks and blocks[-1][0].name and not line.name
+        if is_open and (are_blocks or _OPEN_END.search(blocks[-1][-1].members.rstrip()[-2:])):
+            blocks[-1].append(line)
+        else:
+            blocks.append([line])
+    return [block[0]._replace(members=",".join(each.members for each in block)) for block in blocks]
 
 
 def parse_text(text: str, options: Options) -> Family:
@@ -62,6 +96,11 @@ def parse_text(text: str, options: Options) -> Family:
     if not lines:
         raise InputError("holds only comments")
     _doubt_hashes(lines, options)
+    for head, below in pairwise(lines):
+        if head.name and not below.name and not head.members.strip():
+            cause = f"line {head.number} has only a name, and line {below.number} has none"
+            heading = Reading("it is a heading over targets", without_line(head.number))
+            options.doubts.add(cause, heading, as_is="it is a target without elements")
     cells = [Cell(each.name or f"f{at}", each.number, 1) for at, each in enumerate(lines, 1)]
     names = distinct_names(cells, "target", options.doubts)
     family = Family(names)
@@ -84,14 +123,17 @@ def _members(lines: list[ListLine], options: Options) -> list[list[str]]:
             tabbed += [line.number for word in words if "\t" in word][:1]
         elif " ".join(words) in listed:
             words = [" ".join(words)]
-        elif has_phrases and " " in line.members.strip() and not listed.issuperset(words):
-            spaced.append(line)
+        elif listed and " " in line.members.strip():
+            unlisted = [word for word in words if word not in listed]
+            if unlisted == words or (unlisted and has_phrases):
+                spaced.append(line)
         lists.append(words)
     if spaced:
         number, _, members_text, _ = spaced[0]
         cause = f"line {number}{and_more(len(spaced))}: {cited(members_text.strip())} has no comma"
         one = Reading("it is one element", "--format txt --split ,")
-        options.doubts.add(cause, one, as_is="each word is an element")
+        remark = Reading("it is a remark", without_line(number))
+        options.doubts.add(cause, one, remark, as_is="each word is an element")
     if tabbed:
         options.doubts.add(
             f"line {tabbed[0]}{and_more(len(tabbed))} has both tabs and commas",

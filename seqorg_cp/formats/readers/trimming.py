@@ -18,7 +18,9 @@ _MAX_TITLE_LINES = 20
 _COUNTS = re.compile(r"(\d{1,9})(?: (\d{1,9}))?( ?#.*)?")
 
 
-def without_dropped_rows(lines: Iterable[Line], options: Options) -> Iterator[Line]:
+def without_dropped_rows(lines: Iterable[Line], options: Options) -> Iterable[Line]:
+    if not options.dropped.rows:  # a long table has millions of lines
+        return lines
     return (line for line in lines if not options.dropped.has_row(line.number, line.name))
 
 
