@@ -22,7 +22,7 @@ gc.set_threshold(100_000)  # as the command does: the libraries hold millions of
 
 COMPILING = [
     "import seqorg_cp.solvers.dp.solver, seqorg_cp.solvers.dp.constrained.solver",
-    "import seqorg_cp.solvers.hybrid.steps, seqorg_cp.solvers.heuristic.annealing",
+    "import seqorg_cp.solvers.hybrid.stages, seqorg_cp.solvers.heuristic.annealing",
 ]
 
 

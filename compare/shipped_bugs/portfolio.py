@@ -30,7 +30,7 @@ BUGS = [
     ),
     Bug(
         "the relaxation's optimum is handed on as a proof",
-        "portfolio/relaxation.py",
+        "solvers/relaxation.py",
         "incumbent.unconstrained = relaxed.cost",
         "incumbent.raise_bound(incumbent.cost if incumbent.organization else 0, '')",
     ),

@@ -3,7 +3,7 @@
 from contextlib import suppress
 from dataclasses import replace
 
-from ..problem.constraints import Constraint, Rule
+from ..problem.constraints import Constraint
 from ..problem.errors import TooLarge
 from ..problem.groups import Group
 from ..problem.instance import Instance
@@ -12,6 +12,7 @@ from ..problem.parsing.specs import restricted_spec
 from ..problem.verifier import unchecked_rules
 from ..solvers.contract import Options
 from ..solvers.incumbent import Incumbent, Orders
+from ..solvers.relaxation import without_rules
 from ..solvers.result import Result
 from .stages import run_solver, run_stages
 from .witnesses import hold_against
@@ -66,8 +67,7 @@ def hold_against_the_optimum_without_rules(result: Result, options: Options) -> 
     instance = result.instance
     if not result.proven or not any(rule.is_plain for rule in instance.rules):
         return
-    others = [each for each in instance.constraints if not isinstance(each, Rule)]
-    relaxed = Incumbent(instance.replace(constraints=others))
+    relaxed = Incumbent(without_rules(instance))
     with options.briefly(most=_SECONDS_FOR_A_WITNESS) as brief, suppress(TooLarge):
         run_solver("cpsat", Options(relaxed, brief.clock, params=options.params))
     hold_against(result, relaxed.met, options.clock, options.best)

@@ -60,9 +60,12 @@ class InstanceFeatures:
         is_predictable = self.dp_fits and self._dp.root_width <= self.params.widest_root
         return is_predictable and (self.has_limit or self.dp_is_quick)
 
-    @property
+    @cached_property
     def dp_races(self) -> bool:
-        """Whether it runs beside CP-SAT: under limits, or if it has had no turn of its own."""
+        """Whether it runs beside CP-SAT: under limits, or if it has had no turn of its own.
+
+        That is decided once, so that the improver's turn before the race does not call it off.
+        """
         return self.dp_fits and not (self.only_filters and self.dp_is_likely)
 
     @property

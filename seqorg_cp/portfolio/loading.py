@@ -27,7 +27,7 @@ def load(solver: str, clock: Clock) -> ExactSolver:
             return dp
         case _:
             with off_the_clock(solver, clock):
-                from ..solvers.hybrid import steps as cpsat
+                from ..solvers.hybrid import stages as cpsat
             return cpsat
 
 

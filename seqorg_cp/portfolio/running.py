@@ -15,7 +15,9 @@ from .loading import load
 from .witnesses import hold_against
 
 
-def run(name: str, options: Options, heuristic: Callable[[Options], None] | None = None) -> Result:
+def run(
+    name: str, options: Options, heuristic: Callable[[Options], object] | None = None
+) -> Result:
     """Run the exact solver of this name, or else the heuristic, which only feeds the incumbent."""
     incumbent = options.incumbent
     clock = options.clock

@@ -27,12 +27,17 @@ class Options:
     params: Params = field(default_factory=Params)
 
     @property
+    def has_one_that_will_do(self) -> bool:
+        """Whether only feasibility matters, and there is an organization."""
+        return self.any_will_do and self.incumbent.organization is not None
+
+    @property
     def is_served(self) -> bool:
         """Whether a local search has nothing left to find."""
-        return self.incumbent.meets_bound or bool(self.any_will_do and self.incumbent.organization)
+        return self.incumbent.meets_bound or self.has_one_that_will_do
 
     def is_answered_by(self, result: Result) -> bool:
-        return result.proven or bool(self.any_will_do and self.incumbent.organization)
+        return result.proven or self.has_one_that_will_do
 
     def afresh(self, instance: Instance) -> "Options":
         """Return the same options for another instance, of which nothing is known."""

@@ -12,7 +12,7 @@ from seqorg_cp.solvers.cpsat import under_rules
 from seqorg_cp.solvers.dp import solver as dp
 from seqorg_cp.solvers.dp.lattice import Lattice
 from seqorg_cp.solvers.heuristic import pool as lns
-from seqorg_cp.solvers.hybrid import steps as cpsat
+from seqorg_cp.solvers.hybrid import stages as cpsat
 from seqorg_cp.solvers.incumbent import Incumbent
 from seqorg_cp.solvers.params import AutoParams, BlockParams, Params
 

@@ -1,4 +1,4 @@
 """`--solver cpsat`: our reductions and Lagrangian solver first, and CP-SAT for what they leave.
 
-`steps` lists what is tried, and in which order.
+`stages` lists what is tried, and in which order.
 """

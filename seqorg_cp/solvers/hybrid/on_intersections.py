@@ -1,4 +1,4 @@
-"""The exact step on the graph of intersections, for `unit`, `size` and `element` costs.
+"""The exact stage on the graph of intersections, for `unit`, `size` and `element` costs.
 
 It takes no constraint but `max_additions`, which is a row per element. The graph is exact for it:
 
@@ -32,9 +32,6 @@ from ..steiner.intersections import intersection_graph
 from ..steiner.reductions import contract_private_vertices
 from .search import add_side_constraints, by_fixing
 
-_FEASIBILITY_SHARE = 0.2  # of the time: if there is an organization, all the work is still to do
-_FEASIBILITY_SECONDS = 10
-
 
 def solve_on_intersections(options: Options) -> Result:
     incumbent = options.incumbent
@@ -60,10 +57,9 @@ def try_additions_alone(options: Options) -> Result:
     incumbent = options.incumbent
     instance = incumbent.instance
     relaxed = instance.replace(cost="unit", constraints=constraints_of(instance, MaxAdditions))
-    with options.briefly(_FEASIBILITY_SHARE, _FEASIBILITY_SECONDS) as own:
-        result = solve_on_intersections(replace(own.afresh(relaxed), any_will_do=True))
-        if result.status == "infeasible":
-            return replace(result, instance=instance)
-        if result.orders is not None:
-            incumbent.offer_if_feasible(result.orders, "cpsat")
+    result = solve_on_intersections(replace(options.afresh(relaxed), any_will_do=True))
+    if result.status == "infeasible":
+        return replace(result, instance=instance)
+    if result.orders is not None:
+        incumbent.offer_if_feasible(result.orders, "cpsat")
     return incumbent.result()

@@ -1,4 +1,4 @@
-"""The steps under built-in constraints and limits, through the relaxation on chains.
+"""The stages under built-in constraints and limits, through the relaxation on chains.
 
 1. Find the lightest tree of chains. Its weight is a bound, and no tree at all means "infeasible".
 2. If a verified organization meets that bound, it is optimal.
@@ -6,13 +6,12 @@
 """
 
 import math
+from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import replace
 
 import numpy as np
 
 from ...problem.constraints import Forbid, MaxAdditions, Require, Rule, StepFilter
-from ...problem.errors import TooLarge
 from ...problem.groups import steps_at_most
 from ...problem.instance import constraints_of, required_groups
 from ..chains.closure import Closure
@@ -24,7 +23,6 @@ from ..clock import Stopped
 from ..contract import Options
 from ..cpsat.problem import Outcome, problem_on_h, report_nothing, report_to, result_of
 from ..cpsat.subsets import SubsetGraph
-from ..heuristic import pool
 from ..incumbent import Incumbent
 from ..result import CONTRACTION, INTERSECTIONS, Result
 from .on_chains import ChainSearch
@@ -35,8 +33,6 @@ _MAX_FORBIDDEN = 3  # each takes a graph of its own
 # A relaxation that leaves a limit out is seldom tight, so it gets little time if H can follow.
 _WEAK_SHARE = 0.1
 _WEAK_SECONDS = 2
-_GUESS_SHARE = 0.5  # of the time: H is so large there that the guess may be all there is
-_START_SHARE = 0.25
 
 
 def bound_on_intersections(options: Options) -> Result:
@@ -68,7 +64,9 @@ def bound_on_intersections(options: Options) -> Result:
     return incumbent.result()
 
 
-def solve_through_chains(h: SubsetGraph, allowed: np.ndarray, options: Options) -> Result:
+def solve_through_chains(
+    h: SubsetGraph, allowed: np.ndarray, options: Options, find_start: Callable[[], None]
+) -> Result:
     """Take 1, 2 and 3 on the chains of H. Raise TooLarge if they would not fit."""
     incumbent, params = options.incumbent, options.params.cpsat
     required = required_groups(h.instance)
@@ -87,7 +85,7 @@ def solve_through_chains(h: SubsetGraph, allowed: np.ndarray, options: Options) 
         if relaxed.is_proof and not outcome.is_proof:
             is_worth_a_start = search.has_found_a_tree and len(h.tail) > params.tiny
             if params.uses_heuristics and is_worth_a_start:
-                find_start(options)
+                find_start()
             on_h = problem_on_h(h, h.dag.select(np.flatnonzero(allowed)), incumbent)
             report = report_to(incumbent)
             outcome = search_through_chains(on_h, expansion, search.flows, options, report)
@@ -108,21 +106,13 @@ def _of_the_instance(relaxed: Outcome, search: ChainSearch, incumbent: Incumbent
 def guess_on_intersections(options: Options) -> None:
     """Under a user's limits, offer trees that fork only at intersections. They bound nothing."""
     instance, params = options.incumbent.instance, options.params.cpsat
-    with options.briefly(_GUESS_SHARE, params.start_seconds) as own, suppress(TooLarge):
-        closure = Closure(instance, None, own.clock)
-        calls_of_the_limits = (holder_counts(closure) ** 2).sum()
-        if calls_of_the_limits < params.relaxation.listable:
-            resources = resources_of(closure, own.clock)
-            chains = closure.chains(resources)
-            required = required_groups(instance)
-            expansion = Expansion(
-                closure, chains, resources, [], required, params.relaxation, limits_additions=True
-            )
-            ChainSearch(expansion, own).run(report_nothing)
-
-
-def find_start(options: Options) -> None:
-    """Run the neighbourhood search until it stalls, for a cost to beat."""
-    seconds = options.params.cpsat.start_seconds
-    with options.briefly(_START_SHARE, seconds) as own, suppress(TooLarge):
-        pool.improve(replace(own, persist=False))
+    closure = Closure(instance, None, options.clock)
+    calls_of_the_limits = (holder_counts(closure) ** 2).sum()
+    if calls_of_the_limits < params.relaxation.listable:
+        resources = resources_of(closure, options.clock)
+        chains = closure.chains(resources)
+        required = required_groups(instance)
+        expansion = Expansion(
+            closure, chains, resources, [], required, params.relaxation, limits_additions=True
+        )
+        ChainSearch(expansion, options).run(report_nothing)
