@@ -131,6 +131,7 @@ class ProverParams:
 
 @dataclass(frozen=True)
 class DpParams:
+    by_one_table: int = 16  # targets at the root, up to which all 3^m splits beat the LP
     amount_bits: int = 60  # to which amounts are rounded down; four still sum within an int64
     layouts: int = 60  # tries to lay out a tree on the intersections
     limits_at_once: int = 3  # more are added in rounds, as answers break them

@@ -9,8 +9,9 @@ from seqorg_cp import Instance, solve
 from seqorg_cp.portfolio.stages import run_solver
 from seqorg_cp.problem.parsing.specs import KINDS
 from seqorg_cp.solvers.contract import Options
-from seqorg_cp.solvers.dp import partition
+from seqorg_cp.solvers.dp import solver as dp
 from seqorg_cp.solvers.incumbent import Incumbent
+from seqorg_cp.solvers.params import DpParams, Params
 from tests.support import (
     VARIANTS,
     all_organizations,
@@ -90,9 +91,10 @@ def test_names_and_listing_order_do_not_matter(solver, instance, letters, rng):
 
 
 @given(instances() | constrained(["forbid", "connected"]))
-def test_the_root_partition_by_one_table(instance):
-    with patch.object(partition, "_BY_ONE_TABLE", range(99)):
-        assert_same(solve(instance, "dp", reduce=False), solve(instance, "brute"))
+def test_the_root_partition_by_its_lp(instance):
+    params = Params(dp=DpParams(by_one_table=0))
+    options = Options(Incumbent(instance), reduce=False, params=params)
+    assert_same(dp.solve(instance, options), solve(instance, "brute"))
 
 
 @given(instances())

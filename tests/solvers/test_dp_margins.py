@@ -18,8 +18,8 @@ MANY = 10_000  # tenths, which one by one sum to 1000 + 1.6e-10
 def test_a_stop_just_before_the_proof_leaves_a_true_bound(monkeypatch, kind):
     finished = on_intersections.cheapest_partition
 
-    def stopped(columns, clock):
-        partition = finished(columns, clock)
+    def stopped(*arguments):
+        partition = finished(*arguments)
         return partition._replace(bound=partition.cost * (1 - 1e-15))
 
     monkeypatch.setattr(on_intersections, "cheapest_partition", stopped)

@@ -52,6 +52,7 @@ AS_IF_LARGE = params.Params(
         relaxation=params.RelaxationParams(most_parallel_edges=1, most_copies=2),
     ),
     dp=params.DpParams(
+        by_one_table=0,
         amount_bits=4,  # so that trees often pass a limit by the rounding
         limits_at_once=0,  # even one limit is added in a round of its own
         labels_per_family=0,  # the tables run out of space
@@ -100,6 +101,8 @@ def stress_runs(proof: Result, seconds: float) -> Iterator[SolverRun]:
     if start:
         for stage in stages:
             yield run(f"{stage} from a start", stage, Clock(seconds), start)
+    if instance.only_filters_steps:
+        yield run("dp, as if large", "dp", Clock(seconds))
     if not instance.rules:
         looks = int(2 ** (1 + 6 * rng.fraction()))  # 2 to 128, each magnitude as likely
         yield run("dp, stopped early", "dp", _Countdown(seconds, looks))

@@ -22,6 +22,7 @@ from ...problem.groups import Group, Order
 from ...problem.instance import Instance
 from ...problem.numbers import EXACT_LIMIT
 from ..clock import Clock, usable_cores
+from ..params import DpParams
 from .columns import Columns
 from .intersections import formed_alone, membership, over_intersections, relative_error
 from .lattice import selected
@@ -56,7 +57,7 @@ class IntersectionDP:
         self.blocks = _blocks(Counter(holders.values()), len(targets), depth)
         self.size = Size.of_tables(Counter(map(len, self.blocks)))
 
-    def run(self, clock: Clock) -> Solved:
+    def run(self, clock: Clock, params: DpParams) -> Solved:
         self.inside = membership(self.elements, self.targets)
         self.weights = self._capped_weights()
         tables = self._all_tables(clock)
@@ -66,7 +67,7 @@ class IntersectionDP:
             bound = cost
         else:
             columns = Columns(self.blocks, [each.as_branch for each in tables])
-            best, cost, bound = cheapest_partition(columns, clock)
+            best, cost, bound = cheapest_partition(columns, clock, params)
             chosen = list(map(columns.locate, best))
         orders: list[Order] = []
         for block, family in chosen:

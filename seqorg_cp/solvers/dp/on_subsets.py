@@ -15,6 +15,7 @@ from ...problem.groups import Group, Order
 from ...problem.instance import Instance
 from ..clock import Clock
 from ..compiling import Floats, Ints, Ints32, StopFlag, compiled_entry
+from ..params import DpParams
 from .columns import Columns
 from .lattice import Holders, Lattice, bits_of_head, offsets, selected
 from .partition import cheapest_partition
@@ -58,7 +59,7 @@ class SubsetDP:
         widths = np.bincount(self.lattice.holder_count[self.sizes >= depth])
         self.size = Size.of_tables(dict(enumerate(widths.tolist())), int(self.edge_start[-1]))
 
-    def run(self, clock: Clock) -> Solved:
+    def run(self, clock: Clock, params: DpParams) -> Solved:
         self._fill(clock)
         tops = np.flatnonzero(self.sizes == self.depth).tolist()  # where the branches begin
         entrances = {top: self._entrance(top) for top in tops}
@@ -66,7 +67,7 @@ class SubsetDP:
             [self.lattice.holders_of(top) for top in tops],
             [self._table(top) + entrances[top].price for top in tops],
         )
-        best = cheapest_partition(columns, clock)
+        best = cheapest_partition(columns, clock, params)
         orders: list[Order] = []
         if best.cost < math.inf:
             for block, family in map(columns.locate, best.columns):

@@ -17,13 +17,11 @@ import numpy as np
 from ...problem.numbers import EXACT_LIMIT
 from ...problem.tolerances import SHORT_SUM_ERROR
 from ..clock import Clock
+from ..params import DpParams
 from .columns import Columns, lp_duals
 from .covers import Goal, cheapest_cover
 from .splits import best_parts
 
-# For 13 to 16 targets, all 3^m splits take less time than the LP. Fewer are quick either way,
-# and 4 is here only so that small cross-validations test this method too.
-_BY_ONE_TABLE = (4, *range(13, 17))
 # These two decide only the speed.
 _FIRST_BUDGET = 1e-3  # of the first cost: the LP is mostly that close
 _LP_NOISE = 1e-6  # in divisors: a floor this little above a multiple may be that multiple
@@ -35,8 +33,8 @@ class Partition(NamedTuple):
     bound: float  # the cost, unless the search was stopped
 
 
-def cheapest_partition(columns: Columns, clock: Clock) -> Partition:
-    if columns.target_count in _BY_ONE_TABLE:
+def cheapest_partition(columns: Columns, clock: Clock, params: DpParams) -> Partition:
+    if columns.target_count <= params.by_one_table:
         return _by_one_table(columns, clock)
     singles = columns.singles()
     apart = math.fsum(columns.costs[singles])

@@ -32,7 +32,7 @@ def solve_parts(instance: Instance, dps: list[PartDP], options: Options) -> Resu
     splits = sum(dp.size.splits for dp in dps)
     parts = []
     while dps:  # popped, so that a part's tables are freed
-        parts.append(dps.pop(0).run(options.clock))
+        parts.append(dps.pop(0).run(options.clock, options.params.dp))
         if parts[-1].cost == math.inf:
             return Result(instance, "infeasible", reductions=reductions)
     return _joined(instance, parts, reductions, splits)
