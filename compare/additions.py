@@ -20,12 +20,13 @@ from seqorg_cp import Instance, check, generate, read, solve
 from seqorg_cp.crossval.comparison.solvers import ComparedSolvers
 from seqorg_cp.crossval.comparison.verdict import Verdict, judge
 from seqorg_cp.crossval.record import Word
+from seqorg_cp.problem.parsing.specs import KINDS
 
 HERE = Path(__file__).parent
 CASES = HERE / "limits" / "additions.json"
 SECONDS = 20
 BOTH_SIDES_REACH = ("tpch", "davis_events", "unit_a", "unit_b")
-MIXES = (["max_additions"], ["max_additions", "all"], ["max_additions", "own"])
+MIXES = (["max_additions"], list(KINDS), ["max_additions", "own"])
 PER_MIX = 1000
 
 # For a checkout that lacks the kind. It is timed to its proof, without the search for a conflict.

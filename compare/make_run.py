@@ -16,15 +16,16 @@ from seqorg_cp.views.comparison import closing_lines
 
 # What each draws, and its options. They are tuned to catch the bugs of planted_bugs.py.
 CAMPAIGNS = {
-    "Families of the usual shapes and costs, with no constraints": "--jobs 2",
+    "Families of all shapes and costs, with no constraints": "--jobs 2",
     "Forbidden groups, and elements that must come before others": (
         "--jobs 2 --constraints forbid before --cost unit --cost size --cost element --count 60"
     ),
-    "Nine kinds of constraint, on more shapes and on huge costs": (
-        "--jobs 2 --constraints all --shape all --cost all --count 81"
+    "All kinds of constraint, also on huge costs": "--jobs 2 --constraints --cost all --count 72",
+    "Prices that leave one good tree, with and without its steps forbidden or limited": (
+        "--jobs 2 --constraints --shape planted --count 32"
     ),
     "Limits such as a user writes, on sums over steps and groups": (
-        "--jobs 2 --constraints own --count 84"
+        "--jobs 2 --constraints own --count 60"
     ),
     "Such limits and a limit on layers, where one target lies inside all others": (
         "--jobs 2 --constraints own max_layers --shape base --cost element "

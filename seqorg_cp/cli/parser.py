@@ -103,7 +103,11 @@ def _adder(command: argparse.ArgumentParser, title: str = "") -> Callable[..., N
 def _crossval(command: argparse.ArgumentParser) -> None:
     """Compare the solvers on seeded random instances."""
     add = _adder(command)
-    add("--count N", "instances (default 224, or 560 with a candidate)", type=int)
+    add(
+        "--count N",
+        "instances (default 252, or 1680 with a candidate)",
+        type=int,
+    )
     add("--time-limit SECONDS", "per solve (default 60, and 10 for a candidate)", type=float)
     add("--max-failures N", "end the campaign at the N-th failure", type=int)
     add("--jobs J", "local processes (default 1)", type=int, default=1)
@@ -221,10 +225,11 @@ def _random_instances(command: argparse.ArgumentParser, index_help: str) -> None
     add("--elements LO-HI", "a range, or one number", type=span)
     add("--groups LO-HI", "the number of targets, likewise", type=span)
     add("--cost KIND", f"{_COSTS}; huge_unit, near_2_53 or all", repeats=True)
-    shapes = "half, sparse, dense, nested, clusters, symmetric, singletons, fork, hub, base or all"
+    shapes = "half, sparse, dense, nested, clusters, symmetric, singletons, fork, hub, base, "
+    shapes += "planted, few_prices or all"
     add("--shape SHAPE", shapes, repeats=True)
     add("--first FIRST", _FIRST, choices=["free", "charged"])
-    kinds = "these kinds, all, or own for Limits (default: the first eight kinds)"
+    kinds = "these kinds, own for Limits, or all (the default)"
     add("--constraints KIND", f"add random ones of {kinds}", nargs="*")
     add("--seed S", "default 0", type=int, default=0)
     add("--index I", index_help, type=int)

@@ -4,6 +4,7 @@ import math
 import sys
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from dataclasses import replace
 from functools import cache, partial
 from pathlib import Path
 from typing import Any
@@ -15,8 +16,9 @@ from ..problem.errors import InputError
 from ..problem.instance import Instance, check_instance
 from ..problem.limit import Limit
 from ..problem.parsing.fields import as_list, as_seconds, as_whole, wrong
-from .campaign.drawing import drawn_first, drawn_sizes, larger_sizes
+from .campaign.drawing import campaign_generator, larger_sizes, means_all
 from .campaign.folder import Folder, new_run_folder
+from .campaign.patience import SECONDS_ON_A_LARGE_DRAW, Patience
 from .campaign.runner import Runner
 from .campaign.task import Task
 from .candidate.choice import check_kind, make_candidate
@@ -36,9 +38,9 @@ _BEYOND_THE_BOOK = (
     "with --general"
 )
 
-# Multiples of 7 kinds of cost × 8 shapes, so that each pair is drawn equally often.
-_USUAL_COUNT = 224
-_COUNT_WITH_A_CANDIDATE = 560
+# Whole rounds, so that each shape meets each of the 7 kinds of cost equally often.
+_USUAL_COUNT = 252
+_COUNT_WITH_A_CANDIDATE = 1680
 
 
 def cross_validate(
@@ -70,14 +72,15 @@ def cross_validate(
     Ctrl-C returns the summary so far.
 
     Args:
-        count: how many instances: by default 224, or 560 with a candidate.
+        count: how many instances: by default 252, or 1680 with a candidate.
         elements: how many, as a number or as (low, high).
         groups: how many targets, likewise.
         cost: one or several kinds of cost, "huge_unit", "near_2_53", or "all".
         seed: with the options and the index, it fixes an instance on any machine.
-        shape: one or several shapes of family.
+        shape: one or several shapes of family; by default all. A candidate then gets `planted`
+            or `few_prices` in two draws of three.
         first: whether first steps are paid for.
-        constraints: "all", some kinds or "own", to add at random. True is the first eight kinds.
+        constraints: "all", some kinds or "own", to add at random. True is "all".
         index: run only this instance of the campaign.
         rules: your own `Limit`s and `Rule`s, added to every instance.
         candidate: your own solver, as a function or as "FILE.py:FUNCTION".
@@ -93,6 +96,7 @@ def cross_validate(
             it, failures are saved in a new folder runs/N.
         progress: called with the summary after each instance, in place of the progress bar.
         all_runs: let the summary's text list every solver, and the counts by cost and constraint.
+            Beside a candidate, run them all, and not only one of each side.
     """
     own_rules = tuple(as_list(rules, "the rules"))
     if not all(isinstance(rule, OwnConstraint) for rule in own_rules):
@@ -103,21 +107,37 @@ def cross_validate(
     larger = None
     if sizes := larger_sizes(elements, groups, own_rules):
         larger = Generator.checked(seed, *sizes, cost, shape, first, constraints=False)
-    elements, groups = drawn_sizes(elements, groups, constraints, users_solver, own_rules)
-    first = drawn_first(first, users_solver)
-    generator = Generator.checked(seed, elements, groups, cost, shape, first, constraints)
-    indices = _indices(count, index, _COUNT_WITH_A_CANDIDATE if users_solver else _USUAL_COUNT)
+    generator = campaign_generator(
+        seed, (elements, groups), cost, shape, first, constraints, users_solver, own_rules
+    )
+    folder = None if out is None else Folder(out)
+    usual_count = _COUNT_WITH_A_CANDIDATE if users_solver else _USUAL_COUNT
+    if folder and (stored := folder.settings_of_an_earlier_release()):
+        # The same command meant other defaults then, and "all" was less.
+        options = {"elements": elements, "groups": groups, "costs": cost, "shapes": shape}
+        left_to_us: dict[str, Any] = {
+            key: tuple(stored[key])
+            for key, option in (options | {"constraints": constraints}).items()
+            if stored[key] and (option is None or means_all(option))
+        }
+        generator = replace(generator, priced_sizes=None, **left_to_us)
+        usual_count = stored["count"]
+    indices = _indices(count, index, usual_count)
 
     if as_whole(jobs, "the number of jobs", least=1) > 1 and scheduler is not None:
         raise InputError("give either jobs or a scheduler: a cluster has its own workers")
     seconds = as_seconds(time_limit)
     solvers = ComparedSolvers(
-        seconds or _SOLVER_SECONDS, is_campaign=True, stresses=not users_solver
+        seconds or _SOLVER_SECONDS,
+        thorough=all_runs or not users_solver,
+        is_campaign=True,
+        stresses=not users_solver,
     )
     comparator = Comparator(solvers, users_solver, seconds or _CANDIDATE_SECONDS, candidate_kind)
-    task = Task(generator, larger, own_rules, comparator)
+    has_our_sizes = elements is None and groups is None
+    patience = Patience(seconds or SECONDS_ON_A_LARGE_DRAW, on_every_shape=has_our_sizes)
+    task = Task(generator, larger, own_rules, comparator, patience)
     most = math.inf if max_failures is None else as_whole(max_failures, "the most failures", 1)
-    folder = None if out is None else Folder(out)
     summary = Runner(task, indices, folder, most, jobs, scheduler, progress).run()
     if all_runs:
         summary.show_all_runs()

@@ -33,6 +33,7 @@ class Record(TypedDict):
     answers: dict[str, Answer]  # by solver
     on_intersections: bool  # every proof rests on the intersection theorem
     plain_model: NotRequired[bool]  # CP-SAT proved it on all of H
+    covers: NotRequired[dict[str, int]]  # the size of an agreed instance, and its optimum's shape
     constraints: NotRequired[list[str]]
     effect: NotRequired[Effect]
     rules: NotRequired[dict[str, dict[str, int]]]  # how many organizations each accepted, rejected

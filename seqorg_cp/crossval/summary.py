@@ -9,6 +9,7 @@ from ..solvers.result import FORMAT_VERSION
 from ..version import VERSION
 from ..views.comparison import comparison_text
 from ..views.text import counted
+from .coverage import Coverage
 from .ratios import RatioTally
 from .record import CERTIFICATE, CandidateKind, Record
 
@@ -26,13 +27,15 @@ class History:
     old: int = 0  # results from an earlier run
     replayed: int = 0  # of those
     most_failures: float = math.inf
+    earlier_draws: int = 0  # of the old ones: their indices draw other instances now
 
 
 class Summary:
     """True only if all planned instances were run and agreed. str() gives the readable report.
 
     It counts `instances`, `agreed`, `disagreed` and `undecided`, and lists the `failures`. Those
-    counted `apart` have costs that one side or a rule cannot take, and count for nothing.
+    counted `apart` have costs that one side or a rule cannot take, or a size that the candidate is
+    too slow for, and count for nothing.
     `plain_model` counts the agreed instances that CP-SAT proved on all of H, with no reduction,
     and `certified` those for which the checker accepted a certificate of the same answer.
 
@@ -44,6 +47,7 @@ class Summary:
 
     _all_runs = False  # these are for the pickles of earlier releases
     certified = 0
+    _coverage: Coverage | None = None
     ratio_tally: RatioTally | None = None
     _symptoms: frozenset[str] = frozenset()  # of the failures
 
@@ -85,6 +89,9 @@ class Summary:
         if verdict == "agreed" and certificate and certificate["status"] in _PROVEN:
             self.certified += 1
         self._last_answers = record["answers"]
+        if "covers" in record:
+            self._coverage = self._coverage or Coverage()
+            self._coverage.add(record["covers"])
         for label, counts in record.get("rules", {}).items():
             self._by_rule[label].update(counts)
         if self.ratio_tally:
@@ -165,6 +172,8 @@ class Summary:
             "solvers": _table(self._by_solver, ("ran", "finished", "seconds")),
             "notes": self._notes(),
         }
+        if self._coverage:
+            content["coverage"] = self._coverage.to_dict()
         if self.ratio_tally:
             content["ratios"] = self.ratios
         if self._effects:
@@ -184,6 +193,8 @@ class Summary:
         if old := self.history.old:
             replayed = f"; {self.history.replayed} were replayed" if self.history.replayed else ""
             notes.append(f"{old} of these results are old, from an earlier run{replayed}")
+        if earlier := self.history.earlier_draws:
+            notes.append(f"the first {earlier} were drawn by an earlier release, in another way")
         if self._leaning:
             where = "" if self.planned == 1 else f"on {self._leaning} instances "
             notes.append(f"{where}both sides rest on the intersection theorem, so it is not tested")

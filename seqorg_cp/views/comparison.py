@@ -96,7 +96,9 @@ def closing_lines(summary: dict[str, Any]) -> list[str]:
             f"the constraints changed the optimum in {counted(effects['changed'], 'instance')} "
             f"and made {effects['infeasible']} infeasible ({share:.0%} together)"
         )
-    if summary["agreed"]:
+    if "coverage" in summary and summary["planned"] > 1:
+        lines += _coverage_lines(summary["coverage"])
+    if summary["agreed"] and ("auto" in summary["solvers"] or summary["plain_model"]):
         lines.append(
             f"CP-SAT's plain model confirmed {summary['plain_model']} of the {summary['agreed']} "
             "agreed, on all of H and with no reduction of ours"
@@ -111,6 +113,15 @@ def closing_lines(summary: dict[str, Any]) -> list[str]:
     verdicts = ", ".join(f"{summary[key]} {key}" for key in ("agreed", "disagreed", "undecided"))
     apart = f", {summary['apart']} apart" if summary["apart"] else ""
     return [*lines, f"{counted(summary['instances'], 'instance')}: {verdicts}{apart}"]
+
+
+def _coverage_lines(coverage: dict[str, Any]) -> list[str]:
+    sizes = ", ".join(f"{n} × {m}" for n, m in coverage["sizes"])
+    forks = "their optima have no fork at two or more elements"
+    if widest := coverage["widest_fork"]:
+        most = counted(coverage["most_forks_on_a_path"], "fork")
+        forks = f"their optima have up to {widest} ways out of a fork, and up to {most} on a path"
+    return [f"the agreed instances go up to {sizes} (elements × targets)", forks]
 
 
 def failure_text(failure: dict[str, Any], all_runs: bool = False) -> str:
@@ -136,7 +147,9 @@ def _case_text(headline: str, case: dict[str, Any], all_runs: bool) -> str:
         if case["orders"]:
             best = Organization(case["orders"], Instance(**content).cost)
             which = "the best verified" if case["answers"] else "that"
-            lines += [f"{which} organization costs {show(best.cost)}:", tree_text(best)]
+            said = case["answers"].get("candidate", {}).get("cost")
+            beside = "" if said is None else f", and the candidate says {show(said)}"
+            lines += [f"{which} organization costs {show(best.cost)}{beside}:", tree_text(best)]
         if orders := case.get("candidate_orders"):
             lines.append("the candidate's orders:")
             lines += [f"  {name}: {', '.join(order)}" for name, order in orders.items()]

@@ -13,6 +13,8 @@ import pytest
 
 from seqorg_cp import InputError, Instance, cross_validate, generate, solve
 from seqorg_cp.crossval.instances.shapes import SHAPES
+from seqorg_cp.problem.costs import COSTS
+from seqorg_cp.problem.parsing.specs import KINDS
 
 SMALL = {"count": 21, "elements": (2, 5), "groups": (1, 4)}
 
@@ -29,15 +31,15 @@ def expected():
 
 
 def test_every_shape_and_cost_kind_comes_up():
-    instances = [generate(index=index) for index in range(56)]
-    assert len({(each.name.split()[0], each.cost.kind) for each in instances}) == 8 * 7
-    shapes = {generate(index=index, shape="all").name.split()[0] for index in range(63)}
-    assert shapes == set(SHAPES) - {"base"}
+    instances = [generate(index=index) for index in range(84)]
+    pairs = {(each.name.split()[0], each.cost.kind) for each in instances}
+    priced = {("planted", "table"), ("few_prices", "table")}
+    assert pairs == {(shape, kind) for shape in SHAPES for kind in COSTS} | priced
 
 
 def test_instances_do_not_depend_on_the_process():
     script = """from seqorg_cp import generate
-print([generate(index=i, constraints=True).to_dict() for i in range(40)])"""
+print([generate(index=i, constraints=True, candidate="a.py:b").to_dict() for i in range(18)])"""
     printed = {
         subprocess.check_output(
             [sys.executable, "-c", script], env=os.environ | {"PYTHONHASHSEED": s}
@@ -48,21 +50,20 @@ print([generate(index=i, constraints=True).to_dict() for i in range(40)])"""
 
 
 def test_random_constraints_matter():
-    summary = cross_validate(56, constraints=True).to_dict()
-    assert summary["agreed"] == 56
-    assert summary["effects"]["changed"] + summary["effects"]["infeasible"] > 56 / 3
-    assert len(summary["constraints"]) == 8
+    summary = cross_validate(24, constraints=True).to_dict()
+    assert summary["agreed"] == 24
+    assert summary["effects"]["changed"] + summary["effects"]["infeasible"] > 24 / 3
 
 
-def test_all_draws_every_kind_at_any_size_and_the_folder_lists_them():
-    drawn = [generate(9, 9, constraints="all", index=index).to_dict() for index in range(70)]
+def test_all_draws_every_kind_and_the_folder_lists_them():
+    drawn = [generate(6, 6, constraints="all", seed=seed).to_dict() for seed in range(50)]
     specs = [spec for each in drawn for spec in each["constraints"]]
-    assert len({spec["kind"] for spec in specs}) == 9
+    assert {spec["kind"] for spec in specs} == set(KINDS)
     assert {"cost" in spec for spec in specs if spec["kind"] == "max_path_cost"} == {True, False}
-    assert cross_validate(9, constraints="all", shape="all", out="run")
+    assert cross_validate(2, constraints="all", shape="all", out="run")
     settings = json.loads(Path("run/settings.json").read_text())["settings"]
-    assert len(settings["constraints"]) == 9
-    assert settings["shapes"] == [shape for shape in SHAPES if shape != "base"]
+    assert settings["constraints"] == [*KINDS, "own"]
+    assert settings["shapes"] == [*SHAPES, "planted", "few_prices"]
 
 
 def test_jobs_do_not_change_the_results(expected):

@@ -49,7 +49,8 @@ def test_a_candidate_gets_the_books_setting():
     [("no sharing", 3, 2), ("truncation", 2, 1), ("stale memo", 2, 1)],
 )
 def test_a_failure_is_shrunk_to_the_least_that_shows_it(bug, elements, targets):
-    summary = cross_validate(6, candidate=partial(planted_dp.solve, bug=bug), cost="element")
+    candidate = partial(planted_dp.solve, bug=bug)
+    summary = cross_validate(6, candidate=candidate, cost="element", shape="half")
     smallest = read(summary.failures[0]["instance"])
     assert (len(smallest.elements), len(smallest.groups)) == (elements, targets)
     assert summary.failures[0]["answers"]["dp"]["cost"] == solve(smallest, "brute").cost

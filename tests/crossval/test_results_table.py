@@ -34,5 +34,5 @@ def test_the_log_of_an_earlier_release_gives_a_table():
     log = (ROOT / "tests/stored/format_1/campaign/results.jsonl").read_text().splitlines()
     Path("results.csv").write_text(results_csv(map(json.loads, log)))
     optima = [float(row["optimum"]) for row in rows_in(".")]
-    brute = [solve(generate(4, 3, index=index), "brute").cost for index in range(len(log))]
+    brute = [json.loads(line)["answers"]["brute"]["cost"] for line in log]
     assert optima == pytest.approx([math.inf if cost is None else cost for cost in brute])

@@ -133,9 +133,12 @@ def test_a_budget_under_which_fixing_leaves_no_subtree():
     assert summary.to_dict()["answers"]["cpsat from a poor start"]["status"] == "infeasible"
 
 
-@pytest.mark.parametrize("index", [1232, 2574, 2609])
-def test_a_target_that_stays_in_place_counts_only_on_its_own_path(index):
-    drawn = generate((2, 8), (1, 8), shape="all", cost="all", constraints="own", index=index)
+@pytest.mark.parametrize(
+    ("index", "shape", "cost"),
+    [(1232, "sparse", "near_2_53"), (2574, "fork", "unit"), (2609, "sparse", "near_2_53")],
+)
+def test_a_target_that_stays_in_place_counts_only_on_its_own_path(index, shape, cost):
+    drawn = generate((2, 8), (1, 8), shape=shape, cost=cost, constraints="own", index=index)
     assert not check(drawn, time_limit=1).disagreed
 
 

@@ -49,7 +49,12 @@ def test_splitting_keeps_the_optimum(instance):
 
 @pytest.mark.parametrize(
     "instance",
-    [generate((1, 7), (1, 6), seed=3, index=543, first="free"), generate(seed=8, index=110)],
+    [
+        generate(
+            (1, 7), (1, 6), seed=3, index=543, shape="symmetric", cost="smaller", first="free"
+        ),
+        generate(seed=8, index=110, shape="fork", cost="random"),
+    ],
 )
 def test_near_ties_are_proven(instance):
     result = solve(instance, "cpsat", time_limit=60)

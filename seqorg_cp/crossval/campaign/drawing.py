@@ -1,6 +1,8 @@
 """Which instances a campaign draws, and generate(), which returns one of them."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
+from itertools import cycle
 from typing import Any
 
 from ...problem.constraints import OwnConstraint, Rule
@@ -8,22 +10,70 @@ from ...problem.costs import First
 from ...problem.errors import InputError
 from ...problem.instance import Instance
 from ...problem.parsing.fields import as_whole, wrong
+from ...problem.parsing.specs import KINDS
 from ..candidate.choice import Candidate, make_candidate
 from ..instances.generator import Constraints, Costs, Generator, Shapes, Sizes, Span
+from ..instances.planted import PRICED_SHAPES
+from ..instances.shapes import SHAPES
 
 _FOR_A_CANDIDATE = Sizes(elements=(1, 7), groups=(1, 6))  # it may be slow, and fail on edge cases
+_PRICED = Sizes(elements=(4, 8), groups=(2, 8))
 _UNDER_RULES = Sizes(elements=(3, 5), groups=(2, 3))  # of the first side, only brute takes a rule
 _UNDER_LIMITS = Sizes(elements=(4, 7), groups=(3, 6))
 _FOR_RULES_ALONE = Sizes(elements=(5, 7), groups=(4, 12))  # checked, but never solved
 _FOR_ONE_INSTANCE = Sizes(elements=(8, 8), groups=(6, 6))
 
+# Two draws in three price their own steps, as only those refute a wrong shortcut.
+_AGAINST_SHORTCUTS = tuple(
+    each
+    for shape, other in zip(SHAPES, cycle(["few_prices", "planted"]))
+    for each in (shape, "planted", other)
+)
 
-def drawn_sizes(
+
+def campaign_generator(
+    seed: int,
+    sizes: tuple[Span | None, Span | None],
+    cost: Costs,
+    shape: Shapes,
+    first: First | None,
+    constraints: Constraints,
+    candidate: Candidate | None,
+    rules: Sequence[OwnConstraint] = (),
+) -> Generator:
+    """Fill in what the options leave open. That depends on whether a user's code takes part."""
+    if candidate and not candidate.general:  # it gets the book's free first steps
+        first = first or "free"
+    usual = _usual_sizes(*sizes, constraints, candidate, rules)
+    generator = Generator.checked(seed, *usual, cost, shape, first, constraints)
+    if candidate and means_all(constraints):
+        generator = _without_limits(generator)
+    if candidate and means_all(shape or "all"):
+        generator = replace(generator, shapes=_AGAINST_SHORTCUTS)
+    if constraints or rules:
+        return generator
+    elements = _PRICED.elements if sizes[0] is None else generator.elements
+    groups = _PRICED.groups if sizes[1] is None else generator.groups
+    return replace(generator, priced_sizes=Sizes(elements, groups))
+
+
+def means_all(choice: object) -> bool:
+    return (
+        choice is True or choice == "all" or (isinstance(choice, list | tuple) and "all" in choice)
+    )
+
+
+def _without_limits(generator: Generator) -> Generator:
+    """Neither a file nor a candidate can be given a `Limit`."""
+    return replace(generator, constraints=tuple(KINDS))
+
+
+def _usual_sizes(
     elements: Span | None,
     groups: Span | None,
     constraints: Constraints,
     candidate: Candidate | None,
-    rules: Sequence[OwnConstraint] = (),
+    rules: Sequence[OwnConstraint],
 ) -> tuple[Span | None, Span | None]:
     """Fill in smaller sizes than the generator's own, where a user's code takes part."""
     if candidate and not constraints:
@@ -52,13 +102,6 @@ def _filled_in(elements: Span | None, groups: Span | None, usual: Sizes) -> tupl
     )
 
 
-def drawn_first(first: First | None, candidate: Candidate | None) -> First | None:
-    """A candidate gets the book's free first steps, unless it is general."""
-    if candidate and not candidate.general:
-        return first or "free"
-    return first
-
-
 def generate(
     elements: Span | None = None,
     groups: Span | None = None,
@@ -78,11 +121,11 @@ def generate(
     Args:
         elements: how many, as a number or as (low, high).
         groups: how many targets, likewise.
-        cost: a kind of cost; weights are drawn from 1..20.
+        cost: a kind of cost; weights are drawn from 1..20. `planted` and `few_prices` take "table".
         seed: with the options and the index, it fixes an instance on any machine.
         shape: a shape of family.
         first: whether first steps are paid for.
-        constraints: "all", some kinds or "own", to add at random. True is the first eight kinds.
+        constraints: "all", some kinds or "own", to add at random. True is "all".
         index: return this instance of the campaign with the same options.
         candidate: that campaign's, as one with a candidate draws other instances. It is not run.
         candidate_command: likewise.
@@ -90,9 +133,8 @@ def generate(
     """
     users_solver = make_candidate(candidate, candidate_command, general, echo=False)
     if index is not None:
-        elements, groups = drawn_sizes(elements, groups, constraints, users_solver)
-        first = drawn_first(first, users_solver)
-        generator = Generator.checked(seed, elements, groups, cost, shape, first, constraints)
+        sizes = elements, groups
+        generator = campaign_generator(seed, sizes, cost, shape, first, constraints, users_solver)
         return generator.instance(as_whole(index, "the index"))
 
     if users_solver:
@@ -101,6 +143,10 @@ def generate(
     generator = Generator.checked(
         seed, elements, groups, cost or "unit", shape or "half", first or "free", constraints
     )
+    if not cost and generator.shapes[0] in PRICED_SHAPES:
+        generator = replace(generator, costs=("table",))
+    if means_all(constraints):
+        generator = _without_limits(generator)
     if len(generator.costs) > 1 or len(generator.shapes) > 1:
         raise wrong("the cost and shape of one instance", "one of each", (cost, shape))
     return generator.instance(0, plain=True)

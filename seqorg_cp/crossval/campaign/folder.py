@@ -47,6 +47,7 @@ class Folder:
         self.settings_file = self.path / "settings.json"
         self.log = self.path / "results.jsonl"
         self.dependencies = UNSEEN  # of the user's code, in all the stored results
+        self.earlier_draws = 0  # how many of the first lines are of a release that drew otherwise
 
     @contextmanager
     def claimed(self, settings: dict[str, Any]) -> Iterator[None]:
@@ -81,6 +82,11 @@ class Folder:
             if error.errno not in _NO_LOCKS:  # for ENOSYS, filelock falls back by itself
                 raise
         return _acquired(SoftFileLock(self.path / ".marker"))
+
+    def settings_of_an_earlier_release(self) -> dict[str, Any] | None:
+        with located(self.path):
+            settings = self.header()["settings"] if self.settings_file.is_file() else None
+        return settings if settings and "priced_sizes" not in settings else None
 
     def header(self) -> dict[str, Any]:
         with located(self.settings_file.name):
@@ -137,6 +143,10 @@ class Folder:
         versions = {"python": platform.python_version(), "seqorg-cp": VERSION}
         versions |= {name: version(name) for name in _LIBRARIES}
         seen = header["versions"]
+        if "priced_sizes" not in stored and "earlier_draws" not in header:
+            header["earlier_draws"] = sum(1 for _ in self.records())
+            self._save(header)
+        self.earlier_draws = header.get("earlier_draws", 0)
         if versions not in seen:
             self._save(header | {"versions": [*seen, versions]})
         self.dependencies = header.get("dependencies", UNSEEN)

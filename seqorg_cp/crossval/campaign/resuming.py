@@ -4,9 +4,10 @@ Where a user's code takes part, all are run again unless all that it has depende
 Even then some are, as the code may depend on chance, or on what no audit hook reports.
 """
 
-from collections.abc import Callable, Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import asdict, replace
+from itertools import islice
 from random import Random
 from typing import Any
 
@@ -18,6 +19,7 @@ from ..summary import Summary
 from ..user_code.dependencies import merged, still_hold
 from ..user_code.identity import file_digest, file_of, program_digests
 from .folder import Folder
+from .patience import TOO_SLOW
 from .task import Task
 
 Run = Callable[[Task, Sequence[int]], Generator[Record, None, None]]
@@ -60,12 +62,19 @@ def confirm(folder: Folder, stored: int, task: Task, run: Run) -> int:
     dependencies = task.dependencies
     in_full = not still_hold(folder.dependencies, dependencies)
     doubted = {old["index"]: old for old in _to_replay(folder, stored, in_full)}
+    earlier = {
+        old["index"]: old["verdict"] for old in islice(folder.records(), folder.earlier_draws)
+    }
     if doubted:
         quick = replace(task, comparator=task.comparator.two_sides_only())
         with closing(run(quick, list(doubted))) as records:
             for new in records:
                 dependencies = merged(dependencies, new.get("dependencies", {}))
                 old = doubted[new["index"]]
+                if new["index"] in earlier:
+                    with located(folder.path):
+                        _check_no_new_failure(new, earlier.values())
+                    continue
                 if new["verdict"] != old["verdict"]:  # a second opinion may have decided it then
                     new = task(new["index"])
                 with located(folder.path):
@@ -83,13 +92,23 @@ def _to_replay(folder: Folder, stored: int, in_full: bool) -> Iterator[Record]:
     for place, old in enumerate(folder.records()):
         failures += old["verdict"] == "disagreed"
         is_early_failure = old["verdict"] == "disagreed" and failures <= _REPLAYED_FAILURES
-        if old["verdict"] != "undecided" and (place in sample or is_early_failure):
+        was_in_time = old["verdict"] != "undecided" and old["reason"] != TOO_SLOW
+        if was_in_time and (place in sample or is_early_failure):
             yield old
+
+
+def _check_no_new_failure(new: Record, earlier_verdicts: Iterable[str]) -> None:
+    """The stored line is of another instance, so all that can be held is a lack of failures."""
+    if new["verdict"] == "disagreed" and "disagreed" not in earlier_verdicts:
+        raise InputError(
+            "an earlier release stored no failure here, but your code fails on the instance that "
+            f"index {new['index']} draws now ({new['reason']}). Use a new folder."
+        )
 
 
 def _check_same(old: Record, new: Record, is_in_doubt: bool) -> None:
     index = old["index"]
-    if new["verdict"] == "undecided" and not new["symptom"]:  # our own solvers are out of time
+    if (new["verdict"] == "undecided" and not new["symptom"]) or new["reason"] == TOO_SLOW:
         if is_in_doubt:
             raise InputError(
                 f"your code may have changed, and the result at index {index} cannot be confirmed: "

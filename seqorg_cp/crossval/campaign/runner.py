@@ -75,7 +75,7 @@ class Runner:
                 replayed = confirm(folder, summary.instances, self.task, run)
             except KeyboardInterrupt:  # nothing is vouched for yet
                 return self._empty_summary()
-            history = History(summary.instances, replayed, self.most_failures)
+            history = History(summary.instances, replayed, self.most_failures, folder.earlier_draws)
             summary.history = history
             try:
                 self._run_the_rest(summary, place)
@@ -104,7 +104,7 @@ class Runner:
                 summary.add(record)
                 if log and not _is_logged(log, record, summary):
                     log = None  # one with a gap could not be resumed
-                goes_on = not summary.has_failed_enough and record["index"] != left[-1]
+                goes_on = not summary.has_failed_enough and summary.instances < summary.planned
                 if "failure" in record and summary.failed == 1 and goes_on:
                     print(f"\n{failure_text(record['failure'])}\n", file=sys.stderr, flush=True)
                 report(summary)
@@ -118,7 +118,7 @@ class Runner:
         if self.task.generator.constraints or self.task.rules:
             limited = Instance([["a"]], constraints=[{"kind": "max_fanout", "limit": 1}])
             self.task.comparator.solvers.run("dp", limited)
-        else:
+        elif self.task.comparator.solvers.thorough:
             list(load_improvers(Instance([["a"]]), Clock()))
 
     def _add_failure(self, record: Record, folder: Callable[[], Path], shrinks: bool) -> None:
@@ -129,6 +129,10 @@ class Runner:
         tally = summary.ratio_tally
         ratios = summary.ratios
         if not tally or not ratios or ratios["index"] is None:
+            return
+        if self.folder and ratios["index"] in self.indices[: self.folder.earlier_draws]:
+            saved = folder() / "worst.json"  # its index now draws another instance
+            tally.worst_case |= {"instance": str(saved)} if saved.exists() else {}
             return
         is_interrupted = summary.instances < summary.planned and not summary.has_failed_enough
         instance = self.task.instance(ratios["index"])

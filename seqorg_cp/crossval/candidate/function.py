@@ -139,7 +139,8 @@ def _reply(
     extra = {"constraints": request.constraints} if _takes_constraints(function) else {}
     cost = replace(request.cost, is_decoy=is_decoy)
     try:
-        return reply_of(function(list(request.groups), cost, **extra), request)
+        answer = function(list(request.groups), cost, **extra)
+        return Reply() if is_decoy else reply_of(answer, request)
     except BaseException as error:
         blamed = blame(error, function)
         problem = f"raised an error at {blamed}"[:500]

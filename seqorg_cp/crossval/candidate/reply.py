@@ -95,6 +95,8 @@ def _infinite_if_null(value: Any) -> Any:
 
 
 def _number(answer: Any) -> Number:
+    if type(answer) is int and abs(answer) < EXACT_LIMIT:
+        return answer
     if isinstance(answer, numbers.Real | Decimal) and not isinstance(answer, bool):
         value = plain_number(answer)
         if abs(value) <= LARGEST * 1e9 or value == math.inf:
@@ -130,11 +132,19 @@ def _table(answer: Any, request: Request) -> dict[Entry, Number]:
         raise _Babble(answer, "a table that maps (group, family) to a cost")
     table: dict[Entry, Number] = {}
     targets = set(request.groups)
+    # A table has few distinct groups and families, and checking them takes most of the time.
+    known_groups: set[Group] = set()
+    known_families: set[frozenset[Group]] = set()
     for key, value in answer.items():
         if not isinstance(key, tuple) or len(key) != 2 or not isinstance(key[1], Iterable):
             raise _Babble(key, "a pair (group, family)")
-        group = frozenset(_names(key[0], "a group of elements"))
-        family = frozenset(frozenset(_names(target, "a target")) for target in key[1])
+        group, family = key
+        if not (isinstance(group, frozenset) and group in known_groups):
+            group = frozenset(_names(group, "a group of elements"))
+            known_groups.add(group)
+        if not (isinstance(family, frozenset) and family in known_families):
+            family = frozenset(frozenset(_names(target, "a target")) for target in family)
+            known_families.add(family)
         if not family <= targets or not group <= request.cost.weights.keys():
             raise _Babble(key, "a group of elements with a family of targets")
         number = _number(value)

@@ -30,7 +30,16 @@ class GivenCost(Cost):
     is_decoy: bool = False  # other prices, which a stale cache would carry into the next call
 
     def __call__(self, group: Iterable[str], element: str) -> Number:
-        members = frozenset(group)
+        step = frozenset(group), element
+        if step not in self._known:  # a DP asks for one step many times
+            self._known[step] = self._as_given(*step)
+        return self._known[step]
+
+    @cached_property
+    def _known(self) -> dict[Step, Number]:
+        return {}
+
+    def _as_given(self, members: Group, element: str) -> Number:
         if self.is_symmetric and len(members) == 1:
             price = min(map(self._price_of_pair, permutations([*members, element])))
         else:

@@ -37,6 +37,7 @@ class Comparator:
     candidate: Candidate | None
     candidate_seconds: float
     kind: CandidateKind = "exact"
+    tests_caches: bool = True  # a function is first called at other prices
 
     def admit(self, has_constraints: bool, has_rules: bool) -> None:
         """Refuse what the candidate cannot be told."""
@@ -64,12 +65,12 @@ class Comparator:
             self.candidate.close()
         request = Request(instance, self.candidate.general)
         started = time.monotonic()
-        reply = self.candidate.ask(instance, self.candidate_seconds)
+        reply = self.candidate.ask(instance, self.candidate_seconds, self.tests_caches)
         seconds = time.monotonic() - started
         if ours.symptom:  # then there is nothing to hold the reply against
             return Comparison(instance, ours, runs, reply, seconds)
         theirs = judge_reply(reply, self.kind, request, runs, self.solvers)
-        if afresh and theirs and theirs.symptom and reply.value is not None:
+        if afresh and self.tests_caches and theirs and theirs.symptom and reply.value is not None:
             self.candidate.close()
             first = self.candidate.ask(instance, self.candidate_seconds, decoy=False)
             if judge_reply(first, self.kind, request, runs, self.solvers) is None:

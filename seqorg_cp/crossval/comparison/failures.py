@@ -2,6 +2,7 @@
 
 import shlex
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -95,7 +96,9 @@ def details_of(comparison: Comparison, comparator: Comparator) -> dict[str, Any]
 
 
 def _shrunk(comparator: Comparator, instance: Instance, symptom: str) -> Instance:
-    comparator = comparator if symptom == "solver" else comparator.two_sides_only()
+    if symptom != "solver":
+        quick = comparator.solvers._replace(thorough=False, dp_alone=True)
+        comparator = replace(comparator, solvers=quick, tests_caches=symptom == "remembers")
     hangs = 0
 
     def fails(trial: Instance) -> bool:

@@ -8,6 +8,7 @@ from ...problem.limit import Limit
 from ...problem.numbers import differ
 from ...solvers.result import Result
 from ..candidate.reply import Reply
+from ..coverage import covered_by
 from ..record import Answer, Effect, Record
 from .rule_check import RuleReport
 from .runs import SolverRun, leans_on_intersections, proofs_of
@@ -45,6 +46,8 @@ def record_of(comparison: Comparison, index: int, unconstrained: Result | None) 
         "on_intersections": verdict.word == "agreed" and leans_on_intersections(comparison.runs),
         "plain_model": any(run.is_plain_model for run in comparison.runs),
     }
+    if verdict.word == "agreed":
+        record["covers"] = covered_by(proofs_of(comparison.runs)[0])
     if comparison.reply:
         record["dependencies"] = comparison.reply.dependencies
     if verdict.entry:

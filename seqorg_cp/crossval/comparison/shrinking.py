@@ -8,13 +8,15 @@ Within a class of instances, a variant outside it is never tried. As the cost th
 `unit`, further moves make its numbers small.
 """
 
-from collections.abc import Callable, Iterator
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
-from itertools import islice, permutations
+from itertools import islice, pairwise, permutations
 from typing import Any
 
 from ...problem.errors import InputError
-from ...problem.groups import steps_inside
+from ...problem.groups import Step, steps_inside
 from ...problem.instance import Instance, own_constraints
 from ...problem.parsing.specs import table_spec
 from ..instances.instance_class import InstanceClass
@@ -51,7 +53,8 @@ def shrink(
 
     best = without_rules(instance.replace(cost="unit") if keeps_function else instance).to_dict()
     moves: list[Callable[[Content], Iterator[Content]]]
-    moves = [_fewer_constraints, _fewer_targets, _fewer_elements, _simpler_cost, _simpler_numbers]
+    moves = [_fewer_constraints, _fewer_targets, _fewer_elements, _contracted_elements]
+    moves += [_fewer_prices, _simpler_cost, _simpler_numbers]
     if within:
         moves += [_merged_elements, _smaller_numbers, partial(_earlier_names, names=within.names)]
     improved = True
@@ -79,13 +82,17 @@ def without_rules(instance: Instance) -> Instance:
 
 
 def _build(content: Content) -> Instance | None:
-    """Return the instance without the mentions of elements that are gone, if it is valid."""
-    left = {name for group in content["groups"].values() for name in group}
+    """Return the instance without the steps and elements that are gone, if it is valid."""
+    left = set(_elements(content))
+    targets = list(map(set, content["groups"].values()))
+
+    def is_inside(step: Content) -> bool:
+        return any(step["add"] in each and each.issuperset(step["from"]) for each in targets)
 
     def cost_within(cost: Content) -> Content:
         if "steps" not in cost:
             return cost
-        return cost | {"steps": [s for s in cost["steps"] if left >= {*s["from"], s["add"]}]}
+        return cost | {"steps": list(filter(is_inside, cost["steps"]))}
 
     def constraint_within(constraint: Content) -> Content:
         if "links" in constraint:
@@ -129,6 +136,47 @@ def _fewer_elements(content: Content) -> Iterator[Content]:
     for target, group in groups.items():
         for dropped in group:
             yield content | {"groups": groups | {target: [e for e in group if e != dropped]}}
+
+
+def _contracted_elements(content: Content) -> Iterator[Content]:
+    """Drop an element from a table's steps too, so that a cheap route through it stays cheap."""
+    cost = content["cost"]
+    for gone in _elements(content) if cost.get("default") is not None else ():
+        kept = [name for name in _elements(content) if name != gone]
+        groups = {target: _among(group, kept) for target, group in content["groups"].items()}
+        listed: dict[Step, dict[bool, Any]] = defaultdict(dict)  # by whether it had the element
+        for step in cost["steps"]:
+            group = frozenset(step["from"]) - {gone}
+            if step["add"] != gone and (group or not step["from"]):
+                price = math.inf if step["cost"] is None else step["cost"]
+                listed[group, step["add"]][gone in step["from"]] = price
+        # Two steps become one, and the one that is not listed has the default.
+        usual = dict.fromkeys((False, True), cost["default"])
+        after = {step: both[True] for step, both in listed.items() if True in both}
+        least = {step: min((usual | both).values()) for step, both in listed.items()}
+        for prices in (after, least):
+            yield content | {"groups": groups, "cost": cost | table_spec(prices)}
+
+
+def _fewer_prices(content: Content) -> Iterator[Content]:
+    """Change all steps of one price at once, as a table may have hundreds and few prices."""
+    cost = content["cost"]
+    if cost.get("default") is None:
+        return
+    prices = sorted({cost["default"], *(step["cost"] for step in cost["steps"])} - {None})
+
+    def repriced(new: Mapping[Any, Any]) -> Content:
+        default = new.get(cost["default"], cost["default"])
+        steps = [step | {"cost": new.get(step["cost"], step["cost"])} for step in cost["steps"]]
+        listed = [step for step in steps if step["cost"] != default or not step["from"]]
+        return content | {"cost": cost | {"steps": listed, "default": default}}
+
+    simpler = [{price: rank for rank, price in enumerate(prices, prices[0] > 0)}]
+    simpler += [{price: cost["default"]} for price in [None, *reversed(prices)]]
+    simpler += [{high: low} for low, high in pairwise(prices)]
+    simpler += [{price: _divided(price, divisor) for price in prices} for divisor in (10, 2)]
+    simpler += [{price: _divided(price, 2)} for price in reversed(prices)]
+    yield from (trial for trial in map(repriced, simpler) if trial != content)
 
 
 def _among(group: list[str], kept: list[str]) -> list[str]:

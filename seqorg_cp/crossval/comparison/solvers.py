@@ -48,6 +48,7 @@ class ComparedSolvers(NamedTuple):
     is_campaign: bool = False
     progress: Progress | None = None
     stresses: bool = True  # test all that auto may do, on a small instance
+    dp_alone: bool = False  # while shrinking, as both sides confirm what is left
     on_run: Callable[[SolverRun], object] | None = None  # told of each run that `run_all` finishes
 
     def run_all(self, instance: Instance) -> list[SolverRun]:
@@ -56,8 +57,11 @@ class ComparedSolvers(NamedTuple):
                 raise InputError(f'the rule "{rule}" needs a plain check to be cross-validated')
         # Of the first side, only brute takes a rule.
         first = self._reported(self.run("brute" if instance.rules else "dp", instance))
+        if self.dp_alone and first.proven:
+            return [first]
         if not self.thorough:
-            return [first, self._reported(self.run("cpsat", instance))]
+            stand_ins = self._second_opinions(instance, first) if first.is_inexact else ()
+            return [first, *map(self._reported, [self.run("cpsat", instance), *stand_ins])]
 
         others = [self._reported(run) for run in self._second_opinions(instance, first)]
         # Where no solver can stand against it, there is no sense in waiting for ever.

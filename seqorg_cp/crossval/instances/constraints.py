@@ -14,7 +14,6 @@ from ...problem.limit import Formed, Limit
 from ...problem.numbers import Number
 from ...problem.organization import Organization
 from ...problem.parsing.specs import COUNTING_KINDS, KINDS
-from ...solvers import brute
 from ...solvers.contract import Options
 from ...solvers.incumbent import Incumbent
 from .costs import random_cost
@@ -22,10 +21,8 @@ from .organizations import random_organization
 from .stable_random import StableRandom
 from .tightest import is_quick_to_tighten, least_feasible
 
-_STEP_FILTERS = ("forbid", "before", "connected")
 _LIMITS_ON_FORKS = ("max_fanout", "max_branch_points")
 _LIMITS = (*_LIMITS_ON_FORKS, "max_layers", "max_path_cost", "budget", "max_additions")
-_QUICK_FOR_BRUTE = 200_000  # choices of orders
 _QUICK_FOR_NORMALIZED = 3000  # edges
 _TARGETS_FOR_NORMALIZED = 10
 
@@ -41,25 +38,17 @@ _OF_GROUP = ("size", "group", "is_target", *["steps_out", "targets_through"] * 2
 _OF_STEP = ("size", "group", "element")
 
 
-def suits_brute(instance: Instance, kinds: Sequence[str]) -> list[str]:
-    """Return the kinds that can be confirmed here without the constrained DP."""
-    is_small = brute.choices(instance) <= _QUICK_FOR_BRUTE
-    return [kind for kind in kinds if is_small or kind in _STEP_FILTERS]
-
-
 def random_constraints(
-    rng: StableRandom, instance: Instance, kinds: Sequence[str], is_classic: bool, at_hub: bool
+    rng: StableRandom, instance: Instance, kinds: Sequence[str], at_hub: bool
 ) -> list[Any]:
     """Draw one to three. `at_hub`, the first is a limit on forks, if the kinds have one."""
     if len(instance.elements) < 2:
         return []
     limits = [kind for kind in kinds if kind in _LIMITS]
-    if is_classic:
-        kinds = suits_brute(instance, kinds) or kinds
-    elif not at_hub and len(limits) > 1 and rng.chance(0.35):
+    if not at_hub and len(limits) > 1 and rng.chance(0.35):
         around = random_organization(rng, instance)
         return [_tight(rng, kind, instance, around) for kind in rng.shuffled(limits)[:3]]
-    aim = _aim(instance, is_classic)
+    aim = _aim(instance)
     how_many = rng.pick((1, 1, 1, 2, 2, 3))
     drawn = [rng.pick(kinds) for _ in range(how_many)]
     if at_hub:
@@ -70,7 +59,7 @@ def random_constraints(
             other = random_organization(rng, instance)
             constraints.append(random_limit(rng, aim, other))
         else:
-            constraints.append({"kind": kind} | _fields(rng, kind, instance, aim, is_classic))
+            constraints.append({"kind": kind} | _fields(rng, kind, instance, aim))
     if "max_additions" in drawn and is_quick_to_tighten(instance) and rng.chance(0.7):
         return _with_fewest_additions(instance, constraints, drawn)
     return constraints
@@ -87,14 +76,14 @@ def _with_fewest_additions(
     return [*others, spec | {"limit": least_feasible(instance, others, spec)}]
 
 
-def _aim(instance: Instance, is_classic: bool) -> Organization:
+def _aim(instance: Instance) -> Organization:
     """Return an optimum where that is quick, and else orders that share much.
 
     The plain Python DP breaks ties alike on every machine; the faster solvers may not.
     """
     from ...solvers.normalized import solver as normalized  # networkx is slow to import
 
-    holders = Counter(() if is_classic else chain.from_iterable(instance.targets))
+    holders = Counter(chain.from_iterable(instance.targets))
     orders = {
         name: tuple(sorted(group, key=lambda element: (-holders[element], element)))
         for name, group in instance.groups.items()
@@ -107,9 +96,7 @@ def _aim(instance: Instance, is_classic: bool) -> Organization:
     return Organization(orders, instance.cost)
 
 
-def _fields(
-    rng: StableRandom, kind: str, instance: Instance, aim: Organization, is_classic: bool
-) -> dict[str, Any]:
+def _fields(rng: StableRandom, kind: str, instance: Instance, aim: Organization) -> dict[str, Any]:
     """Return the fields of a constraint of this kind that the aim is likely to break."""
     order = rng.pick([each for each in aim.orders.values() if len(each) > 1] or [instance.elements])
     size = rng.between(1, len(order) - 1)
@@ -135,9 +122,9 @@ def _fields(
         case "max_additions":
             too_few = _least_limit(kind, aim) - 1
             return {"limit": max(too_few, 1)}
-        case "max_path_cost" if is_classic or rng.chance(0.4):
+        case "max_path_cost" if rng.chance(0.4):
             return {"limit": _near(rng, max(map(aim.path_cost, aim.orders)))}
-    cost, spent = _second_cost(rng, kind, instance, aim, is_classic)
+    cost, spent = _second_cost(rng, kind, instance, aim)
     return {"cost": cost, "limit": _near(rng, spent)}
 
 
@@ -147,7 +134,7 @@ def _tight(
     """Return a limit that the organization only just keeps, so that several can bind at once."""
     if kind in COUNTING_KINDS:
         return {"kind": kind, "limit": _least_limit(kind, around)}
-    cost, spent = _second_cost(rng, kind, instance, around, is_classic=False)
+    cost, spent = _second_cost(rng, kind, instance, around)
     limit = spent if isinstance(spent, int) else _near(rng, spent * 1.001)
     return {"kind": kind, "cost": cost, "limit": limit}
 
@@ -157,12 +144,12 @@ def _least_limit(kind: str, organization: Organization) -> int:
 
 
 def _second_cost(
-    rng: StableRandom, kind: str, instance: Instance, aim: Organization, is_classic: bool
+    rng: StableRandom, kind: str, instance: Instance, aim: Organization
 ) -> tuple[dict[str, Any], Number]:
     """Return a cost, and what the organization uses of a limit on it."""
-    second_kind = rng.pick(("unit", "size", "element", "random", "table"))
-    if not is_classic:  # those under which one order of a target can be cheaper than another
-        second_kind = rng.pick((second_kind, "merged", "smaller", "random", "table"))
+    any_kind = rng.pick(("unit", "size", "element", "random", "table"))
+    # Most often one under which one order of a target can be cheaper than another.
+    second_kind = rng.pick((any_kind, "merged", "smaller", "random", "table"))
     first = rng.pick(("free", "charged"))
     cost, _ = random_cost(rng, second_kind, list(instance.targets), first, plain=False, holes=True)
     if second_kind in ("merged", "smaller"):

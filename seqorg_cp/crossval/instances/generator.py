@@ -9,8 +9,9 @@ from ...problem.errors import unknown
 from ...problem.instance import Instance
 from ...problem.parsing.fields import as_list, as_whole, wrong
 from ...problem.parsing.specs import KINDS, ConstraintKind, as_first
-from .constraints import random_constraints, suits_brute
+from .constraints import random_constraints
 from .costs import LARGE_INTEGERS, large_integers, random_cost
+from .planted import PRICED_SHAPES, Setting
 from .shapes import SHAPES
 from .stable_random import StableRandom
 from .tightest import can_be_tightened, near_tie_weights, tightest_constraints
@@ -28,6 +29,8 @@ Shape = Literal[
     "fork",
     "hub",
     "base",
+    "planted",
+    "few_prices",
 ]
 DrawnCost = CostKind | Literal["huge_unit", "near_2_53"]
 Costs = DrawnCost | Literal["all"] | Iterable[DrawnCost] | None
@@ -36,11 +39,7 @@ Constraints = (
     bool | ConstraintKind | Literal["all", "own"] | Iterable[ConstraintKind | Literal["own"]] | None
 )
 
-# What a seed draws must never change, so these are drawn only by name or by "all".
-_ON_REQUEST = frozenset({"max_layers", "max_additions", "own", "hub", "base", *LARGE_INTEGERS})
-_ONLY_BY_NAME = frozenset({"max_additions", "own", "base"})  # and these came after "all"
 MAX_CELLS = 10**7
-_REDRAWS = 20  # of a family that is too large for brute
 # Names that collide when joined, and whose order as text is not their order as numbers.
 _AWKWARD_NAMES = ("1", "2", "12", "21", "10", "0", "a", "b", "ab", "ba", "a b", "112")
 
@@ -54,7 +53,10 @@ class Sizes(NamedTuple):
 
 @dataclass(frozen=True)
 class Generator:
-    """`first` is None for a mix of free and charged first steps, and tables with holes."""
+    """`first` is None for a mix of free and charged first steps, and tables with holes.
+
+    A shape that is listed several times is drawn that much more often.
+    """
 
     seed: int
     elements: tuple[int, int]
@@ -63,6 +65,7 @@ class Generator:
     shapes: tuple[str, ...]
     first: First | None
     constraints: tuple[str, ...]
+    priced_sizes: Sizes | None = None  # where the shapes that price their steps have their own
 
     @classmethod
     def checked(
@@ -78,7 +81,7 @@ class Generator:
         as_first("free" if first is None else first)
         kinds: tuple[str, ...] = ()
         if constraints:
-            chosen = None if isinstance(constraints, bool) else constraints
+            chosen = "all" if isinstance(constraints, bool) else constraints
             kinds = _choice(chosen, [*KINDS, "own"], "constraint kind")
         usual = _usual_sizes(kinds)
         elements = _span(elements, usual.elements, "elements")
@@ -86,8 +89,8 @@ class Generator:
         cells = max(elements) * max(groups)
         if cells > MAX_CELLS:
             raise wrong("elements × groups", f"at most {MAX_CELLS:,}", cells)
-        costs = _choice(cost, [*COSTS, *LARGE_INTEGERS], "cost kind")
-        shapes = _choice(shape, SHAPES, "shape")
+        costs = _choice(cost or list(COSTS), [*COSTS, *LARGE_INTEGERS], "cost kind")
+        shapes = _choice(shape or "all", [*SHAPES, *PRICED_SHAPES], "shape")
         return cls(as_whole(seed, "the seed"), elements, groups, costs, shapes, first, kinds)
 
     def instance(self, index: int, plain: bool = False) -> Instance:
@@ -96,32 +99,38 @@ class Generator:
         instance = self._unconstrained(rng, index, plain)
         if not self.constraints:
             return instance
-        # Classic options name nothing that is drawn on request. They keep to what brute confirms.
-        is_classic = _ON_REQUEST.isdisjoint(self.costs + self.shapes + self.constraints)
-        if is_classic:
-            for _ in range(_REDRAWS):
-                if suits_brute(instance, self.constraints):
-                    break
-                instance = self._unconstrained(rng, index, plain)
-        if self._shape(index) == "base" and can_be_tightened(instance):
+        if self.shape_at(index) == "base" and can_be_tightened(instance):
             drawn = tightest_constraints(rng, instance, self.constraints)
             return instance.replace(constraints=drawn)
-        at_hub = self._shape(index) == "hub"
-        drawn = random_constraints(rng, instance, self.constraints, is_classic, at_hub)
+        at_hub = self.shape_at(index) == "hub"
+        drawn = random_constraints(rng, instance, self.constraints, at_hub)
         return instance.replace(constraints=drawn)
 
-    def _shape(self, index: int) -> str:
-        """The index runs through all costs with one shape, and then with the next."""
-        return self.shapes[index // len(self.costs) % len(self.shapes)]
+    def shape_at(self, index: int) -> str:
+        return self.shapes[index % len(self.shapes)]
+
+    def _cost_at(self, index: int) -> str:
+        """Shape and cost both change with each index, and a round has every pair of them once."""
+        return self.costs[sum(divmod(index, len(self.shapes))) % len(self.costs)]
 
     def _unconstrained(self, rng: StableRandom, index: int, plain: bool) -> Instance:
-        kind = self.costs[index % len(self.costs)]
-        shape = self._shape(index)
-        n = _size(rng, self.elements)
-        m = _size(rng, self.groups)
+        kind = self._cost_at(index)
+        shape = self.shape_at(index)
+        sizes = self.priced_sizes if self.priced_sizes and shape in PRICED_SHAPES else self
+        n = _size(rng, sizes.elements)
+        m = _size(rng, sizes.groups)
+        if shape in PRICED_SHAPES:  # a deep or wide plan needs room, and a dense family time
+            lean = max if shape == "planted" else min
+            n = lean(n, _size(rng, sizes.elements))
+            m = lean(m, _size(rng, sizes.groups))
+        name = f"{shape} {n} x {m}, seed {self.seed}" + ("" if plain else f", index {index}")
         names = [f"a{number}" for number in range(1, n + 1)]
         if not plain and n <= len(_AWKWARD_NAMES) and rng.chance(0.2):
             names = list(_AWKWARD_NAMES[:n])
+        if shape in PRICED_SHAPES:
+            setting = self._setting(rng)
+            targets, cost, weights = PRICED_SHAPES[shape](rng, names, m, setting)
+            return Instance(rng.shuffled(targets), cost, weights=weights, name=name)
         family = SHAPES[shape](rng, names, m)
         targets = [frozenset(members) for members in rng.shuffled(family)]
         if not plain and not any(targets):
@@ -136,8 +145,14 @@ class Generator:
             )
             if shape == "base":
                 weights = near_tie_weights(rng, targets)
-        name = f"{shape} {n} x {m}, seed {self.seed}" + ("" if plain else f", index {index}")
         return Instance(targets, cost, weights=weights, name=name)
+
+    def _setting(self, rng: StableRandom) -> Setting:
+        """Only a table can price each step as a plan needs it."""
+        formulas = [kind for kind in self.costs if kind in COSTS]
+        kind = "table" if "table" in formulas or not formulas else rng.pick(formulas)
+        first: str = self.first or str(rng.pick(("free", "free", "charged")))
+        return Setting(kind, first, is_general=self.first is None)
 
 
 def _usual_sizes(constraints: tuple[str, ...]) -> Sizes:
@@ -168,11 +183,8 @@ def _span(value: Any, default: tuple[int, int], what: str) -> tuple[int, int]:
 
 def _choice(chosen: Names, known: Collection[str], what: str) -> tuple[str, ...]:
     """Return the chosen names, with "all" spelled out."""
-    usual = [name for name in known if name not in _ON_REQUEST]
-    names = [chosen] if isinstance(chosen, str) else as_list(chosen or usual, what)
+    names = [chosen] if isinstance(chosen, str) else as_list(chosen, what)
     for name in names:
         if not isinstance(name, str) or name not in [*known, "all"]:
             raise unknown(what, name, [*known, "all"])
-    in_all = [name for name in known if name not in _ONLY_BY_NAME]
-    listed = dict.fromkeys([*in_all, *names] if "all" in names else names)
-    return tuple(name for name in listed if name != "all")
+    return tuple(known if "all" in names else dict.fromkeys(names))

@@ -15,6 +15,7 @@ from ..instances.stable_random import StableRandom
 _SHAPES = tuple(each for shape in SHAPES for each in ("half", shape))
 _SHARE_OF_LARGE = 0.6  # of the starts; a small one is seldom bad, but may be all that counts
 _SHARE_OF_MOVED = 0.2  # likewise; a bool has no slope, and its search is made of starts alone
+_SHARE_OF_PLANTED = 0.5  # likewise, where the steps have a table
 _MOVES_AT_ONCE = (1, 1, 1, 2, 2, 3)  # several cross a dip that one cannot
 _SHARE_OF_NUMBER_MOVES = 0.4
 _SHARE_OF_LEVELLING = 0.1  # of those; it makes all numbers equal
@@ -53,6 +54,8 @@ class Moves:
 
     def start(self) -> Draft:
         generator = self._large if self._rng.chance(_SHARE_OF_LARGE) else self._of_any_size
+        if self._within.varied == "steps" and self._rng.chance(_SHARE_OF_PLANTED):
+            return self._planted(generator)
         drawn = generator.instance(self._drawn, plain=True)
         self._drawn += 1
         # Shuffled, as a measure may break ties by name.
@@ -82,6 +85,19 @@ class Moves:
             if self._within.has_sizes_of(targets):
                 draft = self._draft(targets, draft.numbers)
         return draft
+
+    def _planted(self, generator: Generator) -> Draft:
+        """Moves seldom find prices under which only one tree is good, so start from such."""
+        planting = replace(generator, costs=("table",), shapes=("planted",))
+        drawn = planting.instance(self._drawn, plain=True)
+        self._drawn += 1
+        names = {f"a{number}": name for number, name in enumerate(self._names, 1)}
+        targets = {frozenset(map(names.__getitem__, target)) for target in drawn.targets}
+        numbers = {
+            _renamed(place, names): self._allowed(place, number)
+            for place, number in self._within.draft(drawn).numbers.items()
+        }
+        return self._draft(self._filled_up(targets), numbers)
 
     def _short_table(self, targets: frozenset[Group]) -> dict[Place, int]:
         """List a few orders. A campaign's full table takes a third of a solve's time to build."""
@@ -211,6 +227,8 @@ def _in_order(targets: frozenset[Group]) -> list[Group]:
 
 
 def _renamed(place: Place, names: dict[str, str]) -> Place:
+    if isinstance(place, tuple):
+        return frozenset(map(names.__getitem__, place[0])), names[place[1]]
     return names.get(place, place) if isinstance(place, str) else place
 
 

@@ -118,6 +118,8 @@ def as_record(
 
 
 def as_element(value: object, what: str, elements: Collection[str]) -> str:
+    if type(value) is str and value in elements:  # cleaning a name takes time
+        return value
     name = as_name(value, f"an element of {what}")
     if name not in elements:
         advice = suggestion(name, elements)

@@ -82,6 +82,8 @@ class NormalizedDP:
         return as_group(elements, "λ", self._instance.weights)
 
     def _bit_of(self, member: str | Iterable[str]) -> int:
+        if isinstance(member, frozenset) and member in self._bits:  # cleaning names takes time
+            return self._bits[member]
         named = self._instance.groups
         if isinstance(member, str) and member not in named:
             raise unknown("target", member, named)
