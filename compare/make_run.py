@@ -53,7 +53,7 @@ def run(campaigns: dict[str, str]) -> int:
     codes = []
     for number, (title, options) in enumerate(campaigns.items(), 1):
         print(f"{number}/{len(campaigns)} {title}\n  $ seqorg crossval {options}", flush=True)
-        output = commands.crossval(build_parser().parse_args(["crossval", *options.split()]))
+        output = commands.crossval(build_parser().parsed(["crossval", *options.split()]))
         summary = output.content
         text = "\n".join(closing_lines(summary)) if output.code == SUCCEEDED else output.text
         print(indent(text, "  "), end="\n\n")

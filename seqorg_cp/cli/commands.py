@@ -22,16 +22,14 @@ from .exit_codes import BY_STATUS, FAILED, INFEASIBLE, SUCCEEDED, UNPROVEN
 from .output import PICTURE_EXTENSIONS, Output, draw, even_if_unwritten
 from .progress import ProgressLine
 
-_CANDIDATE = ("candidate", "candidate_command", "general")
-_FOR_A_CANDIDATE = (*_CANDIDATE, "candidate_kind", "time_limit")
-
 
 def solve(args: Namespace) -> Output:
     instance = inputs.instance_of(args)
     start = None if args.start is None else read_result(args.start)["orders"]
     extensions = {path: check_output(path, RESULT_EXTENSIONS) for path in args.out}
     pictures = _checked_pictures(args.plot, args.plot_graphs)
-    check_distinct([*args.out, *pictures, *inputs.given(args, "certificate").values()])
+    certificates = [] if args.certificate is None else [args.certificate]
+    check_distinct([*args.out, *pictures, *certificates])
     if args.plot_graphs:
         from ..views.pictures.graph_plot import drawable, plot_both_graphs
 
@@ -43,8 +41,8 @@ def solve(args: Namespace) -> Output:
         result, unwritten = even_if_unwritten(
             api.solve,
             instance,
-            **inputs.given(args, "solver", "time_limit", "best", "seed", "certificate"),
-            reduce=not args.no_reduce,
+            **args.call,
+            certificate=args.certificate,
             parameters=inputs.cpsat_parameters(args),
             baselines=True,
             start=start,
@@ -67,8 +65,7 @@ def solve(args: Namespace) -> Output:
 def check(args: Namespace) -> Output:
     instance = inputs.instance_of(args)
     with ProgressLine() as line:
-        options = inputs.given(args, *_FOR_A_CANDIDATE, "all_runs")
-        summary = api.check(instance, **options, progress=line.solving)
+        summary = api.check(instance, **args.call, progress=line.solving)
     return _compared(summary, f"{instance_text(instance)}\n\n{summary}")
 
 
@@ -76,10 +73,8 @@ def crossval(args: Namespace) -> Output:
     with ProgressLine() as line:
         summary, unwritten = even_if_unwritten(
             api.cross_validate,
-            args.count,
-            **inputs.generator_options(args),
-            **inputs.given(args, *_FOR_A_CANDIDATE, "max_failures", "jobs", "scheduler", "out"),
-            all_runs=args.all_runs,
+            **args.call,
+            out=args.out,
             rules=inputs.rules_of(args),
             progress=None if sys.stderr.isatty() else line.comparing,
         )
@@ -117,7 +112,7 @@ def verify(args: Namespace) -> Output:
 def generate(args: Namespace) -> Output:
     if args.out:
         check_output(args.out, [".json"])
-    instance = api.generate(**inputs.generator_options(args), **inputs.given(args, *_CANDIDATE))
+    instance = api.generate(**args.call)
     if not args.out:
         return Output(SUCCEEDED, instance.to_dict(), dumps(instance.to_dict()))
     api.write(instance, args.out)
@@ -136,9 +131,10 @@ def sweep(args: Namespace) -> Output:
     with ProgressLine() as line:
         if limits is None:
             moving = moving_limit(instance, args.kind, cost)
-            curve = whole_front(moving, args.time_limit, args.seed, line.sweeping)
+            time_limit = args.call.get("time_limit")
+            curve = whole_front(moving, time_limit, args.call.get("seed", 0), line.sweeping)
         else:
-            options = inputs.given(args, "time_limit", "seed") | {"budget_cost": cost}
+            options = args.call | {"budget_cost": cost}
             curve = api.sweep(instance, args.kind, limits, **options, progress=line.solving)
     if curve.complete:
         code = SUCCEEDED if curve.points else INFEASIBLE
@@ -153,14 +149,12 @@ def sweep(args: Namespace) -> Output:
 
 
 def worst(args: Namespace) -> Output:
-    options = inputs.given(args, "count", "elements", "groups", "first", "seed", "time_limit")
-    if args.cost is not None:
-        options["cost"] = inputs.cost_option(args.cost)
+    cost = {} if args.cost is None else {"cost": inputs.cost_option(args.cost)}
     measure = inputs.measure_of(args)
     if args.out is not None:
         check_output(args.out, [".json"])
     with ProgressLine() as line:
-        found = api.find_worst(measure, **options, progress=lambda so_far: line.say(so_far.finding))
+        found = api.find_worst(measure, **args.call, **cost, progress=line.searching)
     if found.instance is None:  # a conjecture that has survived is not proven
         if args.out:
             warn(f"{args.out} is not written: there is no instance")

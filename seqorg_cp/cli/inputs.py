@@ -1,4 +1,4 @@
-"""From parsed options to the library's arguments."""
+"""The library's arguments, from those options that it cannot take as they are."""
 
 import math
 from argparse import Namespace
@@ -16,41 +16,18 @@ from ..problem.instance import Instance
 from ..problem.numbers import Number
 from ..problem.parsing.fields import as_number
 from ..problem.parsing.specs import COUNTING_KINDS, KINDS, as_spec, parse_constraint
-from .parser import number
+from .arguments import number
 
 _MAX_LIMITS = 1000  # of a sweep
 _WIDEST_BY_ONES = 50  # a wider range of whole limits is swept in tenths
 
 
-def given(args: Namespace, *names: str) -> dict[str, Any]:
-    """Return those of the options that were given, to pass on under the same names."""
-    values = {name: getattr(args, name) for name in names}
-    return {name: value for name, value in values.items() if value not in (None, [])}
-
-
 def instance_of(args: Namespace) -> Instance:
-    keys = (
-        "format",
-        "transpose",
-        "drop",
-        "weights",
-        "encoding",
-        "pairs",
-        "split",
-        "sheet",
-        "unnamed",
-        "header",
-        "comment",
-        "decimal",
-        "as_is",
-        "merge_spellings",
-    )
-    states: Any = {key: ",".join(each) for key, each in given(args, "present", "absent").items()}
-    instance = read(args.file, **given(args, *keys), **states)
-    overrides = given(args, "beta", "first")
-    if args.cost is not None or overrides:
+    instance = read(args.file, weights=args.weights, **args.reading)
+    if args.cost is not None or args.cost_fields:
         with located("the cost options"):
-            instance = instance.replace(cost=_overridden_cost(instance, args.cost) | overrides)
+            cost = _overridden_cost(instance, args.cost) | args.cost_fields
+            instance = instance.replace(cost=cost)
     added = [_constraint(text, instance) for text in args.constraint] + rules_of(args)
     if added:
         instance = instance.replace(constraints=[*instance.constraints, *added])
@@ -122,13 +99,6 @@ def _overridden_cost(instance: Instance, text: str | None) -> dict[str, Any]:
         return new or old
     taken = COSTS[new].fields if new in COSTS else ()
     return {key: value for key, value in old.items() if key in taken} | {"kind": new}
-
-
-def generator_options(args: Namespace) -> dict[str, Any]:
-    options = given(args, "elements", "groups", "cost", "seed", "shape", "first", "index")
-    if args.constraints is None:
-        return options | {"constraints": False}
-    return options | {"constraints": args.constraints or True}  # the bare flag: the usual kinds
 
 
 def cpsat_parameters(args: Namespace) -> dict[str, Any]:

@@ -45,7 +45,7 @@ def exit_with_main() -> NoReturn:
 def main(argv: Sequence[str] | None = None) -> int:
     words = sys.argv[1:] if argv is None else list(argv)
     try:
-        args = build_parser().parse_args(words or ["--help"])
+        args = build_parser().parsed(words or ["--help"])
         from ..saving import protecting_inputs  # only now, so that --help answers at once
         from . import commands
 

@@ -3,12 +3,16 @@
 import shutil
 import sys
 import time
+from typing import TYPE_CHECKING
 
 import seqorg_cp as api
 
 from ..portfolio.front_search import Standing
 from ..problem.numbers import Number, show, show_gap
 from ..views.text import counted, harmless
+
+if TYPE_CHECKING:  # only its own command should pay for the import
+    from ..crossval.worst.result import WorstCase
 
 # In seconds. A quick command shows nothing, and a log file gets few lines.
 _LIVE_DELAY = 0.5
@@ -54,6 +58,9 @@ class ProgressLine:
             self.say(
                 f"{seconds:.0f} s: {so_far}; this solve: cost {show(cost)}, bound {show(bound)}"
             )
+
+    def searching(self, so_far: "WorstCase") -> None:
+        self.say(so_far.finding)
 
     def comparing(self, so_far: "api.Summary") -> None:
         self.say(f"{so_far.instances} of {so_far.planned}: {so_far.verdicts}")
