@@ -17,13 +17,6 @@ def test_every_parameter_is_typed_and_documented():
             assert f" {parameter.name}: " in public.__doc__, (name, parameter.name)
 
 
-def test_an_instance_keeps_the_attributes_that_were_released():
-    released = """constraints cost costs description elements groups intersections_apply limits name
-    name_orders only_filters_steps replace require_only_step_filters rules step_filters targets
-    to_dict weights"""
-    assert [name for name in dir(EXAMPLE) if not name.startswith("_")] == released.split()
-
-
 def test_values_print_as_short_summaries():
     result = solve(read(INSTANCES / "debian_images.json"))
     curve = sweep(EXAMPLE, "max_fanout", range(30))

@@ -104,8 +104,6 @@ def verify(args: Namespace) -> Output:
         return Output(FAILED, content, f"{instance_text(instance)}\ninvalid: {reason}")
 
     verdict = f"valid: cost {show(cost)}\noptimality was not checked"
-    if args.json and claimed.get("status") == "optimal":  # programs compare the whole JSON
-        warn(f"{args.result} claims to be optimal, and optimality was not checked")
     return Output(SUCCEEDED, content, f"{instance_text(instance)}\n{verdict}")
 
 
