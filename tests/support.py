@@ -4,6 +4,7 @@ import math
 from itertools import combinations, permutations, product
 from pathlib import Path
 
+import pytest
 from hypothesis import strategies as st
 
 from seqorg_cp import InputError, Instance, read
@@ -13,6 +14,9 @@ INSTANCES = ROOT / "models" / "instances"
 EXAMPLE_FILE = INSTANCES / "worked_example.json"
 EXAMPLE = Instance([{"a1", "a2", "a3"}, {"a2", "a3", "a4"}])
 SOLVERS = ["dp", "normalized", "cpsat", "brute"]
+every_solver = pytest.mark.parametrize(
+    ("solver", "reduce"), [*((name, True) for name in SOLVERS), ("dp", False), ("cpsat", False)]
+)
 VARIANTS = [("normalized", True), *product(["dp", "cpsat"], [True, False])]
 
 NUMBERS = st.sampled_from([0, 1, 2, 3, 7, 20, 0.1, 0.25, 1 / 3, 1e-9, 10**4 + 1])

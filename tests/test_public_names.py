@@ -1,9 +1,20 @@
 import inspect
 import subprocess
 import sys
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
 
 import seqorg_cp
-from seqorg_cp import check, read, solve, sweep
+from seqorg_cp import (
+    Instance,
+    InvalidOrganization,
+    NormalizedDP,
+    TooLarge,
+    check,
+    read,
+    solve,
+    sweep,
+)
 from tests.support import EXAMPLE, EXAMPLE_FILE, INSTANCES
 
 
@@ -34,3 +45,29 @@ def test_a_tiny_solve_loads_no_heavy_library():
     words = [sys.executable, "-c", program, "solve", EXAMPLE_FILE]
     loaded = set(subprocess.check_output(words, text=True).split())
     assert not loaded & {"numba", "ortools", "scipy", "matplotlib", "pandas", "numpy"}
+
+
+def test_every_public_value_crosses_a_process_pool():
+    long = solve(Instance([range(3000)]))
+    budget = {"kind": "budget", "cost": "unit", "limit": 1}
+    infeasible = solve(EXAMPLE.replace(constraints=[budget]))
+    book = NormalizedDP(EXAMPLE)
+    assert book.comparisons
+    values = [
+        long,
+        long.organization,
+        infeasible,
+        sweep(EXAMPLE, "max_fanout", [1]),
+        check(EXAMPLE),
+    ]
+    values += [
+        EXAMPLE.cost,
+        TooLarge("limit", "advice"),
+        InvalidOrganization("fault", "kind"),
+        book,
+    ]
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        copies = pool.submit(list, values).result()
+    assert list(map(repr, copies[:-1])) == list(map(repr, values[:-1]))
+    assert copies[2].conflict == infeasible.conflict
+    assert copies[-1].value([], ["f1", "f2"]) == 3

@@ -146,3 +146,16 @@ def test_a_certificate_that_cannot_be_written_loses_no_answer(seqorg, files, mon
     )
     assert (code, "optimal: cost 3" in out, "No space" in message) == (2, True, True)
     assert json.loads(Path("r.json").read_text())["cost"] == 3
+
+
+@pytest.mark.parametrize("streams", ["2>&1 | true", ">&- 2>&-"])
+def test_closed_streams_change_no_verdict(streams):
+    Path("a.txt").write_text("title\nf: a b\ng: b c")  # gives a note
+    Path("loud.py").write_text(
+        "def solve(groups, cost):\n    print('hello', flush=True)\n    return 2"
+    )
+    for words in ("solve a.txt --out r.json", "check a.txt --candidate loud.py:solve"):
+        script = f"{{ {SEQORG} {words} --as-is; echo $? > code; }} {streams}"
+        subprocess.run(script, shell=True, check=True)
+        assert Path("code").read_text() == "0\n"
+    assert json.loads(Path("r.json").read_text())["cost"] == 2

@@ -312,3 +312,16 @@ def test_a_campaigns_failure_is_saved_in_the_books_setting(cost):
         pairs = [pair for target in saved.targets for pair in combinations(target, 2)]
         assert all(saved.cost({a}, b) == saved.cost({b}, a) for a, b in pairs)
         assert solve(saved).cost == pytest.approx(failure["answers"]["dp"]["cost"])
+
+
+@pytest.mark.parametrize("first", ["free", "charged"])
+def test_a_wrong_entry_at_one_element_is_blamed_or_suspected(first):
+    def wrong_at_singles(groups, cost):
+        target = groups[0]
+        whole = planted_dp.solve(groups, cost) + 1
+        table = {(frozenset([min(target)]), frozenset([target])): -1}
+        return {"cost": whole, "table": table | {(frozenset(), frozenset(groups)): whole}}
+
+    failure = cross_validate(1, cost="unit", first=first, candidate=wrong_at_singles).failures[0]
+    assert len(failure["entry"]["group"]) == (first == "charged")
+    assert ("one-element groups were skipped" in failure["reason"]) == (first == "free")

@@ -138,3 +138,16 @@ def test_check_shows_a_run_that_contradicts_and_a_proof_that_stands_in():
 
 def test_a_side_that_has_not_run_confirms_nothing():
     assert judge([SolverRun("dp", solve(EXAMPLE, "dp"))])[:2] == ("undecided", "cpsat has not run")
+
+
+@pytest.mark.parametrize(
+    "failure",
+    [MemoryError(), OSError(28, "No space left on device"), RuntimeError("can't start new thread")],
+)
+def test_a_lack_of_room_is_no_disagreement(seqorg, monkeypatch, failure):
+    def fail(instance, options):
+        raise failure
+
+    monkeypatch.setattr(dp, "solve", fail)
+    code, content, _ = seqorg("crossval", "--count", 2, "--json")
+    assert (code, list(content)) == (2, ["error"])

@@ -90,3 +90,11 @@ def test_csv_has_no_formula_however_it_is_split(name, separator):
     rows = csv.reader(written(solve(instance), "steps.csv").splitlines(), delimiter=separator)
     cells = [cell.lstrip(' "') for row in rows for cell in row]
     assert not [cell for cell in cells if cell.startswith(tuple("=+-@"))]
+
+
+def test_the_steps_of_large_targets_take_linear_space():
+    write(solve(Instance([range(2000)])), "steps.csv")
+    rows = Path("steps.csv").read_text().splitlines()
+    assert rows[65].count(", ") == 63
+    assert rows[66].startswith("66,65,step 65,")
+    assert max(map(len, rows[66:])) < 40

@@ -1,5 +1,7 @@
 """What a solve leaves behind once it has returned or raised."""
 
+import subprocess
+import sys
 import threading
 from itertools import combinations
 from unittest.mock import patch
@@ -80,3 +82,11 @@ def test_a_part_of_a_stopped_clock_stops_compiled_loops_at_once():
     clock.stop()
     with clock.part() as part:
         assert part.flag[0]
+
+
+def test_a_short_limit_leaves_no_module_half_loaded():
+    script = """import sys, seqorg_cp as s
+s.solve(s.Instance([[1, 2, 3], [2, 3, 4]]), "cpsat", time_limit=0.01)
+specs = [getattr(module, "__spec__", None) for module in sys.modules.copy().values()]
+print([spec.name for spec in specs if getattr(spec, "_initializing", False)])"""
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "[]\n"

@@ -1,4 +1,4 @@
-"""A list of the best organizations that is stopped or refused, and the advice of a refusal."""
+"""A list of the best organizations, also if it is stopped or refused, and a refusal's advice."""
 
 import pytest
 
@@ -56,3 +56,12 @@ def test_no_solver_sends_the_user_to_one_that_refuses_too(solver):
 
 def test_the_advice_works():
     assert verify(WIDE, solve(WIDE, time_limit=1e-9).orders)
+
+
+@pytest.mark.parametrize("solver", ["cpsat", "brute"])
+@pytest.mark.parametrize("reduce", [True, False])
+def test_alternatives_are_distinct(solver, reduce):
+    # Each target has three pairs to start from, and they share only when both take {a2, a3}.
+    result = solve(EXAMPLE, solver, best=20, reduce=reduce)
+    assert [each.cost for each in result.alternatives] == [3] + [4] * 8
+    assert result.notes == ("there is no organization besides those listed",)

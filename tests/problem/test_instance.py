@@ -120,3 +120,11 @@ def test_bad_input_names_its_cause(arguments, message):
 )
 def test_a_new_cost_keeps_first_unless_it_states_it(cost, optimum):
     assert solve(read(INSTANCES / "fossil_horses.json").replace(cost=cost)).cost == optimum
+
+
+@pytest.mark.parametrize("mapping", [EXAMPLE.groups, EXAMPLE.weights])
+def test_an_instance_stays_unchangeable(mapping):
+    with pytest.raises(TypeError):
+        mapping["new"] = 1
+    with pytest.raises(TypeError):
+        mapping.clear()

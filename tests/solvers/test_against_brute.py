@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from seqorg_cp import Instance, solve
+from seqorg_cp import Instance, TooLarge, solve
 from seqorg_cp.portfolio.stages import run_solver
 from seqorg_cp.problem.parsing.specs import KINDS
 from seqorg_cp.solvers.contract import Options
@@ -124,3 +124,9 @@ def test_the_best_organizations(reduce, instance):
 def test_the_rows_that_a_large_model_leaves_out_are_implied(instance):
     with patch("seqorg_cp.solvers.cpsat.tree._LARGE", 0):
         assert_same(solve(instance, "cpsat", reduce=False), solve(instance, "brute"))
+
+
+def test_brute_counts_the_choices_of_all_the_targets_that_it_takes():
+    many_small = [[f"a{number}"] for number in range(100)]
+    with pytest.raises(TooLarge):
+        solve(Instance([*many_small, list("klmnopqrstuv")]), "brute", time_limit=1)

@@ -1,5 +1,7 @@
 import pickle
 
+import pandas as pd
+
 from seqorg_cp import read, solve, write
 from tests.support import EXAMPLE
 
@@ -28,3 +30,13 @@ def test_a_result_says_which_instance_it_is_about():
 def test_a_pickle_still_says_it():
     result = solve(EXAMPLE, "brute")
     assert pickle.loads(pickle.dumps(result)).to_dict()["instance"] == about(EXAMPLE)
+
+
+def test_results_go_into_a_frame():
+    step = {"from": ["a2"], "add": "a3", "cost": 0}
+    table = {"kind": "table", "steps": [step], "default": 1}
+    too_little = {"kind": "budget", "cost": table, "limit": 1}
+    results = [solve(EXAMPLE, best=2), solve(EXAMPLE.replace(constraints=[too_little]))]
+    frame = pd.DataFrame(results)
+    assert list(frame["status"]) == ["optimal", "infeasible"]
+    assert frame["cost"][0] == 3

@@ -1,4 +1,7 @@
 import math
+import os
+import subprocess
+import sys
 from dataclasses import replace
 from itertools import combinations, pairwise
 from pathlib import Path
@@ -97,3 +100,11 @@ def test_no_line_crosses_an_open_range():
     ax = drawn_sweep(front)
     assert solid_lines(ax) == [(0, 4), (1e7, 4)]
     assert [box.get_bbox().bounds for box in ax.patches] == [(1e7, 3, 31e6, 1)]
+
+
+def test_a_picture_needs_no_back_end_and_no_latex():
+    Path("matplotlibrc").write_text("text.usetex: True\n")
+    words = [sys.executable, "-m", "seqorg_cp", "solve", EXAMPLE_FILE, "--plot", "a.png"]
+    words += ["--plot-graphs", "b.pdf"]
+    subprocess.run(words, env=os.environ | {"MPLBACKEND": "missing", "PATH": ""}, check=True)
+    assert Path("a.png").read_bytes().startswith(b"\x89PNG")

@@ -1,6 +1,5 @@
-"""Ordinary slips either work, or get a message that names them."""
+"""The public functions take an argument in any natural form, and name one that is wrong."""
 
-import pandas as pd
 import pytest
 
 from seqorg_cp import (
@@ -22,7 +21,7 @@ ORDERS = {"f1": ["a2", "a3", "a1"], "f2": ["a2", "a3", "a4"]}
 
 
 @pytest.mark.parametrize(
-    ("slip", "message"),
+    ("call", "message"),
     [
         (lambda: Limit("x", 1, lambda g: 0), r"must take \(group, element\).* as per_group"),
         (lambda: Limit("x", 1, per_group=lambda g, a: 0), "as per_step"),
@@ -37,9 +36,9 @@ ORDERS = {"f1": ["a2", "a3", "a1"], "f2": ["a2", "a3", "a4"]}
         (lambda: plot_sweep(EXAMPLE), "must be a Sweep"),
     ],
 )
-def test_a_slip_is_named(slip, message):
+def test_a_wrong_argument_is_named(call, message):
     with pytest.raises(InputError, match=message):
-        slip()
+        call()
 
 
 def test_a_number_is_a_label():
@@ -71,21 +70,3 @@ def test_a_target_is_given_by_name_or_as_a_set(target):
 def test_a_set_that_is_no_target_is_named():
     with pytest.raises(InputError, match=r"\{a2, a3\} is no target"):
         verify(EXAMPLE, ORDERS).path_cost({"a2", "a3"})
-
-
-def test_results_go_into_a_frame():
-    step = {"from": ["a2"], "add": "a3", "cost": 0}
-    table = {"kind": "table", "steps": [step], "default": 1}
-    too_little = {"kind": "budget", "cost": table, "limit": 1}
-    results = [solve(EXAMPLE, best=2), solve(EXAMPLE.replace(constraints=[too_little]))]
-    frame = pd.DataFrame(results)
-    assert list(frame["status"]) == ["optimal", "infeasible"]
-    assert frame["cost"][0] == 3
-
-
-@pytest.mark.parametrize("mapping", [EXAMPLE.groups, EXAMPLE.weights])
-def test_an_instance_stays_unchangeable(mapping):
-    with pytest.raises(TypeError):
-        mapping["new"] = 1
-    with pytest.raises(TypeError):
-        mapping.clear()

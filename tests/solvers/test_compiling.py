@@ -1,20 +1,14 @@
-"""Faults of the surroundings are never faults of a solver."""
+"""Compiled code follows its source, and does without a cache that fails."""
 
 import os
 import shutil
 import subprocess
 import sys
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
-from pathlib import Path
 
 import numba
 import pytest
 
-from seqorg_cp import Instance, InvalidOrganization, NormalizedDP, TooLarge, check, solve, sweep
 from seqorg_cp.solvers import compiling
-from seqorg_cp.solvers.dp import solver as dp
-from tests.support import EXAMPLE, EXAMPLE_FILE
 
 
 def two_compiled_files(folder, value):
@@ -69,50 +63,3 @@ def test_compiling_without_a_cache_folder(monkeypatch):
     compiling._warn_once.cache_clear()
     with pytest.warns(UserWarning, match="NUMBA_CACHE_DIR"):
         assert compiling.compiled_entry()(lambda: 3)() == 3
-
-
-@pytest.mark.parametrize(
-    "failure",
-    [MemoryError(), OSError(28, "No space left on device"), RuntimeError("can't start new thread")],
-)
-def test_a_lack_of_room_is_no_disagreement(seqorg, monkeypatch, failure):
-    def fail(instance, options):
-        raise failure
-
-    monkeypatch.setattr(dp, "solve", fail)
-    code, content, _ = seqorg("crossval", "--count", 2, "--json")
-    assert (code, list(content)) == (2, ["error"])
-
-
-def test_a_picture_needs_no_back_end_and_no_latex():
-    Path("matplotlibrc").write_text("text.usetex: True\n")
-    words = [sys.executable, "-m", "seqorg_cp", "solve", EXAMPLE_FILE, "--plot", "a.png"]
-    words += ["--plot-graphs", "b.pdf"]
-    subprocess.run(words, env=os.environ | {"MPLBACKEND": "missing", "PATH": ""}, check=True)
-    assert Path("a.png").read_bytes().startswith(b"\x89PNG")
-
-
-def test_every_public_value_crosses_a_process_pool():
-    long = solve(Instance([range(3000)]))
-    budget = {"kind": "budget", "cost": "unit", "limit": 1}
-    infeasible = solve(EXAMPLE.replace(constraints=[budget]))
-    book = NormalizedDP(EXAMPLE)
-    assert book.comparisons
-    values = [
-        long,
-        long.organization,
-        infeasible,
-        sweep(EXAMPLE, "max_fanout", [1]),
-        check(EXAMPLE),
-    ]
-    values += [
-        EXAMPLE.cost,
-        TooLarge("limit", "advice"),
-        InvalidOrganization("fault", "kind"),
-        book,
-    ]
-    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-        copies = pool.submit(list, values).result()
-    assert list(map(repr, copies[:-1])) == list(map(repr, values[:-1]))
-    assert copies[2].conflict == infeasible.conflict
-    assert copies[-1].value([], ["f1", "f2"]) == 3
