@@ -20,7 +20,7 @@ from seqorg_cp import Instance, check, generate, read, solve
 from seqorg_cp.crossval.comparison.solvers import ComparedSolvers
 from seqorg_cp.crossval.comparison.verdict import Verdict, judge
 from seqorg_cp.crossval.record import Word
-from seqorg_cp.problem.parsing.specs import KINDS
+from seqorg_cp.problem.constraints import KINDS
 
 HERE = Path(__file__).parent
 CASES = HERE / "limits" / "additions.json"

@@ -83,15 +83,16 @@ def constrained(draw, kinds, **options):
         "connected": st.fixed_dictionaries({"links": st.lists(pair, min_size=3, max_size=12)}),
         "max_fanout": st.fixed_dictionaries({"limit": st.integers(0, 2)}),
         "max_layers": st.fixed_dictionaries({"limit": st.sampled_from([0, 1, 1, 2, 2, 3])}),
-        "max_additions": st.fixed_dictionaries({"limit": st.sampled_from([0, 1, 1, 2, 2, 2, 3])}),
         "max_path_cost": st.fixed_dictionaries(
             {"limit": limit}, optional={"cost": costs(instance.targets)}
         ),
         "budget": st.fixed_dictionaries({"cost": costs(instance.targets), "limit": limit}),
     }
     fields |= {"require": fields["forbid"], "max_branch_points": fields["max_fanout"]}
+    any_count = st.fixed_dictionaries({"limit": st.sampled_from([0, 1, 1, 2, 2, 2, 3])})
     chosen = draw(st.lists(st.sampled_from(kinds), min_size=1, max_size=3))
-    return instance.replace(constraints=[{"kind": kind} | draw(fields[kind]) for kind in chosen])
+    specs = [{"kind": kind} | draw(fields.get(kind, any_count)) for kind in chosen]
+    return instance.replace(constraints=specs)
 
 
 def opened(name, content, **options):

@@ -22,12 +22,20 @@ BUGS = [
         "self.mask(forbidden) in masks",
         "self.mask(forbidden) in self.generators",
     ),
-    _bug("a limit on fanout counts no forks", "MaxBranchPoints | MaxFanout)", "MaxBranchPoints)"),
-    _bug("a limit on branch points counts no forks", "MaxBranchPoints | MaxFanout)", "MaxFanout)"),
     _bug(
-        "forks count only if every constraint counts them",
-        "counts_forks = any(",
-        "counts_forks = all(",
+        "a count on each order spares no fork at one element",
+        "and each.count.spares_singles for",
+        "and each.count.spares_singles and not each.per_order for",
+    ),
+    _bug(
+        "a count on the whole tree spares no fork at one element",
+        "and each.count.spares_singles for",
+        "and each.count.spares_singles and each.per_order for",
+    ),
+    _bug(
+        "forks at one element are spared only if every sum spares them",
+        "spares_singles = any(",
+        "spares_singles = all(",
     ),
     _bug(
         "under additions, a fork at one element needs three holders", "(name)) > 1}", "(name)) > 2}"
@@ -39,16 +47,16 @@ BUGS = [
     ),
     _bug(
         "under additions, free first steps are not shared",
-        "and constraints_of(instance, MaxAdditions):",
-        "and constraints_of(instance, MaxAdditions) and not instance.cost.free_start:",
+        "any(each.per_element for each in sums):",
+        "any(each.per_element for each in sums) and not instance.cost.free_start:",
     ),
     _bug(
         "one free start makes all starts free", "not all(cost.free_start", "not any(cost.free_start"
     ),
     _bug(
         "a second cost's first steps are taken to be free",
-        "for cost in instance.costs)",
-        "for cost in instance.costs[:1])",
+        "free_start for cost in costs)",
+        "free_start for cost in costs[:1])",
     ),
     _bug(
         "a limit's amounts are priced by the instance's cost",
@@ -152,8 +160,8 @@ BUGS = [
     _bug("weights count only if every cost is by element", "by_weight = any(", "by_weight = all("),
     _bug(
         "weights count only under the instance's cost",
-        "for cost in self.instance.costs)",
-        "for cost in self.instance.costs[:1])",
+        "by_element for cost in costs)",
+        "by_element for cost in costs[:1])",
     ),
     _bug(
         "first steps are chosen without their weights",

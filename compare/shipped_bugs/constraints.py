@@ -1,8 +1,20 @@
-"""Bugs in how CP-SAT's side handles limits: the chains and the encodings."""
+"""Bugs in what limits state, and in how the chains and the encodings handle them."""
 
 from .bug import TWICE, Bug
 
 BUGS = [
+    Bug(
+        "stated too loose: a group with two steps out is no branch point",
+        "problem/constraints.py",
+        "Count(lambda role: role.steps_out >= 2,",
+        "Count(lambda role: role.steps_out >= 3,",
+    ),
+    Bug(
+        "stated too tight: a fork at one element is a branch point",
+        "problem/constraints.py",
+        ">= 2, spares_singles=True,",
+        ">= 2,",
+    ),
     Bug(
         "the closure has no stand-in for a forbidden group",
         "solvers/chains/closure.py",
@@ -24,7 +36,7 @@ BUGS = [
     Bug(
         "additions: the closure keeps no fork at a light element",
         "solvers/chains/closure.py",
-        "if counts_forks and constraints_of(instance, MaxAdditions):",
+        "if spares_singles and any(each.per_element for each in sums):",
         "if False:",
         needs="--constraints max_additions forbid max_branch_points --shape fork --cost unit "
         "--cost element --count 100",
@@ -43,9 +55,9 @@ BUGS = [
     ),
     Bug(
         "additions: an element in one target too many gets no row",
-        "solvers/chains/additions.py",
-        "holders[name] > limit}",
-        "holders[name] > limit + 1}",
+        "problem/sums.py",
+        "if count > most)",
+        "if count > most + 1)",
     ),
     Bug(
         "additions, cpsat: first steps do not count",
@@ -116,9 +128,8 @@ BUGS = [
     Bug(
         "own, cpsat: a repeated target counts twice",
         "solvers/cpsat/limits.py",
-        "_states(limit, tree, vertex, graph",
-        "_states(type(limit)('own', 0, per_group=lambda g: limit.of_group("
-        f"{TWICE.format('graph.instance')})), tree, vertex, graph",
+        "_states(stated.per_group, tree",
+        f"_states(lambda g: stated.per_group({TWICE.format('graph.instance')}), tree",
     ),
     Bug(
         "own, cpsat: first steps use nothing",

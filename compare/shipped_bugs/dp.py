@@ -96,8 +96,12 @@ BUGS = [
     Bug(
         "own, dp: a repeated target counts twice",
         "solvers/dp/constrained/limits.py",
-        "limit.of_group if",
-        f"(lambda g: limit.of_group({TWICE.format('instance')})) if",
+        "    return [Resource(each, bits) for each in sums]",
+        f"""    resources = [Resource(each, bits) for each in sums]
+    for each in resources:
+        if each.stated.needs_each_group:
+            each.per_group = lambda g, f=each.per_group: f({TWICE.format("instance")})
+    return resources""",
     ),
     Bug(
         "own, dp: free first steps use nothing",
@@ -119,9 +123,9 @@ BUGS = [
     ),
     Bug(
         "dp counts no free first step as an addition",
-        "solvers/dp/constrained/limits.py",
-        'ElementCost(weights, "charged")',
-        'ElementCost(weights, "free")',
+        "problem/sums.py",
+        'ElementCost(each, "charged")',
+        'ElementCost(each, "free")',
     ),
     Bug(
         "a label leaves a reserve for members that do not need one",

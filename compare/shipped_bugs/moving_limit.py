@@ -3,11 +3,14 @@
 from .bug import Bug
 
 FILE = "portfolio/moving_limit.py"
+SUMS = "problem/sums.py"
+BUILT_IN = "problem/constraints.py"
+OWN = "problem/limit.py"
 TESTS = "tests/portfolio/test_moving_limit.py"
 
 
-def _bug(description: str, text: str, wrong: str) -> Bug:
-    return Bug(f"moving limit: {description}", FILE, text, wrong, needs=TESTS)
+def _bug(description: str, text: str, wrong: str, file: str = FILE) -> Bug:
+    return Bug(f"moving limit: {description}", file, text, wrong, needs=TESTS)
 
 
 BUGS = [
@@ -37,72 +40,57 @@ BUGS = [
     ),
     _bug("only the last moved limit is asked", "[len(self.free.constraints) :]", "[-1:]"),
     _bug("the constraints that stay are asked too", "[len(self.free.constraints) :]", "[:]"),
-    _bug(
-        "a limit of one's own has whole amounts",
-        "return self.kind in COUNTING_KINDS",
-        "return True",
-    ),
-    _bug("a count may be a fraction", "return self.kind in COUNTING_KINDS", "return False"),
+    _bug("a limit of one's own has whole amounts", " and not self.needs_each_group", "", SUMS),
     _bug(
         "amounts are whole if the instance's cost is",
-        'vars(self.constraints[0])["cost"] or self.free.cost',
-        "self.free.cost",
+        "all(each.is_whole for each in sums)",
+        "self.free.cost.is_integral",
     ),
-    _bug(
-        "a function's prices are whole",
-        "cost.function is None and cost.is_integral",
-        "cost.is_integral",
-    ),
-    _bug(
-        "every formula's prices are whole",
-        "cost.function is None and cost.is_integral",
-        "cost.function is None",
-    ),
-    _bug("no prices are whole", "cost.function is None and cost.is_integral", "False"),
-    _bug("a path has no second cost", '("budget", "max_path_cost")', '("budget",)'),
+    _bug("a function's prices are whole", "cost.function is None and ", "", SUMS),
+    _bug("every formula's prices are whole", " and cost.is_integral", "", SUMS),
+    _bug("no prices are whole", "cost.function is None and cost.is_integral", "False", SUMS),
+    _bug("a path has no second cost", "not takes_a_cost(kind)", 'kind != "budget"'),
     _bug(
         "a limit of one's own never loosens",
         "at_most=limit)",
-        "at_most=min(limit, constraint.at_most))",
+        "at_most=min(limit, self.at_most))",
+        OWN,
     ),
-    _bug("a limit of one's own is rounded down", "at_most=limit)", "at_most=int(limit))"),
+    _bug("a limit of one's own is rounded down", "at_most=limit)", "at_most=int(limit))", OWN),
     _bug(
         "a moved limit sums over the whole tree",
         "at_most=limit)",
         "at_most=limit, per_order=False)",
+        OWN,
     ),
-    _bug(
-        "a built-in limit keeps its value",
-        'constraint_spec(constraint) | {"limit": limit}',
-        '{"limit": limit} | constraint_spec(constraint)',
-    ),
-    _bug("a built-in limit is rounded down", '{"limit": limit}', '{"limit": int(limit)}'),
+    _bug("a built-in limit keeps its value", "replace(self, limit=limit)", "self", BUILT_IN),
+    _bug("a built-in limit is rounded down", "limit=limit)", "limit=int(limit))", BUILT_IN),
     _bug(
         "a moved limit forgets its second cost",
-        "return constraint_spec(constraint) |",
-        'return (constraint_spec(constraint) if constraint.kind == "budget" else '
-        '{"kind": constraint.kind}) |',
+        "replace(self, limit=limit)",
+        'replace(self, limit=limit) if self.kind == "budget" else type(self)(limit)',
+        BUILT_IN,
     ),
     _bug(
         "a limit at another value stays",
-        "moving = [replace(each, at_most=0) for each in limits]",
+        "moving = [each.at(0) for each in limits]",
         "moving = limits",
     ),
     _bug(
         "the instance's limit stays unless it is at 0",
-        "and replace(each, at_most=0) in moving",
+        "and each.at(0) in moving",
         "and each in moving",
     ),
-    _bug("every limit of one's own is dropped", " and replace(each, at_most=0) in moving", ""),
+    _bug("every limit of one's own is dropped", " and each.at(0) in moving", ""),
     _bug(
         "limits are told apart by their labels",
-        "replace(each, at_most=0) in moving",
+        "each.at(0) in moving",
         "each.label in [m.label for m in moving]",
     ),
     _bug(
         "built-in constraints are dropped beside a limit of one's own",
-        "if not (isinstance(each, Limit) and replace(each, at_most=0) in moving)",
-        "if isinstance(each, Limit) and replace(each, at_most=0) not in moving",
+        "if not (isinstance(each, Limit) and each.at(0) in moving)",
+        "if isinstance(each, Limit) and each.at(0) not in moving",
     ),
     _bug(
         "only the instance's limits move",

@@ -9,13 +9,13 @@ from typing import Any
 from ..formats.json_file import parse_json
 from ..formats.python_file import load_module, read_rules
 from ..formats.reading import read
-from ..problem.constraints import Constraint
+from ..problem.constraints import COUNTING_KINDS, KINDS, Constraint
 from ..problem.costs import COSTS
 from ..problem.errors import InputError, located, suggestion, unknown, warn
 from ..problem.instance import Instance
 from ..problem.numbers import Number
 from ..problem.parsing.fields import as_number
-from ..problem.parsing.specs import COUNTING_KINDS, KINDS, as_spec, parse_constraint
+from ..problem.parsing.specs import as_spec, keys_of, parse_constraint
 from .arguments import number
 
 _MAX_LIMITS = 1000  # of a sweep
@@ -77,7 +77,7 @@ def _limit_spec(text: str) -> dict[str, Any]:
     kind, _, limit = (part.strip() for part in text.partition("="))
     if kind not in KINDS:
         raise unknown("kind", kind, KINDS)
-    if kind not in (*COUNTING_KINDS, "max_path_cost"):
+    if keys_of(kind).required != ["limit"]:
         keys = "".join(f', "{field.name}": ...' for field in fields(KINDS[kind]))
         raise InputError(f'write {kind} as JSON: {{"kind": "{kind}"{keys}}}')
     try:

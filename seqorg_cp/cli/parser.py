@@ -118,8 +118,7 @@ def _sweep(command: ArgumentParser) -> None:
     """Find the whole trade-off between cost and a limit, or the optimum at given limits."""
     _instance(command)
     add = Section(command).add
-    kinds = "max_fanout, max_branch_points, max_layers, max_additions, max_path_cost or budget"
-    add("kind KIND", f"{kinds}; or own, for the limits of --model")
+    add("kind KIND", "any kind of limit, such as max_layers; or own, for the limits of --model")
     meaning = "the range of limits to try (default: find every point of the Pareto front)"
     limits = add("limits [LO-HI]", meaning, type=span)
     limits.required = False  # with nargs="?" it could not follow an option

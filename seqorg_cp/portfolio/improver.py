@@ -2,8 +2,7 @@
 
 from collections.abc import Iterator
 
-from ..problem.constraints import MaxAdditions
-from ..problem.instance import Instance, constraints_of
+from ..problem.instance import Instance, limits_on_additions
 from ..solvers.clock import Clock, off_the_clock
 from ..solvers.contract import Improver, Options
 
@@ -25,7 +24,7 @@ def load_improvers(instance: Instance, clock: Clock) -> Iterator[Improver]:
         with off_the_clock("local search", clock):
             from ..solvers.heuristic import annealing
         yield annealing
-    if constraints_of(instance, MaxAdditions):
+    if limits_on_additions(instance):
         with off_the_clock("local search", clock):
             from ..solvers.heuristic import penalties
         yield penalties

@@ -1,25 +1,19 @@
 """The limit that a sweep moves: a built-in kind, or `Limit`s whose `at_most` move together."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import Any, Literal, get_args
+from dataclasses import dataclass
+from typing import Any
 
 from ..problem.calling import taking_turns
-from ..problem.constraints import BuiltInLimit
+from ..problem.constraints import COUNTING_KINDS, LIMIT_KINDS, BuiltInLimit, SumLimit
 from ..problem.errors import InputError, unknown
 from ..problem.instance import Instance
 from ..problem.limit import Limit
 from ..problem.numbers import Number
 from ..problem.organization import Organization
 from ..problem.parsing.fields import wrong
-from ..problem.parsing.specs import COUNTING_KINDS, constraint_spec
+from ..problem.parsing.specs import constraint_spec, keys_of, takes_a_cost
 
-LimitKind = Literal[
-    "max_fanout", "max_branch_points", "max_layers", "max_path_cost", "budget", "max_additions"
-]
-KINDS = get_args(LimitKind)
-
-_PRICED_KINDS = ("budget", "max_path_cost")
 _MOST_LABELS = 2  # that are spelt out for a list
 
 
@@ -27,10 +21,10 @@ _MOST_LABELS = 2  # that are spelt out for a list
 class MovingLimit:
     kind: str
     free: Instance  # with the constraints that stay
-    constraints: Sequence[BuiltInLimit | Limit]  # that move, at any limit
+    constraints: Sequence[SumLimit]  # that move, at any limit
 
     def at(self, limit: Number) -> Instance:
-        moved = [_moved(each, limit) for each in self.constraints]
+        moved = [each.at(limit) for each in self.constraints]
         return self.free.replace(constraints=[*self.free.constraints, *moved])
 
     def used_by(self, organization: Organization) -> Number:
@@ -44,10 +38,8 @@ class MovingLimit:
     @property
     def is_whole(self) -> bool:
         """Whether every amount is sure to be an integer. Of a function nobody can tell."""
-        if self.kind not in _PRICED_KINDS:
-            return self.kind in COUNTING_KINDS
-        cost = vars(self.constraints[0])["cost"] or self.free.cost
-        return cost.function is None and cost.is_integral
+        sums = (each for limit in self.constraints for each in limit.sums(self.free.cost))
+        return self.kind in COUNTING_KINDS or all(each.is_whole for each in sums)
 
     @property
     def label(self) -> str:
@@ -61,12 +53,6 @@ class MovingLimit:
         return f"the largest of {labels[0]} and {len(labels) - 1} more"
 
 
-def _moved(constraint: BuiltInLimit | Limit, limit: Number) -> Limit | dict[str, Any]:
-    if isinstance(constraint, Limit):
-        return replace(constraint, at_most=limit)
-    return constraint_spec(constraint) | {"limit": limit}
-
-
 def moving_limit(instance: Instance, kind: object, budget_cost: Any) -> MovingLimit:
     """`kind` and `budget_cost` are as `sweep` takes them, but `kind` is no function."""
     if isinstance(kind, str) and kind != Limit.kind:
@@ -74,11 +60,11 @@ def moving_limit(instance: Instance, kind: object, budget_cost: Any) -> MovingLi
     if budget_cost is not None:
         raise InputError("a budget's cost does not apply to a limit of your own")
     limits = _own_limits(instance, kind)
-    moving = [replace(each, at_most=0) for each in limits]
+    moving = [each.at(0) for each in limits]
     others = [
         each
         for each in instance.constraints
-        if not (isinstance(each, Limit) and replace(each, at_most=0) in moving)
+        if not (isinstance(each, Limit) and each.at(0) in moving)
     ]
     return MovingLimit(Limit.kind, instance.replace(constraints=others), limits)
 
@@ -96,18 +82,20 @@ def _own_limits(instance: Instance, kind: object) -> list[Limit]:
 
 
 def _built_in(instance: Instance, kind: str, budget_cost: Any) -> MovingLimit:
-    if kind not in KINDS:
-        raise unknown("kind of limit", kind, (*KINDS, Limit.kind))
+    if kind not in LIMIT_KINDS:
+        raise unknown("kind of limit", kind, (*LIMIT_KINDS, Limit.kind))
     own = [each for each in instance.constraints if each.kind == kind]
     if len(own) > 1:
         raise InputError(f"the instance has {len(own)} {kind} constraints, and only one can move")
     spec = constraint_spec(own[0]) if own else {"kind": kind, "limit": 0}
     if budget_cost is not None:
-        if kind not in _PRICED_KINDS:
+        if not takes_a_cost(kind):
             raise InputError(f"a budget's cost does not apply to {kind}")
         spec["cost"] = budget_cost
-    if kind == "budget" and "cost" not in spec:
-        raise InputError("a budget needs a second cost: put one in the file, or give --budget-cost")
+    if "cost" in keys_of(kind).required and "cost" not in spec:
+        raise InputError(
+            f"a {kind} needs a second cost: put one in the file, or give --budget-cost"
+        )
     others = [each for each in instance.constraints if each.kind != kind]
     moving = instance.replace(constraints=[*others, spec]).constraints[-1]
     assert isinstance(moving, BuiltInLimit)

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import Any, Literal
+from typing import Any
 
 from ..problem.calling import asking_once, users_code
 from ..problem.constraints import OwnConstraint, Rule
@@ -20,7 +20,7 @@ from ..solvers.clock import Clock
 from ..solvers.incumbent import Incumbent
 from ..solvers.result import FORMAT_VERSION, Result
 from .front_search import FrontSearch, Standing
-from .moving_limit import LimitKind, MovingLimit, moving_limit
+from .moving_limit import MovingLimit, moving_limit
 from .solve import Solve, new_options, solve
 from .supervision import Progress
 from .witnesses import hold_against
@@ -82,7 +82,7 @@ class Sweep:
 
 def sweep(
     instance: Instance,
-    kind: LimitKind | Literal["own"] | Limit | Sequence[Limit] | Callable[[Any], Limit | Rule],
+    kind: str | Limit | Sequence[Limit] | Callable[[Any], Limit | Rule],
     limits: Iterable[Number] | None = None,
     *,
     budget_cost: CostSource | None = None,

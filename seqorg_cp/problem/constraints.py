@@ -1,11 +1,15 @@
-"""The extra constraints, each as a plain statement about an organization."""
+"""The extra constraints, each with a plain check of an organization.
+
+A limit also states its sums, which are all that the solvers need of it. The check never uses them,
+so that the verifier catches sums that are too loose, and `brute` those that are too tight.
+"""
 
 import numbers
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Sequence
-from dataclasses import dataclass
-from typing import Any, ClassVar
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar, Self
 
 from .calling import users_code
 from .costs import Cost
@@ -15,12 +19,14 @@ from .numbers import LARGEST, Number, is_within, show, total
 from .organization import Organization
 from .parsing.fields import as_name, check_function, wrong
 from .returned import contents, is_bool, is_lazy
+from .sums import Count, Sum
 
 
 class Constraint(ABC):
     """A condition on an organization. str() gives it as a sentence."""
 
     kind: ClassVar[str]
+    is_lasting: ClassVar[bool] = False  # once broken, it stays so however many orders are added
 
     @abstractmethod
     def holds(self, organization: Organization) -> bool: ...
@@ -29,21 +35,50 @@ class Constraint(ABC):
 class StepFilter(Constraint):
     """A constraint that only removes edges from H."""
 
+    is_lasting = True
+
     @abstractmethod
     def allows(self, group: Group, element: str) -> bool: ...
 
 
-class BuiltInLimit(Constraint):
-    """A constraint that holds an amount to its `limit`. A user's `Limit` has `used_by` too."""
-
-    limit: Number
+class SumLimit(Constraint):
+    """A constraint that holds an amount to a limit: one that is built in, or a user's `Limit`."""
 
     @abstractmethod
     def used_by(self, organization: Organization) -> Number:
         """Return the least limit that the organization keeps, tolerance aside."""
 
+    @abstractmethod
+    def sums(self, cost: Cost) -> list[Sum]:
+        """Return sums that an organization keeps just if this holds. `cost` is the instance's."""
+
+    @abstractmethod
+    def at(self, limit: Number) -> Self:
+        """Return the same constraint with another limit."""
+
+
+class BuiltInLimit(SumLimit):
+    """A dataclass whose fields are its keys in a file: `limit`, and perhaps a second `cost`."""
+
+    __dataclass_fields__: ClassVar[dict[str, Any]]
+    limit: Number
+
+    @property
+    def second_cost(self) -> Cost | None:
+        return vars(self).get("cost")
+
     def holds(self, organization: Organization) -> bool:
         return self.used_by(organization) <= self.limit
+
+    def at(self, limit: Number) -> Self:
+        return replace(self, limit=limit)
+
+
+@dataclass(frozen=True)
+class WholeLimit(BuiltInLimit):
+    """A limit on a number of things."""
+
+    limit: int
 
 
 def _forms(organization: Organization, group: Group) -> bool:
@@ -127,25 +162,35 @@ class Connected(StepFilter):
         return f"every formed group is connected by the given links ({len(self.links)})"
 
 
-@dataclass(frozen=True)
-class MaxFanout(BuiltInLimit):
+class MaxFanout(WholeLimit):
     kind = "max_fanout"
-    limit: int
+    is_lasting = True
 
     def used_by(self, organization: Organization) -> int:
         return max(_fanouts(organization), default=0)
+
+    def sums(self, cost: Cost) -> list[Sum]:
+        too_wide = Count(
+            lambda role: role.steps_out > self.limit,
+            spares_singles=True,
+            survives_the_move=self.limit <= 1,  # merged forks are wider, but no fork is new
+        )
+        return [Sum(0, per_group=too_wide, per_order=True)]
 
     def __str__(self) -> str:
         return f"no group of two or more elements has more steps out of it than {self.limit}"
 
 
-@dataclass(frozen=True)
-class MaxBranchPoints(BuiltInLimit):
+class MaxBranchPoints(WholeLimit):
     kind = "max_branch_points"
-    limit: int
+    is_lasting = True
 
     def used_by(self, organization: Organization) -> int:
         return sum(fanout >= 2 for fanout in _fanouts(organization))
+
+    def sums(self, cost: Cost) -> list[Sum]:
+        forks = Count(lambda role: role.steps_out >= 2, spares_singles=True, survives_the_move=True)
+        return [Sum(self.limit, per_group=forks)]
 
     def __str__(self) -> str:
         return f"the number of branch points is at most {self.limit}"
@@ -154,6 +199,7 @@ class MaxBranchPoints(BuiltInLimit):
 @dataclass(frozen=True)
 class MaxPathCost(BuiltInLimit):
     kind = "max_path_cost"
+    is_lasting = True
     limit: Number
     cost: Cost | None = None  # in place of the instance's
 
@@ -162,6 +208,9 @@ class MaxPathCost(BuiltInLimit):
 
     def used_by(self, organization: Organization) -> Number:
         return max(map(total, self._prices(organization)), default=0)
+
+    def sums(self, cost: Cost) -> list[Sum]:
+        return [Sum(self.limit, per_step=self.cost or cost, per_order=True)]
 
     def _prices(self, organization: Organization) -> Iterator[Sequence[Number]]:
         """Yield the prices along each order."""
@@ -173,10 +222,9 @@ class MaxPathCost(BuiltInLimit):
         return f"each target's order costs at most {show(self.limit)}{under}"
 
 
-@dataclass(frozen=True)
-class MaxLayers(BuiltInLimit):
+class MaxLayers(WholeLimit):
     kind = "max_layers"
-    limit: int
+    is_lasting = True
 
     def used_by(self, organization: Organization) -> int:
         layers = {organization.root: 0}
@@ -186,6 +234,10 @@ class MaxLayers(BuiltInLimit):
                 layers[node] = layers[parent] + ends_a_layer
         return max(layers.values())
 
+    def sums(self, cost: Cost) -> list[Sum]:
+        ends = Count(lambda role: role.is_target or role.steps_out >= 2, survives_the_move=True)
+        return [Sum(self.limit, per_group=ends, per_order=True)]
+
     def __str__(self) -> str:
         return f"the number of layers in each order is at most {self.limit}"
 
@@ -193,6 +245,7 @@ class MaxLayers(BuiltInLimit):
 @dataclass(frozen=True)
 class Budget(BuiltInLimit):
     kind = "budget"
+    is_lasting = True
     cost: Cost
     limit: Number
 
@@ -203,22 +256,45 @@ class Budget(BuiltInLimit):
     def used_by(self, organization: Organization) -> Number:
         return Organization(organization.orders, self.cost).cost
 
+    def sums(self, cost: Cost) -> list[Sum]:
+        return [Sum(self.limit, per_step=self.cost)]
+
     def __str__(self) -> str:
         return f"the organization costs at most {show(self.limit)} under the {self.cost.kind} cost"
 
 
-@dataclass(frozen=True)
-class MaxAdditions(BuiltInLimit):
+class MaxAdditions(WholeLimit):
     kind = "max_additions"
-    limit: int
+    is_lasting = True
 
     def used_by(self, organization: Organization) -> int:
         _root, *nodes = organization.root.walk()
         additions = Counter(node.element for node in nodes)
         return max(additions.values(), default=0)
 
+    def sums(self, cost: Cost) -> list[Sum]:
+        return [Sum(self.limit, per_element=True)]
+
     def __str__(self) -> str:
         return f"the number of steps that add any one element is at most {self.limit}"
+
+
+# A new kind goes last, as what a seed draws depends on this order.
+_BUILT_IN: list[type[Constraint]] = [
+    Forbid,
+    Require,
+    Before,
+    Connected,
+    MaxFanout,
+    MaxBranchPoints,
+    MaxPathCost,
+    Budget,
+    MaxLayers,
+    MaxAdditions,
+]
+KINDS: dict[str, Any] = {each.kind: each for each in _BUILT_IN}
+LIMIT_KINDS = tuple(each.kind for each in _BUILT_IN if issubclass(each, BuiltInLimit))
+COUNTING_KINDS = tuple(each.kind for each in _BUILT_IN if issubclass(each, WholeLimit))
 
 
 class OwnConstraint(Constraint):

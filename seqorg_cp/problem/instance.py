@@ -1,19 +1,19 @@
 """The instance: targets, weights, cost and constraints."""
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, TypeVar
 
 from .constraints import (
-    Budget,
+    BuiltInLimit,
     Constraint,
-    MaxAdditions,
-    MaxPathCost,
     OwnConstraint,
     Require,
     Rule,
     StepFilter,
+    SumLimit,
 )
 from .costs import Cost, First
 from .errors import InputError, TooLarge
@@ -32,6 +32,7 @@ from .parsing.specs import (
     portable_spec,
     with_first_of,
 )
+from .sums import Sum
 
 C = TypeVar("C", bound=Constraint)
 MAX_STEPS_UNDER_LIMITS = 3_000_000  # each takes a call of the user's Python function
@@ -136,8 +137,8 @@ class Instance:
     @property
     def costs(self) -> list[Cost]:
         """The cost, and then the second costs of the constraints."""
-        priced = [each for each in self.constraints if isinstance(each, Budget | MaxPathCost)]
-        return [self.cost, *(each.cost for each in priced if each.cost is not None)]
+        limits = [each for each in self.constraints if isinstance(each, BuiltInLimit)]
+        return [self.cost, *(each.second_cost for each in limits if each.second_cost)]
 
     @property
     def step_filters(self) -> list[StepFilter]:
@@ -213,9 +214,29 @@ def required_groups(instance: Instance) -> list[Group]:
     return [group for group in groups if group not in instance.targets]
 
 
+def sums_of(instance: Instance) -> list[Sum]:
+    """Return sums that an organization keeps just if it keeps all the instance's limits."""
+    limits = [each for each in instance.constraints if isinstance(each, SumLimit)]
+    return [stated for limit in limits for stated in limit.sums(instance.cost)]
+
+
+def most_additions(instance: Instance) -> Number:
+    """Return how many steps may add any one element: infinity, if no sum is `per_element`."""
+    return min((each.most for each in sums_of(instance) if each.per_element), default=math.inf)
+
+
+def limits_on_additions(instance: Instance) -> list[Constraint]:
+    """Return the constraints that state nothing but sums `per_element`."""
+    return [
+        each
+        for each in instance.constraints
+        if isinstance(each, SumLimit) and all(one.per_element for one in each.sums(instance.cost))
+    ]
+
+
 def forks_at_intersections(instance: Instance) -> bool:
-    """Tell whether the intersection theorem holds, as it also does under `max_additions` alone."""
-    only_additions = all(isinstance(each, MaxAdditions) for each in instance.constraints)
+    """Tell whether the intersection theorem holds, as it also does under limits on additions."""
+    only_additions = len(limits_on_additions(instance)) == len(instance.constraints)
     return instance.cost.branches_at_intersections and only_additions
 
 

@@ -3,37 +3,26 @@
 import math
 import numbers
 import textwrap
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
-from functools import lru_cache
-from itertools import chain
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 from .calling import answer_to, check_repeatable, users_code
-from .constraints import OwnConstraint
+from .constraints import OwnConstraint, SumLimit
 from .costs import Cost
 from .errors import InputError
 from .groups import Group, braces
 from .numbers import Number, is_within, total
-from .organization import Node, Organization
+from .organization import Organization
 from .parsing.fields import as_number, check_function, wrong
 from .returned import is_bool
+from .sums import Formed, Sum, terms_of
 
 _LONGEST_QUOTE = 200  # characters of a group in a message
-_MOST_KEPT_STEPS = 500  # in all orders: the memory of their groups grows with the square
-
-
-class Formed(NamedTuple):
-    """A formed group, as a Limit's `per_group` sees it."""
-
-    group: Group
-    is_target: bool
-    steps_out: int
-    targets_through: int  # the distinct targets that have it as a prefix, itself included
 
 
 @dataclass(frozen=True)
-class Limit(OwnConstraint):
+class Limit(OwnConstraint, SumLimit):
     """A constraint of your own, which every solver but `normalized` takes.
 
     Steps and formed groups each use an amount: a number from 0 up or a bool. Infinity disallows
@@ -81,40 +70,29 @@ class Limit(OwnConstraint):
             return 0
         return answer_to(self.per_group, formed, self._amount, self.per_group, formed)
 
-    def step_cost(self, weights: Mapping[str, Number]) -> Cost | None:
-        """Return `per_step` in the form of a second cost."""
-        return _StepAmounts(weights, "charged", function=self.of_step) if self.per_step else None
+    def at(self, limit: Number) -> Self:
+        return replace(self, at_most=limit)
+
+    def sums(self, cost: Cost) -> list[Sum]:
+        per_step = _StepAmounts(cost.weights, "charged", function=self.of_step)
+        stated = Sum(
+            self.at_most,
+            per_step if self.per_step else None,
+            self.of_group if self.per_group else None,
+            self.per_order,
+            is_own=True,
+        )
+        return [stated]
 
     def holds(self, organization: Organization) -> bool:
-        return all(is_within(amounts, self.at_most) for amounts in self._sums(organization))
+        return all(is_within(amounts, self.at_most) for amounts in self._terms(organization))
 
     def used_by(self, organization: Organization) -> Number:
         """Return the sum, or with `per_order` the largest of the sums."""
-        return max(map(total, self._sums(organization)), default=0)
+        return max(map(total, self._terms(organization)), default=0)
 
-    def _sums(self, organization: Organization) -> list[list[Number]]:
-        """Return the amounts of each sum: one for the whole organization, or one per order."""
-        amounts = self._amounts_by_node(organization)
-        if not self.per_order:
-            return [list(filter(None, chain.from_iterable(amounts.values())))]  # most may be 0
-        sums = []
-        for order in organization.orders.values():
-            along_order: list[Number] = []
-            node = organization.root
-            for element in order:
-                node = node.children[element]
-                along_order += amounts[node]
-            sums.append(along_order)
-        return sums
-
-    def _amounts_by_node(self, organization: Organization) -> dict[Node, list[Number]]:
-        """Return what each node uses: by its step, and by the group that this forms."""
-        is_small = sum(map(len, organization.orders.values())) <= _MOST_KEPT_STEPS
-        nodes = _kept_walk(organization) if is_small else _walk(organization)
-        return {
-            node: [self.of_step(before, node.element), self.of_group(formed)]
-            for node, before, formed in nodes
-        }
+    def _terms(self, organization: Organization) -> list[list[Number]]:
+        return terms_of(organization, self.of_step, self.of_group, self.per_order)
 
     def _amount(self, function: Callable[..., Any], *arguments: Any) -> Number:
         try:
@@ -130,25 +108,6 @@ class Limit(OwnConstraint):
                 f'the limit "{self}", {_in_words(*arguments)}: {error}'
             ) from error.__cause__
         return math.inf if answer == math.inf else answer
-
-
-def _walk(organization: Organization) -> Iterator[tuple[Node, Group, Formed]]:
-    """Yield each node but the root, with the group before its step and the one after it."""
-    _root, *nodes = organization.root.walk()
-    targets_through: dict[Node, int] = {}
-    for node in reversed(nodes):  # children first
-        is_target = bool(node.targets)
-        targets_below = sum(targets_through[child] for child in node.children.values())
-        targets_through[node] = targets_below + is_target
-        group = frozenset(organization.orders[node.first_user][: node.size])
-        formed = Formed(group, is_target, len(node.children), targets_through[node])
-        yield node, group - {node.element}, formed
-
-
-@lru_cache(maxsize=1)
-def _kept_walk(organization: Organization) -> list[tuple[Node, Group, Formed]]:
-    """Hundreds of limits may judge one organization in a row."""
-    return list(_walk(organization))
 
 
 class _StepAmounts(Cost):

@@ -11,7 +11,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
-from ..problem.constraints import OwnConstraint, Require, plain_objective
+from ..problem.constraints import plain_objective
 from ..problem.errors import InputError, too_large
 from ..problem.groups import Group, Order
 from ..problem.instance import Instance
@@ -73,10 +73,7 @@ class _Enumeration:
         self.kept: list[Result] = []  # the best first
         self.wanted = options.best or 1  # how many of the cheapest to list
         self.by_cost = not any(rule.objective for rule in instance.rules)
-        # Once broken, these stay broken however many orders are added.
-        self.lasting = [
-            c for c in instance.constraints if not isinstance(c, Require | OwnConstraint)
-        ]
+        self.lasting = [each for each in instance.constraints if each.is_lasting]
 
     def extend(self, orders: dict[str, Order], formed: dict[Group, Order], cost: Number) -> None:
         """Try each order of the next target. `formed` has the one order of each group so far."""

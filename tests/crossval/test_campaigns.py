@@ -13,8 +13,8 @@ import pytest
 
 from seqorg_cp import InputError, Instance, cross_validate, generate, solve
 from seqorg_cp.crossval.instances.shapes import SHAPES
+from seqorg_cp.problem.constraints import KINDS
 from seqorg_cp.problem.costs import COSTS
-from seqorg_cp.problem.parsing.specs import KINDS
 
 SMALL = {"count": 21, "elements": (2, 5), "groups": (1, 4)}
 

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 
 from seqorg_cp import InputError, generate, solve, sweep
-from seqorg_cp.problem.parsing.specs import KINDS
+from seqorg_cp.problem.constraints import KINDS
 from tests.support import EXAMPLE, constrained
 
 

@@ -25,7 +25,7 @@ from seqorg_cp import (
 )
 from seqorg_cp.portfolio import front_search
 from seqorg_cp.portfolio.front import Front, limit_with, room_below
-from seqorg_cp.portfolio.moving_limit import KINDS
+from seqorg_cp.problem.constraints import LIMIT_KINDS
 from seqorg_cp.problem.numbers import counted_limit, is_within
 from seqorg_cp.solvers.clock import Stopped
 from seqorg_cp.solvers.result import Result
@@ -75,7 +75,7 @@ def choice(costs, amounts):
     return instance, Limit("first", 0, per_step=of_first_step(amounts))
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", LIMIT_KINDS)
 def test_each_kind(kind):
     instance = priced(3)
     second = {"cost": {"kind": "random", "seed": 1}} if kind in ("budget", "max_path_cost") else {}

@@ -31,7 +31,7 @@ from seqorg_cp import (
 )
 from seqorg_cp.crossval.comparison.stress_runs import AS_IF_LARGE, POOR_START
 from seqorg_cp.portfolio.stages import run_solver
-from seqorg_cp.problem.parsing.specs import KINDS
+from seqorg_cp.problem.constraints import KINDS
 from seqorg_cp.solvers.contract import Options
 from seqorg_cp.solvers.incumbent import Incumbent
 from tests.support import EXAMPLE, EXAMPLE_FILE, INSTANCES, constrained, same_cost

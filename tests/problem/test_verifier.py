@@ -1,10 +1,7 @@
-from typing import get_args
-
 import pytest
 
 from seqorg_cp import Instance, InvalidOrganization, verify
 from seqorg_cp.problem.organization import untangle
-from seqorg_cp.problem.parsing.specs import KINDS, ConstraintKind
 from tests.support import EXAMPLE
 
 SHARED = {"f1": ["a2", "a3", "a1"], "f2": ["a2", "a3", "a4"]}
@@ -36,10 +33,6 @@ def test_groups_with_equal_sums_of_hashes_are_still_told_apart(monkeypatch):
     assert verify(EXAMPLE, APART).cost == 4
     with pytest.raises(InvalidOrganization, match=r'"f1" and "f2" form \{a2, a3\} in two ways'):
         verify(EXAMPLE, SHARED | {"f2": ["a3", "a2", "a4"]})
-
-
-def test_every_kind_of_constraint_is_listed_under_its_own_name():
-    assert list(KINDS) == [each.kind for each in KINDS.values()] == list(get_args(ConstraintKind))
 
 
 def test_a_disallowed_step_is_a_fault():

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from seqorg_cp import Instance, TooLarge, solve
 from seqorg_cp.portfolio.stages import run_solver
-from seqorg_cp.problem.parsing.specs import KINDS
+from seqorg_cp.problem.constraints import KINDS
 from seqorg_cp.solvers.contract import Options
 from seqorg_cp.solvers.dp import solver as dp
 from seqorg_cp.solvers.incumbent import Incumbent

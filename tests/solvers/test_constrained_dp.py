@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from seqorg_cp import Instance, Limit, TooLarge, generate, read, solve
 from seqorg_cp.portfolio.stages import run_solver
-from seqorg_cp.problem.parsing.specs import KINDS
+from seqorg_cp.problem.constraints import KINDS
 from seqorg_cp.solvers.clock import Clock
 from seqorg_cp.solvers.contract import Options
 from seqorg_cp.solvers.dp.constrained import charges, fronts, root, states

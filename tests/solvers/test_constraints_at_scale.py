@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from seqorg_cp import Instance, Rule, TooLarge, generate, solve, sweep, verify
 from seqorg_cp.crossval.comparison.stress_runs import POOR_START
 from seqorg_cp.portfolio.stages import run_solver
-from seqorg_cp.problem.parsing.specs import KINDS
+from seqorg_cp.problem.constraints import KINDS
 from seqorg_cp.solvers.clock import Stopped
 from seqorg_cp.solvers.contract import Options
 from seqorg_cp.solvers.heuristic import pool as lns

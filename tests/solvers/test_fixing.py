@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from seqorg_cp import check, generate, read, solve
 from seqorg_cp.crossval.comparison.stress_runs import AS_IF_LARGE, POOR_START
 from seqorg_cp.portfolio.stages import run_solver
-from seqorg_cp.problem.parsing.specs import KINDS
+from seqorg_cp.problem.constraints import KINDS
 from seqorg_cp.solvers.clock import Clock
 from seqorg_cp.solvers.contract import Options
 from seqorg_cp.solvers.cpsat.encoders import allowed_edges

@@ -7,15 +7,13 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from ...portfolio.moving_limit import KINDS
 from ...portfolio.solve import SolverName, solve
 from ...portfolio.sweep import sweep
-from ...problem.constraints import Rule
+from ...problem.constraints import COUNTING_KINDS, LIMIT_KINDS, Rule
 from ...problem.errors import SolverError
 from ...problem.instance import Instance
 from ...problem.limit import Limit
 from ...problem.numbers import Number, differ, exceeds
-from ...problem.parsing.specs import COUNTING_KINDS
 from ...solvers import brute
 from ...solvers.result import Result
 from .front_check import check_front, has_a_small_front
@@ -42,7 +40,7 @@ def check_derived_answers(auto: Result, seconds: float) -> Iterator[SolverRun]:
     if is_tiny and rng.chance(_SHARE_FOR_BEST):
         yield recorded("--best", partial(_best, instance, seconds))
     kinds = Counter(each.kind for each in instance.constraints)
-    movable = [kind for kind in KINDS if kinds[kind] == 1]
+    movable = [kind for kind in LIMIT_KINDS if kinds[kind] == 1]
     if movable:
         yield recorded("sweep", partial(_sweep_a_limit, instance, rng.pick(movable), seconds))
     elif is_tiny and rng.chance(_SHARE_FOR_A_SWEPT_RULE):

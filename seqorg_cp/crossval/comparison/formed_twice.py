@@ -2,26 +2,20 @@
 
 A DP that solves the branches of a split apart may form one group in both. Without constraints that
 gains nothing: keep one way into each group, and what is left is an organization of no new steps.
-So it also keeps every step filter, `budget` and `max_additions`. The choice of ways can serve one
-more constraint: keep those of an order through one required group, or the cheapest under one cost
-of `max_path_cost`. Two of these may conflict. And whichever way is kept, the branches now part at
-that group, which may break a limit on fan-out, branch points or layers.
+So it also keeps every step filter, and every sum of steps over the whole tree. The choice of ways
+can serve one more constraint: keep those of an order through one required group, or the cheapest
+under one cost that is summed along each order. Two of these may conflict. And whichever way is
+kept, the branches now part at that group, which may break a limit on what groups use.
 
 To overlook this is to solve a relaxation. Its optimum is at most the true one, and at least that
 under the step filters alone.
 """
 
-from ...problem.constraints import (
-    MaxBranchPoints,
-    MaxFanout,
-    MaxLayers,
-    MaxPathCost,
-    Require,
-    StepFilter,
-)
+from ...problem.constraints import BuiltInLimit, Require, StepFilter
 from ...problem.costs import Cost
-from ...problem.instance import Instance
+from ...problem.instance import Instance, required_groups
 from ...problem.numbers import Number
+from ...problem.sums import Sum
 from ..candidate.reply import Reply
 from ..record import CandidateKind
 from .candidate_numbers import contradiction
@@ -29,10 +23,7 @@ from .runs import SolverRun
 from .solvers import QUICK, ComparedSolvers
 from .verdict import Verdict
 
-_LIMITS_ON_FORKS = (MaxFanout.kind, MaxBranchPoints.kind, MaxLayers.kind)
 _TWO_WAYS = "orders: two ways"
-# Orders cannot show two copies of one step. They merge, and the fork then breaks a limit.
-_SYMPTOMS = ("is too low", _TWO_WAYS, *(f"orders: {kind}" for kind in _LIMITS_ON_FORKS))
 _HINT = (
     ". Does it form a group twice? No group may be formed in two ways, or twice in the same way: "
     "that never matters without constraints, but under {kinds} it can raise the optimum or leave "
@@ -51,7 +42,9 @@ def with_hint(
     """Return the verdict on the reply, with the hint if it may name the cause."""
     if kind == "bound":  # it is free to solve a relaxation
         return verdict
-    if reply.value is None or verdict.symptom not in _SYMPTOMS:
+    # Orders cannot show two copies of one step. They merge, and the fork then breaks a limit.
+    broken = (f"orders: {each}" for each in _kinds_on_groups(instance))
+    if reply.value is None or verdict.symptom not in ("is too low", _TWO_WAYS, *broken):
         return verdict
     if verdict.symptom == "is too low" and reply.orders is not None:
         return verdict  # they are an organization, so it has added them up wrongly
@@ -69,23 +62,30 @@ def with_hint(
     return verdict._replace(reason=reason, symptom=symptom)
 
 
+def _stated(instance: Instance) -> list[tuple[str, Sum]]:
+    """Return the sums of the built-in limits, each with its kind."""
+    limits = [each for each in instance.constraints if isinstance(each, BuiltInLimit)]
+    return [(limit.kind, each) for limit in limits for each in limit.sums(instance.cost)]
+
+
+def _kinds_on_groups(instance: Instance) -> set[str]:
+    return {kind for kind, each in _stated(instance) if each.per_group}
+
+
 def _kinds_that_make_it_matter(instance: Instance) -> list[str]:
     if len(instance.groups) < 2:  # one order forms each of its groups once
         return []
-    constraints = instance.constraints
-    kinds = {each.kind for each in constraints if each.kind in _LIMITS_ON_FORKS}
-
-    required = {each.group for each in constraints if isinstance(each, Require)}
-    required -= set(instance.targets)  # these are formed whichever way is kept
+    kinds = _kinds_on_groups(instance)
+    required = required_groups(instance)  # a target is formed whichever way is kept
+    kinds_with_a_need = {Require.kind} if required else set()
     path_costs: list[Cost] = []
-    for each in constraints:
-        if isinstance(each, MaxPathCost) and (each.cost or instance.cost) not in path_costs:
-            path_costs.append(each.cost or instance.cost)
+    for kind, each in _stated(instance):
+        if each.per_order and each.per_step:
+            kinds_with_a_need.add(kind)
+            if each.per_step not in path_costs:
+                path_costs.append(each.per_step)
     if len(required) + len(path_costs) >= 2:
-        if required:
-            kinds.add(Require.kind)
-        if path_costs:
-            kinds.add(MaxPathCost.kind)
+        kinds |= kinds_with_a_need
     return sorted(kinds)
 
 

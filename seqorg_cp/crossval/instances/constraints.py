@@ -7,13 +7,15 @@ from dataclasses import dataclass, replace
 from itertools import chain, combinations
 from typing import Any
 
+from ...problem.constraints import COUNTING_KINDS, KINDS, LIMIT_KINDS
 from ...problem.costs import name_key
 from ...problem.groups import Group, steps_at_most
 from ...problem.instance import Instance
-from ...problem.limit import Formed, Limit
+from ...problem.limit import Limit
 from ...problem.numbers import Number
 from ...problem.organization import Organization
-from ...problem.parsing.specs import COUNTING_KINDS, KINDS
+from ...problem.parsing.specs import keys_of, takes_a_cost
+from ...problem.sums import Formed
 from ...solvers.contract import Options
 from ...solvers.incumbent import Incumbent
 from .costs import random_cost
@@ -21,8 +23,10 @@ from .organizations import random_organization
 from .stable_random import StableRandom
 from .tightest import is_quick_to_tighten, least_feasible
 
+# These keep their own ways to be drawn, so that a seed draws what it did. Any other limit is drawn
+# from its keys, and from what an organization uses of it.
 _LIMITS_ON_FORKS = ("max_fanout", "max_branch_points")
-_LIMITS = (*_LIMITS_ON_FORKS, "max_layers", "max_path_cost", "budget", "max_additions")
+_NEVER_TIGHTENED = (*_LIMITS_ON_FORKS, "max_layers")
 _QUICK_FOR_NORMALIZED = 3000  # edges
 _TARGETS_FOR_NORMALIZED = 10
 
@@ -44,7 +48,7 @@ def random_constraints(
     """Draw one to three. `at_hub`, the first is a limit on forks, if the kinds have one."""
     if len(instance.elements) < 2:
         return []
-    limits = [kind for kind in kinds if kind in _LIMITS]
+    limits = [kind for kind in kinds if kind in LIMIT_KINDS]
     if not at_hub and len(limits) > 1 and rng.chance(0.35):
         around = random_organization(rng, instance)
         return [_tight(rng, kind, instance, around) for kind in rng.shuffled(limits)[:3]]
@@ -60,19 +64,18 @@ def random_constraints(
             constraints.append(random_limit(rng, aim, other))
         else:
             constraints.append({"kind": kind} | _fields(rng, kind, instance, aim))
-    if "max_additions" in drawn and is_quick_to_tighten(instance) and rng.chance(0.7):
-        return _with_fewest_additions(instance, constraints, drawn)
+    counts = [kind for kind in drawn if kind in COUNTING_KINDS and kind not in _NEVER_TIGHTENED]
+    if counts and is_quick_to_tighten(instance) and rng.chance(0.7):
+        return _with_the_least(counts[0], instance, constraints, drawn)
     return constraints
 
 
-def _with_fewest_additions(
-    instance: Instance, constraints: list[Any], kinds: Sequence[str]
+def _with_the_least(
+    tightened: str, instance: Instance, constraints: list[Any], kinds: Sequence[str]
 ) -> list[Any]:
-    """Other constraints make elements be added more often, so the aim's count would not suit."""
-    others = [
-        each for each, kind in zip(constraints, kinds, strict=True) if kind != "max_additions"
-    ]
-    spec = {"kind": "max_additions"}
+    """Other constraints make an organization use more, so what the aim uses would not suit."""
+    others = [each for each, kind in zip(constraints, kinds, strict=True) if kind != tightened]
+    spec = {"kind": tightened}
     return [*others, spec | {"limit": least_feasible(instance, others, spec)}]
 
 
@@ -100,7 +103,6 @@ def _fields(rng: StableRandom, kind: str, instance: Instance, aim: Organization)
     """Return the fields of a constraint of this kind that the aim is likely to break."""
     order = rng.pick([each for each in aim.orders.values() if len(each) > 1] or [instance.elements])
     size = rng.between(1, len(order) - 1)
-    fanouts = [len(node.children) for node in aim.root.walk() if node.size >= 2]
     match kind:
         case "forbid":
             return {"group": sorted(order[:size])}
@@ -112,18 +114,18 @@ def _fields(rng: StableRandom, kind: str, instance: Instance, aim: Organization)
             return {"links": rng.some(combinations(instance.elements, 2), 0.7)}
         case "max_fanout":
             least = rng.pick((0, 1, 1, 1, 1, 1))
-            return {"limit": max(max(fanouts, default=0) - 1, least)}
+            return {"limit": max(_used(kind, aim) - 1, least)}
         case "max_branch_points":
-            return {"limit": max(sum(fanout > 1 for fanout in fanouts) - 1, 0)}
+            return {"limit": max(_used(kind, aim) - 1, 0)}
         case "max_layers":
-            too_few = _least_limit(kind, aim) - rng.pick((1, 1, 2))
+            too_few = _used(kind, aim) - rng.pick((1, 1, 2))
             least = rng.pick((1, 1, 2))
             return {"limit": max(too_few, least)}
-        case "max_additions":
-            too_few = _least_limit(kind, aim) - 1
-            return {"limit": max(too_few, 1)}
-        case "max_path_cost" if rng.chance(0.4):
-            return {"limit": _near(rng, max(map(aim.path_cost, aim.orders)))}
+    if kind in COUNTING_KINDS:
+        return {"limit": max(_used(kind, aim) - 1, 1)}
+    may_lack_a_cost = "cost" not in keys_of(kind).required
+    if not takes_a_cost(kind) or (may_lack_a_cost and rng.chance(0.4)):
+        return {"limit": _near(rng, _used(kind, aim))}
     cost, spent = _second_cost(rng, kind, instance, aim)
     return {"cost": cost, "limit": _near(rng, spent)}
 
@@ -132,15 +134,15 @@ def _tight(
     rng: StableRandom, kind: str, instance: Instance, around: Organization
 ) -> dict[str, Any]:
     """Return a limit that the organization only just keeps, so that several can bind at once."""
-    if kind in COUNTING_KINDS:
-        return {"kind": kind, "limit": _least_limit(kind, around)}
+    if not takes_a_cost(kind):
+        return {"kind": kind, "limit": _used(kind, around)}
     cost, spent = _second_cost(rng, kind, instance, around)
     limit = spent if isinstance(spent, int) else _near(rng, spent * 1.001)
     return {"kind": kind, "cost": cost, "limit": limit}
 
 
-def _least_limit(kind: str, organization: Organization) -> int:
-    return KINDS[kind](0).used_by(organization)
+def _used(kind: str, organization: Organization, **fields: Any) -> Number:
+    return KINDS[kind](limit=0, **fields).used_by(organization)
 
 
 def _second_cost(
@@ -154,9 +156,7 @@ def _second_cost(
     cost, _ = random_cost(rng, second_kind, list(instance.targets), first, plain=False, holes=True)
     if second_kind in ("merged", "smaller"):
         cost["beta"] = min(cost["beta"], 1)  # the weights were not drawn for a power
-    priced = Organization(aim.orders, instance.replace(cost=cost).cost)
-    spent = priced.cost if kind == "budget" else max(map(priced.path_cost, priced.orders))
-    return cost, spent
+    return cost, _used(kind, aim, cost=instance.replace(cost=cost).cost)
 
 
 def _near(rng: StableRandom, value: Number) -> Number:

@@ -4,11 +4,12 @@ from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
+from ...problem.constraints import KINDS
 from ...problem.costs import COSTS, CostKind, First
 from ...problem.errors import unknown
 from ...problem.instance import Instance
 from ...problem.parsing.fields import as_list, as_whole, wrong
-from ...problem.parsing.specs import KINDS, ConstraintKind, as_first
+from ...problem.parsing.specs import as_first
 from .constraints import random_constraints
 from .costs import LARGE_INTEGERS, large_integers, random_cost
 from .planted import PRICED_SHAPES, Setting
@@ -35,9 +36,7 @@ Shape = Literal[
 DrawnCost = CostKind | Literal["huge_unit", "near_2_53"]
 Costs = DrawnCost | Literal["all"] | Iterable[DrawnCost] | None
 Shapes = Shape | Literal["all"] | Iterable[Shape] | None
-Constraints = (
-    bool | ConstraintKind | Literal["all", "own"] | Iterable[ConstraintKind | Literal["own"]] | None
-)
+Constraints = bool | Names
 
 MAX_CELLS = 10**7
 # Names that collide when joined, and whose order as text is not their order as numbers.

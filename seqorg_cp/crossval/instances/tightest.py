@@ -10,12 +10,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from ...problem.constraints import COUNTING_KINDS, LIMIT_KINDS
 from ...problem.errors import InvalidOrganization, SolverError
 from ...problem.groups import Group, steps_at_most
 from ...problem.instance import Instance
-from ...problem.limit import Formed, Limit
+from ...problem.limit import Limit
 from ...problem.numbers import Number
-from ...problem.parsing.specs import COUNTING_KINDS
+from ...problem.parsing.specs import takes_a_cost
+from ...problem.sums import Formed
 from ...solvers.contract import Options
 from ...solvers.incumbent import Incumbent
 from .stable_random import StableRandom
@@ -23,7 +25,6 @@ from .stable_random import StableRandom
 _HEAVIEST = 100  # of the weights, and of the prices in a second cost
 _NEAR = 95
 _MOST_CONSTRAINTS = 4
-_LIMITS = (*COUNTING_KINDS, "max_path_cost", "budget")
 # How often a kind is drawn, if it was asked for. The first two show a wrong bound together.
 _CHANCES = {"require": 0.8, "max_path_cost": 0.8, "own": 0.5}
 _USUAL_CHANCE = 0.15
@@ -76,9 +77,11 @@ def tightest_constraints(rng: StableRandom, instance: Instance, kinds: Sequence[
     chosen = [kind for kind in kinds if rng.chance(_CHANCES.get(kind, _USUAL_CHANCE))]
     chosen = rng.shuffled(chosen)[:_MOST_CONSTRAINTS] or [rng.pick(kinds)]
     base = frozenset.intersection(*instance.targets)
-    constraints = [_on_base(rng, kind, base, instance) for kind in chosen if kind not in _LIMITS]
+    constraints = [
+        _on_base(rng, kind, base, instance) for kind in chosen if kind not in LIMIT_KINDS
+    ]
     for kind in chosen:
-        if kind in _LIMITS:
+        if kind in LIMIT_KINDS:
             spec = {"kind": kind} | _second_cost(rng, kind)
             constraints.append(spec | {"limit": least_feasible(instance, constraints, spec)})
     return constraints
@@ -102,7 +105,7 @@ def _on_base(rng: StableRandom, kind: str, base: Group, instance: Instance) -> A
 
 
 def _second_cost(rng: StableRandom, kind: str) -> dict[str, Any]:
-    if kind in COUNTING_KINDS:
+    if not takes_a_cost(kind):
         return {}
     if rng.chance(0.8):
         return {"cost": {"kind": "element", "first": "free"}}

@@ -6,22 +6,9 @@ A spec is the dict that an instance file holds for one of them, such as {"kind":
 import math
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import MISSING, fields, replace
-from typing import Any, Literal
+from typing import Any, NamedTuple
 
-from ..constraints import (
-    Before,
-    Budget,
-    Connected,
-    Constraint,
-    Forbid,
-    MaxAdditions,
-    MaxBranchPoints,
-    MaxFanout,
-    MaxLayers,
-    MaxPathCost,
-    OwnConstraint,
-    Require,
-)
+from ..constraints import COUNTING_KINDS, KINDS, Constraint, OwnConstraint
 from ..costs import COSTS, Cost, CostKind, FunctionCost
 from ..errors import InputError, located, unknown
 from ..frozen_dict import FrozenDict
@@ -44,33 +31,23 @@ CostSource = CostKind | Mapping[str, Any] | Callable[[Group, str], Number]
 _REQUIRED_COST_KEYS = ("prices", "steps")  # the others have a default
 _LARGEST_TABULATED = 16  # elements in a target, which then has half a million steps
 
-ConstraintKind = Literal[
-    "forbid",
-    "require",
-    "before",
-    "connected",
-    "max_fanout",
-    "max_branch_points",
-    "max_path_cost",
-    "budget",
-    "max_layers",
-    "max_additions",
-]
 
-KINDS: dict[str, Any] = {  # what a seed draws depends on this order
-    "forbid": Forbid,
-    "require": Require,
-    "before": Before,
-    "connected": Connected,
-    "max_fanout": MaxFanout,
-    "max_branch_points": MaxBranchPoints,
-    "max_path_cost": MaxPathCost,
-    "budget": Budget,
-    "max_layers": MaxLayers,
-    "max_additions": MaxAdditions,
-}
-# Their limits are whole.
-COUNTING_KINDS = ("max_fanout", "max_branch_points", "max_layers", "max_additions")
+class Keys(NamedTuple):
+    """Of a constraint's spec, besides "kind"."""
+
+    required: list[str]
+    optional: list[str]
+
+
+def keys_of(kind: str) -> Keys:
+    """They are the fields of its class."""
+    keys = fields(KINDS[kind])
+    required = [key.name for key in keys if key.default is MISSING]
+    return Keys(required, [key.name for key in keys if key.name not in required])
+
+
+def takes_a_cost(kind: str) -> bool:
+    return any("cost" in keys for keys in keys_of(kind))
 
 
 def as_spec(source: object) -> dict[str, Any]:
@@ -214,9 +191,7 @@ def parse_constraint(
     kind = spec["kind"]
     if not isinstance(kind, str) or kind not in KINDS:
         raise InputError(f"{what} has an {unknown('kind', kind, KINDS)}")
-    keys = fields(KINDS[kind])  # a spec's keys are the fields of its class
-    required = [key.name for key in keys if key.default is MISSING]
-    optional = [key.name for key in keys if key.default is not MISSING]
+    required, optional = keys_of(kind)
     as_record(spec, what, ["kind", *required], optional)
     as_limit = as_whole if kind in COUNTING_KINDS else as_number
 

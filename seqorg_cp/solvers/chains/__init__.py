@@ -9,10 +9,10 @@ below some cost is a chain of no organization below it.
 The converse fails, as the chains of a tree may cross in a group, and there make a fork that the
 tree does not count. So only a verified organization, or the model of H, can end a proof.
 
-    resources                    the limits, in one form
+    resources                    the sums of the limits, tabled by vertex
     on_subsets                   the chains of H
     closure, on_intersections    those between intersections, and the proof that they will do
     expansion                    the graph that is searched, made in `roles`, `sharers` and `layers`
-    additions                    the rows of `max_additions` in it
+    additions                    its rows for the sums per element
     chain_steps                  from the chains that are left, back to the steps of H
 """

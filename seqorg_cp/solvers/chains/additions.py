@@ -1,19 +1,17 @@
-"""`max_additions` as a row per element.
+"""The sums that are `per_element`, as a row for each element.
 
 A chain from g up to h adds each element of h − g once, in whatever order. So the two ends of an
 edge settle what it uses. On H an organization's image has the same counts. On the intersections it
 has no higher ones in case (A) of on_intersections.py, but may have in case (B).
 """
 
-from collections import Counter
 from collections.abc import Mapping
-from itertools import chain
 
 import numpy as np
 from scipy.sparse import csc_array
 
-from ...problem.constraints import MaxAdditions
-from ...problem.instance import Instance, constraints_of
+from ...problem.instance import Instance, most_additions
+from ...problem.sums import crowded
 from ..steiner.dag import SideConstraints
 
 
@@ -25,11 +23,8 @@ def addition_rows(
     head: np.ndarray,
 ) -> SideConstraints:
     """Return the rows over edges with these ends. A vertex's mask has the bit of each element."""
-    limits = [each.limit for each in constraints_of(instance, MaxAdditions)]
-    limit = min([*limits, len(instance.targets)])
-    # Each order adds an element once, so one that few targets hold needs no row.
-    holders = Counter(chain.from_iterable(instance.targets))
-    crowded_bits = sorted({bit[name] for name in holders if holders[name] > limit})
+    limit = int(min(most_additions(instance), len(instance.targets)))
+    crowded_bits = sorted({bit[name] for name in crowded(instance.targets, limit)})
 
     adding_edges = {}  # elements that are in the same vertices share a row
     for each in crowded_bits:

@@ -7,11 +7,11 @@ vertices, and the edges take a product of matrices, so a large closure is refuse
 
 import numpy as np
 
-from ...problem.constraints import Before, MaxAdditions, MaxBranchPoints, MaxFanout
+from ...problem.constraints import Before
 from ...problem.costs import Cost
 from ...problem.errors import too_large
 from ...problem.groups import Group
-from ...problem.instance import Instance, constraints_of, required_groups
+from ...problem.instance import Instance, constraints_of, required_groups, sums_of
 from ...problem.numbers import total
 from ..clock import Clock
 from ..steiner.dag import ROOT, Dag, StepGraph
@@ -36,11 +36,13 @@ class Closure(StepGraph):
         masks = self._intersections()
         if forbidden is not None and self.mask(forbidden) in masks:
             masks |= self._stand_ins(self.mask(forbidden), masks)
-        counts_forks = any(isinstance(c, MaxBranchPoints | MaxFanout) for c in instance.constraints)
-        if counts_forks and constraints_of(instance, MaxAdditions):
+        sums = [each for each in sums_of(instance) if not each.is_own]
+        costs = [instance.cost, *(each.per_step for each in sums if each.per_step)]
+        spares_singles = any(each.count and each.count.spares_singles for each in sums)
+        if spares_singles and any(each.per_element for each in sums):
             masks |= {self.bit[name] for name in self.names if len(self._holders(name)) > 1}
-        elif counts_forks and not all(cost.free_start for cost in instance.costs):
-            masks |= self._first_steps_worth_sharing()
+        elif spares_singles and not all(cost.free_start for cost in costs):
+            masks |= self._first_steps_worth_sharing(costs)
         self._check_size(masks)
 
         self.masks = np.array(sorted(masks), object)
@@ -94,10 +96,10 @@ class Closure(StepGraph):
         inside = [mask for mask in masks if not mask & ~forbidden]
         return {mask & ~self.bit[name] for mask in inside for name in lacked}
 
-    def _first_steps_worth_sharing(self) -> set[int]:
+    def _first_steps_worth_sharing(self, costs: list[Cost]) -> set[int]:
         """A fork at one element is not counted. A heavier one in the same sets serves better."""
         holders = {name: self._holders(name) for name in self.names}
-        by_weight = any(cost.by_element for cost in self.instance.costs)
+        by_weight = any(cost.by_element for cost in costs)
         worth = self.instance.weights if by_weight else dict.fromkeys(self.names, 1)
         kept: list[str] = []
         for name in sorted(holders, key=lambda name: (-worth[name], -len(holders[name]))):

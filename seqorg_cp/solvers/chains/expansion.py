@@ -42,7 +42,7 @@ class Expansion:
     Both list required groups. To be formed is less than `require` asks, but is safer to demand.
     The path to one in `passed` must go through that group, and on to any target that holds it.
     With `forks_merge`, two forks of an organization may have one vertex as their image. With
-    `limits_additions` it holds `max_additions`. It takes no constraint that it is not handed.
+    `limits_additions` it holds the sums per element. It takes no other constraint unless handed it.
 
     A tree is feasible if it keeps to `flows`, to `dag.side` and to the `order_limits`.
     """

@@ -4,8 +4,8 @@ The cost is `unit`, `size` or `element`, so a chain from g up to h costs W(h) �
 with g, less a saving at the root that grows with h. The relaxation holds either
 
 (A) every `before`; every required group as formed, and the first also as passed by a target;
-    `max_additions`, `max_branch_points`, `max_layers` and `max_fanout` up to 1; and each `budget`
-    and `max_path_cost` whose cost is of those three kinds; or
+    and every sum that `survives_the_move`: those per element, those under a cost of these three
+    kinds, and the counts of branch points, of layers, and of fanouts over 0 or 1; or
 (B) every `before`; every required group as formed; and one `forbid`.
 
 All else is left out, which can only lower the bound.
@@ -22,8 +22,8 @@ Theorem: every organization has an image in it, a feasible tree that costs no mo
    one label: that parent was a fork, so no order gains a layer, and there are no more forks.
    A node that lacks a, on the way to a target t with a and b, lies in t − b. So does its label,
    and no edge adds a to a set with b.
-2. *A fork {c} that is no member* is no branch point, and must not become one. So where (A) limits
-   branch points or fanout, it is treated first and gets no φ. Under `max_additions` it stays {c},
+2. *A fork {c} that is no member* may be spared by a count, and must stay so. Where a count of (A)
+   `spares_singles`, it is treated first and gets no φ. Under a sum per element it stays {c},
    or each child might add c again; the graph has it, since two targets hold c. Otherwise,
    if first steps are free under every cost, hang its children on the root; and if not, label it
    {c'}, where c' is no lighter and is in all generators that hold c; the graph has one such c',
@@ -45,19 +45,18 @@ Theorem: every organization has an image in it, a feasible tree that costs no mo
    its own set, or that with y in place of x, so neither W nor the saving is less than for that set.
    And F − x weighs at least as much as any of those forks. So the count in 1 holds. If x is the a
    of a `before`, these nodes lack a, and by 1 their labels hold no b of a target with both.
-   But every child of g may now add x, so (B) holds no `max_additions`, nor any other budget.
+   But every child of g may now add x, so (B) holds no sum per element, nor any other budget.
 """
 
 import numpy as np
 
-from ...problem.constraints import MaxAdditions
 from ...problem.groups import Group
-from ...problem.instance import Instance, constraints_of, required_groups
+from ...problem.instance import Instance, required_groups, sums_of
 from ..clock import Clock
 from ..params import RelaxationParams
 from .closure import Closure
 from .expansion import Expansion
-from .resources import Resource, resources_of
+from .resources import resource_of
 
 
 def relaxation_on_intersections(
@@ -70,20 +69,17 @@ def relaxation_on_intersections(
         chains = closure.chains([])
         return Expansion(closure, chains, resources=[], formed=required, passed=[], params=params)
 
-    built_in = resources_of(closure, clock, own=False)
-    resources = [each._replace(most_out=np.inf) for each in built_in if _survives_the_move(each)]
-    additions = constraints_of(instance, MaxAdditions)
-    if not (resources or required or closure.befores or additions):
+    sums = [each for each in sums_of(instance) if each.survives_the_move]
+    if not (sums or required or closure.befores):
         return None
+    any_width = np.full(len(closure.sizes), np.inf)  # as merged forks are wider
+    resources = [
+        resource_of(each, closure, clock)._replace(most_out=any_width)
+        for each in sums
+        if not each.per_element
+    ]
     chains = closure.chains(resources)
     passed, formed = required[:1], required[1:]  # by step 4, only one can be held to a path
     return Expansion(
         closure, chains, resources, formed, passed, params, forks_merge=True, limits_additions=True
     )
-
-
-def _survives_the_move(resource: Resource) -> bool:
-    """Merged forks are wider, so of a limit on the steps out only "no fork" can be kept."""
-    if resource.per_step:
-        return resource.per_step.branches_at_intersections
-    return bool(resource.per_vertex.any())

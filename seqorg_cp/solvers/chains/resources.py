@@ -1,18 +1,21 @@
-"""Each limit as a resource: steps and formed groups use amounts of it, which have a limited sum.
+"""Each sum of the limits as a resource, with the amounts of the groups tabled by vertex and role.
 
-Guarantee: an organization that meets a limit keeps its resource within the room. Amounts are only
-ever rounded down. A user's limit is asked about each group, once for each pair of its counts.
+Guarantee: an organization that keeps a sum keeps its resource within the room. Amounts are only
+ever rounded down. A `Count` is asked once per role, and any other `per_group` about each group,
+once for each pair of its counts.
 """
 
+from collections.abc import Callable
 from functools import reduce
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
-from ...problem.constraints import Budget, MaxBranchPoints, MaxFanout, MaxLayers, MaxPathCost
 from ...problem.costs import Cost
-from ...problem.limit import Formed, Limit
+from ...problem.instance import sums_of
 from ...problem.numbers import Number
+from ...problem.sums import Count, Formed, Role, Sum
 from ...problem.tolerances import TOLERANCE
 from ..clock import Clock
 from ..steiner.dag import StepGraph
@@ -28,8 +31,8 @@ class Resource(NamedTuple):
     per_order: bool  # the sum is along each order, and not over the whole organization
     per_step: Cost | None
     per_vertex: np.ndarray  # the least that each uses as a LEAF, if PASSED, and as a FORK
-    most_out: np.ndarray | float = np.inf  # the steps that may leave each vertex
-    most_through: np.ndarray | float = np.inf  # the targets that may pass it
+    most_out: np.ndarray  # the steps that may leave each vertex
+    most_through: np.ndarray  # the targets that may pass it
 
     @property
     def room(self) -> float:
@@ -50,39 +53,29 @@ class Resource(NamedTuple):
         return np.where(fits, units, room + 1).astype(np.int64), room
 
 
-def resources_of(graph: StepGraph, clock: Clock, own: bool = True) -> list[Resource]:
-    """Return those of the built-in limits, and with `own` those of the user's."""
+def resources_of(graph: StepGraph, clock: Clock) -> list[Resource]:
+    """Return one for each sum but those per element, which are rows: see additions.py."""
+    sums = sums_of(graph.instance)
+    return [resource_of(each, graph, clock) for each in sums if not each.per_element]
+
+
+def resource_of(stated: Sum, graph: StepGraph, clock: Clock) -> Resource:
     vertex_count = len(graph.sizes)
+    resource = Resource(
+        stated.most,
+        per_order=stated.per_order
+        and stated.most > 0,  # at 0 both say the same, and rows are cheap
+        per_step=stated.per_step,
+        per_vertex=np.zeros((vertex_count, len(_ROLES))),
+        most_out=np.full(vertex_count, np.inf),
+        most_through=np.full(vertex_count, np.inf),
+    )
     is_target = np.isin(np.arange(vertex_count), graph.dag.terminals)
-    is_counted = graph.sizes >= 2  # a fork at one element is no branch point
-    steps_out = np.array(_ROLES)  # the fewest in each role
-    nothing = np.zeros((vertex_count, len(_ROLES)))
-    resources = []
-    for constraint in graph.instance.constraints:
-        match constraint:
-            case Limit() if own:
-                resource = _tabulated(constraint, graph, is_target, clock)
-            case Budget(cost, limit):
-                resource = Resource(limit, per_order=False, per_step=cost, per_vertex=nothing)
-            case MaxPathCost(limit, cost):
-                cost = cost or graph.instance.cost
-                resource = Resource(limit, per_order=True, per_step=cost, per_vertex=nothing)
-            case MaxBranchPoints(limit):
-                branches = is_counted[:, None] & (steps_out == FORK)
-                resource = Resource(limit, per_order=False, per_step=None, per_vertex=branches)
-            case MaxLayers(limit):
-                ends_layer = is_target[:, None] | (steps_out == FORK)
-                resource = Resource(limit, per_order=True, per_step=None, per_vertex=ends_layer)
-            case MaxFanout(limit):
-                too_wide = is_counted[:, None] & (steps_out > limit)
-                most_out = np.where(is_counted, min(limit, vertex_count), np.inf)
-                resource = Resource(
-                    limit=0, per_order=False, per_step=None, per_vertex=too_wide, most_out=most_out
-                )
-            case _:
-                continue
-        resources.append(resource)
-    return resources
+    if stated.count:
+        _fill_by_role(resource, stated.count, graph, is_target)
+    elif stated.per_group:
+        _fill_by_group(resource, stated.per_group, graph, is_target, clock)
+    return resource
 
 
 def holder_counts(graph: StepGraph) -> np.ndarray:
@@ -90,19 +83,30 @@ def holder_counts(graph: StepGraph) -> np.ndarray:
     return np.sum([graph.masks & ~mask == 0 for mask in graph.masks[graph.dag.terminals]], axis=0)
 
 
-def _tabulated(limit: Limit, graph: StepGraph, is_target: np.ndarray, clock: Clock) -> Resource:
-    """Take for each role the least amount, over all the counts that a group can have in it."""
-    vertex_count = len(graph.sizes)
-    least = np.zeros((vertex_count, len(_ROLES)))
-    most_out = np.full(vertex_count, np.inf)
-    most_through = np.full(vertex_count, np.inf)
-    per_step = limit.step_cost(graph.instance.weights)
-    resource = Resource(limit.at_most, limit.per_order, per_step, least, most_out, most_through)
-    if not limit.per_group:
-        return resource
+def _fill_by_role(
+    resource: Resource, count: Count, graph: StepGraph, is_target: np.ndarray
+) -> None:
+    """Take for a fork the least amount, over all the steps out that there are targets for."""
+    steps_out = range(max(len(graph.dag.terminals), FORK) + 1)
+    for ends_here, is_single in product((False, True), repeat=2):
+        amounts = [count.of_role(Role(ends_here, out), is_single) for out in steps_out]
+        alike = (is_target == ends_here) & ((graph.sizes == 1) == is_single) & (graph.sizes > 0)
+        resource.per_vertex[alike] = amounts[LEAF], amounts[PASSED], min(amounts[FORK:])
+        widest = max((out for out in steps_out if amounts[out] <= resource.room), default=0)
+        if widest < steps_out[-1]:
+            resource.most_out[alike] = widest
 
+
+def _fill_by_group(
+    resource: Resource,
+    per_group: Callable[[Formed], Number],
+    graph: StepGraph,
+    is_target: np.ndarray,
+    clock: Clock,
+) -> None:
+    """Take for each role the least amount, over all the counts that a group can have in it."""
     holders = holder_counts(graph).tolist()
-    for vertex in clock.checking(range(1, vertex_count)):
+    for vertex in clock.checking(range(1, len(graph.sizes))):
         group = graph.group(vertex)
         ends_here = bool(is_target[vertex])
         by_role: list[list[float]] = [[] for _ in _ROLES]
@@ -110,16 +114,15 @@ def _tabulated(limit: Limit, graph: StepGraph, is_target: np.ndarray, clock: Clo
         for through in range(1, holders[vertex] + 1):
             going_on = through - ends_here
             for out in range(min(going_on, 1), going_on + 1):
-                amount = limit.of_group(Formed(group, ends_here, out, through))
+                amount = per_group(Formed(group, ends_here, out, through))
                 by_role[min(out, FORK)].append(amount)
                 if amount <= resource.room:
                     widest = max(widest, out)
                     busiest = through
         stand_in = by_role[PASSED] or by_role[LEAF]  # for a role that it cannot have
-        least[vertex] = [min(amounts or stand_in) for amounts in by_role]
-        most_out[vertex] = widest
-        most_through[vertex] = busiest
-    return resource
+        resource.per_vertex[vertex] = [min(amounts or stand_in) for amounts in by_role]
+        resource.most_out[vertex] = widest
+        resource.most_through[vertex] = busiest
 
 
 def vertex_amounts(resources: list[Resource], vertex_count: int) -> np.ndarray:
@@ -131,6 +134,6 @@ def vertex_amounts(resources: list[Resource], vertex_count: int) -> np.ndarray:
     return amounts
 
 
-def tightest(limits: list[np.ndarray | float], vertex_count: int) -> np.ndarray:
+def tightest(limits: list[np.ndarray], vertex_count: int) -> np.ndarray:
     """Return the least of the limits at each vertex."""
     return reduce(np.minimum, limits, np.full(vertex_count, np.inf))

@@ -13,7 +13,7 @@ The rest can wait until it is needed:
 
     parameters  CP-SAT's settings, and which of a user's leave its proofs intact
     encoders    the built-in constraints, with the help of `forks` and exact `sums`
-    limits      a user's `Limit`
+    limits      any limit, by the sums that it states
     rules       the model as a user's rule sees it; `apply_rules`, `rule_encoding` and
                 `under_rules` call the rules, judge by them and search under them
 """

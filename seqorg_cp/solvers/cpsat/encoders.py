@@ -1,7 +1,8 @@
 """The built-in constraints in CP-SAT's terms. Their plain checks are never used here.
 
-A constraint on single steps removes edges before the model is built. Each other kind has one
-function, which adds it to the tree model. All of them are exact.
+A constraint on single steps removes edges before the model is built. A limit is encoded by the
+sums that it states, unless it has a function here. These are stronger or smaller, and as they do
+not use the sums, the plain model also checks those. All the encodings are exact.
 """
 
 from collections import defaultdict
@@ -24,8 +25,8 @@ from ...problem.constraints import (
     Require,
     Rule,
     StepFilter,
+    SumLimit,
 )
-from ...problem.limit import Limit
 from ..steiner.dag import StepGraph
 from .forks import add_forks, ways_out
 from .limits import encode_limit
@@ -122,7 +123,7 @@ def _budget(constraint: Budget, tree: TreeModel, graph: StepGraph) -> None:
     _limit_costs(constraint, tree, graph, [tree.taken])
 
 
-encode.register(Limit, encode_limit)
+encode.register(SumLimit, encode_limit)
 
 
 def _add_at_most(tree: TreeModel, booleans: list[IntVar], limit: int) -> None:

@@ -1,19 +1,20 @@
-"""A user's `Limit`: a sum of amounts over the steps and the formed groups, in all or per order.
+"""A limit by the sums that it states, over the steps and the formed groups.
 
 A group's amount may depend on two counts: its steps out, and the targets through it. So a vertex
 gets a Boolean for each *state*, a value of those counts that its amount does depend on. The
-encoding is exact. It calls the user's functions itself, once per step and per pair of counts.
+encoding is exact. It asks for the amounts itself, once per step and per pair of counts.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from ortools.sat.python.cp_model import IntVar, LinearExpr
 
+from ...problem.constraints import SumLimit
 from ...problem.groups import Group
-from ...problem.limit import Formed, Limit
 from ...problem.numbers import Number
+from ...problem.sums import Formed, Sum
 from ..steiner.dag import StepGraph
 from .forks import add_forks, ways_out
 from .sums import DEFINITION, add_limit
@@ -31,26 +32,33 @@ class _Counts(NamedTuple):
     through: int
 
 
-def encode_limit(limit: Limit, tree: TreeModel, graph: StepGraph) -> None:
-    counted_edges = tree.flow if limit.per_order else [tree.taken]
+def encode_limit(limit: SumLimit, tree: TreeModel, graph: StepGraph) -> None:
+    for stated in limit.sums(graph.instance.cost):
+        for each in stated.spelt_out(graph.instance.targets):
+            _encode_sum(each, tree, graph)
+
+
+def _encode_sum(stated: Sum, tree: TreeModel, graph: StepGraph) -> None:
+    counted_edges = tree.flow if stated.per_order else [tree.taken]
     sums: list[list[Term]] = [[] for _ in counted_edges]
-    if limit.per_step:
+    if stated.per_step:
         for edge in tree.clock.checking(tree.edges):
-            amount = limit.of_step(*graph.step(tree.dag, edge))
+            amount = stated.per_step(*graph.step(tree.dag, edge))
             for terms, variables in zip(sums, counted_edges, strict=True):
                 if edge in variables:
                     terms.append((variables[edge], amount))
-    if limit.per_group:
+    if stated.per_group:
         edges_out = ways_out(tree, graph.sizes >= 1)
         for vertex, flows_in in tree.clock.checking(_flows_into_each(tree).items()):
-            states = _states(limit, tree, vertex, graph.group(vertex), flows_in, edges_out[vertex])
-            if limit.per_order:
+            group = graph.group(vertex)
+            states = _states(stated.per_group, tree, vertex, group, flows_in, edges_out[vertex])
+            if stated.per_order:
                 for target, ways_in in flows_in.items():
                     sums[target] += _on_one_order(tree, states, ways_in)
             else:
                 sums[0] += [(state, amount) for amount in states for state in states[amount]]
     for terms in sums:
-        add_limit(tree.cp, terms, limit.at_most)
+        add_limit(tree.cp, terms, stated.most)
 
 
 def _flows_into_each(tree: TreeModel) -> dict[int, FlowsIn]:
@@ -62,7 +70,12 @@ def _flows_into_each(tree: TreeModel) -> dict[int, FlowsIn]:
 
 
 def _states(
-    limit: Limit, tree: TreeModel, vertex: int, group: Group, flows_in: FlowsIn, edges: list[int]
+    per_group: Callable[[Formed], Number],
+    tree: TreeModel,
+    vertex: int,
+    group: Group,
+    flows_in: FlowsIn,
+    edges: list[int],
 ) -> States:
     """One Boolean is true if the vertex is formed, and that has its amount. `edges` leave it."""
     is_target = vertex in tree.dag.terminals
@@ -70,7 +83,7 @@ def _states(
     for through in range(1, len(flows_in) + 1):
         going_on = through - is_target
         for out in range(min(going_on, 1), min(going_on, len(edges)) + 1):
-            amounts[_Counts(out, through)] = limit.of_group(Formed(group, is_target, out, through))
+            amounts[_Counts(out, through)] = per_group(Formed(group, is_target, out, through))
     if len(set(amounts.values())) == 1:  # as it mostly is
         _, amount = amounts.popitem()
         return {amount: [tree.formed[vertex]]}

@@ -3,7 +3,7 @@
     greedy         a first organization, in about a second at most
     counting       lower bounds that need no search
     annealing      the local search without constraints, whose moves are in `regrafting`
-    penalties      the same under `max_additions`, with higher prices for crowded elements
+    penalties      the same under a limit on additions, with higher prices for crowded elements
     check_search   annealing under any constraint, with the verifier as its judge, on a `topology`
     pool           CP-SAT on the part of H around the current organization, its `spanned_graph`;
                    it starts from `stepwise_addition`, and with `softening` until it is feasible

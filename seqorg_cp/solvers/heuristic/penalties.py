@@ -1,4 +1,4 @@
-"""The local search under `max_additions`: annealing in which crowded elements cost more.
+"""The local search under a sum per element: annealing in which crowded elements cost more.
 
 An element is added once per target that holds it, less once per fork that does. So the dearer it
 is, the more the search shares it. After each short cycle, the elements over the limit get a higher
@@ -13,8 +13,7 @@ from itertools import cycle
 
 import numpy as np
 
-from ...problem.constraints import MaxAdditions
-from ...problem.instance import constraints_of, forks_at_intersections
+from ...problem.instance import forks_at_intersections, most_additions
 from ...problem.organization import Organization
 from ..contract import Options
 from .annealing import Annealing
@@ -30,7 +29,7 @@ _PATIENCE = 100  # cycles without a gain, in a run that need not persist
 def improve(options: Options) -> None:
     incumbent = options.incumbent
     instance = incumbent.instance
-    limit = min(each.limit for each in constraints_of(instance, MaxAdditions))
+    limit = most_additions(instance)
     search = Annealing(instance, by_element=True)
     prices = search.measure.sizes
     holders = np.array([len(twins.holders) for twins in search.classes], int)

@@ -1,6 +1,6 @@
 """The exact stage on the graph of intersections, for `unit`, `size` and `element` costs.
 
-It takes no constraint but `max_additions`, which is a row per element. The graph is exact for it:
+It takes no constraint but sums per element, each of which is a row. The graph is exact for them:
 
 1. Replace each fork of an organization with the intersection of the targets that contain it. That
    raises neither the cost nor any element's count (step 1 in chains/on_intersections.py).
@@ -19,8 +19,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...problem.constraints import MaxAdditions
-from ...problem.instance import constraints_of
+from ...problem.instance import limits_on_additions
 from ...problem.organization import untangle
 from ..chains.additions import addition_rows
 from ..contract import Options
@@ -53,10 +52,10 @@ def solve_on_intersections(options: Options) -> Result:
 
 
 def try_additions_alone(options: Options) -> Result:
-    """Any organization is one of the same targets under the unit cost and `max_additions` alone."""
+    """Any organization is one of the same targets under the unit cost and those sums alone."""
     incumbent = options.incumbent
     instance = incumbent.instance
-    relaxed = instance.replace(cost="unit", constraints=constraints_of(instance, MaxAdditions))
+    relaxed = instance.replace(cost="unit", constraints=limits_on_additions(instance))
     result = solve_on_intersections(replace(options.afresh(relaxed), any_will_do=True))
     if result.status == "infeasible":
         return replace(result, instance=instance)

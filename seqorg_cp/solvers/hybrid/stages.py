@@ -13,10 +13,14 @@ from functools import cached_property
 
 import numpy as np
 
-from ...problem.constraints import MaxAdditions
 from ...problem.errors import TooLarge
 from ...problem.groups import steps_at_most
-from ...problem.instance import Instance, constraints_of, forks_at_intersections, required_groups
+from ...problem.instance import (
+    Instance,
+    forks_at_intersections,
+    limits_on_additions,
+    required_groups,
+)
 from ..contract import Options
 from ..cpsat.encoders import allowed_edges
 from ..cpsat.parameters import configured, doubtful
@@ -61,8 +65,8 @@ class Features:
 
     @property
     def may_need_more_additions(self) -> bool:
-        """Whether it is still open if any organization keeps `max_additions`."""
-        is_limited = bool(constraints_of(self.instance, MaxAdditions))
+        """Whether it is still open if any organization keeps the limits on additions."""
+        is_limited = bool(limits_on_additions(self.instance))
         return self.reduces and is_limited and not self.options.incumbent.organization
 
     @property

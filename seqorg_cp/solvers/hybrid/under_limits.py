@@ -11,9 +11,9 @@ from contextlib import suppress
 
 import numpy as np
 
-from ...problem.constraints import Forbid, MaxAdditions, Require, Rule, StepFilter
+from ...problem.constraints import Forbid
 from ...problem.groups import steps_at_most
-from ...problem.instance import constraints_of, required_groups
+from ...problem.instance import constraints_of, required_groups, sums_of
 from ..chains.closure import Closure
 from ..chains.expansion import Expansion
 from ..chains.on_intersections import relaxation_on_intersections
@@ -40,19 +40,15 @@ def bound_on_intersections(options: Options) -> Result:
     incumbent, params = options.incumbent, options.params.cpsat.relaxation
     instance = incumbent.instance
     forbidden = [each.group for each in constraints_of(instance, Forbid)]
-    limits = [
-        c
-        for c in instance.constraints
-        if not isinstance(c, StepFilter | Require | Rule | MaxAdditions)
-    ]
+    sums = sums_of(instance)
     h_may_fit = steps_at_most(instance.targets) < params.listable
 
     for group in [None, *forbidden[:_MAX_FORBIDDEN]]:
         expansion = relaxation_on_intersections(instance, group, params, options.clock)
         if expansion is None:
             continue
-        lacks_additions = group is not None and bool(constraints_of(instance, MaxAdditions))
-        is_weak = h_may_fit and (lacks_additions or len(expansion.resources) < len(limits))
+        holds_all = not sums if group else all(each.survives_the_move for each in sums)
+        is_weak = h_may_fit and not holds_all
         share, seconds = (_WEAK_SHARE, _WEAK_SECONDS) if is_weak else (1, math.inf)
         outcome = Outcome()
         with options.briefly(share, seconds) as own:

@@ -1,7 +1,7 @@
 """The graph of the targets' intersections, each joined to the largest ones strictly inside it.
 
 By the intersection theorem (docs/algorithms.md) it holds an optimum for unit, size and element
-costs without constraints. hybrid/on_intersections.py extends that to `max_additions`, and to
+costs without constraints. hybrid/on_intersections.py extends that to sums per element, and to
 nothing else. It has at most 2^m vertices for m targets, however many elements they have.
 """
 

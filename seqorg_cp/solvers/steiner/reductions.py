@@ -1,7 +1,7 @@
 """Reductions that replace paths with single edges, in time linear in the edges but for a sort.
 
 They keep an optimum where any subtree counts: under no constraints but those that remove edges.
-Contraction also keeps what each path adds, so it holds under `max_additions` too.
+Contraction also keeps what each path adds, so it holds under sums per element too.
 """
 
 from dataclasses import replace

@@ -11,8 +11,8 @@ from numba import types
 
 from ....problem.errors import too_large
 from ....problem.groups import Group
-from ....problem.limit import Formed
 from ....problem.numbers import counted_price
+from ....problem.sums import Formed
 from ...clock import Clock
 from ...compiling import Bools, Ints
 from ..size import MAX_MEMORY

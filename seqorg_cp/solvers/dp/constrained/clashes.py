@@ -58,12 +58,12 @@ def _formed_twice(steps: list[Step], graph: Graph) -> list[int]:
 
 def _over_a_limit_on_groups(steps: list[Step], graph: Graph) -> list[int]:
     """Return all edges if rounding hid a breach: what a group uses can hang on any of them."""
-    limits = [limit.constraint for limit in graph.limits if limit.is_own and limit.per_group]
+    limits = [limit for limit in graph.limits if limit.per_group and not limit.is_exact]
     if not limits:
         return []
     instance = graph.instance
     organization = Organization(instance.name_orders(step.order for step in steps), instance.cost)
-    if all(limit.holds(organization) for limit in limits):
+    if all(limit.is_kept_by(organization) for limit in limits):
         return []
     return [step.edge for step in steps]
 

@@ -61,8 +61,8 @@ class Graph:
         edges = int(self.sizes.sum())
         plain = Size.of_tables(dict(enumerate(np.bincount(widths).tolist())), edges)
         growth = _GROWTH_PER_LIMIT ** min(len(self.limits), _MOST_GROWING_LIMITS)
-        own = [each for each in self.limits if each.is_own]
-        calls = sum(edges if each.per_step else int((widths**2).sum()) for each in own)
+        asked = [each for each in self.limits if each.stated.is_own or each.stated.needs_each_group]
+        calls = sum(edges if each.per_step else int((widths**2).sum()) for each in asked)
         return Size(
             splits=plain.splits * _WORK_PER_JOIN * growth + calls * _WORK_PER_CALL,
             entries=plain.entries * _BYTES_PER_LABEL // BYTES_PER_ENTRY,
@@ -134,7 +134,7 @@ class Graph:
         tables: dict[AmountTables, int] = {(): 0}
         widest = int(self.target_count[vertices].max(initial=1))
         kinds = np.arange(len(self.sizes))  # vertices of one kind have the same table
-        if not any(each.is_own and each.per_group for each in self.limits):  # only these matter
+        if not any(each.stated.needs_each_group for each in self.limits):  # a `Count` sees no more
             kinds = 4 * self.target_count + 2 * self.is_target + (self.sizes == 1)
         _, samples, kind_of = np.unique(kinds[vertices], return_index=True, return_inverse=True)
         numbers = []

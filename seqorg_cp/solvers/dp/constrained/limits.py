@@ -1,43 +1,27 @@
-"""Each limit in the one form that the labels carry: a sum of whole units, and the room for it."""
+"""Each sum of the limits as the labels carry it: in whole units, with the room for them."""
 
 import math
-from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
-from functools import partial
+from collections.abc import Iterable
 
-from ....problem.constraints import (
-    Budget,
-    BuiltInLimit,
-    MaxAdditions,
-    MaxBranchPoints,
-    MaxFanout,
-    MaxLayers,
-    MaxPathCost,
-)
-from ....problem.costs import Cost, ElementCost
-from ....problem.errors import SolverError
-from ....problem.instance import Instance
-from ....problem.limit import Formed, Limit
-from ....problem.numbers import Number, counted_limit
+from ....problem.instance import Instance, sums_of
+from ....problem.numbers import Number, counted_limit, is_within, total
 from ....problem.organization import Organization
+from ....problem.sums import Sum
+
+_MOST_BITS = 60  # so that the sum of three amounts still fits into 64
 
 
-@dataclass(frozen=True, eq=False)
 class Resource:
-    """Steps and formed groups each use an amount, and the sum may be `most` at most."""
+    """A `Sum` that is spelt out. A mere count of groups is never rounded, whatever the `bits`."""
 
-    constraint: BuiltInLimit | Limit  # that says the same of an organization
-    most: Number
-    per_order: bool = False  # the sum is along each order, and not over the whole organization
-    per_step: Cost | None = None
-    per_group: Callable[[Formed], Number] | None = None
-    bits: int = 60  # so that the sum of three amounts still fits into 64
-
-    @property
-    def is_own(self) -> bool:
-        """Whether each amount takes a call of a user's function."""
-        return isinstance(self.constraint, Limit)
+    def __init__(self, stated: Sum, bits: int) -> None:
+        self.stated = stated
+        self.most = stated.most
+        self.per_order = stated.per_order
+        self.per_step = stated.per_step
+        self.per_group = stated.per_group
+        self.is_exact = stated.count is not None and stated.per_step is None
+        self.bits = _MOST_BITS if self.is_exact else bits
 
     def units(self, amount: Number) -> int:
         """Round an amount down to an integer, on a scale where the limit has `bits` bits.
@@ -59,56 +43,22 @@ class Resource:
     def room(self) -> int:
         return self.units(counted_limit(self.most))
 
+    def is_kept_by(self, organization: Organization) -> bool:
+        return all(is_within(terms, self.most) for terms in self.stated.terms(organization))
+
 
 def most_broken(limits: Iterable[Resource], organization: Organization) -> list[Resource]:
     """Return the limits that the organization breaks, the one that it passes most first."""
 
     def times_the_limit(broken: Resource) -> float:
-        limit = broken.constraint
-        most = limit.at_most if isinstance(limit, Limit) else limit.limit
-        return limit.used_by(organization) / most if most else math.inf
+        used = max(map(total, broken.stated.terms(organization)))
+        return used / broken.most if broken.most else math.inf
 
-    broken = [each for each in limits if not each.constraint.holds(organization)]
+    broken = [each for each in limits if not each.is_kept_by(organization)]
     return sorted(broken, key=times_the_limit, reverse=True)
 
 
 def resources_of(instance: Instance, bits: int) -> list[Resource]:
     """Return resources that an organization keeps just if it keeps all the instance's limits."""
-    limits = (each for each in instance.constraints if isinstance(each, BuiltInLimit | Limit))
-    return [resource for limit in limits for resource in _resources(limit, instance, bits)]
-
-
-def _resources(limit: BuiltInLimit | Limit, instance: Instance, bits: int) -> Iterator[Resource]:
-    resource = partial(Resource, limit)
-    match limit:
-        case Limit(at_most=most, per_order=per_order):
-            per_group = limit.of_group if limit.per_group else None
-            yield resource(most, per_order, limit.step_cost(instance.weights), per_group, bits)
-        case Budget(cost, most):
-            yield resource(most, per_step=cost, bits=bits)
-        case MaxPathCost(most, cost):
-            yield resource(most, per_order=True, per_step=cost or instance.cost, bits=bits)
-        case MaxBranchPoints(most):
-            yield resource(most, per_group=lambda g: len(g.group) > 1 and g.steps_out >= 2)
-        case MaxLayers(most):
-            yield resource(
-                most, per_order=True, per_group=lambda g: g.is_target or g.steps_out >= 2
-            )
-        case MaxFanout(most):  # no order may pass a group with too many steps out
-            yield resource(
-                0, per_order=True, per_group=lambda g: len(g.group) > 1 and g.steps_out > most
-            )
-        case MaxAdditions(most):
-            for budget in _budgets_by_element(instance, most):
-                yield from _resources(budget, instance, bits)
-        case _:
-            raise SolverError(f"dp has no form of the constraint {limit.kind}")
-
-
-def _budgets_by_element(instance: Instance, most: int) -> Iterator[Budget]:
-    """Each order adds an element once, so one in `most` targets or fewer needs no budget."""
-    holders = Counter(element for target in instance.targets for element in target)
-    for element in instance.elements:
-        if holders[element] > most:
-            weights = Counter([element])  # 0 for every other
-            yield Budget(ElementCost(weights, "charged"), most)
+    sums = (each for stated in sums_of(instance) for each in stated.spelt_out(instance.targets))
+    return [Resource(each, bits) for each in sums]

@@ -145,7 +145,7 @@ class Rounds:
             most = f"{MAX_MEMBERS} targets under these constraints"
             raise too_large("dp", most, f"{len(members):,}")
         check_subsets(members)
-        if any(each.is_own for each in limits):
+        if any(each.stated.is_own for each in limits):
             require_few_calls(instance, "dp")
         self._priced = self._priced or PricedLattice(instance)
         graph = Graph(self._priced, limits, options.clock)
