@@ -36,9 +36,9 @@ BUGS = [
     ),
     Bug(
         "a rule is taken to loosen with its number",
-        "portfolio/sweep.py",
-        "if neighbour is unlimited or not is_own:",
-        "if True:",
+        "portfolio/given_limits.py",
+        "starts if self._loosens else [self.unlimited]",
+        "starts",
     ),
     Bug(
         "a front asks for two less",

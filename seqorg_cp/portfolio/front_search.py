@@ -1,4 +1,4 @@
-"""The solves that find a Pareto front: the epsilon-constraint method, with bisection.
+"""The plan that finds a Pareto front: the epsilon-constraint method, with bisection.
 
 Each solve works on a gap of the front so far (front.py). At the top of a gap, just below what its
 looser point uses, a proof either closes the gap or finds a new point. That takes one solve for each
@@ -12,25 +12,18 @@ whether the front is complete.
 """
 
 import math
-import time
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 from itertools import chain, pairwise
 from typing import NamedTuple
 
-from ..problem.errors import InputError, TooLarge
+from ..problem.errors import InputError
 from ..problem.numbers import Number, counted_limit, differ
 from ..problem.parsing.fields import as_number, as_seconds
-from ..solvers.contract import Options
-from ..solvers.incumbent import Incumbent
 from ..solvers.result import Result, Status
-from ..version import VERSION
 from .front import NO_ROOM, Front, Gap, Point, is_met, limit_with, room_below
 from .moving_limit import MovingLimit
-from .solve import Solve, new_options
-from .stages import run_stages
-from .supervision import supervise
+from .sweep_driver import Job, Plan
 
 # These decide only the speed and the spread.
 _LARGE = 1 / 256  # of the area: halving costs a solve that may find nothing, so it stops here
@@ -59,13 +52,9 @@ class _Attempt(NamedTuple):
     is_futile: bool  # it left the staircase as it was
 
 
-class FrontSearch:
+class FrontSearch(Plan):
     def __init__(
-        self,
-        moving: MovingLimit,
-        time_limit: float | None,
-        seed: int,
-        report: Callable[[Standing], object] | None,
+        self, moving: MovingLimit, time_limit: float | None, report: Callable[[Standing], object]
     ) -> None:
         for rule in moving.free.rules:
             if rule.objective:
@@ -73,32 +62,20 @@ class FrontSearch:
         self.moving = moving
         self.front = Front(moving.is_whole)
         self.unlimited = Result(moving.free, "unknown")
-        self.interrupted = False
         self.notes: list[str] = []
         self._time_limit = as_seconds(time_limit) or math.inf
-        self._seed = seed
         self._report = report
         self._attempts: dict[Number, _Attempt] = {}  # the latest in each room
         self._solves = 0
         self._proofs_ahead = 0  # of the solves under a limit that had none
         self._gaps = list(self.front.gaps())
-        self._started = time.monotonic()
 
-    @property
-    def _elapsed(self) -> float:
-        return time.monotonic() - self._started
-
-    def run(self) -> None:
-        """Solve until no gap can be narrowed, the time is up, or Ctrl-C comes."""
-        room: Number | None = math.inf
-        try:
-            while room is not None:
-                self._attempt(room)
-                if self.interrupted or self._elapsed >= self._time_limit:
-                    return
-                room = self._next_room()
-        except KeyboardInterrupt:
-            self.interrupted = True
+    def next_job(self, elapsed: float) -> Job | None:
+        """There is none once no gap can be narrowed, or the time is up."""
+        if not self._attempts:
+            return self._job(math.inf, elapsed)
+        room = self._next_room() if elapsed < self._time_limit else None
+        return None if room is None else self._job(room, elapsed)
 
     def _next_room(self) -> Number | None:
         """Return where to solve next: in a new room, or else in one whose time ran out."""
@@ -161,13 +138,29 @@ class FrontSearch:
         above = min(room for room in self._attempts if room > gap.high)
         return at_low.number > self._attempts[above].number
 
-    def _attempt(self, room: Number) -> None:
-        seconds = self._seconds_for(room)
-        options = new_options(self._incumbent(room), self._planned(room, seconds), self._seed)
-        result = self._solve(room, options, seconds)
+    def _job(self, room: Number, elapsed: float) -> Job:
+        """Start from the cheapest organization that fits, and the bound of a larger room."""
+        is_free = room == math.inf
+        most_seconds = self._seconds_for(room, self._time_limit - elapsed)
+        fitting = [each.result for each in self.front.staircase if each.below < room]
+        # So early a refusal loses nothing, and its advice is of use.
+        is_first_limit = len(self._attempts) == 1 and self._time_limit == math.inf
+        return Job(
+            room,
+            instance=self.moving.free if is_free else self.moving.at(limit_with(room)),
+            starts=fitting[-1:],
+            bound=self.front.bound_within(room),
+            time_limit=self._planned(room, most_seconds),
+            progress=lambda seconds, cost, bound: self._tell(elapsed + seconds, cost, bound),
+            most_seconds=most_seconds,
+            is_explained=is_free,
+            may_not_fit=bool(self._attempts) and not is_first_limit,
+        )
+
+    def take(self, job: Job, result: Result, elapsed: float) -> None:
+        room, seconds = job.room, job.most_seconds
         if result.objective is not None:
             raise _no_front_of_cost("a rule")
-        self.interrupted = result.interrupted
         if room == math.inf:
             self.unlimited = result
         before = self.front.staircase
@@ -184,10 +177,9 @@ class FrontSearch:
             self._proofs_ahead += 1 if result.proven else -1
         if not result.proven:
             self.notes += [note for note in result.notes if note not in self.notes]
-        self._tell(self._elapsed, result.cost, result.bound)
+        self._tell(elapsed, result.cost, result.bound)
 
-    def _seconds_for(self, room: Number) -> float:
-        left = self._time_limit - self._elapsed
+    def _seconds_for(self, room: Number, left: float) -> float:
         if left <= 0:
             return self._time_limit  # a tiny one, and the first solve, which has its greedy start
         earlier = self._attempts[room].seconds if room in self._attempts else 0
@@ -204,51 +196,13 @@ class FrontSearch:
         are_proofs_likely = room < math.inf and self._proofs_ahead >= -_SPARE_FAILURES
         return max(seconds, _HORIZON) if are_proofs_likely else seconds
 
-    def _incumbent(self, room: Number) -> Incumbent:
-        """Start from the cheapest organization that fits, and the bound of a larger room."""
-        is_free = room == math.inf
-        incumbent = Incumbent(self.moving.free if is_free else self.moving.at(limit_with(room)))
-        fitting = [each for each in self.front.staircase if each.below < room]
-        if fitting and fitting[-1].result.orders is not None:
-            incumbent.offer_if_feasible(fitting[-1].result.orders, fitting[-1].result.solver)
-        incumbent.raise_bound(self.front.bound_within(room), "a looser limit")
-        return incumbent
-
-    def _solve(self, room: Number, options: Options, most_seconds: float) -> Result:
-        before = self._elapsed
-        clock = options.clock
-
-        def progress(seconds: float, cost: Number | None, bound: Number | None) -> None:
-            if seconds >= most_seconds:
-                clock.stop()
-            self._tell(before + seconds, cost, bound)
-
-        try:
-            if room == math.inf:
-                result = Solve("auto", options).supervised(progress)
-            else:  # no conflict is looked for, as that takes a solve for each constraint
-                so_far = options.incumbent.result
-                result = supervise(partial(run_stages, options), options, progress, so_far)
-        except TooLarge as refusal:
-            is_first_limit = len(self._attempts) == 1 and not clock.has_limit
-            if not self._attempts or is_first_limit:  # nothing is lost, and its advice is of use
-                raise
-            options.incumbent.note(refusal.limit)
-            result = options.incumbent.result()
-        self._started += max(0, self._elapsed - before - clock.elapsed)  # compiling is left out
-        return replace(
-            result,
-            seconds=clock.elapsed,
-            interrupted=clock.interrupted,
-            notes=tuple(dict.fromkeys([*result.notes, *options.incumbent.notes])),
-            version=VERSION,
-        )
-
     def _tell(self, seconds: float, cost: Number | None, bound: Number | None) -> None:
-        if self._report:
-            self._report(Standing(seconds, cost, bound, len(self.front.staircase), len(self._gaps)))
+        self._report(Standing(seconds, cost, bound, len(self.front.staircase), len(self._gaps)))
 
-    def result_at(self, point: Point) -> Result:
+    def points(self) -> dict[Number, Result]:
+        return {point.used: self._result_at(point) for point in self.front.points()}
+
+    def _result_at(self, point: Point) -> Result:
         """Return the point as the result under a limit of what it uses, with all that is proven."""
         found = replace(point.result, interrupted=False)
         instance = self.moving.at(point.used)

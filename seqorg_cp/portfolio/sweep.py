@@ -2,9 +2,8 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
 from typing import Any
 
 from ..problem.calling import asking_once, users_code
@@ -15,15 +14,12 @@ from ..problem.limit import Limit
 from ..problem.numbers import Number
 from ..problem.parsing.fields import as_list, as_number, check_function, wrong
 from ..problem.parsing.specs import CostSource
-from ..problem.verifier import unchecked_rules
-from ..solvers.clock import Clock
-from ..solvers.incumbent import Incumbent
 from ..solvers.result import FORMAT_VERSION, Result
 from .front_search import FrontSearch, Standing
+from .given_limits import GivenLimits, improved
 from .moving_limit import MovingLimit, moving_limit
-from .solve import Solve, new_options, solve
 from .supervision import Progress
-from .witnesses import hold_against
+from .sweep_driver import Plan, drive
 
 
 @dataclass(frozen=True, repr=False)
@@ -145,94 +141,26 @@ def sweep(
         limited = {value: moving.at(value) for value in values}
         name = moving.kind
         label = moving.label
-    with asking_once():
-        unlimited = solve(free, time_limit=time_limit, progress=progress, seed=seed)
-        points = _at_limits(limited, unlimited, callable(kind), time_limit, progress, seed)
-        interrupted = any(each.interrupted for each in (unlimited, *points.values()))
-        if values:
-            unlimited = _improved(unlimited, points[values[-1]])
-    return Sweep(name, points, unlimited, label, interrupted=interrupted)
+    plan = GivenLimits(free, limited, not callable(kind), time_limit, progress)
+    return _swept(plan, name, label, seed)
 
 
 def whole_front(
     moving: MovingLimit, time_limit: float | None, seed: int, report: Callable[[Standing], object]
 ) -> Sweep:
     """`sweep` without limits, with a report that also counts the points."""
-    search = FrontSearch(moving, time_limit, seed, report)
-    with asking_once():
-        search.run()
-        points = {point.used: search.result_at(point) for point in search.front.points()}
-        unlimited = search.unlimited
-        if points:
-            unlimited = _improved(unlimited, points[max(points)])
+    search = FrontSearch(moving, time_limit, report)
+    front = _swept(search, moving.kind, moving.label, seed)
     open_ranges = tuple(gap.amounts for gap in search.front.gaps())
-    return Sweep(
-        moving.kind,
-        points,
-        unlimited,
-        moving.label,
-        open_ranges,
-        interrupted=search.interrupted,
-        notes=tuple(search.notes) if open_ranges else (),
-    )
+    return replace(front, open_ranges=open_ranges, notes=tuple(search.notes) if open_ranges else ())
 
 
-def _at_limits(
-    limited: Mapping[Number, Instance],
-    unlimited: Result,
-    is_own: bool,
-    time_limit: float | None,
-    progress: Progress | None,
-    seed: int,
-) -> dict[Number, Result]:
-    """Solve each instance, starting from the organization at a neighbouring limit.
-
-    With `is_own` a user's function has made them, and they need not loosen as the value grows.
-    """
-
-    def solve_at(tighter: Instance, looser: Result) -> Result:
-        if looser.interrupted:
-            return Result(tighter, "unknown", interrupted=True)
-        moved = tighter.constraints[len(unlimited.instance.constraints) :]
-        is_bounding = not is_own and looser.status == "optimal"
-        if is_bounding and all(each.holds(looser.organization) for each in moved):
-            return replace(looser, instance=tighter, seconds=0.0)
-        incumbent = Incumbent(tighter)
-        for neighbour in (unlimited, looser):
-            if neighbour.orders is not None:
-                incumbent.offer_if_feasible(neighbour.orders, neighbour.solver)
-            if neighbour is unlimited or not is_own:
-                incumbent.raise_bound(neighbour.bound or 0, neighbour.solver)
-        return Solve("auto", new_options(incumbent, time_limit, seed)).supervised(progress)
-
-    # Downwards, as a bound holds under a tighter limit.
-    values = list(limited)
-    points = {}
-    looser = unlimited
-    for value in reversed(values):
-        points[value] = solve_at(limited[value], looser)
-        looser = points[value]
-    # Upwards, as an organization fits a looser one.
-    for lower, higher in pairwise(values):
-        points[higher] = _improved(points[higher], points[lower])
-    return {value: points[value] for value in values}
-
-
-def _improved(point: Result, neighbour: Result) -> Result:
-    """Give an unproven point its neighbour's organization, if that is cheaper and fits it too."""
-    instance = point.instance
-    if neighbour.orders is not None:
-        hold_against(point, [neighbour.orders], Clock())
-    is_by_cost = point.objective is None and neighbour.objective is None
-    if point.proven or neighbour.orders is None or not is_by_cost or unchecked_rules(instance):
-        return point
-    incumbent = Incumbent(instance)
-    incumbent.raise_bound(point.bound or 0, point.solver)
-    for each in (point, neighbour):
-        if each.orders is not None:
-            incumbent.offer_if_feasible(each.orders, each.solver)
-    best = incumbent.result()
-    return replace(point, status=best.status, cost=best.cost, bound=best.bound, orders=best.orders)
+def _swept(plan: Plan, kind: str, label: str, seed: int) -> Sweep:
+    with asking_once():
+        interrupted = drive(plan, seed)
+        points = plan.points()
+        unlimited = improved(plan.unlimited, points[max(points)]) if points else plan.unlimited
+    return Sweep(kind, points, unlimited, label, interrupted=interrupted)
 
 
 def _made_by(

@@ -171,7 +171,7 @@ def test_a_sweep_that_is_too_large_advises_the_flag(seqorg, monkeypatch):
     def refuse(*_, **__):
         raise NeedsTimeLimit("no solver fits", f"{NeedsTimeLimit.ADVICE}: time_limit=60")
 
-    monkeypatch.setattr("seqorg_cp.portfolio.sweep.solve", refuse)
+    monkeypatch.setattr("seqorg_cp.portfolio.sweep_driver.Solve", refuse)
     write(EXAMPLE, "a.json")
     code, _, message = seqorg("sweep", "a.json", "max_fanout", "1-2")
     assert (code, "time_limit" in message) == (2, False)

@@ -75,7 +75,7 @@ def test_an_instance_that_is_infeasible_anyway(seqorg):
     ],
 )
 def test_refusals_come_before_the_work(seqorg, monkeypatch, words, message):
-    monkeypatch.delattr("seqorg_cp.portfolio.front_search.FrontSearch.run")
+    monkeypatch.delattr("seqorg_cp.portfolio.sweep.drive")
     write(EXAMPLE, "family.json")
     code, _, error = seqorg("sweep", "family.json", *words.split())
     assert (code, message in error, os.listdir()) == (2, True, ["family.json"])

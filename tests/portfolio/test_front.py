@@ -23,7 +23,7 @@ from seqorg_cp import (
     sweep,
     verify,
 )
-from seqorg_cp.portfolio import front_search
+from seqorg_cp.portfolio import front_search, sweep_driver
 from seqorg_cp.portfolio.front import Front, limit_with, room_below
 from seqorg_cp.problem.constraints import LIMIT_KINDS
 from seqorg_cp.problem.numbers import counted_limit, is_within
@@ -222,7 +222,7 @@ def check_claims(front, right):
 @pytest.mark.parametrize("solves", [0, 1, 3, 6])
 def test_ctrl_c_leaves_points_from_the_whole_range(monkeypatch, solves):
     right = long_front()
-    supervise = front_search.supervise
+    supervise = sweep_driver.supervise
     allowed = iter(range(solves))
 
     def until_ctrl_c(*arguments):
@@ -230,11 +230,25 @@ def test_ctrl_c_leaves_points_from_the_whole_range(monkeypatch, solves):
             raise KeyboardInterrupt
         return supervise(*arguments)
 
-    monkeypatch.setattr(front_search, "supervise", until_ctrl_c)
+    monkeypatch.setattr(sweep_driver, "supervise", until_ctrl_c)
     front = sweep(priced(0), LONG)
     assert (front.complete, front.interrupted) == (False, True)
     check_claims(front, right)
     assert solves < 6 or min(front.points) < right[0][0] + (right[-1][0] - right[0][0]) / 3
+
+
+def test_ctrl_c_between_given_limits_keeps_the_points_so_far(monkeypatch):
+    supervised = sweep_driver.Solve.supervised
+
+    def until_ctrl_c(self, progress):
+        if any(each.limit < 2 for each in self.incumbent.instance.constraints):
+            raise KeyboardInterrupt
+        return supervised(self, progress)
+
+    monkeypatch.setattr(sweep_driver.Solve, "supervised", until_ctrl_c)
+    curve = sweep(EXAMPLE, "max_fanout", [0, 1, 2])
+    assert curve.interrupted
+    assert {limit: each.cost for limit, each in curve.points.items()} == {0: None, 1: None, 2: 3}
 
 
 def test_no_time():
@@ -246,7 +260,7 @@ def test_no_time():
 @pytest.mark.parametrize("ending", ["refused", "unproven"])
 def test_solves_that_end_without_a_proof(monkeypatch, ending):
     right = long_front()
-    run_stages = front_search.run_stages
+    run_stages = sweep_driver.run_stages
 
     def hard_in_the_middle(options):
         instance = options.incumbent.instance
@@ -256,7 +270,7 @@ def test_solves_that_end_without_a_proof(monkeypatch, ending):
             raise TooLarge("too many states")
         return Result(instance, "unknown", bound=1)
 
-    monkeypatch.setattr(front_search, "run_stages", hard_in_the_middle)
+    monkeypatch.setattr(sweep_driver, "run_stages", hard_in_the_middle)
     front = sweep(priced(0), LONG)
     assert not front.complete
     assert {right[0], right[-1]} <= set(pairs_of(front))
@@ -265,7 +279,7 @@ def test_solves_that_end_without_a_proof(monkeypatch, ending):
 
 
 def test_a_limit_whose_time_ran_out_gets_another_try(monkeypatch):
-    run_stages = front_search.run_stages
+    run_stages = sweep_driver.run_stages
     stalls = [True]
 
     def slow_once(options):
@@ -276,7 +290,7 @@ def test_a_limit_whose_time_ran_out_gets_another_try(monkeypatch):
             return options.incumbent.result()
         return run_stages(options)
 
-    monkeypatch.setattr(front_search, "run_stages", slow_once)
+    monkeypatch.setattr(sweep_driver, "run_stages", slow_once)
     monkeypatch.setattr(front_search, "_SHARE", 0)
     front = sweep(EXAMPLE, "max_fanout", time_limit=60)
     assert (stalls, pairs_of(front), front.complete) == ([], [(1, 4), (2, 3)], True)
@@ -321,7 +335,7 @@ def test_the_tolerances_of_successive_proofs_do_not_add_up(monkeypatch):
         incumbent.raise_bound(0.5, "dp")
         return incumbent.result()
 
-    monkeypatch.setattr(front_search, "run_stages", least_that_counts_as_a_proof)
+    monkeypatch.setattr(sweep_driver, "run_stages", least_that_counts_as_a_proof)
     monkeypatch.setattr(front_search.FrontSearch, "_middle", lambda self, gap: gap.high)
     front = sweep(instance, limit)
     assert max(handed_on) == 0.5
@@ -341,7 +355,7 @@ def test_a_front_that_no_solver_fits_is_refused(monkeypatch):
     def refuse(options):
         raise TooLarge("too many states")
 
-    monkeypatch.setattr(front_search, "run_stages", refuse)
+    monkeypatch.setattr(sweep_driver, "run_stages", refuse)
     with pytest.raises(TooLarge):
         sweep(priced(0), LONG)
 
