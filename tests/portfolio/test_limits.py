@@ -31,14 +31,14 @@ from seqorg_cp import (
 )
 from seqorg_cp.crossval.comparison.stress_runs import AS_IF_LARGE, POOR_START
 from seqorg_cp.portfolio.stages import run_solver
-from seqorg_cp.problem.constraints import KINDS
 from seqorg_cp.solvers.contract import Options
 from seqorg_cp.solvers.incumbent import Incumbent
 from tests.support import EXAMPLE, EXAMPLE_FILE, INSTANCES, constrained, same_cost
 
 SOLVERS = ["auto", "dp", "cpsat", "brute"]
 NO_FORK = Limit("no fork", 0, per_group=lambda g: g.steps_out >= 2)
-NO_SINGLE_SUM = ("require", "max_additions")
+ON_STEPS = ["forbid", "before", "connected", "max_path_cost", "budget"]
+ON_GROUPS = ["max_fanout", "max_branch_points", "max_layers"]
 
 
 def under(*constraints):
@@ -68,10 +68,10 @@ def test_a_result_shows_what_it_uses(per_order, used):
     )
 
 
-@pytest.mark.parametrize("kind", [kind for kind in KINDS if kind not in NO_SINGLE_SUM])
+@pytest.mark.parametrize("kind", [*ON_STEPS, *ON_GROUPS])
 @settings(max_examples=12)
 @given(data=st.data())
-def test_each_built_in_kind_as_a_limit(kind, data):
+def test_a_built_in_kind_written_as_a_limit(kind, data):
     built_in = data.draw(constrained([kind]))
     own = built_in.replace(constraints=[as_limit(each, built_in) for each in built_in.constraints])
     optimum = solve(built_in, "brute").cost
