@@ -166,6 +166,7 @@ def test_each_organization_is_measured_and_judged_by_the_right_constraints(case)
     [
         (quarters, "max_layers", None, True),
         ("unit", QUARTERS, None, False),
+        ("unit", Limit("halves", 0, per_group=lambda g: 0.5), None, False),
         ("element", "max_path_cost", None, True),
         (table(quarters), "max_path_cost", None, False),
         (quarters, "max_path_cost", "element", True),
