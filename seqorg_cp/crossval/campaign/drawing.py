@@ -5,12 +5,11 @@ from dataclasses import replace
 from itertools import cycle
 from typing import Any
 
-from ...problem.constraints import OwnConstraint, Rule
+from ...problem.constraints import KINDS, OwnConstraint, Rule
 from ...problem.costs import First
 from ...problem.errors import InputError
 from ...problem.instance import Instance
 from ...problem.parsing.fields import as_whole, wrong
-from ...problem.parsing.specs import KINDS
 from ..candidate.choice import Candidate, make_candidate
 from ..instances.generator import Constraints, Costs, Generator, Shapes, Sizes, Span
 from ..instances.planted import PRICED_SHAPES
