@@ -47,6 +47,6 @@ def test_a_contradiction_so_far_stands(monkeypatch):
 
 
 def test_a_failure_stands_if_its_shrinking_is_interrupted(monkeypatch):
-    monkeypatch.setattr("seqorg_cp.crossval.comparison.failures.shrink", press_ctrl_c)
+    monkeypatch.setattr("seqorg_cp.crossval.comparison.finding.shrink", press_ctrl_c)
     loose = Rule("loose", lambda model: None, lambda organization: False)
     assert "too loose" in check(EXAMPLE.replace(constraints=[loose])).failures[0]["reason"]

@@ -16,7 +16,7 @@ from ...solvers.clock import Clock
 from ...views.comparison import failure_text
 from ..candidate.choice import Candidate
 from ..comparison.failures import save_failure
-from ..comparison.ratio_shrinking import save_worst_case
+from ..comparison.worst_ratio import save_worst_case
 from ..record import Record
 from ..summary import History, Summary
 from .folder import Folder, new_run_folder

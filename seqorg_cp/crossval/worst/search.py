@@ -13,9 +13,9 @@ from ...problem.instance import Instance
 from ...problem.parsing.fields import as_seconds, as_whole, check_function
 from ...problem.parsing.specs import CostSource
 from ...solvers.clock import Clock
-from ..comparison.shrinking import shrink
 from ..instances.generator import Span
 from ..instances.instance_class import Draft, InstanceClass
+from ..instances.shrinking import shrink
 from .climbing import Climber
 from .deadline import Overdue
 from .measuring import Measure, Value, height_of

@@ -1,4 +1,6 @@
-"""Reduces a failing instance, by dropping parts and simplifying costs, while it still fails.
+"""Reduces an instance, by dropping parts and simplifying costs, while it still fails.
+
+The caller says what it is to fail: a disagreement, a ratio as bad, or a counterexample.
 
 A *move* lists simpler variants of an instance, the boldest first. Any variant that still fails is
 adopted, until no move has one, or `_MAX_TRIES` comparisons are spent. The result always fails, but
@@ -19,7 +21,7 @@ from ...problem.errors import InputError
 from ...problem.groups import Step, steps_inside
 from ...problem.instance import Instance, own_constraints
 from ...problem.parsing.specs import table_spec
-from ..instances.instance_class import InstanceClass
+from .instance_class import InstanceClass
 
 Content = dict[str, Any]  # as in the instance file
 

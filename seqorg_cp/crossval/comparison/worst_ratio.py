@@ -1,19 +1,17 @@
-"""Turns the worst ratio of a campaign into a small instance file, with the command to replay it."""
+"""A campaign's worst ratio as a finding: an instance is as bad if its ratio is no better."""
 
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from ...formats.writing import write
 from ...problem.instance import Instance
 from ...problem.parsing.specs import as_spec
 from ..candidate.request import Request
 from ..ratios import is_worse, ratio_of
 from .comparator import Comparator
-from .failures import MAX_HANGS, as_compared, details_of, replay_command
+from .finding import Finding, details_of, save
 from .recording import Comparison, record_of
-from .shrinking import shrink
 
 _CLASS_OF_COST = ("kind", "beta", "first")  # a ratio under another cost answers another question
 
@@ -31,7 +29,7 @@ def save_worst_case(
     replays_as_it_is = False  # then its file keeps the formula of its cost
     if shrinks:
         with suppress(KeyboardInterrupt):  # it ends the shrinking, and the ratio stands
-            smallest = _smallest(comparator, instance, ratio)
+            smallest = _WorstRatio(comparator, instance, ratio).smallest()
             case["repeats"] = smallest is not None
             if smallest:
                 whole = comparator.two_sides_only().passing_on_whole().compare(smallest.instance)
@@ -46,36 +44,22 @@ def save_worst_case(
                 order[:] = cost.as_priced(tuple(order))
     shown = smallest.instance if smallest else instance
     path = folder() / "worst.json"
-    original = path.with_stem("worst-original")
-    write(instance, original)
-    write(shown if replays_as_it_is else as_compared(shown, comparator), path)
-    case["original"] = str(original)
-    case["instance"] = str(path)
-    case["replay"] = replay_command(comparator, shown, path)
+    case |= save(comparator, shown, path, original=instance, as_it_is=replays_as_it_is)
 
 
-def _smallest(comparator: Comparator, instance: Instance, ratio: float) -> Comparison | None:
-    """Return a small instance whose ratio is no better in a fresh process, if there is one."""
-    quick = comparator.two_sides_only()
-    hangs = 0
+class _WorstRatio(Finding):
+    def __init__(self, comparator: Comparator, instance: Instance, ratio: float) -> None:
+        super().__init__(comparator, instance)
+        self._ratio = ratio
 
-    def is_as_bad(comparison: Comparison) -> bool:
-        found = _ratio(comparison)
-        return found is not None and not is_worse(ratio, found, comparator.kind)
-
-    def stays_as_bad(trial: Instance) -> bool:
-        nonlocal hangs
-        if hangs >= MAX_HANGS or _class_of_cost(trial) != _class_of_cost(instance):
+    def _stays_on(self, trial: Instance) -> bool:
+        if _class_of_cost(trial) != _class_of_cost(self._instance):
             return False
-        comparison = quick.compare(trial)
-        hangs += comparison.verdict.symptom == "hangs"
-        return is_as_bad(comparison)
+        return self._shows_in(self._compared(self._comparator.two_sides_only(), trial))
 
-    for trial in (shrink(instance, stays_as_bad), instance):
-        comparison = comparator.compare(trial, afresh=True)
-        if is_as_bad(comparison):
-            return comparison
-    return None
+    def _shows_in(self, comparison: Comparison) -> bool:
+        found = _ratio(comparison)
+        return found is not None and not is_worse(self._ratio, found, self._comparator.kind)
 
 
 def _ratio(comparison: Comparison) -> float | None:
