@@ -1,6 +1,5 @@
 """One function per command. Each returns its exit code, its JSON and its text."""
 
-import sys
 from argparse import Namespace
 from functools import partial
 from typing import Any
@@ -16,11 +15,11 @@ from ..problem.errors import InvalidOrganization, located, warn
 from ..problem.numbers import Number, differ, show
 from ..problem.parsing.fields import as_number
 from ..saving import check_distinct, check_output
+from ..views.progress import ProgressLine
 from ..views.solution import instance_text, result_text, sweep_text
 from . import inputs
 from .exit_codes import BY_STATUS, FAILED, INFEASIBLE, SUCCEEDED, UNPROVEN
 from .output import PICTURE_EXTENSIONS, Output, draw, even_if_unwritten
-from .progress import ProgressLine
 
 
 def solve(args: Namespace) -> Output:
@@ -76,7 +75,7 @@ def crossval(args: Namespace) -> Output:
             **args.call,
             out=args.out,
             rules=inputs.rules_of(args),
-            progress=None if sys.stderr.isatty() else line.comparing,
+            progress=line.comparing,
         )
     report = f"\nreport: {args.out.rstrip('/')}/report.html" if args.out and not unwritten else ""
     return _compared(summary, f"{summary}{report}").with_errors(*unwritten)
@@ -152,7 +151,9 @@ def worst(args: Namespace) -> Output:
     if args.out is not None:
         check_output(args.out, [".json"])
     with ProgressLine() as line:
-        found = api.find_worst(measure, **args.call, **cost, progress=line.searching)
+        found = api.find_worst(
+            measure, **args.call, **cost, progress=lambda so_far: line.say(so_far.finding)
+        )
     if found.instance is None:  # a conjecture that has survived is not proven
         if args.out:
             warn(f"{args.out} is not written: there is no instance")

@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Callable, Sequence
-from contextlib import ExitStack, closing, nullcontext, suppress
+from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass
 from functools import cache, partial
 from pathlib import Path
@@ -14,13 +14,13 @@ from ...problem.instance import Instance
 from ...saving import save
 from ...solvers.clock import Clock
 from ...views.comparison import failure_text
+from ...views.progress import ProgressLine
 from ..candidate.choice import Candidate
 from ..comparison.failures import save_failure
 from ..comparison.worst_ratio import save_worst_case
 from ..record import Record
 from ..summary import History, Summary
 from .folder import Folder, new_run_folder
-from .progress_bar import progress_bar
 from .results_table import results_csv
 from .resuming import confirm, settings_of, stored_summary
 from .task import Task
@@ -95,9 +95,9 @@ class Runner:
             return
         self._compile()
         log = self.folder
-        bar = nullcontext(self.progress) if self.progress else progress_bar(summary)
         records = in_order(self.task, left, self.jobs, self.scheduler)
-        with bar as report, closing(records):
+        with ProgressLine(in_a_pipe=False) as line, closing(records):
+            report = self.progress or line.comparing
             for record in records:
                 if record["symptom"]:
                     self._add_failure(record, failure_folder, summary.failed < _SHRUNK_FAILURES)

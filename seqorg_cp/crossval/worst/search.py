@@ -1,9 +1,8 @@
 """find_worst(): climb to the worst instance of a class, and then shrink it."""
 
 import math
-import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext, suppress
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from typing import Any
 
@@ -13,6 +12,7 @@ from ...problem.instance import Instance
 from ...problem.parsing.fields import as_seconds, as_whole, check_function
 from ...problem.parsing.specs import CostSource
 from ...solvers.clock import Clock
+from ...views.progress import ProgressLine
 from ..instances.generator import Span
 from ..instances.instance_class import Draft, InstanceClass
 from ..instances.shrinking import shrink
@@ -69,8 +69,12 @@ def find_worst(
     within = InstanceClass.checked(elements, groups, cost, first)
     moves = Moves(within, as_whole(seed, "the seed"))
     clock = Clock(as_seconds(time_limit))
-    with _progress_bar(count) if progress is None else nullcontext(progress) as report:
-        return _Search(Measure(measure, clock), within, count, clock, report).run(moves)
+    with ProgressLine(in_a_pipe=False) as line:
+
+        def show(so_far: WorstCase) -> None:
+            line.count(so_far.tried, count, f"worst {so_far.value}")
+
+        return _Search(Measure(measure, clock), within, count, clock, progress or show).run(moves)
 
 
 class _Ended(Exception):
@@ -177,19 +181,3 @@ class _Search:
         if self._clock.elapsed >= share * self._clock.limit:
             self._so_far = replace(self._so_far, stopped="time limit")
             raise _Ended
-
-
-@contextmanager
-def _progress_bar(count: int) -> Iterator[Progress]:
-    if not sys.stderr.isatty() and "ipykernel" not in sys.modules:
-        yield lambda so_far: None
-        return
-    from tqdm import tqdm
-
-    with tqdm(total=count, unit=" instances", leave=False, delay=0.5, miniters=0) as bar:
-
-        def advance(so_far: WorstCase) -> None:
-            bar.set_postfix({"worst": so_far.value}, refresh=False)
-            bar.update(so_far.tried - bar.n)
-
-        yield advance
