@@ -3,9 +3,10 @@
 import csv
 import io
 import re
+from decimal import Decimal
 
 from ..problem.groups import braces
-from ..problem.numbers import show
+from ..problem.numbers import Number, show
 from ..problem.organization import Branch, Organization, fold
 from .abridging import abridged
 
@@ -76,18 +77,35 @@ def graphml(organization: Organization) -> str:
 
 
 def newick(organization: Organization, spelt_as_in_nexus: bool = False) -> str:
-    """Every target is a leaf, and branch lengths are costs."""
+    """Every target is a leaf, lengths are costs, and an inner node's label is what it adds."""
     bare = re.compile(r"[^\s()\[\]{}'\":;,=\\]+" if spelt_as_in_nexus else "[A-Za-z0-9.-]+")
 
     def spelt(name: str) -> str:
         meant = name.replace("_", " ") if spelt_as_in_nexus else name
-        return name if bare.fullmatch(name) else "'" + meant.replace("'", "''") + "'"
+        return name if bare.fullmatch(name) else _in_newick_quotes(meant)
 
     branches = fold(organization)
     written: dict[Branch, str] = {}
     for branch in reversed(branches):
         parts = [f"{spelt(name)}:0" for name in branch.targets]
-        parts += [f"{written.pop(child)}:{child.cost}" for child in branch.children]
-        is_leaf = branch.parent and len(parts) == 1
-        written[branch] = spelt(branch.targets[0]) if is_leaf else f"({','.join(parts)})"
+        parts += [f"{written.pop(child)}:{_in_full(child.cost)}" for child in branch.children]
+        if branch.parent and len(parts) == 1:
+            written[branch] = spelt(branch.targets[0])
+        else:
+            written[branch] = f"({','.join(parts)}){_fork_label(branch.elements)}"
     return written[branches[0]] + ";\n"
+
+
+def _fork_label(elements: list[str]) -> str:
+    """A bar needs no quotes, and some readers split at a comma even inside them."""
+    label = "|".join(elements)
+    return label if re.fullmatch("[A-Za-z0-9.|-]*", label) else _in_newick_quotes(label)
+
+
+def _in_newick_quotes(text: str) -> str:
+    return "'" + text.replace("'", "''") + "'"
+
+
+def _in_full(length: Number) -> str:
+    """Write the same digits without an exponent, which not every reader takes."""
+    return f"{Decimal(str(length)):f}"

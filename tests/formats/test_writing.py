@@ -46,12 +46,20 @@ def test_dot_and_newick_quote_names():
     result = solve(AWKWARD)
     assert 'label="=1+1, a\\"b (1)"' in written(result, "tree.dot")
     assert 'label="$x$\\\\ (1)"' in written(result, "tree.dot")
-    assert written(result, "tree.nwk") == "(('<b>''s':1,'[red]':1):1);\n"
+    assert written(result, "tree.nwk") == "(('<b>''s':1,'[red]':1)'=1+1|a\"b':1);\n"
 
 
 def test_newick_makes_an_inner_target_a_leaf():
     nested = Instance({"in": ["a", "b"], "out": ["a", "b", "c"]})
-    assert written(solve(nested), "tree.nwk") == "((in:0,out:1):1);\n"
+    assert written(solve(nested), "tree.nwk") == "((in:0,out:1)a|b:1);\n"
+
+
+@pytest.mark.parametrize(
+    ("weight", "length"), [(2.5e-7, "0.00000025"), (1e22, "1" + "0" * 22), (0.1, "0.1")]
+)
+def test_newick_lengths_have_no_exponents(weight, length):
+    instance = Instance({"t": ["a"]}, "element", first="charged", weights={"a": weight})
+    assert written(solve(instance), "tree.nwk") == f"(t:{length});\n"
 
 
 def test_stp_is_figure_4_3():
