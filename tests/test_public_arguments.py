@@ -50,7 +50,7 @@ def test_a_number_is_a_label():
 def test_an_organization_is_drawn():
     ax = plot_organization(verify(EXAMPLE, ORDERS))
     assert ax.get_title("left") == "organization: cost 3"
-    assert {"f1", "f2", "a2, a3"} <= {text.get_text() for text in ax.texts}
+    assert {"f1", "f2", "a2, a3 (1)"} <= {text.get_text() for text in ax.texts}
     with pytest.raises(InputError, match="a Result or an Organization"):
         plot_organization(ORDERS)
 

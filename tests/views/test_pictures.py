@@ -21,6 +21,7 @@ from seqorg_cp import (
     read,
     solve,
     sweep,
+    verify,
     write,
 )
 from seqorg_cp.views.pictures.figures import SHARED
@@ -32,8 +33,44 @@ def test_no_labels_overlap(name):
     ax = plot_organization(solve(read(INSTANCES / f"{name}.json")))
     FigureCanvasAgg(ax.figure).draw()
     boxes = [Text.get_window_extent(text) for text in ax.texts]
-    assert len(boxes) > 30
+    assert len(boxes) > 25
     assert not any(one.overlaps(other) for one, other in combinations(boxes, 2))
+    for line in ax.lines:
+        path = line.get_transform().transform_path(line.get_path())
+        assert not any(path.intersects_bbox(box, filled=False) for box in boxes)
+
+
+def test_branches_are_to_scale_and_one_that_is_too_short_is_dotted():
+    orders = {"near": ["a", "b"], "far": ["a", "c"]}
+    instance = Instance(orders, "element", weights={"b": 2, "c": 7})
+    ax = plot_organization(verify(instance, orders))
+    lengths = {True: [], False: []}  # by whether the line is dotted
+    for line in ax.lines:
+        if length := line.get_xdata()[-1] - line.get_xdata()[0]:
+            lengths[line.is_dashed()].append(length)
+    bar = ax.spines["bottom"].get_bounds()[1]
+    per_point = float(ax.get_xticklabels()[0].get_text().removeprefix("cost ")) / bar
+    assert [length * per_point for length in lengths[False]] == pytest.approx([2, 7])
+    assert len(lengths[True]) == 1
+
+
+def test_the_height_follows_the_leaves():
+    def inches(leaves):
+        orders = {f"t{number}": [f"e{number}"] for number in range(leaves)}
+        return plot_organization(verify(Instance(orders), orders)).figure.get_figheight()
+
+    assert inches(2) < 2 < 7 < inches(47) < 10
+
+
+def test_the_title_states_the_constraints():
+    large = [f"element {number}" for number in range(99)]
+    instance = Instance([large])
+    own = Limit("$rows$", 500, per_step=lambda group, element: 1, per_order=True)
+    constraints = [{"kind": "forbid", "group": large[1:]}, *[own] * 7]
+    result = replace(solve(instance), instance=instance.replace(constraints=constraints))
+    title = " ".join(plot_organization(result).get_title("left").split())
+    assert "} is not formed and $rows$ ≤ 500 in each order" in title
+    assert title.endswith("and 2 more constraints")
 
 
 @pytest.mark.parametrize(("normalized", "edges", "chosen"), [(False, 15, 4), (True, 17, 5)])

@@ -1,13 +1,16 @@
-"""The organization as a tree that grows to the right."""
+"""The organization as a tree that grows to the right, with its branches to scale by cost."""
 
-import textwrap
-from typing import Any, NamedTuple
+from collections.abc import Iterable
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
 from matplotlib.textpath import text_to_path
+from matplotlib.ticker import MaxNLocator
 
+from ...problem.constraints import Constraint
+from ...problem.limit import Limit
 from ...problem.numbers import show, show_gap
 from ...problem.organization import Branch, Organization
 from ...problem.parsing.fields import wrong
@@ -15,27 +18,24 @@ from ...solvers.result import Result
 from ..text import counted
 from ..tree import HOW_TO_GET_ALL, fold_to_fit
 from .figures import PLAIN, SHARED, TARGET, new_axes, plainly
+from .tree_layout import Layout, Row, lay_out, wrapped
 
 _FONT = 8  # lengths here are in points
-_ROW = 40
-_KEY_WIDTH = 280  # a narrower axes would be squeezed by its own legend
+_GAP = 6  # before a text
+_KEY_WIDTH = 360  # a narrower axes would be squeezed by its own legend
+_KEY_HEIGHT = 20
+_TITLE_FONT = 10
+_TITLE_LINE = 12
+_TITLE_CHARACTER = 5.5  # the usual width of one
+_MOST_CONSTRAINTS = 6
+_DOTS = (0, (1, 0.8))
 _POINTS_PER_INCH = 72
 _USUAL_SHARE = 0.77  # of a figure's height and width, that matplotlib gives to its one axes
 
 
-class _Layout(NamedTuple):
-    x: dict[Branch, float]  # where each branch ends
-    y: dict[Branch, float]
-    labels: dict[Branch, str]  # the elements that it adds
-    names: dict[Branch, str]  # the targets that it ends, if any
-    name_rows: dict[Branch, float]  # the y of those names
-    width: float
-    height: float
-
-
 @plainly()
 def plot_organization(result: Result | Organization, *, ax: Axes | None = None) -> Axes:
-    """Draw the result's organization, with each unbranched chain as one labelled edge.
+    """Draw the result's organization, with each unbranched chain as an edge as long as its cost.
 
     Args:
         result: one that holds an organization, or the organization itself.
@@ -44,114 +44,130 @@ def plot_organization(result: Result | Organization, *, ax: Axes | None = None) 
     if not isinstance(result, Result | Organization):
         raise wrong("what is drawn", "a Result or an Organization", result)
     branches = fold_to_fit(result.organization if isinstance(result, Result) else result)
-    layout = _layout(branches)
-    if ax is None:
-        ax = new_axes(layout.width / _POINTS_PER_INCH + 0.3, layout.height / _POINTS_PER_INCH + 0.9)
-    zoom = _zoom(ax, layout)
-    for branch in branches:
-        _draw_branch(ax, branch, layout, zoom)
-
-    ax.set(xlim=(-8, layout.width), ylim=(layout.height - _ROW / 2, -_ROW * 0.75))
-    ax.set_axis_off()
-    title = _title(result)
+    layout = lay_out(branches)
+    rows = layout.rows
+    height = layout.height + _KEY_HEIGHT
+    width = _width_with_texts(rows.values())
+    title = _title(result, int(width / _TITLE_CHARACTER))
     if any(branch.is_summary for branch in branches):
         title += f"\n{HOW_TO_GET_ALL}"
-    ax.set_title(title, loc="left", size=10, parse_math=False)
-    _draw_key(ax)
+    if ax is None:
+        with_title = height + _TITLE_LINE * len(title.splitlines())
+        ax = new_axes(width / _POINTS_PER_INCH + 0.3, with_title / _POINTS_PER_INCH + 0.7)
+
+    zoom = _zoom(ax, width, height)
+    for branch in branches:
+        _draw_branch(ax, branch, rows, zoom)
+        _write_beside(ax, rows[branch], zoom)
+    _draw_scale(ax, layout, is_whole=all(isinstance(each.cost, int) for each in branches))
+    ax.set(xlim=(-_GAP, width), ylim=(layout.height + _GAP, -_KEY_HEIGHT))
+    ax.set_title(title, loc="left", size=_TITLE_FONT, parse_math=False)
+    _draw_key(ax, zoom, any(row.is_stretched for row in rows.values()))
     return ax
 
 
-def _zoom(ax: Axes, layout: _Layout) -> float:
-    """Text shrinks with an axes that is smaller than the tree needs."""
-    share = ax.get_position(original=True)
-    pixels = ax.figure.bbox
-    points_per_pixel = _POINTS_PER_INCH / ax.figure.dpi / _USUAL_SHARE
-    width = share.width * pixels.width * points_per_pixel
-    height = share.height * pixels.height * points_per_pixel
-    return min(1, width / layout.width, height / layout.height)
-
-
-def _draw_branch(ax: Axes, branch: Branch, layout: _Layout, zoom: float) -> None:
-    def write(text: str, at: tuple[float, float], shift: tuple[int, int], **style: Any) -> None:
-        usual: dict[str, Any] = {"size": _FONT * zoom, "color": PLAIN, "parse_math": False}
-        offset = shift[0] * zoom, shift[1] * zoom
-        ax.annotate(text, at, offset, textcoords="offset points", **(usual | style))
-
-    x = layout.x[branch]
-    y = layout.y[branch]
-    is_shared = bool(branch.parent and branch.children)
-    if branch.parent:
-        left = layout.x[branch.parent]
-        xs = [left, left, x]
-        ys = [layout.y[branch.parent], y, y]
-        if is_shared:
-            ax.plot(xs, ys, color=SHARED, lw=2.2 * zoom, zorder=2)
-        else:
-            ax.plot(xs, ys, color=PLAIN, lw=zoom, zorder=1)
-        write(layout.labels[branch], (left, y), (7, 3), va="bottom")
-        write(show(branch.cost), (left, y), (7, -3), va="top", color="#777777")
-
-    if not branch.targets:
-        fill = SHARED if is_shared else "white"
-        ax.plot(x, y, "o", mfc=fill, mec=SHARED if is_shared else PLAIN, ms=7 * zoom, zorder=3)
-        return
-    ax.plot(x, y, "s", color=TARGET, ms=7 * zoom, zorder=3)
-    row = layout.name_rows[branch]
-    if branch.children:
-        ax.plot([x, x], [y, row], ":", color=TARGET, lw=1, zorder=0)
-    write(layout.names[branch], (x, row), (7, 0), va="center", color=TARGET, weight="bold")
-
-
-def _draw_key(ax: Axes) -> None:
-    key = [
-        Line2D([], [], color=TARGET, marker="s", ls="", label="target"),
-        Line2D([], [], color=SHARED, marker="o", lw=2.2, label="shared"),
-        Line2D([], [], color=PLAIN, lw=1, label="elements added, over their cost"),
+def _width_with_texts(rows: Iterable[Row]) -> float:
+    ends = [
+        row.x + 2 * _GAP + _width(row.names, "bold") + _width(row.label, "normal") for row in rows
     ]
-    ax.legend(
-        handles=key, loc="upper left", bbox_to_anchor=(0, 0), ncols=3, frameon=False, fontsize=7
-    )
+    return max(_KEY_WIDTH, *ends)
 
 
-def _title(drawn: Result | Organization) -> str:
-    if isinstance(drawn, Organization):
-        return f"organization: cost {show(drawn.cost)}"
-    status = drawn.status + show_gap(drawn.cost, drawn.bound)
-    return f"{drawn.instance.name or 'organization'}: cost {show(drawn.cost)} ({status})"
-
-
-def _label(branch: Branch) -> str:
-    if len(branch.elements) > 2 and len(", ".join(branch.elements)) > 44:
-        return f"{counted(len(branch.elements), 'element')}:\n{branch.elements[0]}, …"
-    return textwrap.fill(", ".join(branch.elements), 24, break_on_hyphens=False)
-
-
-def _width(text: str) -> float:
-    font = FontProperties(size=_FONT)
+def _width(text: str, weight: str) -> float:
+    font = FontProperties(size=_FONT, weight=weight)
     return max(
         text_to_path.get_text_width_height_descent(line, font, ismath=False)[0]
         for line in text.split("\n")
     )
 
 
-def _layout(branches: list[Branch]) -> _Layout:
-    """A branch is as long as its label. Each that ends targets has a row for their names."""
-    labels = {branch: _label(branch) for branch in branches}
-    x: dict[Branch, float] = {}
-    names: dict[Branch, str] = {}
-    name_rows: dict[Branch, float] = {}
-    width: float = _KEY_WIDTH
-    for branch in branches:
-        length = max(_width(labels[branch]), _width(show(branch.cost))) + 20
-        x[branch] = x[branch.parent] + length if branch.parent else 0
-        if branch.targets:
-            names[branch] = textwrap.fill(", ".join(branch.targets), 40, max_lines=3)
-            name_rows[branch] = _ROW * len(name_rows)
-            in_bold = 1.25 * _width(names[branch])
-            width = max(width, x[branch] + 24 + in_bold)
-    y: dict[Branch, float] = {}
-    for branch in reversed(branches):
-        beyond = [y[child] for child in branch.children] or [name_rows.get(branch, 0)]
-        y[branch] = (beyond[0] + beyond[-1]) / 2
-    height = _ROW * max(len(name_rows), 1)
-    return _Layout(x, y, labels, names, name_rows, width, height)
+def _zoom(ax: Axes, width: float, height: float) -> float:
+    """Text shrinks with an axes that is smaller than the tree needs."""
+    share = ax.get_position(original=True)
+    pixels = ax.figure.bbox
+    points_per_pixel = _POINTS_PER_INCH / ax.figure.dpi / _USUAL_SHARE
+    room_across = share.width * pixels.width * points_per_pixel
+    room_down = share.height * pixels.height * points_per_pixel
+    return min(1, room_across / width, room_down / height)
+
+
+def _draw_branch(ax: Axes, branch: Branch, rows: dict[Branch, Row], zoom: float) -> None:
+    end = rows[branch]
+    is_shared = bool(branch.parent and branch.children)
+    if branch.parent:
+        start = rows[branch.parent]
+        colour, thickness, layer = (SHARED, 1.8, 2) if is_shared else (PLAIN, 0.9, 1)
+        style: dict[str, Any] = {"color": colour, "lw": thickness * zoom, "zorder": layer}
+        ax.plot([start.x, start.x], [start.y, end.y], **style)
+        ax.plot([start.x, end.x], [end.y, end.y], ls=_DOTS if end.is_stretched else "-", **style)
+    if branch.targets:
+        ax.plot(end.x, end.y, "s", color=TARGET, ms=4.5 * zoom, zorder=3)
+    else:
+        fill, edge = (SHARED, SHARED) if is_shared else ("white", PLAIN)
+        ax.plot(end.x, end.y, "o", mfc=fill, mec=edge, ms=4.5 * zoom, zorder=3)
+
+
+def _write_beside(ax: Axes, row: Row, zoom: float) -> None:
+    style: dict[str, Any] = {
+        "xytext": (_GAP * zoom, 0),
+        "textcoords": "offset points",
+        "size": _FONT * zoom,
+        "va": "center",
+        "parse_math": False,
+    }
+    place: dict[str, Any] = {"xy": (row.x, row.y)}
+    if row.names:
+        names = ax.annotate(row.names, color=TARGET, weight="bold", **place, **style)
+        place = {"xy": (1, 0.5), "xycoords": names}
+    if row.label:
+        ax.annotate(row.label, color=PLAIN, **place, **style)
+
+
+def _draw_scale(ax: Axes, layout: Layout, is_whole: bool) -> None:
+    """A bar, and no whole axis, since a stretched branch shifts all that lies beyond it."""
+    if not layout.dearest:
+        ax.set_axis_off()
+        return
+    locator = MaxNLocator(5, steps=[1, 2, 5, 10], integer=is_whole)
+    cost = min(layout.dearest, *(t for t in locator.tick_values(0, layout.dearest) if t > 0))
+    length = layout.length(cost)
+    ax.set_xticks([length / 2], [f"cost {show(cost)}"])
+    ax.set_yticks([])
+    ax.tick_params(labelsize=_FONT, length=0, labelcolor=PLAIN)
+    ax.spines[["left", "right", "top"]].set_visible(False)
+    ax.spines["bottom"].set(bounds=(0, length), color=PLAIN, linewidth=1.5, capstyle="butt")
+
+
+def _draw_key(ax: Axes, zoom: float, has_stretched: bool) -> None:
+    key = [
+        Line2D([], [], color=TARGET, marker="s", ms=4.5 * zoom, ls="", label="target"),
+        Line2D([], [], color=SHARED, marker="o", ms=4.5 * zoom, lw=1.8 * zoom, label="shared"),
+        Line2D([], [], color=PLAIN, lw=0.9 * zoom, label="elements added (their cost)"),
+    ]
+    if has_stretched:
+        key.append(Line2D([], [], color=PLAIN, lw=0.9 * zoom, ls=_DOTS, label="too short to scale"))
+    ax.legend(
+        handles=key, loc="upper left", borderaxespad=0, ncols=4, frameon=False, fontsize=7 * zoom
+    )
+
+
+def _title(drawn: Result | Organization, characters: int) -> str:
+    if isinstance(drawn, Organization):
+        return f"organization: cost {show(drawn.cost)}"
+    name = wrapped(drawn.instance.name or "organization", characters)
+    status = drawn.status + show_gap(drawn.cost, drawn.bound)
+    lines = [f"{name}: cost {show(drawn.cost)} ({status})"]
+    constraints = drawn.instance.constraints
+    for number, constraint in enumerate(constraints[:_MOST_CONSTRAINTS]):
+        lead = "and" if number else "subject to:"
+        lines.append(wrapped(f"{lead} {_stated(constraint)}", characters))
+    if left := constraints[_MOST_CONSTRAINTS:]:
+        lines.append(f"and {counted(len(left), 'more constraint')}")
+    return "\n".join(lines)
+
+
+def _stated(constraint: Constraint) -> str:
+    if not isinstance(constraint, Limit):
+        return str(constraint)
+    scope = " in each order" if constraint.per_order else ""
+    return f"{constraint} ≤ {show(constraint.at_most)}{scope}"
