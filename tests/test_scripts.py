@@ -19,6 +19,7 @@ EXPECTED = {
     "rule_template": "any forks optimal 88453680 one size optimal",
     "worst_greedy": "unit 2 1.00",
     "template": "5 optimal 88453680",
+    "decay_index": "the optimum is 29",
     "shared_memory": " 88453680",
 }
 BRIEFLY = {"worst_greedy": ["20"], "shared_memory": ["4"]}  # calls, and seconds
