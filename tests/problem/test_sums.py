@@ -13,7 +13,7 @@ from seqorg_cp.problem.parsing.specs import keys_of
 from seqorg_cp.solvers.cpsat import encoders
 from seqorg_cp.solvers.cpsat.limits import encode_limit
 
-FAMILY = [set(each) for each in ("ab", "abc", "abd", "abe", "cd")]
+FAMILY = [set(each) for each in ("ab", "abc", "abd", "ae")]
 FREE = Instance(FAMILY, "merged", weights={"a": 5, "b": 3, "c": 2})
 
 
