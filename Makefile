@@ -4,7 +4,7 @@ BIN := .venv/bin
 .PHONY: run test lint
 
 run: .venv/installed
-	@$(BIN)/python compare/make_run.py
+	@$(BIN)/python -m compare.agreement.make_run
 
 test: .venv/installed-dev
 	$(BIN)/pytest -q -n auto

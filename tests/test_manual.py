@@ -17,7 +17,7 @@ import seqorg_cp
 from seqorg_cp import NormalizedDP, Rule, check, solve, sweep
 from tests.support import EXAMPLE, ROOT
 
-PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted(ROOT.glob("docs/*.md")), ROOT / "compare/README.md"]
 BLOCK = re.compile(r"```(python|sh|json|text)\n(.*?)```", re.DOTALL)
 
 

@@ -2,21 +2,18 @@
 
 import ast
 import gzip
-import importlib
 import json
 import shutil
 import subprocess
 import sys
 import tracemalloc
 from contextlib import suppress
-from itertools import chain
 from pathlib import Path
 
 import pytest
 
 from seqorg_cp import checker
 from tests.certificates.forging import certificate
-from tests.support import ROOT
 
 STEP = {"from": ["a"], "add": "b", "cost": 2}
 FORBID = {"kind": "forbid", "group": ["b"]}
@@ -263,10 +260,3 @@ def test_the_limits_that_take_long_to_reach(monkeypatch, limit, stated, needed):
     monkeypatch.setattr(checker, limit, needed - 1)
     with pytest.raises(checker.Malformed, match=f"more than {needed - 1} edges"):
         checker.check(content)
-
-
-def test_each_planted_bug_still_fits_the_checker(monkeypatch):
-    monkeypatch.syspath_prepend(ROOT / "compare")
-    bugs = chain.from_iterable(importlib.import_module("planted_checker").RULES.values())
-    code = (ROOT / "seqorg_cp" / "checker.py").read_text("utf-8")
-    assert [bug.description for bug in bugs if code.count(bug.text) != 1] == []

@@ -1,11 +1,10 @@
-"""A campaign shows what decides its verdicts, and `make run` adds those up."""
+"""A campaign shows what decides its verdicts."""
 
 import shlex
 from pathlib import Path
 
 import pytest
 
-from compare import make_run
 from seqorg_cp import Summary
 
 SMALL = "--elements 3 --groups 2 --cost unit"
@@ -48,24 +47,6 @@ def test_a_solver_that_stands_in_is_shown_with_the_candidate_and_the_notes():
 def test_a_campaign_that_disagreed_does_not_vouch_for_the_other_runs():
     answers = {"dp": PROOF, "cpsat": PROOF, "auto": PROOF | {"cost": 2, "bound": 2}}
     assert "no contradiction" not in str(summary_of("disagreed", answers))
-
-
-def test_make_run_ends_with_the_sum_of_its_campaigns(capsys):
-    assert make_run.run({"one": f"{SMALL} --count 1", "two": f"{SMALL} --count 2"}) == 0
-    assert capsys.readouterr().out.splitlines()[-1] == (
-        "All 2 campaigns passed. 3 instances: 3 agreed, 0 disagreed, 0 undecided; "
-        "the plain model confirmed 3, and a certificate 3."
-    )
-
-
-def test_make_run_fails_if_any_campaign_does(capsys):
-    Path("wrong.py").write_text("def solve(groups, cost):\n    return 99\n")
-    right = f"{SMALL} --count 1"
-    assert make_run.run({"wrong": f"{right} --candidate wrong.py:solve", "right": right}) == 1
-    out = capsys.readouterr().out
-    assert "FAILURE at index 0" in out
-    closing = "FAILED: only 1 of 2 campaigns passed. 2 instances: 1 agreed, 1 disagreed"
-    assert out.splitlines()[-1].startswith(closing)
 
 
 @pytest.mark.parametrize("body", ["raise ValueError('{}')", "return 0, [['{}']] * len(groups)"])

@@ -9,13 +9,13 @@ from pathlib import Path
 
 import pytest
 
-from compare import planted_dp, planted_tables
+from compare.planted import planted_dp, planted_tables
 from seqorg_cp import InputError, Instance, check, cross_validate, read, solve
-from tests.support import EXAMPLE, EXAMPLE_FILE, ROOT
+from tests.support import EXAMPLE, EXAMPLE_FILE
 
 PROGRAM = f"""
 import json, sys
-sys.path.insert(0, {str(ROOT / "compare")!r})
+sys.path.insert(0, {str(Path(planted_dp.__file__).parent)!r})
 from planted_dp import solve
 content = json.load(sys.stdin)
 table = {{(frozenset(s["from"]), s["add"]): s["cost"] for s in content["cost"]["steps"]}}
@@ -226,7 +226,7 @@ def test_a_candidate_is_a_normal_module(seqorg, helper):
 
 
 def test_a_change_in_an_imported_module_is_noticed_on_resuming(seqorg):
-    shutil.copy(ROOT / "compare" / "planted_dp.py", "inner.py")
+    shutil.copy(planted_dp.__file__, "inner.py")
     Path("outer.py").write_text("from inner import solve\n")
     words = ["crossval", "--candidate", "outer.py:solve", "--count", 5, "--out", "d"]
     assert seqorg(*words)[0] == 0

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from compare.layers_as_a_rule import MISTAKES, layers
+from compare.benchmarks.constrained.layers_as_a_rule import MISTAKES, layers
 from seqorg_cp import InvalidOrganization, Rule, check, cross_validate, read, verify
 from tests.support import EXAMPLE, INSTANCES
 

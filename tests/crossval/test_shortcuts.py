@@ -11,7 +11,7 @@ from seqorg_cp import InputError, Instance, cross_validate, generate, read, solv
 from seqorg_cp.crossval.coverage import covered_by
 from tests.support import ROOT
 
-SHORTCUTS = ROOT / "compare" / "planted_shortcuts.py"
+SHORTCUTS = ROOT / "compare" / "planted" / "planted_shortcuts.py"
 
 
 def test_a_false_claim_about_splits_is_refuted_on_a_small_instance():

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import pytest
 
-from compare import planted_dp
+from compare.planted import planted_dp
 from seqorg_cp import InputError, Rule, cross_validate
 from tests.support import ROOT
 

@@ -13,7 +13,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from compare.own_limits import as_limit
+from compare.benchmarks.constrained.own_limits import as_limit
 from seqorg_cp import (
     InputError,
     Instance,

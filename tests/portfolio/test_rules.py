@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from ortools.sat.python import cp_model
 
-from compare.layers_as_a_rule import layers
+from compare.benchmarks.constrained.layers_as_a_rule import layers
 from seqorg_cp import (
     InputError,
     Instance,

@@ -3,8 +3,7 @@
 import json
 from pathlib import Path
 
-from layers_as_a_rule import layers
-
+from compare.benchmarks.constrained.layers_as_a_rule import layers
 from seqorg_cp import Instance, Rule, generate, read, solve
 
 

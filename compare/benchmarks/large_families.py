@@ -8,10 +8,8 @@ from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from pathlib import Path
 
-import charts
-import peers
-from tables import print_header, print_row
-
+from compare.benchmarks import charts, peers
+from compare.tables import print_header, print_row
 from seqorg_cp import Instance, generate, read, solve
 
 SECONDS = 15

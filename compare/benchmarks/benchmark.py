@@ -14,17 +14,13 @@ from pathlib import Path
 from statistics import median
 from typing import NamedTuple
 
-import charts
-import large_families
-import peers
-import start_up
-from large_families import peak_megabytes
-from tables import print_header, print_row
-
+from compare import INSTANCES
+from compare.benchmarks import charts, large_families, peers, start_up
+from compare.benchmarks.large_families import peak_megabytes
+from compare.tables import print_header, print_row
 from seqorg_cp import Instance, TooLarge, check, generate, read, solve
 
 COSTS = ("unit", "merged", "random")
-INSTANCES = Path(__file__).parent.parent / "models" / "instances"
 KNOWN_OPTIMA = {
     "worked_example": 3,
     "tpch": 88453680,

@@ -14,9 +14,8 @@ from pathlib import Path
 from statistics import median
 from typing import NamedTuple
 
-from cases import warm_up
-from tables import print_header, print_row
-
+from compare.benchmarks.cases import warm_up
+from compare.tables import print_header, print_row
 from seqorg_cp import Instance, checker, generate, read, solve
 
 COSTS = ("unit", "size", "element", "merged", "smaller", "random", "table")

@@ -16,16 +16,12 @@ import tempfile
 from functools import partial
 from pathlib import Path
 
-import planted_dp
-import planted_model
-import planted_tables
-import shipped_bugs
-from make_run import CAMPAIGNS
-from tables import print_header, print_row
-
+from compare import ROOT, shipped_bugs
+from compare.agreement.make_run import CAMPAIGNS
+from compare.planted import planted_dp, planted_model, planted_tables
+from compare.tables import print_header, print_row
 from seqorg_cp import cross_validate, read
 
-ROOT = Path(__file__).parent.parent
 MAKE_RUN = list(CAMPAIGNS.values())[::-1]
 # As the command, but it spends no time on shrinking.
 CROSSVAL = """import seqorg_cp.crossval.campaign.runner as runner, seqorg_cp.cli.main as cli

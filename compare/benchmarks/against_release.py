@@ -6,19 +6,18 @@ counted too; `benchmark.py --part start --baseline` compares start-up.
 
 import argparse
 import json
-import os
 import subprocess
-import sys
 from pathlib import Path
 
-from cases import gap, read_cases
-from tables import print_header, print_row
+from compare import ROOT
+from compare.benchmarks.cases import gap, read_cases
+from compare.benchmarks.checkouts import started
+from compare.tables import print_header, print_row
 
-HERE = Path(__file__).parent
 SOLVE = """
 import json, sys
 from pathlib import Path
-from cases import read_cases, warm_up
+from compare.benchmarks.cases import read_cases, warm_up
 from seqorg_cp import TooLarge, solve
 
 cases = read_cases(list(map(Path, sys.argv[3:])))
@@ -30,16 +29,6 @@ for name in sys.stdin:
     except TooLarge:
         print(json.dumps(["too large", None, None, 0]), flush=True)
 """
-
-
-def started(checkout: Path, args: argparse.Namespace) -> subprocess.Popen:
-    return subprocess.Popen(
-        [sys.executable, "-P", "-c", SOLVE, str(args.time_limit), args.solver, *args.files],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        text=True,
-        env=os.environ | {"PYTHONPATH": os.pathsep.join(map(str, (checkout, HERE)))},
-    )
 
 
 def solved(process: subprocess.Popen, name: str) -> list:
@@ -64,9 +53,10 @@ if __name__ == "__main__":
     parser.add_argument("--solver", default="auto")
     parser.add_argument("--no-rules", action="store_true", help="add no case with layers as a rule")
     args = parser.parse_args()
-    print(f"{lines(HERE.parent):,} lines, and {lines(args.baseline):,} in the baseline")
+    print(f"{lines(ROOT):,} lines, and {lines(args.baseline):,} in the baseline")
     print_header("case", "cost | status | s", "baseline: cost | status | s")
-    with started(HERE.parent, args) as here, started(args.baseline, args) as there:
+    work = (SOLVE, args.time_limit, args.solver, *args.files)
+    with started(ROOT, *work) as here, started(args.baseline, *work) as there:
         for name in read_cases(args.files, with_rules=not args.no_rules):
             ours, theirs = solved(here, name), solved(there, name)
             print_row(name, *cells(*ours), *cells(*theirs))

@@ -9,9 +9,8 @@ from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from pathlib import Path
 
-from large_families import peak_megabytes
-from tables import print_header, print_row
-
+from compare.benchmarks.large_families import peak_megabytes
+from compare.tables import print_header, print_row
 from seqorg_cp import read
 
 

@@ -16,8 +16,9 @@ import time
 from pathlib import Path
 from typing import NamedTuple
 
-HERE = Path(__file__).parent
-PAGE = HERE.parent / "docs" / "performance.md"
+from compare import ROOT
+
+PAGE = ROOT / "docs" / "performance.md"
 LOGS = Path("runs/performance")
 TABLE = r"(?:^\|.*\n)+"
 
@@ -32,23 +33,23 @@ def sections(args: argparse.Namespace) -> dict[str, Section]:
     """The last table that a script prints is the one for the page."""
 
     def benchmark(part: str, *options: object, picture: str = "") -> Section:
-        return Section("benchmark.py", ["--part", part, "--out", LOGS, *options], picture)
+        return Section("benchmark", ["--part", part, "--out", LOGS, *options], picture)
 
     def constrained(part: str, *options: object) -> Section:
         given = flags("--additions", args.additions) + flags("--baseline", args.baseline)
-        return Section("constraint_speed.py", ["--part", part, *given, *options])
+        return Section("constrained.constraint_speed", ["--part", part, *given, *options])
 
     return {
         "random": benchmark("random", picture="cactus.png"),
-        "hard": Section("cpsat_reach.py", ["--part", "hard"]),
+        "hard": Section("cpsat_reach", ["--part", "hard"]),
         "real": benchmark("real", *flags("--data", *args.real)),
         "large": benchmark("large", *flags("--large", *args.large), picture="large.png"),
-        "certificates": Section("certificates.py", []),
+        "certificates": Section("certificates", []),
         "limits": constrained("overview", "--time-limit", 20),
         "many limits": constrained("many-limits"),
         "additions": constrained("additions"),
         "front": constrained("front"),
-        "parts": Section("ablation.py", []),
+        "parts": Section("ablation", []),
         "start": benchmark("start", *flags("--baseline", args.baseline)),
     }
 
@@ -59,7 +60,7 @@ def flags(flag: str, *values: Path | None) -> list[object]:
 
 def measured(name: str, section: Section) -> tuple[str, bool]:
     """Return what the script prints, and whether its own checks passed."""
-    words = [sys.executable, HERE / section.script, *section.options]
+    words = [sys.executable, "-m", f"{__package__}.{section.script}", *section.options]
     log = LOGS / f"{name}.md"
     with log.open("w") as file:
         done = subprocess.run(list(map(str, words)), stdout=file)

@@ -6,14 +6,11 @@ This is a part of constraint_speed.py.
 import argparse
 import time
 from dataclasses import replace
-from pathlib import Path
 
-from tables import print_header, print_row
-
+from compare import INSTANCES, MODELS
+from compare.tables import print_header, print_row
 from seqorg_cp import Instance, Limit, read, solve, sweep
 from seqorg_cp.formats.python_file import read_rules
-
-MODELS = Path(__file__).parent.parent / "models"
 
 
 def plain_loop(instance: Instance, limit: Limit) -> list[tuple[int, int]]:
@@ -31,7 +28,7 @@ def plain_loop(instance: Instance, limit: Limit) -> list[tuple[int, int]]:
 
 def fronts(args: argparse.Namespace) -> None:
     """TPC-H's front of cost against the memory of shared joins: sweep, and a plain loop over dp."""
-    tpch = read(MODELS / "instances" / "tpch.json")
+    tpch = read(INSTANCES / "tpch.json")
     [memory] = read_rules(MODELS / "shared_memory.py")
     calls = 0
 

@@ -16,8 +16,7 @@ from itertools import count
 from pathlib import Path
 from typing import get_args
 
-from tables import print_header, print_row
-
+from compare.tables import print_header, print_row
 from seqorg_cp import Instance, generate
 from seqorg_cp.crossval.comparison.solvers import QUICK, ComparedSolvers
 from seqorg_cp.crossval.comparison.verdict import judge

@@ -13,17 +13,16 @@ from pathlib import Path
 from statistics import median
 from typing import NamedTuple, get_args
 
-import peers
-from tables import print_header, print_row
-
+from compare import UNDER_LIMITS
+from compare.benchmarks import peers
+from compare.tables import print_header, print_row
 from seqorg_cp import Instance, check, generate, read, solve
 from seqorg_cp.crossval.comparison.solvers import ComparedSolvers
 from seqorg_cp.crossval.comparison.verdict import Verdict, judge
 from seqorg_cp.crossval.record import Word
 from seqorg_cp.problem.constraints import KINDS
 
-HERE = Path(__file__).parent
-CASES = HERE / "limits" / "additions.json"
+CASES = UNDER_LIMITS / "additions.json"
 SECONDS = 20
 BOTH_SIDES_REACH = ("tpch", "davis_events", "unit_a", "unit_b")
 MIXES = (["max_additions"], list(KINDS), ["max_additions", "own"])

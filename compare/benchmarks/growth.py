@@ -7,9 +7,8 @@ from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
-from large_families import peak_megabytes
-from tables import print_header, print_row
-
+from compare.benchmarks.large_families import peak_megabytes
+from compare.tables import print_header, print_row
 from seqorg_cp import Instance, TooLarge, checker, solve, write
 
 SMALL, LARGE = 200, 2000

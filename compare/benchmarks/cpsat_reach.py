@@ -4,11 +4,10 @@ import argparse
 from pathlib import Path
 from statistics import median
 
-from tables import print_header, print_row
-
+from compare import HARD
+from compare.tables import print_header, print_row
 from seqorg_cp import Instance, Result, TooLarge, generate, read, solve
 
-HARD = Path(__file__).parent / "hard"
 SMALL_CAMPAIGNS = {
     "default": (224, {}),
     "candidate": (560, {"elements": (1, 7), "groups": (1, 6), "first": "free"}),

@@ -1,11 +1,7 @@
-"""The DP under many limits at once. These are parts of constraint_speed.py.
-
-Run as a script, it is the process that solves cases for them, on whichever checkout it imports.
-"""
+"""The DP under many limits at once. These are parts of constraint_speed.py."""
 
 import argparse
 import json
-import os
 import subprocess
 import sys
 import time
@@ -14,13 +10,13 @@ from collections.abc import Iterator
 from contextlib import ExitStack
 from functools import partial
 from itertools import count, cycle, islice, product
-from pathlib import Path
 from statistics import median
 from typing import NamedTuple
 from unittest.mock import patch
 
-from tables import print_header, print_row
-
+from compare import INSTANCES, ROOT
+from compare.benchmarks.checkouts import started
+from compare.tables import print_header, print_row
 from seqorg_cp import Instance, Limit, TooLarge, generate, read, solve
 from seqorg_cp.portfolio.stages import run_solver
 from seqorg_cp.portfolio.supervision import to_its_end
@@ -28,8 +24,7 @@ from seqorg_cp.solvers.clock import Clock
 from seqorg_cp.solvers.contract import Options
 from seqorg_cp.solvers.incumbent import Incumbent
 
-HERE = Path(__file__).parent
-INSTANCES = HERE.parent / "models" / "instances"
+SERVE = f"from {__name__} import serve; serve()"
 SIZES = (12, 15)
 COSTS = ("unit", "merged", "smaller", "element", "random")  # by the seed, in turn
 FEASIBLE_PER_SIZE = 10
@@ -91,16 +86,6 @@ def warm_up() -> None:
     solve(family.replace(constraints=[{"kind": "max_fanout", "limit": 2}]), "dp")
 
 
-def started(checkout: Path) -> subprocess.Popen:
-    return subprocess.Popen(
-        [sys.executable, "-P", __file__],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        text=True,
-        env=os.environ | {"PYTHONPATH": os.pathsep.join(map(str, (checkout, HERE)))},
-    )
-
-
 def compared(case: Case, processes: list[subprocess.Popen]) -> list[Answer]:
     """Let the checkouts take turns, and print their answers."""
     answers = []
@@ -138,12 +123,12 @@ def limit_per_element(args: argparse.Namespace) -> None:
     The seeds are taken in order until ten cases of a size are not shown to be infeasible, so an
     open case counts as a feasible one that was missed. Tight limits give more infeasible cases.
     """
-    checkouts = {"here": HERE.parent} | ({"baseline": args.baseline} if args.baseline else {})
+    checkouts = {"here": ROOT} | ({"baseline": args.baseline} if args.baseline else {})
     feasible = []
     infeasible = []
     print_header("case", *(f"{name}: answer | s" for name in checkouts))
     with ExitStack() as stack:
-        processes = [stack.enter_context(started(each)) for each in checkouts.values()]
+        processes = [stack.enter_context(started(each, SERVE)) for each in checkouts.values()]
         for sizes_done, size in enumerate(SIZES, 1):
             cases = just_binding(size)
             while len(feasible) < sizes_done * FEASIBLE_PER_SIZE:
@@ -201,7 +186,8 @@ def idle_limits(_: argparse.Namespace) -> None:
         print_row(name, solver, *times, f"{(limited - asking) / without:.1f}")
 
 
-if __name__ == "__main__":
+def serve() -> None:
+    """Solve the cases on standard input, with whichever checkout this process has imported."""
     warm_up()
     for line in sys.stdin:
         print(json.dumps(answer_to(Case(*json.loads(line)))), flush=True)

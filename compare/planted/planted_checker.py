@@ -14,11 +14,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 import pytest
-from tables import print_header, print_row
 
+from compare import ROOT
+from compare.tables import print_header, print_row
 from seqorg_cp import checker
 
-TESTS = Path(__file__).parent.parent / "tests" / "certificates"
+TESTS = ROOT / "tests" / "certificates"
 TEST_FILES = [str(TESTS / "test_checker.py"), str(TESTS / "test_checker_files.py")]
 
 

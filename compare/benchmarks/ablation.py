@@ -14,11 +14,10 @@ from multiprocessing import get_context
 from typing import NamedTuple
 from unittest.mock import patch
 
-from ablation_cases import CASES
-from cases import gap, warm_up
-from large_families import span
-from tables import print_header, print_row
-
+from compare.benchmarks.ablation_cases import CASES
+from compare.benchmarks.cases import gap, warm_up
+from compare.benchmarks.large_families import span
+from compare.tables import print_header, print_row
 from seqorg_cp import TooLarge, solve
 from seqorg_cp.portfolio import stages
 

@@ -7,11 +7,10 @@ import time
 from pathlib import Path
 from statistics import median
 
-from tables import print_header, print_row
-
+from compare import ROOT
+from compare.tables import print_header, print_row
 from seqorg_cp import generate, write
 
-ROOT = Path(__file__).parent.parent
 REPEATS = 9
 
 

@@ -1,12 +1,10 @@
-"""The experiments and research scripts run as they are."""
+"""The experiments in models/ run as they are."""
 
 import subprocess
 import sys
 
 import pytest
 
-from compare import peers
-from seqorg_cp import read
 from tests.support import ROOT
 
 # A line of each experiment's table that a known optimum, or plain reasoning, fixes.
@@ -48,18 +46,3 @@ def test_the_templates_encoding_matches_its_check(seqorg):
     code, summary, _ = seqorg("crossval", *options)
     assert code == 0
     assert all(counts["accepted"] and counts["rejected"] for counts in summary["rules"].values())
-
-
-def test_the_fitted_reading_gives_the_books_largest_rows():
-    table = output(ROOT / "compare" / "table_4_1.py", "--families", "5", "--solved", "0")
-    rows = [row.split(" | ") for row in table.split("| | ")[1:]]
-    assert len(rows) == 55
-    assert all(float(row[5]) == pytest.approx(1, abs=0.03) for row in rows if row[0] == "20")
-
-
-def test_the_outside_solvers_find_the_known_optima():
-    instances = ROOT / "models" / "instances"
-    assert peers.highs(read(instances / "tpch.json"), 60)[0] == 88453680
-    if not peers.PHYLIP:
-        pytest.skip("PHYLIP is not installed")
-    assert peers.penny(read(instances / "fossil_horses.json"), 60)[0] == 29

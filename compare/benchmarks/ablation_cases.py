@@ -3,18 +3,15 @@
 from collections import Counter
 from collections.abc import Callable
 from itertools import combinations
-from pathlib import Path
 from typing import NamedTuple
 
-from cases import few_groups
-from large_families import closures
-from layers_as_a_rule import layers
-from own_limits import OWN_LIMITS
-
+from compare import HARD, INSTANCES, UNDER_LIMITS
+from compare.benchmarks.cases import few_groups
+from compare.benchmarks.constrained.layers_as_a_rule import layers
+from compare.benchmarks.constrained.own_limits import OWN_LIMITS
+from compare.benchmarks.large_families import closures
 from seqorg_cp import Instance, Rule, generate, read
 
-HERE = Path(__file__).parent
-REAL = HERE.parent / "models" / "instances"
 CROWDS_OF_PAIRS = next(each for each in OWN_LIMITS if each.label == "crowds of pairs")
 
 
@@ -26,11 +23,11 @@ class Case(NamedTuple):
 
 
 def real(name: str, *constraints) -> Instance:
-    return read(REAL / f"{name}.json").replace(constraints=constraints)
+    return read(INSTANCES / f"{name}.json").replace(constraints=constraints)
 
 
 def hard(name: str) -> Instance:
-    return read(HERE / "hard" / f"{name}.json")
+    return read(HARD / f"{name}.json")
 
 
 def at_most(kind: str, limit: int) -> dict:
@@ -80,7 +77,7 @@ CASES = {
     "the DP": Case("all 5-subsets of 7", lambda: hard("all_5_of_7"), 2),
     "the DP under limits": Case(
         "15 × 15, at most two targets through a pair",
-        lambda: read(HERE / "limits" / "unit_a.json").replace(constraints=[CROWDS_OF_PAIRS]),
+        lambda: read(UNDER_LIMITS / "unit_a.json").replace(constraints=[CROWDS_OF_PAIRS]),
         2,
     ),
     "the optimum without constraints": Case(

@@ -16,9 +16,10 @@ import time
 from pathlib import Path
 from statistics import median
 
-from tables import print_header, print_row
+from compare import ROOT
+from compare.tables import print_header, print_row
 
-HERE = Path(__file__).parent
+SHORTCUTS = Path(__file__).with_name("planted_shortcuts.py")
 
 
 def shortcuts_in(file: Path) -> list[str]:
@@ -51,12 +52,12 @@ def cell(summary: dict, seconds: float) -> str:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("file", type=Path, nargs="?", default=HERE / "planted_shortcuts.py")
+    parser.add_argument("file", type=Path, nargs="?", default=SHORTCUTS)
     parser.add_argument("--baseline", type=Path, help="a checkout of another commit")
     parser.add_argument("--seeds", type=int, default=5)
     args = parser.parse_args()
     file = args.file.resolve()
-    checkouts = [HERE.parent, *filter(None, [args.baseline])]
+    checkouts = [ROOT, *filter(None, [args.baseline])]
     print_header("candidate", "seed", *["here", "baseline"][: len(checkouts)])
     runs = [(name, seed) for seed in range(args.seeds) for name in shortcuts_in(file)]
     times = []

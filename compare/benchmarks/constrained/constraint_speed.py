@@ -14,22 +14,19 @@ from pathlib import Path
 from statistics import median
 from typing import NamedTuple, get_args
 
-import additions
 import cloudpickle
-import fronts
-import many_limits
-from large_families import peak_megabytes
-from layers_as_a_rule import layers
-from own_limits import OWN_LIMITS, as_limit, as_rule
-from tables import print_header, print_row
 
+from compare import INSTANCES, UNDER_LIMITS
+from compare.benchmarks.constrained import additions, fronts, many_limits
+from compare.benchmarks.constrained.layers_as_a_rule import layers
+from compare.benchmarks.constrained.own_limits import OWN_LIMITS, as_limit, as_rule
+from compare.benchmarks.large_families import peak_megabytes
+from compare.tables import print_header, print_row
 from seqorg_cp import Instance, Result, TooLarge, check, generate, read, solve, verify
 from seqorg_cp.crossval.comparison.solvers import ComparedSolvers
 from seqorg_cp.crossval.comparison.verdict import judge
 from seqorg_cp.crossval.record import Word
 
-HERE = Path(__file__).parent
-MODELS = HERE.parent / "models"
 FAMILIES = ["tpch", "davis_events", "fossil_horses", "debian_images"]
 FILTERS = ["forbid", "before", "connected"]
 LIMITS = ["require", "max_fanout", "max_branch_points", "max_layers", "max_path_cost", "budget"]
@@ -40,8 +37,8 @@ TRIPLES = [
 ]
 SIZES = [(15, 18, "half"), (18, 20, "half"), (12, 12, "dense")]
 DRAWN = {"all": 10, "own": 8}  # the most elements and targets
-UNDER_OWN = [MODELS / "instances" / f"{name}.json" for name in FAMILIES[:2]]
-UNDER_OWN += [HERE / "limits" / f"{cost}_a.json" for cost in ("unit", "merged", "smaller")]
+UNDER_OWN = [INSTANCES / f"{name}.json" for name in FAMILIES[:2]]
+UNDER_OWN += [UNDER_LIMITS / f"{cost}_a.json" for cost in ("unit", "merged", "smaller")]
 
 
 def tighter_and_tighter(kind: str, instance: Instance, rng: random.Random) -> Iterator[dict]:
@@ -173,7 +170,7 @@ class Listed(NamedTuple):
 
 
 def listed() -> Iterator[Listed]:
-    path = HERE / "limits" / "cases.json"
+    path = UNDER_LIMITS / "cases.json"
     for case in json.loads(path.read_text()):
         instance = read(path.parent / case["file"]).replace(constraints=[case["constraint"]])
         is_real = "instances" in case["file"]
@@ -255,7 +252,7 @@ def checks(args: argparse.Namespace) -> None:
     print_header("family", "constraints", "optimum", "verdict", "dp s", "cpsat s")
     for name in ("davis_events", "tpch"):
         for kinds in [*zip([*FILTERS, *LIMITS]), *TRIPLES]:
-            if not (instance := raised(read(MODELS / "instances" / f"{name}.json"), *kinds)):
+            if not (instance := raised(read(INSTANCES / f"{name}.json"), *kinds)):
                 print_row(name, ", ".join(kinds), "-", "no limit raises the optimum", "-", "-")
                 continue
             summary = check(instance, time_limit=args.time_limit)
@@ -276,7 +273,7 @@ def traced(instance: Instance, seconds: float) -> tuple[Result, str]:
 
 def as_a_rule(args: argparse.Namespace) -> None:
     """A limit on layers as a rule, with 10 s, beside the built-in one with as long."""
-    paths = [MODELS / "instances" / f"{name}.json" for name in FAMILIES]
+    paths = [INSTANCES / f"{name}.json" for name in FAMILIES]
     if args.cases:
         paths = sorted({args.cases.parent / c["file"] for c in json.loads(args.cases.read_text())})
     solve(generate(12, 12).replace(constraints=[layers(3)]), time_limit=2)  # loads the libraries
@@ -291,7 +288,7 @@ def as_a_rule(args: argparse.Namespace) -> None:
 
 def layers_as_own(args: argparse.Namespace) -> None:
     """Layers as a Limit on the Debian images: auto with 10 s under five seeds, and the optimum."""
-    images = read(MODELS / "instances" / "debian_images.json")
+    images = read(INSTANCES / "debian_images.json")
     print_header("layers", "optimum", "over it, by seed")
     for limit in (2, 3, 4):
         built_in = images.replace(constraints=[{"kind": "max_layers", "limit": limit}])

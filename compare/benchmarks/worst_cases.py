@@ -1,6 +1,6 @@
 """find_worst beside the campaign's random draws and Hypothesis, with the same number of calls.
 
-    python compare/worst_cases.py [--calls N] [--greedy FILE.py:FUNCTION]
+    python -m compare.benchmarks.worst_cases [--calls N] [--greedy FILE.py:FUNCTION]
 
 All three search up to 6 × 6 with free first steps and beta 1. A figure is the median of five seeds.
 The calls of find_worst are counted without shrinking, and so is its value. Its own time, shrinking
@@ -12,18 +12,17 @@ import runpy
 import time
 from contextlib import suppress
 from functools import partial
-from pathlib import Path
 from statistics import median
 
 import hypothesis
 from hypothesis import strategies
-from tables import print_header, print_row
 
+from compare import MODELS
+from compare.tables import print_header, print_row
 from seqorg_cp import Instance, Limit, find_worst, generate, solve
 
 SEEDS = range(5)
 SIZE = 6
-MODELS = Path(__file__).parent.parent / "models"
 
 
 def over(cost, optimum):
