@@ -3,7 +3,7 @@
 It is the one place where the two sides hand each other organizations and bounds. Every solver in it
 either holds for the instance or refuses it, and running.py checks each result. So the rows decide
 only how soon an answer comes. A row has its place in STAGES only if it wins a case of
-compare/ablation.py, which knows it by its name.
+compare/benchmarks/ablation.py, which knows it by its name.
 """
 
 from collections.abc import Callable, Mapping

@@ -197,7 +197,7 @@ def check_instance(first_argument: object) -> None:
         raise wrong("the first argument", "an Instance", first_argument)
 
 
-# These are no methods, as every attribute of an Instance is a promise to its users.
+# These are no methods, so that an Instance shows its users only what they need.
 
 
 def constraints_of(instance: Instance, kind: type[C]) -> list[C]:

@@ -77,11 +77,6 @@ class Result:
     version: str | None = None
     objective_is_optimal: bool | None = None
 
-    _names_its_instance = False  # a pickle of an earlier release keeps the JSON that it had
-
-    def __post_init__(self) -> None:
-        vars(self)["_names_its_instance"] = True  # as the class is frozen
-
     @property
     def proven(self) -> bool:
         """Whether the status is "optimal" or "infeasible"."""
@@ -125,8 +120,7 @@ class Result:
         for key in (*of_a_rule, "comparisons", "cost_alone", "cost_unconstrained", "version"):
             if getattr(self, key) is not None:
                 content[key] = getattr(self, key)
-        if self._names_its_instance:
-            content["instance"] = _identity(self.instance)
+        content["instance"] = _identity(self.instance)
         if limits := self.limits:
             content["limits"] = limits
         if self.conflict is not None:
