@@ -8,14 +8,16 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from seqorg_cp import generate, solve, verify, write
+from seqorg_cp import Instance, generate, solve, verify, write
 from seqorg_cp.portfolio.blocks import bound_from_blocks
 from seqorg_cp.portfolio.stages import run_solver
 from seqorg_cp.problem.numbers import exceeds
 from seqorg_cp.solvers.clock import Clock
 from seqorg_cp.solvers.contract import Options
+from seqorg_cp.solvers.heuristic import greedy
 from seqorg_cp.solvers.heuristic.counting import counting_bound, private_steps_bound
 from seqorg_cp.solvers.incumbent import Incumbent
+from seqorg_cp.solvers.params import GreedyParams, Params
 from tests.support import families, instances
 
 MEDIUM = instances(families("abcdefg", 5, 7))
@@ -76,3 +78,10 @@ def test_a_large_family_is_refused_with_the_command_that_solves_it(seqorg):
     assert re.search(r"gap \d+\.\d%", out)
     counted = sum(map(int, re.findall(r"= (\d+) targets?", out))) + len(re.findall(r"= f\d+", out))
     assert (counted, len(out.splitlines()) < 70, "--out" in out) == (300, True, True)
+
+
+def test_nested_targets_form_one_chain_however_small_the_batches():
+    names = [str(number * 7 % 40) for number in range(40)]
+    incumbent = Incumbent(Instance([names[:size] for size in range(1, 41)]))
+    greedy.construct(Options(incumbent, params=Params(greedy=GreedyParams(pairs=1))))
+    assert incumbent.cost == 39

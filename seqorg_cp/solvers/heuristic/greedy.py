@@ -48,7 +48,8 @@ def _orders(instance: Instance, cost: Cost, params: GreedyParams) -> list[Order]
     parent = _join_all(groups, params.pairs)
     orders: dict[int, Order] = {}
     pricings = 0
-    for index in reversed(range(len(groups))):  # parents first
+    parents_first = sorted(range(len(groups)), key=lambda index: (len(groups[index]), -index))
+    for index in parents_first:
         order = orders[parent[index]] if index in parent else ()
         left = cost.chain(groups[index].difference(order))
         is_priced = not cost.chain_is_optimal and len(left) <= params.priced_chain
@@ -77,7 +78,12 @@ def _join_all(groups: list[Group], pairs: int) -> dict[int, int]:
         masks = {}
         for start in range(0, len(listed), size):
             batch = dict(listed[start : start + size])
-            masks |= _join_nearest(batch, groups, parent)
+            [(top, mask)] = _join_nearest(batch, groups, parent).items()
+            previous, _ = listed[start - 1]
+            if start and groups[previous] < groups[top]:  # a chain of nested targets goes on
+                parent[top] = previous
+            else:
+                masks[top] = mask
     return parent
 
 
