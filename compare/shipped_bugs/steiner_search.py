@@ -18,8 +18,26 @@ BUGS = [
     Bug(
         "multipliers exceed their edge's cost",
         "solvers/lagrangian/fixing.py",
-        "return multipliers *",
-        "return 1.05 * multipliers *",
+        "fit_to_costs(network, self.multipliers, cost)",
+        "self.multipliers *= 1.05",
+    ),
+    Bug(
+        "the bound is taken from a soft minimum that is too high",
+        "solvers/lagrangian/fixing.py",
+        "max(self.lower, bound - offset)",
+        "max(self.lower, bound - offset + temperature * self.size)",
+    ),
+    Bug(
+        "flows without a share are dropped",
+        "solvers/lagrangian/fixing.py",
+        "return if_used - offset",
+        "return np.where(self.shares > 0.3, if_used - offset, np.inf)",
+    ),
+    Bug(
+        "only the first way into a vertex is alive",
+        "solvers/lagrangian/bound.py",
+        "and from_root[tail[flow]] == target",
+        "and from_root[tail[flow]] == target != from_root[head[flow]]",
     ),
     Bug(
         "a flow's bound counts others' multipliers in full",

@@ -51,11 +51,11 @@ class _Filling(NamedTuple):
     left: list[_Class]
 
 
-def has_many_intersections(targets: tuple[Group, ...], params: BlockParams) -> bool:
-    """Tell whether one block cannot hold all the elements."""
+def has_many_intersections(targets: tuple[Group, ...], size: int, params: BlockParams) -> bool:
+    """Tell whether one block of this size cannot hold all the elements."""
     if len(targets) > params.many_targets:
         return True
-    return bool(_fill(_classes(targets), params.largest_size, misfits=0, clock=Clock()).left)
+    return bool(_fill(_classes(targets), size, misfits=0, clock=Clock()).left)
 
 
 def raise_bound(options: Options) -> None:

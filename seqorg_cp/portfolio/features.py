@@ -102,7 +102,12 @@ class InstanceFeatures:
             is_slow = self._steps > self.params.encoded_per_second * seconds
             return is_slow and not unchecked_rules(instance)
         is_large = self.is_free and self._steps > self.params.listable
-        return is_large and has_many_intersections(instance.targets, self.options.params.blocks)
+        params = self.options.params.blocks
+        most: float = params.largest_size
+        if instance.intersections_apply:  # given the time, one bound on all beats that from blocks
+            in_time = self.params.intersections_per_second * self.options.clock.remaining
+            most = max(most, min(in_time, self.params.most_intersections))
+        return is_large and has_many_intersections(instance.targets, int(most), params)
 
     @cached_property
     def _dp(self) -> _DpEstimate:

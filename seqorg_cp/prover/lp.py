@@ -1,4 +1,4 @@
-"""The best multipliers, from the LP that the subgradient steps only approach.
+"""The best multipliers, from the LP that the ascent only approaches.
 
 It maximizes the sum of the terminals' distances, where each terminal's distances grow along an edge
 by at most its multiplier, and the multipliers of an edge sum to at most its cost.

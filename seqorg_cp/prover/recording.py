@@ -12,8 +12,8 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from ..solvers.clock import Clock
-from ..solvers.lagrangian.bound import bounds_if_used
-from ..solvers.lagrangian.fixing import ReducedCostFixing, within_costs
+from ..solvers.lagrangian.bound import bounds_if_used, fit_to_costs
+from ..solvers.lagrangian.fixing import ReducedCostFixing
 from ..solvers.params import ProverParams
 from ..solvers.steiner.cutoff import Cutoff
 from ..solvers.steiner.dag import Dag, Flows
@@ -88,10 +88,10 @@ class RecordedFixing(ReducedCostFixing):
     def is_spent(self) -> bool:
         return self.is_closed
 
-    def raise_bound(self, steps: int, patience: int, clock: Clock) -> np.ndarray:
+    def raise_bound(self, temperature: float, sweeps: int, clock: Clock) -> np.ndarray:
         """Only the rounded multipliers count towards `lower`."""
         proven = self.lower
-        super().raise_bound(steps, patience, clock)
+        super().raise_bound(temperature, sweeps, clock)
         self._latest, if_used = self._rounded()
         if self._needs_lp(self._latest.bound, proven):
             self._size_of_last_lp = self.size
@@ -133,10 +133,7 @@ class RecordedFixing(ReducedCostFixing):
         return child
 
     def _needs_lp(self, rounded_bound: float, bound_before: float) -> bool:
-        """Subgradient steps near the LP's bound ever more slowly, and may never quite reach it.
-
-        Or they stop as soon as they pass the cutoff, and rounding takes them back below it.
-        """
+        """The ascent nears the LP's bound ever more slowly, and may never quite reach it."""
         params, most = self.ledger.params, self.cutoff.worth_finding
         missing = most - rounded_bound
         is_near = 0 <= missing < params.near * most
@@ -147,8 +144,9 @@ class RecordedFixing(ReducedCostFixing):
     def _try_lp(self, clock: Clock) -> None:
         solution = optimal_multipliers(self.dag, self.flows, self.cutoff.upper, clock)
         if solution and solution.bound > self.lower:
-            self.multipliers = within_costs(solution.multipliers, self.dag.cost, self.flows.edge)
-            self.usage = solution.usage
+            self.multipliers = solution.multipliers
+            fit_to_costs(network_of(self.dag, self.flows), self.multipliers, self.dag.cost)
+            self.shares = solution.usage
             self.lower = solution.bound
 
     def _rounded(self) -> tuple[Round, np.ndarray]:

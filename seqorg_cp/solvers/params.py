@@ -53,14 +53,15 @@ class LnsParams:
 class FixingParams:
     """The root node. More effort leaves a smaller model. Tuned on cpsat_reach.py."""
 
-    dual_ascent_from: int = 20_000  # flows: with fewer, subgradient steps get as far in less time
-    dual_ascent_rounds: int = 60  # more spread the costs over the targets more evenly
-    steps: int = 200  # of the subgradient ascent, between two fixings
-    patience: tuple[int, int] = (20, 100)  # steps until their size falls: two per target, in here
-    reroutes: int = 60  # tries for a lighter subtree, likewise
-    idle_rounds: int = 3  # that may fail to pay, and one more for each...
-    flows_per_idle_round: int = 2000  # ...so many flows, as a large model is slow in CP-SAT
-    most_idle_rounds: int = 9  # where branch and bound can take over
+    hottest: float = 0.02  # the first temperature, times a subtree's weight per target
+    cooling: float = 0.6  # from round to round
+    # These temperatures are times the gap per target.
+    warmest: float = 1.5
+    coldest: float = 0.03  # a round below this that does not pay is the last
+    reheated: float = 0.3  # unless there are too many flows to branch: then it all starts again
+    sweeps: int = 16  # each way, between two fixings; twice as many after each reheating
+    most_sweeps: int = 256
+    reroutes: int = 20  # tries for a lighter subtree, between two fixings
     too_large_to_branch: int = 200_000  # flows
 
 
@@ -70,11 +71,10 @@ class BranchAndBoundParams:
 
     small_node: int = 1000  # flows: CP-SAT settles such a node faster than more branching does
     node_seconds: float = 0.2  # or else the node is branched on after all
-    steps: int = 400  # of the ascent in a node: more give a better bound, and fewer nodes a second
-    step_size: float = 0.15  # of that ascent: small, as a node inherits good multipliers
-    patience: int = 30  # steps without a gain until the step size falls
+    hottest: float = 1.5  # the temperature in a node, times its gap per target
+    coolings: tuple[float, ...] = (1, 0.4, 0.15, 0.05)  # of that, for each of its rounds
+    sweeps: int = 11  # each way, in a round: more give a better bound, and fewer nodes a second
     reroutes: int = 10  # tries for a lighter subtree in each node
-    prefers_forks: bool = False  # to branch on; always so under side constraints
     dive_every: int = 20  # nodes: dives find subtrees, and best-first raises the bound
     queued_flows: int = 2 * 10**7  # past this, nodes are taken depth first to save memory
     threads: int = 2
@@ -123,10 +123,7 @@ class ProverParams:
     near: float = 1e-4  # relative: an ascent that stalls this near to the cutoff gets the LP's help
     largest_lp: int = 10_000  # pairs
     fixing: FixingParams = FixingParams(reroutes=2)
-    # Longer ascents than the solver's take 40% more time, and make a file a quarter smaller.
-    branch_and_bound: BranchAndBoundParams = BranchAndBoundParams(
-        steps=800, patience=50, reroutes=2, prefers_forks=True
-    )
+    branch_and_bound: BranchAndBoundParams = BranchAndBoundParams(reroutes=2)
 
 
 @dataclass(frozen=True)
@@ -159,6 +156,8 @@ class AutoParams:
     tiny_steps: int = 400
     small_model: int = 3000  # flows: past this CP-SAT may be slow to find an organization
     listable: int = 10**6  # steps: in a smaller H, CP-SAT's bound beats that from blocks
+    intersections_per_second: int = 4000  # on which the Lagrangian bound passes that from blocks
+    most_intersections: int = 100_000  # as many as cpsat takes
     encoded_per_second: int = 5000  # steps of H that a typical rule gets through
     splits_per_second: int = 2 * 10**9  # of the compiled DP, to turn its work into seconds
     # The DP's time is predictable and CP-SAT's is not. So up to these seconds the DP goes first.

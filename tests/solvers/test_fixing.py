@@ -22,16 +22,16 @@ from seqorg_cp.solvers.steiner.cutoff import Cutoff
 from tests.support import EXAMPLE, INSTANCES, constrained, families, instances, same_cost
 
 
-@pytest.mark.parametrize("by_dual_ascent", [True, False])
+@pytest.mark.parametrize("as_if_large", [True, False])
 @given(instances(families("abcdef", 5, 6)), st.sampled_from([1, 2, 10]))
-def test_the_flows_that_survive_hold_every_step_of_an_optimum(by_dual_ascent, instance, excess):
+def test_the_flows_that_survive_hold_every_step_of_an_optimum(as_if_large, instance, excess):
     best = solve(instance, "normalized")
     assume(best.cost)
     graph, clock = SubsetGraph(instance, Clock()), Clock()
     dag = graph.dag.select(np.flatnonzero(allowed_edges(graph)))
     cutoff = Cutoff(dag, lambda: best.cost + excess)
     fixing = ReducedCostFixing(dag, dag.flows(clock), cutoff)
-    list(fixing.rounds(AS_IF_LARGE if by_dual_ascent else Params(), clock, None))
+    list(fixing.rounds(AS_IF_LARGE if as_if_large else Params(), clock, None))
     assert fixing.lower <= best.cost * (1 + 1e-11)
     edges = fixing.flows.edge
     survivors = set(zip(fixing.flows.targets(), dag.tail[edges], dag.head[edges], strict=True))

@@ -48,7 +48,7 @@ AS_IF_LARGE = params.Params(
     cpsat=params.CpsatParams(
         lp_alone=0,
         needs_a_guess=0,
-        fixing=params.FixingParams(dual_ascent_from=0),
+        fixing=params.FixingParams(too_large_to_branch=0, sweeps=1, most_sweeps=2),
         relaxation=params.RelaxationParams(most_parallel_edges=1, most_copies=2),
     ),
     dp=params.DpParams(

@@ -16,7 +16,6 @@ from ..steiner.dag import Flows
 from .search import REDUCED_COSTS, HybridProblem, fix_and_solve
 
 _TINY = 1e-300  # keeps the ceiling above a subtree where all costs are 0
-_STALLED_ROUNDS = 3  # in which the bound has gained less than the first gap
 
 
 def search_under_rising_cutoff(
@@ -67,14 +66,8 @@ def _root(
     params = options.params.cpsat
     root = ReducedCostFixing(problem.cutoff.dag, flows, problem.cutoff)
     offer = problem.offer if params.uses_heuristics else None
-    bounds = []
-    for _ in root.rounds(options.params, options.clock, offer, gives_up=False):
+    for _ in root.rounds(options.params, options.clock, offer):
         report(problem.despite_fixing(problem.cutoff.rounded(root.lower)))
-        bounds.append(root.lower)
-        if len(bounds) > _STALLED_ROUNDS:
-            earlier = bounds[-_STALLED_ROUNDS]
-            if root.lower <= earlier * (1 + params.relaxation.first_gap):
-                break
     return root
 
 

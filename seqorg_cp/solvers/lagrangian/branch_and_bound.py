@@ -23,11 +23,11 @@ from .fixing import Offer, ReducedCostFixing
 
 SolveNode = Callable[[Dag, Flows, Clock], float | None]  # a bound that closes the node, or None
 
-_PAYS = 0.8  # of the flows or the gap: a node whose round leaves less gets another
 _SMALL_PER_TARGET = 3  # flows: a node with hardly more than one path per target is small
 _IDLE_SECONDS = 0.002  # that a thread waits for the others to queue a node
 _FLOOR = 1e-3  # of each factor in a vertex's score, so that a vertex on no path can still be chosen
-_LEAST_FORKING = 0.02  # likewise
+_LEAST_FORKING = 0.1  # likewise
+_MOST_FORKING = 3
 
 
 class _Queued(NamedTuple):
@@ -113,8 +113,7 @@ class BranchAndBound:
         self._tighten(node, clock)
         if node.is_closed:
             return []
-        prefers_forks = self._params.prefers_forks or node.dag.side is not None
-        vertex = None if node.is_spent else _most_fractional(node, prefers_forks)
+        vertex = None if node.is_spent else _most_fractional(node)
         if vertex is None:
             if not self._settle(node, clock, math.inf):
                 raise Stopped
@@ -125,13 +124,12 @@ class BranchAndBound:
         return [child for child in children if not child.is_closed]
 
     def _tighten(self, node: ReducedCostFixing, clock: Clock) -> None:
-        node.step_size = self._params.step_size
-        while not node.is_spent:
-            clock.check()
-            size, gap = node.size, node.gap
-            node.fix(node.raise_bound(self._params.steps, self._params.patience, clock))
-            if node.size > _PAYS * size and node.gap >= _PAYS * gap:
+        temperature = self._params.hottest * node.gap_per_target
+        for cooling in self._params.coolings:
+            if node.is_spent:
                 break
+            clock.check()
+            node.fix(node.raise_bound(temperature * cooling, self._params.sweeps, clock))
         if self._offer and not node.is_closed:
             seed = self._seed_of(next(self._tickets))
             node.reroute(node.discounted_costs(), self._params.reroutes, seed, clock, self._hand_on)
@@ -155,24 +153,21 @@ class BranchAndBound:
         return True
 
 
-def _most_fractional(node: ReducedCostFixing, prefers_forks: bool) -> int | None:
-    """Return a vertex that the shortest paths use about half the time, and for many targets."""
-    vertex_count = node.dag.vertex_count
-    heads = node.dag.head[node.flows.edge]
-    pairs, pair_of_flow = np.unique(
-        node.flows.targets() * vertex_count + heads, return_inverse=True
-    )
-    vertices = pairs % vertex_count
-    use = np.bincount(pair_of_flow, node.usage)  # by pair of a target and a vertex
-    formed = np.zeros(vertex_count)
-    np.maximum.at(formed, vertices, use)
+def _most_fractional(node: ReducedCostFixing) -> int | None:
+    """Return a vertex that is about half formed, and that forks.
 
-    doubt = np.minimum(formed, 1 - formed).clip(0) + _FLOOR
-    score = doubt * np.bincount(vertices, use + _FLOOR, vertex_count)
-    if prefers_forks:  # a vertex inside a chain has equals, which would just take its place
-        taken = np.zeros(len(node.dag.cost))
-        np.maximum.at(taken, node.flows.edge, node.usage)
-        edges_out = np.bincount(node.dag.tail, taken, vertex_count) / (formed + _FLOOR)
-        score *= (edges_out - 1).clip(_LEAST_FORKING, 1)
-    score[node.dag.terminals] = 0
+    One inside a chain has equals, which would just take its place.
+    """
+    dag, flows = node.dag, node.flows
+    heads = dag.head[flows.edge]
+    places = np.flatnonzero(np.diff(flows.targets() * dag.vertex_count + heads, prepend=-1))
+    formed, taken = np.zeros(dag.vertex_count), np.zeros(len(dag.cost))
+    np.maximum.at(formed, heads[places], np.add.reduceat(node.shares, places))
+    np.maximum.at(taken, flows.edge, node.shares)
+    edges_out = np.bincount(dag.tail, taken, dag.vertex_count) / formed.clip(_FLOOR)
+
+    score = np.zeros(dag.vertex_count)
+    doubt = np.minimum(formed, 1 - formed).clip(_FLOOR)
+    score[heads] = (doubt * (_LEAST_FORKING + (edges_out - 1).clip(0, _MOST_FORKING)))[heads]
+    score[dag.terminals] = 0
     return int(score.argmax()) if score.any() else None

@@ -40,7 +40,7 @@ class Prices(NamedTuple):
     def moved(self, dag: Dag, use: np.ndarray, weight: float) -> "Prices":
         """Raise the prices of the rows that this use of the edges breaks, and lower the others.
 
-        The subgradient is noisy, so only its sign counts (Rprop: Riedmiller and Braun, 1993).
+        Rows differ widely in scale, so only the sign counts (Rprop: Riedmiller and Braun, 1993).
         """
         assert dag.side
         used = use @ dag.side.amounts
