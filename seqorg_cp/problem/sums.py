@@ -98,7 +98,10 @@ class Sum:
 
     @property
     def survives_the_move(self) -> bool:
-        """Whether it is known not to grow as forks move up to intersections and merge."""
+        """Whether it is known not to grow as forks move up to intersections and merge.
+
+        That holds for a sum per element too, as each is a budget under an element cost.
+        """
         by_steps = self.per_step is None or self.per_step.branches_at_intersections
         by_groups = self.count.survives_the_move if self.count else self.per_group is None
         return by_steps and by_groups

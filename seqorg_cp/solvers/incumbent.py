@@ -28,6 +28,9 @@ class Incumbent:
 
     A search on a relaxation, or one that must be handed nothing, has an incumbent of its own inside
     an `outer` one. What it finds also goes there, but nothing comes back.
+
+    A bound is taken on trust, and goes to the outer one too. So the inner instance must be the
+    outer one, or a relaxation of it.
     """
 
     def __init__(self, instance: Instance, outer: "Incumbent | None" = None) -> None:

@@ -39,10 +39,15 @@ class OrderLimit(NamedTuple):
 class Expansion:
     """`dag` has a terminal for each target, then for each group in `formed`, and in `passed`.
 
-    Both list required groups. To be formed is less than `require` asks, but is safer to demand.
-    The path to one in `passed` must go through that group, and on to any target that holds it.
+    Both list required groups. One in `formed` need only be reached, perhaps as a dead end, which is
+    less than `require` asks. The path to one in `passed` must go through that group, and on to any
+    target that holds it.
+
     With `forks_merge`, two forks of an organization may have one vertex as their image. With
     `limits_additions` it holds the sums per element. It takes no other constraint unless handed it.
+
+    A vertex of `dag` is a copy of one of `graph`, which `origin` gives. The terminal for a group in
+    `passed` copies none, and has the root as its origin.
 
     A tree is feasible if it keeps to `flows`, to `dag.side` and to the `order_limits`.
     """
@@ -61,7 +66,7 @@ class Expansion:
         per_order = [place for place, each in enumerate(resources) if each.per_order]
         copies, rooms = with_roles(graph, chains, resources, formed, passed)
         copies, is_split = with_sharers(copies, graph, resources, params)
-        rounded = []
+        rounded = []  # places, as in `per_order`: in `resources`, `rooms` and each edge's `units`
         for place in per_order:
             most_copies = _most_copies(chains, len(per_order), params)
             copies, is_rounded = _with_layers(copies, place, rooms[place], most_copies)
@@ -69,7 +74,7 @@ class Expansion:
                 rounded.append(place)
         copies = copies._replace(edges=copies.edges.by_head()).without_unused_vertices()
 
-        edges = copies.edges
+        edges = copies.edges  # their order is final: all arrays by edge below share it with `dag`
         self.graph = graph
         self.resources = resources
         self.origin = copies.origin  # by vertex: the one of `graph` that it copies
@@ -80,7 +85,7 @@ class Expansion:
 
         on_paths = _after_merging(rounded, passed) if forks_merge else per_order
         self.order_limits = [OrderLimit(edges.units[:, place], rooms[place]) for place in on_paths]
-        cost = np.append(chains.dag.cost, 0)[edges.chain]  # NO_CHAIN picks the last
+        cost = np.append(chains.dag.cost, 0)[edges.chain]  # NO_CHAIN is -1, and so picks the 0
         rows = _rows(copies, resources, rooms, is_split)
         if limits_additions:
             ends = copies.origin[edges.tail], copies.origin[edges.head]
@@ -89,6 +94,11 @@ class Expansion:
         self.dag = Dag(edges.tail, edges.head, cost, copies.terminals, self._adds, side)
 
     def flows(self, clock: Clock) -> Flows:
+        """Return the edges that each terminal's path may take.
+
+        The targets' terminals come first, so terminal i has bit i of `open_to`. Those for `passed`
+        come last.
+        """
         terminals = self.dag.terminals.tolist()
         only = {}
         first_passed = len(terminals) - len(self._passed)
@@ -100,7 +110,10 @@ class Expansion:
         return self.dag.flows(clock, only)
 
     def _edges_through(self, group: Group) -> np.ndarray:
-        """Mark the edges that end inside the group or start above it. No path of them skips it."""
+        """Mark the edges that end in a subset of the group, or start in a superset.
+
+        A path of them can leave the subsets only from the group itself, so it cannot skip that.
+        """
         masks = self.graph.masks[self.origin]
         mask = self.graph.mask(group)
         is_inside = masks & ~mask == 0
@@ -145,6 +158,9 @@ def _rows(
 ) -> list[SideConstraints]:
     """Return the limits on sums over the whole tree.
 
+    `is_split` and the rows per vertex go by the vertices of the graph of chains, so that all copies
+    of a group count in one row.
+
     Invariant: no amount is negative, so a part of a feasible tree keeps them too.
     """
     edges = copies.edges
@@ -164,6 +180,7 @@ def _rows(
 
 
 def _those_that_can_bind(limits: list[SideConstraints]) -> SideConstraints | None:
+    """Join the rows, less those that all edges together keep. So no infinite room is left."""
     amounts = hstack([each.amounts for each in limits], "csc")
     room = np.concatenate([each.room for each in limits])
     can_bind = np.flatnonzero(amounts.sum(axis=0) > room)

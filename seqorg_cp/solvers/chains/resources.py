@@ -63,8 +63,8 @@ def resource_of(stated: Sum, graph: StepGraph, clock: Clock) -> Resource:
     vertex_count = len(graph.sizes)
     resource = Resource(
         stated.most,
-        per_order=stated.per_order
-        and stated.most > 0,  # at 0 both say the same, and rows are cheap
+        # No amount is negative, so at 0 a sum over the tree says the same, and its row is cheap.
+        per_order=stated.per_order and stated.most > 0,
         per_step=stated.per_step,
         per_vertex=np.zeros((vertex_count, len(_ROLES))),
         most_out=np.full(vertex_count, np.inf),

@@ -4,7 +4,12 @@ A vertex starts with the tree without edges, and takes its edges one at a time: 
 joined with each label behind the edge whose family is disjoint from its own. Then the vertex adds
 what it uses itself, and its fronts are copied from the work space to the store.
 
-Nothing here allocates. When space runs out, the caller gets more and resumes at that vertex.
+A *member* is a target or a required group. A *family* at a vertex is a set of the members that
+contain it, its *holders*: bit i stands for the i-th of them, and `width` is their number. So one
+set has different bits at different vertices. fronts.py has the fields of a label.
+
+Nothing here allocates, or checks an index. When space runs out, the caller gets more and resumes
+at that vertex.
 """
 
 from typing import NamedTuple
@@ -48,7 +53,7 @@ class Limits(NamedTuple):
 
 class Store(NamedTuple):
     labels: Labels
-    first: Ints  # by vertex
+    first: Ints  # by vertex: its labels run from here to `end`, by rising family, which is never 0
     end: Ints
 
 
@@ -64,7 +69,7 @@ class WorkSpace(NamedTuple):
 
 class _Step(NamedTuple):
     edge: int
-    reach: int  # the members that contain its head
+    reach: int  # the members that contain its head, as a family at its tail
     price: float
     amounts: Ints
 
@@ -92,8 +97,13 @@ def _take_edge(
 ) -> int:
     """Join each label so far with each label behind the edge. Return the new count of labels.
 
-    `seen` has the members that earlier edges reach. Families are extended from the largest down, so
-    that none has the edge already.
+    `seen` has the members that earlier edges reach, so only its subsets have fronts. `built` falls
+    through those, and a join writes to `built | part`, which is higher. So no front that is still
+    to be read has a label with this edge.
+
+    Invariant: row `count` exists and is free. Each join is written there, and stays if admitted. A
+    label that drops out of its front keeps its row, as REST may lead to it. A count that fills the
+    work space means that the edge is unfinished.
     """
     cost, rows = work.labels
     fronts = work.fronts
@@ -126,7 +136,7 @@ def _take_edge(
                         if count == len(cost):
                             return count
                     rest = rows[rest, NEXT]
-            part = (part - 1) & free
+            part = (part - 1) & free  # the next lower subset
         if not built:
             break
         built = (built - 1) & seen
@@ -161,11 +171,15 @@ def _reserves_at(vertex: int, members: Members, reserves: Reserves, needy: Ints)
 
 @compiled(inline="always")
 def _find_labels_behind(work: WorkSpace, store: Store, head: int, width: int, reach: int) -> None:
-    """Set `begin` and `until`. The head's families rise in step with the subsets of `reach`."""
+    """Set `begin` and `until` for each subset of `reach` but the empty one. `width` is the head's.
+
+    The head's holders are among the tail's, in the same order. So the head's family k is the k-th
+    lowest subset of `reach`, and one pass over its stored labels finds them all.
+    """
     part = 0
     label = store.first[head]
     for family in range(1, 1 << width):
-        part = (part - reach) & reach
+        part = (part - reach) & reach  # the next higher subset
         work.begin[part] = label
         while label < store.end[head] and store.labels.rows[label, FAMILY] == family:
             label += 1
@@ -183,7 +197,7 @@ def _finish_front(label: int, room: Ints, charges: IntRows, labels: Labels, stop
         for limit in range(len(room)):
             rows[label, AMOUNTS + limit] += charges[rows[label, STEPS_OUT], limit]
             fits &= rows[label, AMOUNTS + limit] <= room[limit]
-        rows[label, STEPS_OUT] = 0
+        rows[label, STEPS_OUT] = 0  # they are paid for, and no longer tell two labels apart
         if fits and admit(cost, rows, front, label, False):
             front = label
         label = following
@@ -212,7 +226,14 @@ def _store_fronts(
     used: int,
     stop: StopFlag,
 ) -> int:
-    """Finish the fronts and store them after `used` rows. Return the new count, or NONE if full."""
+    """Finish the fronts and store them after `used` rows. Return the new count, or NONE if full.
+
+    No edge leads back into the vertex's own member, so no front has that bit, and adding it keeps
+    the families in rising order. For a family with that bit, `through` counts a target twice and
+    may pass the end of its table, but the front is empty, so no charge is read.
+
+    REST still points into the work space afterwards.
+    """
     cost, rows = work.labels
     is_target = members.is_target[vertex]
     own_bit = _own_bit(members, vertex)  # a tree through a member forms that member
@@ -229,7 +250,7 @@ def _store_fronts(
             stored.cost[used] = cost[label]
             for field in range(rows.shape[1]):
                 stored.rows[used, field] = rows[label, field]
-            stored.rows[used, NEXT] = rows[label, _BEHIND]
+            stored.rows[used, NEXT] = rows[label, _BEHIND]  # a stored front needs no links
             stored.rows[used, FAMILY] = family | own_bit
             used += 1
             label = rows[label, NEXT]
@@ -240,13 +261,14 @@ def _store_fronts(
 def _store_earlier_branches(rows: IntRows, stored_rows: IntRows, first: int, end: int) -> int:
     """Copy the chains that REST leads to out of the work space, for the read-back.
 
-    They go behind the stored labels from `first` to `end`. Return the new count, or NONE if full.
+    They go behind the stored labels from `first` to `end`, and have only BRANCH, NEXT and REST.
+    Return the new count, or NONE if full.
     """
     used = end
     for label in range(first, end):
         rest = stored_rows[label, REST]
         last = label
-        while rest > _NO_EDGES:
+        while rest > _NO_EDGES:  # NONE is lower still
             if used == len(stored_rows):
                 return NONE
             stored_rows[used, BRANCH] = rows[rest, BRANCH]
@@ -271,6 +293,9 @@ def fill_vertices(
     stop: StopFlag,
 ) -> tuple[int, int, int]:
     """Fill the tables from the last vertex back, after the `used` rows of the store.
+
+    The vertices rise, and edges lead to higher ones, so each head has its table by then. The work
+    space has an entry for each family of the widest vertex that has edges.
 
     Return the outcome, how many vertices are left, and how many rows are used. After a stop neither
     these nor the tables mean anything.
