@@ -229,8 +229,7 @@ def _store_fronts(
     """Finish the fronts and store them after `used` rows. Return the new count, or NONE if full.
 
     No edge leads back into the vertex's own member, so no front has that bit, and adding it keeps
-    the families in rising order. For a family with that bit, `through` counts a target twice and
-    may pass the end of its table, but the front is empty, so no charge is read.
+    the families in rising order.
 
     REST still points into the work space afterwards.
     """
@@ -239,6 +238,8 @@ def _store_fronts(
     own_bit = _own_bit(members, vertex)  # a tree through a member forms that member
     least_family = 0 if is_target else 1  # only a target may be a leaf
     for family in range(least_family, 1 << width):
+        if work.fronts[family] == NONE:  # as for all with the own bit, which would count twice
+            continue
         through = int(is_target)
         for bit in range(members.target_count[vertex]):
             through += family >> bit & 1
