@@ -34,3 +34,10 @@ def test_mixed_scales_give_a_true_bound(weights):
     instance = Instance(list(combinations("abcd", 3)), "element", weights=weights)
     optimum = solve(instance, "brute").cost
     assert 0 <= root_bound(instance, 2 * optimum + 1) <= optimum * (1 + 1e-11)
+
+
+def test_the_rounds_end_where_the_temperature_underflows():
+    weights = {"a": 5e-324, "b": 1e-323, "c": 1.5e-323, "d": 5e-324}
+    instance = Instance(list(combinations("abcd", 3)), "element", weights=weights)
+    result = solve(instance, "cpsat", time_limit=30)
+    assert (result.status, result.cost) == ("optimal", solve(instance, "brute").cost)

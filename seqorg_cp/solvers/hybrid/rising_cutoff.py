@@ -62,7 +62,7 @@ def search_under_rising_cutoff(
 def _root(
     problem: HybridProblem, flows: Flows, options: Options, report: Report
 ) -> ReducedCostFixing:
-    """Raise the bound until it stalls, as each guess starts from these multipliers."""
+    """Raise the bound once for all, as each guess starts from these multipliers."""
     params = options.params.cpsat
     root = ReducedCostFixing(problem.cutoff.dag, flows, problem.cutoff)
     offer = problem.offer if params.uses_heuristics else None

@@ -27,6 +27,7 @@ _UNREACHED = 1e300
 _PER_UNIT = 128
 _GRID = np.arange(int(_FAR * _PER_UNIT) + 2) / _PER_UNIT
 _STEEP = 0.125  # below this, the second function bends too much for its table
+# log(1 + exp(-x)), by which a soft minimum is below the hard one, and -log(1 - exp(-x)):
 _BOTH = np.where(_GRID < _FAR, np.log1p(np.exp(-_GRID)), 0)
 _REST = np.where(_GRID < _FAR, -np.log1p(-np.exp(-_GRID.clip(_NEAREST))), 0)
 
@@ -68,6 +69,7 @@ def _loss_without(detour: float) -> float:
 
 @compiled()
 def _laid_out(network: Network, cost: Floats, temperature: float) -> _Layout:
+    """Each target's flows are sorted by head, so a tail has its place before a flow leaves it."""
     start, edge_of, tail_of, head_of = network
     counts = np.bincount(edge_of)
     following = np.cumsum(counts) - counts  # by edge: where its next flow goes
@@ -118,6 +120,8 @@ def _sweep(
     for own in range(len(origins)):
         behind[origins[own]] = 0.0
         whole[own] = ahead[origins[own]]
+    # By flow of one edge, which has at most one per target: the μ that it asks for, and the soft
+    # minimum over its target's other paths.
     wish, around = scratch[0], scratch[1]
     edge_count = len(layout.cost)
     for turn in range(edge_count):
@@ -128,11 +132,11 @@ def _sweep(
         for k in range(size):
             flow = begin + np.uint64(k)
             own_whole = whole[layout.target[flow]]
-            room = own_whole - behind[near[flow]] - ahead[far[flow]]  # the μ of no detour
-            detour = mu[flow] - room
+            even = own_whole - behind[near[flow]] - ahead[far[flow]]  # the μ that breaks even
+            detour = mu[flow] - even
             loss = _loss_without(detour) if detour < _FAR else 0.0
-            wish[k], around[k] = room + loss, own_whole + loss
-            total += room + loss
+            wish[k], around[k] = even + loss, own_whole + loss
+            total += even + loss
         level = _level(wish, size, total, layout.cost[edge])
         for k in range(size):
             flow = begin + np.uint64(k)
@@ -184,7 +188,8 @@ def ascend(
 ) -> np.ndarray:
     """Improve the multipliers in place, by so many sweeps each way. Return each flow's share.
 
-    Every flow must lie on a path of its target's flows from the root to its terminal.
+    Every flow must lie on a path of its target's flows from the root to its terminal, and
+    there must be one. Rounding may leave an edge's multipliers above its cost.
     """
     layout = _laid_out(network, cost, temperature)
     mu = np.empty(len(multipliers))

@@ -36,6 +36,7 @@ _FIRST_REROUTES = 5  # the first temperature needs only a rough weight
 _SWEEPS_PER_PRICE = 2  # for the multipliers to settle under new prices
 _AIM_OVER_BOUND = 1.1  # under side constraints, where no feasible subtree may be known
 _LEAST_GAP = 0.15  # of the unit of the costs: a colder ascent would crawl
+_LEAST_SHARE = 1e-9  # so that an edge which nobody takes is split evenly
 _PAYS = 0.9  # a round that leaves less than this of the flows, or of the gap, was worth its time
 
 
@@ -118,7 +119,7 @@ class ReducedCostFixing:
 
             temperature *= effort.cooling
             has_paid = self.size < _PAYS * size or self.gap < _PAYS * gap
-            if not has_paid and temperature < effort.coldest * self.gap_per_target:
+            if not has_paid and temperature <= effort.coldest * self.gap_per_target:
                 if self.size <= effort.too_large_to_branch or sweeps >= effort.most_sweeps:
                     return
                 temperature, sweeps = effort.reheated * self.gap_per_target, 2 * sweeps
@@ -138,9 +139,10 @@ class ReducedCostFixing:
     def _move_prices(self) -> None:
         """Each flow keeps its part of its edge's cost, as that changes with the prices."""
         edge = self.flows.edge
-        cost = self.prices.costs(self.dag)[edge]
-        even_parts = 1 / np.bincount(edge)[edge]
-        parts = np.divide(self.multipliers, cost, out=even_parts, where=cost > 0)
+        # An edge that is far cheaper than the temperature has lost its multipliers to rounding.
+        is_split = np.bincount(edge, self.multipliers)[edge] > 0
+        claims = np.where(is_split, self.multipliers, self.shares + _LEAST_SHARE)
+        parts = claims / np.bincount(edge, claims)[edge]
         use = np.bincount(edge, parts * self.shares, len(self.dag.cost))  # the bound's derivative
         self.prices = self.prices.moved(self.dag, use, self._weight)
         self.multipliers = parts * self.prices.costs(self.dag)[edge]
