@@ -21,5 +21,6 @@ from .solvers.cpsat.rules import Model as Model
 from .solvers.normalized.solver import NormalizedDP as NormalizedDP
 from .solvers.result import Result as Result
 from .views.pictures.graph_plot import plot_graph as plot_graph
+from .views.pictures.growth_plot import plot_summary as plot_summary
 from .views.pictures.organization_plot import plot_organization as plot_organization
 from .views.pictures.sweep_plot import plot_sweep as plot_sweep

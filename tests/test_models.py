@@ -21,6 +21,8 @@ EXPECTED = {
     "shared_memory": " 88453680",
 }
 BRIEFLY = {"worst_greedy": ["20"], "shared_memory": ["4"]}  # calls, and seconds
+# The manual runs my_methods.py, which only defines candidates.
+SCRIPTS = [each for each in sorted((ROOT / "models").glob("*.py")) if each.stem != "my_methods"]
 
 
 def output(script, *options):
@@ -28,7 +30,7 @@ def output(script, *options):
     return " ".join(printed.split())
 
 
-@pytest.mark.parametrize("script", sorted((ROOT / "models").glob("*.py")), ids=lambda p: p.stem)
+@pytest.mark.parametrize("script", SCRIPTS, ids=lambda p: p.stem)
 def test_experiments(script):
     assert EXPECTED[script.stem] in output(script, *BRIEFLY.get(script.stem, []))
 

@@ -16,6 +16,7 @@ from ..problem.errors import InputError
 Keywords = Literal["call", "reading", "cost_fields"]
 
 _NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
+_LARGEST_LISTED = 10**5
 
 
 class Parser(argparse.ArgumentParser):
@@ -87,6 +88,18 @@ def span(text: str) -> tuple[int | float, int | float]:
         if low <= high:
             return low, high
     raise argparse.ArgumentTypeError(f'"{text}" is not a number or a range LO-HI')
+
+
+def span_or_list(text: str) -> Any:
+    """A list comes as a set, as a pair would be taken for the ends of a range."""
+    if "," not in text:
+        return span(text)
+    sizes: set[int] = set()
+    for low, high in map(span, text.split(",")):
+        if not isinstance(low, int) or not isinstance(high, int) or high > _LARGEST_LISTED:
+            raise argparse.ArgumentTypeError(f'"{text}" is not a list of sizes, such as 4-6,9')
+        sizes.update(range(low, high + 1))
+    return sizes
 
 
 def most_or_span(text: str) -> Any:

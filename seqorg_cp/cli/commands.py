@@ -69,6 +69,7 @@ def check(args: Namespace) -> Output:
 
 
 def crossval(args: Namespace) -> Output:
+    pictures = _checked_pictures(args.plot)
     with ProgressLine() as line:
         summary, unwritten = even_if_unwritten(
             api.cross_validate,
@@ -78,7 +79,13 @@ def crossval(args: Namespace) -> Output:
             progress=line.comparing,
         )
     report = f"\nreport: {args.out.rstrip('/')}/report.html" if args.out and not unwritten else ""
-    return _compared(summary, f"{summary}{report}").with_errors(*unwritten)
+    output = _compared(summary, f"{summary}{report}").with_errors(*unwritten)
+    if pictures and not summary.rows:
+        warn(f"{args.plot} is not written: no instance was finished")
+        return output
+    return output.after_writing(
+        {path: partial(draw, api.plot_summary, summary) for path in pictures}
+    )
 
 
 def verify(args: Namespace) -> Output:

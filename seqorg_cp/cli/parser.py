@@ -7,7 +7,16 @@ from typing import get_args
 from ..problem.costs import COSTS, First
 from ..version import VERSION
 from . import exit_codes
-from .arguments import Keywords, Parser, Section, at_commas, most_or_span, number, span
+from .arguments import (
+    Keywords,
+    Parser,
+    Section,
+    at_commas,
+    most_or_span,
+    number,
+    span,
+    span_or_list,
+)
 
 _COSTS = ", ".join(COSTS)
 _GENERAL = (
@@ -44,13 +53,14 @@ def build_parser() -> Parser:
 def _crossval(command: ArgumentParser) -> None:
     """Compare the solvers on seeded random instances."""
     add = Section(command).add
-    count = "instances (default 252, or 1680 with a candidate)"
+    count = "instances (default 252, or 1680 with a candidate, or 10 at each size of a grid)"
     add("--count N", count, to="call", type=int)
-    _time_limit(command, "per solve (default 60, and 10 for a candidate)")
+    _time_limit(command, "per solve (default 60, and 10 for a candidate or in a grid)")
     add("--max-failures N", "end the campaign at the N-th failure", to="call", type=int)
     add("--jobs J", "local processes (default 1)", to="call", type=int)
     add("--scheduler ADDRESS", "run on this Dask cluster", to="call")
-    add("--out DIR", "keep a log and a report here; the same command resumes")
+    add("--out DIR", "keep a log and a report here; the same command resumes, a larger one extends")
+    add("--plot PICTURE", "draw each method's time by size, as .png, .svg or .pdf")
     add("--all-runs", "list every solver, and the counts by cost and constraint", to="call")
     _model(Section(command))
     _random_instances(command, "run only instance I of the campaign")
@@ -170,8 +180,13 @@ def _reading(section: Section) -> None:
 def _random_instances(command: ArgumentParser, index_help: str) -> None:
     section = Section(command, "random instances")
     add = partial(section.add, to="call")
-    add("--elements LO-HI", "a range, or one number", type=span)
-    add("--groups LO-HI", "the number of targets, likewise", type=span)
+    add(
+        "--elements LO-HI",
+        "a range or one number; with --grid also a list, 6,9,12",
+        type=span_or_list,
+    )
+    add("--groups LO-HI", "the number of targets, likewise", type=span_or_list)
+    add("--grid", "draw --count instances at each pair of sizes, and time each method")
     add("--cost KIND", f"{_COSTS}; huge_unit, near_2_53 or all", repeats=True)
     shapes = "half, sparse, dense, nested, clusters, symmetric, singletons, fork, hub, base"
     add("--shape SHAPE", f"{shapes}, planted, few_prices or all", repeats=True)
@@ -191,7 +206,10 @@ def _candidate_to_run(command: ArgumentParser, general: str = _GENERAL) -> None:
 
 def _candidate(section: Section, general: str = _GENERAL) -> None:
     add = partial(section.add, to="call")
-    add("--candidate FILE.py:FUNCTION", "solve(groups, cost) returns the cost, and perhaps more")
+    function = (
+        "solve(groups, cost) returns the cost, and perhaps more; append =KIND for its own kind"
+    )
+    add("--candidate FILE.py:FUNCTION", function, repeats=True)
     add("--candidate-command CMD", "reads an instance and prints the optimum")
     add("--general", general)
 

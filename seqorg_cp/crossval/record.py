@@ -1,6 +1,7 @@
 """One line of a campaign's log, as format 1 stores it."""
 
 import math
+from collections.abc import Collection
 from typing import Any, Literal, NotRequired, TypedDict
 
 from ..problem.numbers import Number
@@ -19,6 +20,7 @@ class Answer(TypedDict):
     bound: NotRequired[Number | None]
     objective: NotRequired[int]
     seconds: NotRequired[float]
+    counts: NotRequired[dict[str, Number]]  # of a candidate's own choice
 
 
 class Record(TypedDict):
@@ -45,6 +47,13 @@ class Record(TypedDict):
     unchecked: NotRequired[list[str]]  # what its agreement leaves open
     dependencies: NotRequired[dict[str, str]]  # of the user's code; kept with the settings
     failure: NotRequired[dict[str, Any]]  # as in the summary's JSON
+    candidates: NotRequired[dict[str, "Record"]]  # if several: the line that each would have alone
+    in_parallel: NotRequired[bool]  # in a grid: other instances ran meanwhile
+
+
+def parts_of(record: Record, candidates: Collection[str]) -> dict[str, Record]:
+    """Return each candidate's own line, by its name."""
+    return record.get("candidates") or dict.fromkeys(candidates, record)
 
 
 def proven_optimum(record: Record) -> Number | None:

@@ -1,17 +1,20 @@
-"""The tally of a comparison. Its size does not grow with the number of instances."""
+"""The tally of a comparison."""
 
 import math
 from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from ..solvers.result import FORMAT_VERSION
 from ..version import VERSION
 from ..views.comparison import comparison_text
+from ..views.growth import NOT_RUN, cells_of
 from ..views.text import counted
 from .coverage import Coverage
 from .ratios import RatioTally
 from .record import CERTIFICATE, CandidateKind, Record
+from .rows import rows_of
 
 MAX_LISTED = 1000
 
@@ -38,11 +41,12 @@ class Summary:
     too slow for, and count for nothing.
     `plain_model` counts the agreed instances that CP-SAT proved on all of H, with no reduction,
     and `certified` those for which the checker accepted a certificate of the same answer.
+    With several `candidates`, an instance has the worst of their verdicts.
 
     Args:
         planned: the number of instances to be run.
         all_runs: let the text list every run, and not only those that decide.
-        candidate_kind: for a "heuristic" or a "bound", it keeps `ratios`.
+        candidates: their kinds, by name. For a "heuristic" or a "bound", it keeps `ratios`.
     """
 
     _all_runs = False  # these are for the pickles of earlier releases
@@ -50,9 +54,17 @@ class Summary:
     _coverage: Coverage | None = None
     ratio_tally: RatioTally | None = None
     _symptoms: frozenset[str] = frozenset()  # of the failures
+    _kinds: Mapping[str, CandidateKind] = {}
+    _each: Mapping[str, "Summary"] = {}  # of several candidates
+    _rows: list[dict[str, Any]] | None = None
+    _grid: dict[str, Any] | None = None
 
     def __init__(
-        self, planned: int, *, all_runs: bool = False, candidate_kind: CandidateKind = "exact"
+        self,
+        planned: int,
+        *,
+        all_runs: bool = False,
+        candidates: Mapping[str, CandidateKind] | None = None,
     ) -> None:
         self.planned = planned
         self.instances = 0
@@ -63,7 +75,15 @@ class Summary:
         self.failed = 0  # those that disagreed, or on which the candidate hung or starved
         self.plain_model = 0
         self._all_runs = all_runs
-        self.ratio_tally = None if candidate_kind == "exact" else RatioTally(candidate_kind)
+        self._kinds = dict(candidates or {})
+        self._rows = []
+        if len(self._kinds) > 1:
+            self._each = {
+                name: Summary(planned, candidates={name: kind})
+                for name, kind in self._kinds.items()
+            }
+        elif (kind := next(iter(self._kinds.values()), None)) and kind != "exact":
+            self.ratio_tally = RatioTally(kind)
         self.history = History()
         self.failures: list[dict[str, Any]] = []
         self._open: list[dict[str, Any]] = []  # the undecided that are no failures
@@ -78,6 +98,15 @@ class Summary:
 
     def add(self, record: Record) -> None:
         """Count one line of a campaign's log."""
+        self._count(record)
+        for name, part in record.get("candidates", {}).items():
+            self._each[name]._count(part)
+        if self._rows is not None:
+            self._rows += rows_of(record, self._kinds)
+        if self._grid and record.get("in_parallel"):
+            self._grid["in_parallel"] = True
+
+    def _count(self, record: Record) -> None:
         verdict = record["verdict"]
         self.instances += 1
         setattr(self, verdict, getattr(self, verdict) + 1)
@@ -108,20 +137,52 @@ class Summary:
                 self._by_constraint[kind].update([verdict, record["effect"]])
         for name, answer in record["answers"].items():
             finished = answer["status"] in (*_PROVEN, "answered")
-            ran = answer["status"] != "too large"
+            ran = answer["status"] not in ("too large", NOT_RUN)
             seconds = answer.get("seconds", 0)
             self._by_solver[name].update(ran=ran, finished=finished, seconds=seconds)
-        if "failure" in record:
+        parts = [record, *record.get("candidates", {}).values()]
+        if failures := [part["failure"] for part in parts if "failure" in part]:
             self.failed += 1
             self._symptoms |= {record["symptom"]}
-            if len(self.failures) < MAX_LISTED:
-                self.failures.append(record["failure"])
+            self.failures += failures[: MAX_LISTED - len(self.failures)]
         elif verdict == "undecided" and len(self._open) < MAX_LISTED:
             self._open.append({"index": record["index"], "reason": record["reason"]})
 
     def show_all_runs(self) -> None:
         """Let the text list every run, and a campaign's counts by cost and by constraint."""
         self._all_runs = True
+
+    def set_grid(self, time_limit: float) -> None:
+        """Let the text and the JSON give each method's figures by size."""
+        self._grid = {"time_limit": time_limit, "in_parallel": False}
+
+    @property
+    def is_grid(self) -> bool:
+        """Whether the instances were drawn at each pair of some sizes."""
+        return self._grid is not None
+
+    def of(self, candidate: str | None) -> "Summary":
+        """Return the tally of one candidate, as if it had run alone."""
+        return self if candidate is None else self._each.get(candidate, self)
+
+    @property
+    def rows(self) -> Sequence[dict[str, Any]]:
+        """A flat dict for each instance and solver or candidate, as pandas.DataFrame takes them."""
+        return [] if self._rows is None else self._rows
+
+    @property
+    def candidates(self) -> dict[str, dict[str, Any]]:
+        """By name, each one's "kind", "agreed", "disagreed", "undecided", "apart" and "ratios"."""
+        candidates = {}
+        for name, kind in self._kinds.items():
+            own = self.of(name)
+            counts = {verdict: getattr(own, verdict) for verdict in (*_VERDICTS, "apart")}
+            candidates[name] = {"kind": kind, **counts, "ratios": own.ratios}
+            if self._each:  # one that fails throughout must not crowd out another's failure
+                candidates[name]["first_failure"] = next(iter(own.failures), None)
+            if self._each and self.planned == 1 and "candidate" in own._last_answers:
+                candidates[name]["answer"] = own._last_answers["candidate"]
+        return candidates
 
     @property
     def ratios(self) -> dict[str, Any] | None:
@@ -176,6 +237,10 @@ class Summary:
             content["coverage"] = self._coverage.to_dict()
         if self.ratio_tally:
             content["ratios"] = self.ratios
+        if self._kinds:
+            content["candidates"] = self.candidates
+        if self._grid:
+            content["grid"] = self._grid | {"cells": cells_of(self.rows)}
         if self._effects:
             content["effects"] = {effect: self._effects[effect] for effect in _EFFECTS}
             content["constraints"] = _table(self._by_constraint, _VERDICTS + _EFFECTS)
@@ -202,7 +267,8 @@ class Summary:
         if self._effects and self.instances - self.apart > max(3 * mattered, 1):
             little = "the optima test little" if self._by_rule else "this run tests little"
             notes.append(f"the constraints mattered in under a third, so {little}")
-        notes += [f"{counted(n, 'instance')} {text}" for n, text in self._remarks.values()]
+        if not self._each:
+            notes += self._remarks_in_words()
         for label, counts in self._by_rule.items():
             never = " or ".join(each for each in ("accepted", "rejected") if not counts[each])
             if never and not self.failed:
@@ -210,8 +276,16 @@ class Summary:
         if self.failed > len(self.failures):
             notes.append(f"{self.failed} failures are saved, and the first {MAX_LISTED} are listed")
         if self._symptoms and not self.ratio_tally:
-            notes += _advice_on_kind(self._symptoms)
+            notes += _advice_on_kind(self._symptoms, "use --candidate-kind ")
+        for name, own in self._each.items():
+            remarks = own._remarks_in_words()
+            if own._symptoms and not own.ratio_tally:
+                remarks += _advice_on_kind(own._symptoms, "give it as FILE.py:FUNCTION=")
+            notes += [f"{name}: {remark}" for remark in remarks]
         return notes
+
+    def _remarks_in_words(self) -> list[str]:
+        return [f"{counted(n, 'instance')} {text}" for n, text in self._remarks.values()]
 
     def __bool__(self) -> bool:
         return self.agreed > 0 and self.agreed + self.apart == self.planned
@@ -228,14 +302,12 @@ class Summary:
         return summary_html(self.to_dict(), self._all_runs)
 
 
-def _advice_on_kind(symptoms: frozenset[str]) -> list[str]:
+def _advice_on_kind(symptoms: frozenset[str], how: str) -> list[str]:
     """A candidate that fails on one side only may not be meant as exact."""
     if symptoms <= {"is too high", "is infinite"}:
-        return [
-            "the candidate was only ever too high. If it may be, use --candidate-kind heuristic"
-        ]
+        return [f"the candidate was only ever too high. If it may be, {how}heuristic"]
     if symptoms == {"is too low"}:
-        return ["the candidate was only ever too low. If it may be, use --candidate-kind bound"]
+        return [f"the candidate was only ever too low. If it may be, {how}bound"]
     return []
 
 

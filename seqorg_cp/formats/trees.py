@@ -32,14 +32,14 @@ def steps_csv(organization: Organization) -> str:
                 numbers[node] = len(numbers)
                 is_small = parent.size <= _LARGEST_LISTED
                 group = braces(order[: parent.size]) if is_small else f"step {numbers[parent]}"
-                step = _as_text(group), _as_text(element), node.price
-                targets = _as_text("; ".join(node.targets))
+                step = as_text(group), as_text(element), node.price
+                targets = as_text("; ".join(node.targets))
                 writer.writerow([numbers[node], numbers[parent], *step, targets])
             parent = node
     return out.getvalue()
 
 
-def _as_text(cell: str) -> str:
+def as_text(cell: str) -> str:
     """Keep a spreadsheet from running a name as a formula, even if it splits at semicolons."""
     return re.sub(r'((?:^|;)[ "]*)(?=[-=+@])', r"\1'", cell)
 

@@ -8,6 +8,7 @@ from ..problem.numbers import show
 from ..problem.organization import Organization
 from ..solvers.result import SIDES
 from .answers import answers_table, answers_text
+from .methods import candidates_table, grid_lines, grid_tables, several_candidates
 from .ratios import ratio_lines, ratios_table, worst_headline
 from .text import Table, counted, harmless, table_text
 from .tree import tree_text
@@ -22,12 +23,14 @@ _TALLIES = {  # the summary's key, and the title of the table's first column
 
 
 def comparison_text(summary: dict[str, Any], all_runs: bool) -> str:
-    blocks = [failure_text(failure, all_runs) for failure in summary["failures"][:_SHOWN]]
-    if len(summary["failures"]) > _SHOWN:
+    failures = leading_failures(summary, _SHOWN)
+    blocks = [failure_text(failure, all_runs) for failure in failures]
+    if len(summary["failures"]) > len(failures):
         blocks.append("More failures are saved beside these.")
-    if has_worst_case(summary):
-        blocks.append(worst_case_text(summary["ratios"], all_runs))
-    if summary["solvers"]:
+    blocks += [worst_case_text(case, all_runs) for case in worst_cases(summary)]
+    if "grid" in summary:
+        blocks += [f"{title}\n{table_text(each)}" for title, each in grid_tables(summary).items()]
+    if summary["solvers"] and (all_runs or "grid" not in summary):
         shown, others = solvers_table(summary, all_runs)
         blocks.append(f"{table_text(shown)}\n{others}".rstrip())
     blocks += map(table_text, tallies(summary, all_runs))
@@ -37,6 +40,13 @@ def comparison_text(summary: dict[str, Any], all_runs: bool) -> str:
         lines.append(f"undecided{where}: {undecided['reason']}")
     blocks.append("\n".join(lines + closing_lines(summary)))
     return harmless("\n\n".join(blocks))
+
+
+def leading_failures(summary: dict[str, Any], most: int) -> list[dict[str, Any]]:
+    """Of several candidates, return the first failure of each, after any of our own."""
+    candidates = several_candidates(summary).values()
+    ours = [failure for failure in summary["failures"] if "candidate" not in failure]
+    return ours[:most] + [each["first_failure"] for each in candidates if each["first_failure"]]
 
 
 def solvers_table(summary: dict[str, Any], all_runs: bool) -> tuple[Table, str]:
@@ -73,6 +83,8 @@ def tallies(summary: dict[str, Any], all_runs: bool) -> list[Table]:
     is_campaign = summary["planned"] > 1
     keys = ["costs", "constraints", "rules"] if is_campaign and all_runs else ["rules"]
     tables = [_tally(key, summary[key]) for key in keys if summary.get(key)]
+    if candidates := several_candidates(summary):
+        tables.append(candidates_table(candidates))
     if is_campaign and summary.get("ratios", {}).get("costs"):
         tables.append(ratios_table(summary["ratios"]))
     return tables
@@ -110,6 +122,12 @@ def closing_lines(summary: dict[str, Any]) -> list[str]:
         )
     if "ratios" in summary:
         lines += ratio_lines(summary["ratios"], is_single=summary["planned"] == 1)
+    for name, each in several_candidates(summary).items():
+        if each["ratios"]:
+            own = ratio_lines(each["ratios"], is_single=summary["planned"] == 1)
+            lines += [f"{name}: {line}" for line in own]
+    if "grid" in summary:
+        lines += grid_lines(summary["grid"])
     verdicts = ", ".join(f"{summary[key]} {key}" for key in ("agreed", "disagreed", "undecided"))
     apart = f", {summary['apart']} apart" if summary["apart"] else ""
     return [*lines, f"{counted(summary['instances'], 'instance')}: {verdicts}{apart}"]
@@ -129,8 +147,12 @@ def failure_text(failure: dict[str, Any], all_runs: bool = False) -> str:
     return _case_text(headline, failure, all_runs)
 
 
-def has_worst_case(summary: dict[str, Any]) -> bool:
-    return "ratios" in summary and summary["ratios"]["instance"] is not None
+def worst_cases(summary: dict[str, Any]) -> list[dict[str, Any]]:
+    """Return the ratios of each candidate whose worst case is saved."""
+    cases = [summary["ratios"]] if "ratios" in summary else []
+    for name, each in several_candidates(summary).items():
+        cases += [each["ratios"] | {"candidate": name}] if each["ratios"] else []
+    return [case for case in cases if case["instance"] is not None]
 
 
 def worst_case_text(ratios: dict[str, Any], all_runs: bool = False) -> str:
@@ -138,7 +160,7 @@ def worst_case_text(ratios: dict[str, Any], all_runs: bool = False) -> str:
 
 
 def _case_text(headline: str, case: dict[str, Any], all_runs: bool) -> str:
-    lines = [headline]
+    lines = [f"{case['candidate']}: {headline}" if "candidate" in case else headline]
     if content := case.get("shrunk"):
         nameless = {key: value for key, value in content.items() if key != "name"}
         lines += ["shrunk to:", dumps(nameless)]

@@ -17,10 +17,10 @@ def first_column(text):
 
 def summary_of(verdict, answers):
     summary = Summary(2)
-    for _ in range(2):
-        summary.add(
-            {"verdict": verdict, "cost": "unit", "on_intersections": True, "answers": answers}
-        )
+    drawn = {"name": "half", "elements": 3, "targets": 2, "cost": "unit"}
+    found = {"verdict": verdict, "symptom": "", "on_intersections": True, "answers": answers}
+    for index in range(2):
+        summary.add({"index": index} | drawn | found)
     return summary
 
 

@@ -198,7 +198,6 @@ def test_the_model_is_written_even_if_the_solve_is_refused(seqorg, name):
 @pytest.mark.parametrize(
     "words",
     [
-        "crossval --candidate a.py:f --candidate b.py:f",
         "crossval --candidate-command true --candidate-command false",
         "crossval --constraints forbid --constraints require",
         "crossval --seed 0 --seed 1",

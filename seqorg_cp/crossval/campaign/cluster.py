@@ -12,8 +12,8 @@ from ...problem.errors import InputError
 _PATIENCE = 10  # seconds to wait for a scheduler, or for a worker
 _CHATTY = ("distributed", "tornado", "asyncio")
 
-# Starts a task on an index, and returns the function that waits for its result.
-Submit = Callable[[Callable[[int], Any], int], Callable[[], Any]]
+# Starts a task on a job, and returns the function that waits for its result.
+Submit = Callable[[Callable[[Any], Any], Any], Callable[[], Any]]
 
 
 @contextmanager
@@ -44,9 +44,9 @@ def on_cluster(address: str) -> Iterator[tuple[Submit, int]]:
                     elif future.status == "error":  # the task's own TimeoutError
                         return future.result()
 
-        def submit(task: Callable[[int], Any], index: int) -> Callable[[], Any]:
+        def submit(task: Callable[[Any], Any], job: object) -> Callable[[], Any]:
             with lost():
-                return partial(result, client.submit(task, index, pure=False))
+                return partial(result, client.submit(partial(task, job), pure=False))
 
         yield submit, threads
 

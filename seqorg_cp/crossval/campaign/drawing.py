@@ -1,6 +1,6 @@
 """Which instances a campaign draws, and generate(), which returns one of them."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import cycle
 from typing import Any
@@ -10,8 +10,9 @@ from ...problem.costs import First
 from ...problem.errors import InputError
 from ...problem.instance import Instance
 from ...problem.parsing.fields import as_whole, wrong
-from ..candidate.choice import Candidate, make_candidate
+from ..candidate.choice import Candidate, Candidates, Entrant, make_candidates
 from ..instances.generator import Constraints, Costs, Generator, Shapes, Sizes, Span
+from ..instances.grid import GridSizes, instance_at
 from ..instances.planted import PRICED_SHAPES
 from ..instances.shapes import SHAPES
 
@@ -32,15 +33,18 @@ _AGAINST_SHORTCUTS = tuple(
 
 def campaign_generator(
     seed: int,
-    sizes: tuple[Span | None, Span | None],
+    sizes: tuple[Any, Any],
     cost: Costs,
     shape: Shapes,
     first: First | None,
     constraints: Constraints,
-    candidate: Candidate | None,
+    entrants: Mapping[str, Entrant],
     rules: Sequence[OwnConstraint] = (),
 ) -> Generator:
     """Fill in what the options leave open. That depends on whether a user's code takes part."""
+    if any(isinstance(each, set) for each in sizes):
+        raise InputError("a list of sizes needs --grid. Without it, give a range LO-HI")
+    candidate = next((each.candidate for each in entrants.values()), None)  # all draw alike
     if candidate and not candidate.general:  # it gets the book's free first steps
         first = first or "free"
     usual = _usual_sizes(*sizes, constraints, candidate, rules)
@@ -54,6 +58,23 @@ def campaign_generator(
     elements = _PRICED.elements if sizes[0] is None else generator.elements
     groups = _PRICED.groups if sizes[1] is None else generator.groups
     return replace(generator, priced_sizes=Sizes(elements, groups))
+
+
+def grid_generator(
+    seed: int,
+    cost: Costs,
+    shape: Shapes,
+    first: First | None,
+    constraints: Constraints,
+    entrants: Mapping[str, Entrant],
+) -> Generator:
+    """What the options leave open is as in the book. The sizes come with each index."""
+    is_general = any(each.candidate.general for each in entrants.values())
+    first = first or (None if is_general else "free")
+    generator = Generator.checked(seed, 1, 1, cost or "unit", shape or "half", first, constraints)
+    if not cost and set(generator.shapes) <= set(PRICED_SHAPES):
+        generator = replace(generator, costs=("table",))
+    return _without_limits(generator) if entrants and means_all(constraints) else generator
 
 
 def means_all(choice: object) -> bool:
@@ -102,8 +123,8 @@ def _filled_in(elements: Span | None, groups: Span | None, usual: Sizes) -> tupl
 
 
 def generate(
-    elements: Span | None = None,
-    groups: Span | None = None,
+    elements: GridSizes | None = None,
+    groups: GridSizes | None = None,
     *,
     cost: Costs = None,
     seed: int = 0,
@@ -111,9 +132,10 @@ def generate(
     first: First | None = None,
     constraints: Constraints = False,
     index: int | None = None,
-    candidate: str | Callable[..., Any] | None = None,
+    candidate: Candidates = None,
     candidate_command: str | None = None,
     general: bool = False,
+    grid: bool = False,
 ) -> Instance:
     """Return a random instance. By default it is the book's: probability 0.5 and unit costs.
 
@@ -129,16 +151,21 @@ def generate(
         candidate: that campaign's, as one with a candidate draws other instances. It is not run.
         candidate_command: likewise.
         general: likewise.
+        grid: that campaign is on a grid, where the index tells the size.
     """
-    users_solver = make_candidate(candidate, candidate_command, general, echo=False)
+    entrants = make_candidates(candidate, candidate_command, "exact", general, echo=False)
+    sizes: tuple[Any, Any] = elements, groups
+    if index is not None and grid:
+        generator = grid_generator(seed, cost, shape, first, constraints, entrants)
+        return instance_at(generator, as_whole(index, "the index"))
     if index is not None:
-        sizes = elements, groups
-        generator = campaign_generator(seed, sizes, cost, shape, first, constraints, users_solver)
+        generator = campaign_generator(seed, sizes, cost, shape, first, constraints, entrants)
         return generator.instance(as_whole(index, "the index"))
 
-    if users_solver:
-        raise InputError("a candidate applies only to an instance of a campaign: give its index")
-    elements, groups = _filled_in(elements, groups, _FOR_ONE_INSTANCE)
+    if entrants or grid:
+        what = "a candidate" if entrants else "a grid"
+        raise InputError(f"{what} applies only to an instance of a campaign: give its index")
+    elements, groups = _filled_in(*sizes, _FOR_ONE_INSTANCE)
     generator = Generator.checked(
         seed, elements, groups, cost or "unit", shape or "half", first or "free", constraints
     )

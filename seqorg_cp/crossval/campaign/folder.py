@@ -22,6 +22,7 @@ from ..record import Record
 from ..user_code.dependencies import UNSEEN, Dependencies, merged
 
 _LIBRARIES = ("ortools", "numba", "numpy", "scipy", "networkx")
+_EXTENT = ("count", "sizes")  # these may change, so long as all stored instances stay in
 _LOCK_SECONDS = 0.5  # to clear the marker of a dead process takes a second try
 _NO_LOCKS = (errno.ENOLCK, errno.EOPNOTSUPP)
 
@@ -123,6 +124,12 @@ class Folder:
             self._save(self.header() | {"dependencies": dependencies})
             self.dependencies = dependencies
 
+    def store_extent(self, settings: dict[str, Any]) -> None:
+        header = self.header()
+        extent = {key: settings[key] for key in _EXTENT if key in settings}
+        if header["settings"] | extent != header["settings"]:
+            self._save(header | {"settings": header["settings"] | extent})
+
     def _save(self, header: dict[str, Any]) -> None:
         save(self.settings_file, dumps(header) + "\n", is_update=True)
 
@@ -133,9 +140,10 @@ class Folder:
         else:
             header = {"format": FORMAT_VERSION, "settings": settings, "versions": []}
         stored = {"candidate_kind": "exact"} | header["settings"]  # earlier releases had no other
-        for key, value in settings.items():
+        for key in dict.fromkeys(["grid", *settings]):
+            value = settings.get(key)
             is_newer_key = key == "programs" and key not in stored
-            if not is_newer_key and stored.get(key) != value:
+            if not is_newer_key and key not in _EXTENT and stored.get(key) != value:
                 raise InputError(
                     f"holds a campaign with different settings: {key} is {dumps(stored.get(key))} "
                     f"there and {dumps(value)} here. Repeat its command, or use a new folder."

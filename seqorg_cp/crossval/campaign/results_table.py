@@ -1,10 +1,12 @@
-"""A campaign's log as a flat table, with a row per instance. What is unknown is left blank."""
+"""A campaign's results as CSV, a row per instance or per run. What is unknown is left blank."""
 
 import csv
 import io
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
+from ...formats.trees import as_text
+from ...views.growth import COLUMNS, count_names
 from ..ratios import ratio_of
 from ..record import Record, proven_optimum, value_of
 
@@ -20,6 +22,17 @@ def results_csv(records: Iterable[Record]) -> str:
     writer = csv.DictWriter(out, _COLUMNS, lineterminator="\n")
     writer.writeheader()
     writer.writerows(map(_row, records))
+    return out.getvalue()
+
+
+def tidy_csv(rows: Sequence[dict[str, Any]]) -> str:
+    """Return a row per instance and method."""
+    out = io.StringIO()
+    writer = csv.writer(out, lineterminator="\n")
+    columns = [*COLUMNS, *count_names(rows)]
+    lines: list[list[Any]] = [[row.get(column) for column in columns] for row in rows]
+    for cells in [columns, *lines]:
+        writer.writerow(as_text(cell) if isinstance(cell, str) else cell for cell in cells)
     return out.getvalue()
 
 

@@ -17,33 +17,37 @@ from ..user_code.host import Host, HostLost
 from .cluster import on_cluster
 
 T = TypeVar("T")
+J = TypeVar("J")
 
 _AHEAD_PER_WORKER = 64  # bounds the memory, and lets the others pass a slow instance
 
 
 def in_order(
-    task: Callable[[int], T], indices: Sequence[int], jobs: int, scheduler: str | None
+    task: Callable[[J], T], batches: Iterable[Sequence[J]], jobs: int, scheduler: str | None
 ) -> Generator[T, None, None]:
+    """The next batch is asked for only when all the results of the last have been taken."""
     if scheduler is None and jobs == 1:
-        yield from map(task, indices)
+        for batch in batches:
+            yield from map(task, batch)
         return
     sent = partial(_run_pickled, pickled(task))
     if scheduler is None:
-        yield from _in_processes(sent, indices, min(jobs, len(indices)))
+        yield from _in_processes(sent, batches, jobs)
         return
     with on_cluster(scheduler) as (submit, threads):
-        yield from _windowed(partial(submit, sent), indices, threads)
+        for batch in batches:
+            yield from _windowed(partial(submit, sent), batch, threads)
 
 
 def _in_processes(
-    task: Callable[[int], T], indices: Sequence[int], jobs: int
+    task: Callable[[J], T], batches: Iterable[Sequence[J]], jobs: int
 ) -> Generator[T, None, None]:
     idle: queue.SimpleQueue[Host] = queue.SimpleQueue()
 
-    def run(index: int) -> T:
+    def run(job: J) -> T:
         host = idle.get()
         try:
-            return host.call(partial(task, index))
+            return host.call(partial(task, job))
         except HostLost as lost:
             code = lost.code or 0
             how = f"{signal.strsignal(-code) if code < 0 else 'EXIT'}({code})"
@@ -54,17 +58,19 @@ def _in_processes(
             idle.put(host)
 
     with ExitStack() as stack:
-        for _ in range(jobs):
-            host = Host()
-            idle.put(host)
-            stack.callback(host.close)
+        hosts: list[Host] = []
+        stack.callback(lambda: [host.close() for host in hosts])
         threads = ThreadPoolExecutor(jobs)  # each waits for a host
         stack.callback(threads.shutdown, wait=False, cancel_futures=True)
-        yield from _windowed(lambda index: threads.submit(run, index).result, indices, jobs)
+        for batch in batches:
+            while len(hosts) < min(jobs, len(batch)):
+                hosts.append(Host())
+                idle.put(hosts[-1])
+            yield from _windowed(lambda job: threads.submit(run, job).result, batch, jobs)
 
 
-def _run_pickled(task: bytes, index: int) -> Any:
-    return _unpickled(task)(index)
+def _run_pickled(task: bytes, job: object) -> Any:
+    return _unpickled(task)(job)
 
 
 @lru_cache(maxsize=1)
@@ -77,10 +83,10 @@ def _unpickled(task: bytes) -> Any:
 
 
 def _windowed(
-    submit: Callable[[int], Callable[[], Any]], indices: Iterable[int], workers: int
+    submit: Callable[[J], Callable[[], Any]], batch: Iterable[J], workers: int
 ) -> Generator[Any, None, None]:
     """`submit` starts a task, and returns the function that waits for its result."""
-    futures = map(submit, indices)
+    futures = map(submit, batch)
     window = deque(islice(futures, _AHEAD_PER_WORKER * workers))
     while window:
         wait_for_oldest = window.popleft()

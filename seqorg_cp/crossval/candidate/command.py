@@ -50,6 +50,9 @@ class CommandCandidate:
             return died(process.returncode, complaint.text()[:300])
         return printed_reply(answer.text(), request)
 
+    def warm_up(self, instance: Instance, seconds: float) -> None:
+        """Each call starts a new process."""
+
     def close(self) -> None:
         """Nothing outlives a call."""
 

@@ -8,11 +8,12 @@ import errno
 import inspect
 import pickle
 import threading
-import uuid
+import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 from ...formats.python_file import load_module
 from ...problem.calling import blame
@@ -30,16 +31,27 @@ from .reply import Reply, died, hung, reply_of
 from .request import Request
 
 _START_SECONDS = 60
+_WARM_UP_SECONDS = 10  # at least, as a first call may compile
 _OUT_OF_ROOM = (errno.ENOMEM, errno.ENOSPC, errno.EDQUOT, errno.EAGAIN)
 
-_local = threading.local()  # `loaded` in a thread that asks, and `function` in a host
+_local = threading.local()  # `hosts` in a thread that asks, and `function` in a host
 
 
-class _Loaded(NamedTuple):
-    token: str  # of the candidate
+@dataclass
+class _Loaded:
     host: Host
     takes_constraints: bool
     dependencies: Dependencies
+    is_warm: bool = False
+
+
+@dataclass
+class _Hosts:
+    """A thread keeps those of one comparison, so that none pile up in a cluster's worker."""
+
+    token: str
+    loaded: dict[int, _Loaded] = field(default_factory=dict)  # by the candidate's place
+    never_warm: set[int] = field(default_factory=set)
 
 
 @dataclass(frozen=True)
@@ -49,7 +61,8 @@ class FunctionCandidate:
     identity: str  # as a campaign's settings hold it
     general: bool
     echo: bool
-    token: str = field(default_factory=lambda: uuid.uuid4().hex)
+    token: str  # of the comparison
+    place: int  # among its candidates
 
     @property
     def takes_constraints(self) -> bool:
@@ -73,22 +86,41 @@ class FunctionCandidate:
             reply = _without_answer(lost, seconds)
         return reply._replace(dependencies=dict(loaded.dependencies))
 
+    def warm_up(self, instance: Instance, seconds: float) -> None:
+        """Make the first call of a new process, at other prices, and drop its answer."""
+        loaded = self._loaded()
+        never_warm = self._hosts().never_warm
+        if loaded.is_warm or self.place in never_warm:
+            return
+        with suppress(HostLost):
+            call = partial(_answer, instance, self.general, True)
+            reply = loaded.host.call(call, max(seconds, _WARM_UP_SECONDS))
+            loaded.dependencies.update(merged(loaded.dependencies, reply.dependencies))
+            loaded.is_warm = True
+        if not loaded.is_warm:  # to try again would cost as much each time
+            never_warm.add(self.place)
+
     def close(self) -> None:
         """End the process, so that the next call gets a fresh one."""
-        if loaded := vars(_local).pop("loaded", None):
+        if loaded := self._hosts().loaded.pop(self.place, None):
             loaded.host.close()
 
+    def _hosts(self) -> _Hosts:
+        if not hasattr(_local, "hosts") or _local.hosts.token != self.token:
+            _local.hosts = _Hosts(self.token)
+        return _local.hosts
+
     def _loaded(self) -> _Loaded:
-        loaded = getattr(_local, "loaded", None)
-        if loaded is None or loaded.token != self.token or not loaded.host.close.alive:
+        loaded = self._hosts().loaded.get(self.place)
+        if loaded is None or not loaded.host.close.alive:
             host = Host(self.echo)
             try:
                 facts = host.call(partial(_load, self.source), _START_SECONDS)
             except HostLost as lost:
                 problem = _without_answer(lost, _START_SECONDS).problem
                 raise InputError(f"the candidate: while it was loaded, it {problem}") from None
-            loaded = _Loaded(self.token, host, *facts)
-            _local.loaded = loaded
+            loaded = _Loaded(host, *facts)
+            self._hosts().loaded[self.place] = loaded
         return loaded
 
 
@@ -138,9 +170,12 @@ def _reply(
     request = Request(instance, general)
     extra = {"constraints": request.constraints} if _takes_constraints(function) else {}
     cost = replace(request.cost, is_decoy=is_decoy)
+    groups = list(request.groups)
     try:
-        answer = function(list(request.groups), cost, **extra)
-        return Reply() if is_decoy else reply_of(answer, request)
+        started = time.perf_counter()
+        answer = function(groups, cost, **extra)
+        seconds = time.perf_counter() - started
+        return Reply() if is_decoy else reply_of(answer, request)._replace(seconds=seconds)
     except BaseException as error:
         blamed = blame(error, function)
         problem = f"raised an error at {blamed}"[:500]

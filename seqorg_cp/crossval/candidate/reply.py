@@ -14,6 +14,7 @@ from ...problem.groups import Group, Order
 from ...problem.numbers import EXACT_LIMIT, LARGEST, Number
 from ...problem.parsing.fields import plain_number
 from ...problem.quoting import quoted
+from ...views.growth import COLUMNS
 from ..user_code.dependencies import UNSEEN, Dependencies
 from .request import Request
 
@@ -33,6 +34,8 @@ class Reply(NamedTuple):
     table: Mapping[Entry, Number] | None = None
     kind: str = ""  # tells this failure from others with the same symptom
     dependencies: Dependencies = UNSEEN  # what the candidate has read to give it
+    counts: Mapping[str, Number] | None = None
+    seconds: float | None = None  # of a function's own call
 
 
 class _Babble(Exception):
@@ -47,8 +50,8 @@ def reply_of(answer: Any, request: Request) -> Reply:
             answer = {"cost": answer[0], "orders": answer[1]}
         if not isinstance(answer, Mapping):
             return Reply(_number(answer))
-        if "cost" not in answer or not answer.keys() <= {"cost", "orders", "table"}:
-            raise _Babble(list(answer), 'the key "cost" with "orders" or "table" or both')
+        if "cost" not in answer or not answer.keys() <= {"cost", "orders", "table", "counts"}:
+            raise _Babble(list(answer), 'the key "cost" with any of "orders", "table" and "counts"')
         value = _number(answer["cost"])
         orders = answer.get("orders")
         table = answer.get("table")
@@ -56,6 +59,7 @@ def reply_of(answer: Any, request: Request) -> Reply:
             value,
             orders=None if orders is None or value == math.inf else _orders(orders, request),
             table=None if table is None else _table(table, request),
+            counts=None if answer.get("counts") is None else _counts(answer["counts"]),
         )
     except _Babble as babble:
         return Reply(None, "babbles", str(babble))
@@ -103,6 +107,20 @@ def _number(answer: Any) -> Number:
             is_surely_whole = abs(value) < EXACT_LIMIT and value % 1 == 0
             return int(value) if is_surely_whole else value
     raise _Babble(answer, "a cost")
+
+
+def _counts(answer: Any) -> dict[str, Number]:
+    if not isinstance(answer, Mapping):
+        raise _Babble(answer, "a dict of counts by name")
+    counts = {}
+    for name, count in answer.items():
+        if not isinstance(name, str) or name in COLUMNS:
+            raise _Babble(name, f"a name for a count: any text but {', '.join(COLUMNS)}")
+        is_number = isinstance(count, numbers.Real | Decimal) and not isinstance(count, bool)
+        if not is_number or not abs(plain_number(count)) <= LARGEST:
+            raise _Babble(count, f"a finite number, as the count {quoted(name)} must be")
+        counts[str(name)] = plain_number(count)
+    return counts
 
 
 def _names(answer: Any, expected: str) -> tuple[str, ...]:

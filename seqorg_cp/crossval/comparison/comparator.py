@@ -2,7 +2,9 @@
 
 import math
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cache, partial
 
 from ...problem.calling import remembering_answers
 from ...problem.errors import InputError
@@ -25,6 +27,8 @@ _NEEDS_INTEGERS = "a rule was skipped, as it fails on costs that are not modest 
 _MODEST = 2**48  # times a rule's own factors, that may still fit CP-SAT's 63 bits
 _EFFORT_IN_A_CHECK = 5  # times that for one instance of a campaign
 
+Proofs = Callable[[], list[SolverRun]]  # our solvers' runs on an instance, made once
+
 
 def _has_modest_integers(instance: Instance) -> bool:
     prices = (instance.cost(*step) for step in steps_inside(instance.targets))
@@ -38,6 +42,7 @@ class Comparator:
     candidate_seconds: float
     kind: CandidateKind = "exact"
     tests_caches: bool = True  # a function is first called at other prices
+    file_suffix: str = ""  # tells its failures and its worst case from those of other candidates
 
     def admit(self, has_constraints: bool, has_rules: bool) -> None:
         """Refuse what the candidate cannot be told."""
@@ -51,13 +56,18 @@ class Comparator:
                 "cannot be compared under them"
             )
 
+    def proofs_on_demand(self, instance: Instance) -> Proofs:
+        return cache(partial(self.solvers.run_all, instance))
+
     @remembering_answers()
-    def compare(self, instance: Instance, afresh: bool = False) -> Comparison:
+    def compare(
+        self, instance: Instance, afresh: bool = False, proofs: Proofs | None = None
+    ) -> Comparison:
         """With `afresh`, the candidate starts anew, and a stale cache is named as the cause."""
         self.admit(bool(instance.constraints), bool(own_constraints(instance)))
         if instance.rules:
             return self._under_rules(instance)
-        runs = self.solvers.run_all(instance)
+        runs = proofs() if proofs else self.solvers.run_all(instance)
         ours = judge(runs)
         if self.candidate is None:
             return Comparison(instance, ours, runs)
@@ -104,9 +114,9 @@ class Comparator:
         """Return one whose candidate gets each instance as it is, and not in the book's setting."""
         return replace(self, candidate=self.candidate and replace(self.candidate, general=True))
 
-    def record(self, instance: Instance, index: int) -> Record:
+    def record(self, instance: Instance, index: int, proofs: Proofs | None = None) -> Record:
         """Return the instance's line of the campaign's log."""
-        comparison = self.compare(instance)
+        comparison = self.compare(instance, proofs=proofs)
         verdict = comparison.verdict
         unconstrained = None
         if instance.constraints and verdict.word == "agreed":
@@ -123,15 +133,3 @@ class Comparator:
                 record["ratio"] = ratio
             record["unchecked"] = left_unchecked(comparison.reply, self.kind)
         return record
-
-    def record_once(self, instance: Instance) -> Record:
-        """Return the record of a single check. After Ctrl-C it holds the runs that had finished."""
-        finished: list[SolverRun] = []
-        watched = replace(self, solvers=self.solvers._replace(on_run=finished.append))
-        try:
-            return watched.record(instance, 0)
-        except KeyboardInterrupt:
-            verdict = judge(finished)
-            if verdict.word != "disagreed":  # a run that is missing might have contradicted
-                verdict = Verdict("undecided", "interrupted")
-            return record_of(Comparison(instance, verdict, finished), 0, unconstrained=None)

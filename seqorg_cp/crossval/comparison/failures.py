@@ -37,7 +37,7 @@ def save_failure(
     elif shrinks and comparator.candidate:
         failure["reason"] += _NOT_REPEATED
     try:
-        path = folder() / f"failure-{record['index']}.json"
+        path = folder() / f"failure-{record['index']}{comparator.file_suffix}.json"
         original = instance if shrinks else None
         failure |= save(comparator, shown, path, original=original, symptom=symptom)
     except InputError as error:  # the verdict matters more than its file

@@ -7,11 +7,12 @@ from ...problem.instance import Instance
 from ...problem.limit import Limit
 from ...problem.numbers import differ
 from ...solvers.result import Result
+from ...views.growth import NOT_RUN
 from ..candidate.reply import Reply
 from ..coverage import covered_by
 from ..record import Answer, Effect, Record
 from .rule_check import RuleReport
-from .runs import SolverRun, leans_on_intersections, proofs_of
+from .runs import LEFT_OUT, SolverRun, leans_on_intersections, proofs_of
 from .verdict import Verdict
 
 
@@ -79,6 +80,8 @@ def _effect(comparison: Comparison, unconstrained: Result | None) -> Effect:
 
 def _answer_of_run(run: SolverRun) -> Answer:
     result = run.result
+    if run.refusal.endswith(LEFT_OUT):
+        return Answer(status=NOT_RUN)
     if result is None:
         return Answer(status="failed" if run.fault else "too large")
     seconds = round(result.seconds, 6)
@@ -89,7 +92,10 @@ def _answer_of_run(run: SolverRun) -> Answer:
 
 
 def _answer_of_candidate(reply: Reply, seconds: float) -> Answer:
-    seconds = round(seconds, 6)
+    answer = Answer(status=reply.symptom or "answered", cost=reply.value)
     if reply.value == math.inf:
-        return Answer(status="infeasible", cost=None, seconds=seconds)
-    return Answer(status=reply.symptom or "answered", cost=reply.value, seconds=seconds)
+        answer = Answer(status="infeasible", cost=None)
+    answer["seconds"] = round(seconds if reply.seconds is None else reply.seconds, 7)
+    if reply.counts:
+        answer["counts"] = dict(reply.counts)
+    return answer

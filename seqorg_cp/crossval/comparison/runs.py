@@ -6,6 +6,8 @@ from typing import NamedTuple
 from ...problem.errors import InexactIntegers, InputError, SolverError, TooLarge, is_out_of_threads
 from ...solvers.result import INTERSECTIONS, SIDES, Result
 
+LEFT_OUT = "was not run, as it was out of time at a smaller size"
+
 
 class SolverRun(NamedTuple):
     name: str

@@ -18,7 +18,7 @@ from ...solvers.incumbent import Incumbent
 from ...solvers.params import Params
 from .certifying import can_be_certified_quickly, certificate_run
 from .derived_answers import check_derived_answers
-from .runs import SolverRun, proofs_of, recorded
+from .runs import LEFT_OUT, SolverRun, proofs_of, recorded
 from .stress_runs import POOR_START, stress_runs
 
 
@@ -50,6 +50,7 @@ class ComparedSolvers(NamedTuple):
     stresses: bool = True  # test all that auto may do, on a small instance
     dp_alone: bool = False  # while shrinking, as both sides confirm what is left
     on_run: Callable[[SolverRun], object] | None = None  # told of each run that `run_all` finishes
+    left_out: frozenset[str] = frozenset()  # in a grid
 
     def run_all(self, instance: Instance) -> list[SolverRun]:
         for rule in instance.rules:
@@ -135,6 +136,8 @@ class ComparedSolvers(NamedTuple):
             name += " from a poor start"
         elif not reduce:
             name += " --no-reduce"
+        if solver in self.left_out:
+            return SolverRun(name, None, refusal=f"{name} {LEFT_OUT}")
         clock = Clock(self._within(most) if most else self.time_limit)
         params = POOR_START if poor_start else Params()
         options = Options(Incumbent(instance), clock, reduce, params=params)

@@ -43,7 +43,7 @@ def save_worst_case(
             for order in case["candidate_orders"].values():
                 order[:] = cost.as_priced(tuple(order))
     shown = smallest.instance if smallest else instance
-    path = folder() / "worst.json"
+    path = folder() / f"worst{comparator.file_suffix}.json"
     case |= save(comparator, shown, path, original=instance, as_it_is=replays_as_it_is)
 
 

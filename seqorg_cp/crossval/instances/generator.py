@@ -108,12 +108,12 @@ class Generator:
     def shape_at(self, index: int) -> str:
         return self.shapes[index % len(self.shapes)]
 
-    def _cost_at(self, index: int) -> str:
+    def cost_at(self, index: int) -> str:
         """Shape and cost both change with each index, and a round has every pair of them once."""
         return self.costs[sum(divmod(index, len(self.shapes))) % len(self.costs)]
 
     def _unconstrained(self, rng: StableRandom, index: int, plain: bool) -> Instance:
-        kind = self._cost_at(index)
+        kind = self.cost_at(index)
         shape = self.shape_at(index)
         sizes = self.priced_sizes if self.priced_sizes and shape in PRICED_SHAPES else self
         n = _size(rng, sizes.elements)

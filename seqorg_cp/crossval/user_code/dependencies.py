@@ -22,6 +22,7 @@ Dependencies = dict[str, str]  # a hash by path
 
 UNKNOWN = "unknown"  # in place of a hash: it equals none
 UNSEEN: Dependencies = {"<unseen>": UNKNOWN}
+PICKLE = "<pickle>"  # in place of a path, for a function that is passed as a value
 
 _MISSING = "missing"
 _LARGEST_HASHED = 2**28  # bytes; of a larger file, the size and the time of change stand in
@@ -52,7 +53,7 @@ def of_value(code: object) -> Dependencies:
         data = code if isinstance(code, bytes) else pickled(code, even_if_importable=True)
     except InputError:
         return UNSEEN
-    return {"<pickle>": _hash(data)}
+    return {PICKLE: _hash(data)}
 
 
 def of_working_folder() -> Dependencies:

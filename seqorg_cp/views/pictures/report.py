@@ -14,13 +14,17 @@ from ...solvers.result import Result
 from ..comparison import (
     closing_lines,
     failure_text,
-    has_worst_case,
+    leading_failures,
     solvers_table,
     tallies,
     worst_case_text,
+    worst_cases,
 )
+from ..growth import count_names
+from ..methods import grid_tables, several_candidates
 from ..text import Table
 from .figures import image_html
+from .growth_plot import plot_summary
 from .organization_plot import plot_organization
 from .ratio_plot import plot_ratios
 from .time_plot import plot_times
@@ -43,9 +47,9 @@ img { max-width: 100% }
 """
 
 
-def report(
-    header: dict[str, Any], summary: dict[str, Any], records: Callable[[], Iterable[Any]]
-) -> str:
+def report(header: dict[str, Any], tally: Any, records: Callable[[], Iterable[Any]]) -> str:
+    """`tally` is the campaign's Summary."""
+    summary = tally.to_dict()
     *remarks, verdicts = closing_lines(summary)
     parts = [
         '<!doctype html><html lang="en"><meta charset="utf-8">',
@@ -55,15 +59,25 @@ def report(
         f'<p class="verdict {_overall(summary)}">{verdicts}</p>',
         *(f"<p>{escape(remark)}</p>" for remark in remarks),
     ]
-    parts += _section("Failures", summary["failures"], _failure_html)
+    if "grid" in summary and summary["instances"]:
+        parts += ["<h2>By size</h2>", _grid_html(summary), *_growth_html(tally, summary)]
+    leading = leading_failures(summary, 0)
+    failures = leading + [each for each in summary["failures"] if each not in leading]
+    parts += _section("Failures", failures, _failure_html)
     if summary.get("ratios", {}).get("worst") is not None:
         parts.append("<h2>Ratios</h2>")
         parts.append(image_html(partial(plot_ratios, records()), "The candidate's ratios"))
-        parts.append(_worst_case_html(summary))
+    for name, each in several_candidates(summary).items():
+        if each["ratios"] and each["ratios"]["worst"] is not None:
+            own = [record["candidates"][name] for record in records()]
+            parts.append(f"<h2>Ratios of {escape(name)}</h2>")
+            parts.append(image_html(partial(plot_ratios, own), "The candidate's ratios"))
+    parts.append(_worst_case_html(summary))
     parts += _section("Undecided", summary["open"], _undecided_html)
     if summary["instances"]:
         parts.append("<h2>Counts and timings</h2>")
         parts.append(_counts_html(summary, all_runs=True))
+    if summary["instances"] and "grid" not in summary:
         parts.append(image_html(partial(plot_times, records()), "Seconds per solve"))
     settings = [(key, _words(value)) for key, value in header["settings"].items()]
     versions = [Table(["library", "version"], each.items()) for each in header["versions"]]
@@ -75,10 +89,23 @@ def summary_html(summary: dict[str, Any], all_runs: bool) -> str:
     """Return the short form, for a notebook: the verdicts, the tables and the first failure."""
     *remarks, verdicts = closing_lines(summary)
     parts = [f"<p><b>{verdicts}</b></p>", *(f"<p>{escape(each)}</p>" for each in remarks)]
-    parts += map(_failure_html, summary["failures"][:1])
+    parts += [_grid_html(summary)] if "grid" in summary else []
+    parts += map(_failure_html, leading_failures(summary, 1))
     parts.append(_worst_case_html(summary))
     parts += (_text_html(f"undecided: {each['reason']}") for each in summary["open"][:1])
     return "".join([*parts, _counts_html(summary, all_runs)])
+
+
+def _grid_html(summary: dict[str, Any]) -> str:
+    tables = grid_tables(summary).items()
+    return "".join(f"<h3>{escape(title)}</h3>{_table_html(table)}" for title, table in tables)
+
+
+def _growth_html(tally: Any, summary: dict[str, Any]) -> list[str]:
+    cells = summary["grid"]["cells"]
+    figures = [y for y in ("seconds", "ratio") if any(cell[y] for cell in cells)]
+    figures += [y for y in count_names(tally.rows) if any(y in cell["counts"] for cell in cells)]
+    return [image_html(partial(plot_summary, tally, y), escape(f"{y} by size")) for y in figures]
 
 
 def _overall(summary: dict[str, Any]) -> str:
@@ -119,10 +146,8 @@ def _failure_html(failure: dict[str, Any]) -> str:
 
 
 def _worst_case_html(summary: dict[str, Any]) -> str:
-    if not has_worst_case(summary):
-        return ""
-    ratios = summary["ratios"]
-    return _text_html(worst_case_text(ratios)) + _trees_html(ratios, "optimal")
+    cases = worst_cases(summary)
+    return "".join(_text_html(worst_case_text(it)) + _trees_html(it, "optimal") for it in cases)
 
 
 def _trees_html(case: dict[str, Any], ours: str) -> str:
@@ -150,6 +175,8 @@ def _tree(result: Result, title: str) -> Axes:
 
 
 def _words(value: Any) -> str:
+    if isinstance(value, dict) and value:
+        return "; ".join(f"{key}: {each}" for key, each in value.items())
     if isinstance(value, list) and value:
         return (" to " if isinstance(value[0], int) else ", ").join(map(str, value))
     return "-" if value in (None, [], {}) else str(value)

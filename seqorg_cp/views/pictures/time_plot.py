@@ -39,7 +39,9 @@ def plot_times(records: Iterable[Any]) -> Axes:
         ax.grid(alpha=0.25)
     left.set_ylabel("seconds: median, and slowest (dotted)")
     if solvers:
-        right.legend(frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
+        key = right.legend(frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
+        for text in key.get_texts():  # a name is no formula
+            text.set_parse_math(False)
     return left
 
 
@@ -47,13 +49,21 @@ def _histograms(records: Iterable[Any]) -> dict[tuple[str, str], _BySize]:
     """Return them by solver and measure."""
     histograms: dict[tuple[str, str], _BySize] = defaultdict(lambda: defaultdict(Counter))
     for record in records:
-        for solver, answer in record["answers"].items():
-            if "seconds" in answer and (solver in _TIMED or "--no-reduce" in solver):
+        for solver, answer in _timed(record).items():
+            if "seconds" in answer:
                 time_bin = round(_BINS_PER_DECADE * math.log10(max(answer["seconds"], _SHORTEST)))
                 for measure in _MEASURES:
                     size = record[measure]
                     histograms[solver, measure][size][time_bin] += 1
     return histograms
+
+
+def _timed(record: Any) -> dict[str, Any]:
+    answers = record["answers"]
+    timed = {name: answers[name] for name in answers if name in _TIMED or "--no-reduce" in name}
+    for name, part in record.get("candidates", {}).items():
+        timed[f"candidate {name}"] = part["answers"].get("candidate", {})
+    return timed
 
 
 def _seconds_at(quantile: float, histogram: Counter[int]) -> float:
