@@ -1,6 +1,6 @@
 """Speed and memory of the solvers, beside HiGHS and PHYLIP, with a check that the optima match.
 
-Prints Markdown tables, and writes runs.json and three pictures. Needs Linux or macOS.
+Prints Markdown tables, and writes runs.json and two pictures. Needs Linux or macOS.
 """
 
 import argparse
@@ -8,19 +8,14 @@ import json
 import sys
 import time
 from collections import defaultdict
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
 from pathlib import Path
-from statistics import median
-from typing import NamedTuple
 
 from compare import INSTANCES
-from compare.benchmarks import charts, large_families, peers, start_up
-from compare.benchmarks.large_families import peak_megabytes
+from compare.benchmarks import large_families, peers, random_families, start_up
+from compare.benchmarks.random_families import cell
 from compare.tables import print_header, print_row
 from seqorg_cp import Instance, TooLarge, check, generate, read, solve
 
-COSTS = ("unit", "merged", "random")
 KNOWN_OPTIMA = {
     "worked_example": 3,
     "tpch": 88453680,
@@ -30,38 +25,16 @@ KNOWN_OPTIMA = {
     "join_order_benchmark": 79,
     "cocktails": 223,
 }
-SOLVERS = ("dp", "cpsat", "plain", "highs")
-SECONDS = 30
-GROWTH_SECONDS = 10
 PHYLIP_SECONDS = 10
-
-
-class Row(NamedTuple):
-    elements: int
-    targets: int
-    costs: tuple[str, ...]
-    solvers: tuple[str, ...]
-
-
-ROWS = [
-    Row(15, 15, COSTS, SOLVERS),
-    Row(15, 20, COSTS, ("dp", "cpsat")),
-    Row(15, 40, ("unit", "merged"), ("dp", "cpsat")),
-    Row(20, 20, ("merged",), ("dp", "cpsat")),
-    Row(10000, 18, ("element",), ("dp",)),
-]
 
 
 def timed(solver: str, instance: Instance, limit: float) -> tuple[float | None, float]:
     """Return the optimum if proven, and the seconds from the instance to the verified result."""
     started = time.perf_counter()
     try:
-        if solver in ("highs", "penny"):
-            return getattr(peers, solver)(instance, limit)
-        is_plain = solver == "plain"
-        result = solve(
-            instance, "cpsat" if is_plain else solver, time_limit=limit, reduce=not is_plain
-        )
+        if solver == "penny":
+            return peers.penny(instance, limit)
+        result = solve(instance, solver, time_limit=limit)
     except TooLarge:
         return None, limit
     return result.cost if result.proven else None, time.perf_counter() - started
@@ -80,74 +53,6 @@ def measure(solver: str, limit: float, n: int, m: int, cost: str, seeds: int, fi
 def warm_up() -> None:
     for solver in ("dp", "cpsat"):
         solve(generate(8, 8, cost="merged"), solver)
-
-
-def measure_with_memory(*arguments) -> tuple[list[dict], float]:
-    """Return the runs, and how far they raise the peak memory of a warm process."""
-    warm_up()
-    before = peak_megabytes()
-    return measure(*arguments), peak_megabytes() - before
-
-
-def cell(runs: list[dict]) -> str:
-    if not runs:
-        return "-"
-    seconds = [run["seconds"] for run in runs]
-    proven = sum(run["optimum"] is not None for run in runs)
-    at_least = "≥ " if 2 * proven <= len(runs) else ""  # then the median is of a stopped run
-    worst = f"{max(seconds):.2g}" if proven == len(runs) else f"{proven}/{len(runs)} proven"
-    return f"{at_least}{median(seconds):.2g} ({worst})"
-
-
-def measure_row(row: Row, cost: str, seeds: int) -> tuple[dict[str, list[dict]], float]:
-    """Return the runs by solver, and the DP's memory."""
-    case = (row.elements, row.targets, cost, seeds)
-    runs = {solver: [] for solver in SOLVERS}
-    with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
-        job = fresh.submit(measure_with_memory, "dp", SECONDS, *case)
-        runs["dp"], memory = job.result()
-    if "cpsat" in row.solvers:
-        runs["cpsat"] = measure("cpsat", SECONDS, *case)
-    if "plain" in row.solvers:  # each uses one core, and nothing else runs
-        with ProcessPoolExecutor(2, get_context("spawn"), warm_up) as pair:
-            plain = pair.submit(measure, "plain", SECONDS, *case)
-            highs = pair.submit(measure, "highs", SECONDS, *case)
-            runs["plain"] = plain.result()
-            runs["highs"] = highs.result()
-    return runs, memory
-
-
-def random_families(args: argparse.Namespace) -> list[dict]:
-    print_header("n × m", "cost", "`dp`", "`cpsat`", "plain model", "HiGHS", "`dp` MB")
-    everything = []
-    for row in ROWS:
-        for cost in row.costs:
-            runs, memory = measure_row(row, cost, args.seeds)
-            size = f"{row.elements:,} × {row.targets}"
-            print_row(size, cost, *map(cell, runs.values()), f"{memory:.0f}")
-            for own in runs.values():
-                everything += own
-    charts.cactus(everything, args.out / "cactus.png")
-    return everything
-
-
-def growth(args: argparse.Namespace) -> list[dict]:
-    """Grow n, then m, until a solver proves fewer than two of three instances in time."""
-    sizes = {"n": [(n, 15) for n in range(6, 43, 3)], "m": [(15, m) for m in range(5, 71, 5)]}
-    sweeps = {axis: [] for axis in sizes}
-    print_header("solver", "largest n with m = 15", "largest m with n = 15")
-    for solver in ("dp", "cpsat", "normalized", "highs"):
-        reached = dict.fromkeys(sizes, "-")
-        for axis in sizes:
-            for n, m in sizes[axis]:
-                runs = measure(solver, GROWTH_SECONDS, n, m, "merged", seeds=3)
-                sweeps[axis] += runs
-                if sum(run["optimum"] is not None for run in runs) < 2:
-                    break
-                reached[axis] = runs[0][axis]
-        print_row(solver, *reached.values())
-    charts.growth(sweeps, args.out / "growth.png")
-    return sweeps["n"] + sweeps["m"]
 
 
 def real_files(args: argparse.Namespace) -> list[dict]:
@@ -189,8 +94,7 @@ def phylip(args: argparse.Namespace) -> list[dict]:
 
 
 PARTS = {
-    "random": random_families,
-    "growth": growth,
+    "random": random_families.measure,
     "real": real_files,
     "phylip": phylip,
     "large": large_families.measure,

@@ -1,8 +1,6 @@
 """The benchmark's pictures, from its list of runs."""
 
-from collections import defaultdict
 from pathlib import Path
-from statistics import median
 
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
@@ -10,7 +8,6 @@ from matplotlib.ticker import MaxNLocator
 COLOURS = {
     "dp": "#0072b2",
     "cpsat": "#d55e00",
-    "normalized": "#009e73",
     "highs": "#666666",
     "plain": "#cc79a7",
 }
@@ -36,23 +33,6 @@ def cactus(runs: list[dict], path: Path) -> None:
         ax.set(title="{} elements × {} targets".format(*size), xlabel="instances proven")
     axes[0].set_ylabel("seconds per instance")
     axes[0].legend(frameon=False)
-    figure.savefig(path, dpi=110)
-
-
-def growth(sweeps: dict[str, list[dict]], path: Path) -> None:
-    figure, axes = _panels(2)
-    labels = {"n": "elements n, with 15 targets", "m": "targets m, with 15 elements"}
-    for ax, (axis, runs) in zip(axes, sweeps.items(), strict=True):
-        for solver, colour in COLOURS.items():
-            times = defaultdict(list)
-            for run in (run for run in runs if run["solver"] == solver):
-                times[run[axis]].append(float("inf") if run["optimum"] is None else run["seconds"])
-            if times:
-                medians = list(map(median, times.values()))
-                ax.plot(list(times), medians, ".-", color=colour, label=solver)
-        ax.set_xlabel(labels[axis])
-    axes[0].set_ylabel("median seconds to a proof")
-    axes[1].legend(frameon=False, loc="lower right")
     figure.savefig(path, dpi=110)
 
 
