@@ -138,7 +138,7 @@ def test_failures_on_one_side_name_the_flag():
     assert "--candidate-kind heuristic" in str(saying(4, "exact"))
     assert "--candidate-kind bound" in str(saying(2, "exact"))
     drawn = {"elements": (1, 3), "groups": 1, "cost": "unit", "shape": "half"}
-    both = cross_validate(4, **drawn, candidate_command="echo 0.5")
+    both = cross_validate(5, **drawn, candidate_command="echo 0.5")
     assert {each["answers"]["dp"]["cost"] > 0.5 for each in both.failures} == {False, True}
     assert "--candidate-kind" not in str(both)
 
