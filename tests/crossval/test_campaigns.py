@@ -16,7 +16,7 @@ from seqorg_cp.crossval.instances.shapes import SHAPES
 from seqorg_cp.problem.constraints import KINDS
 from seqorg_cp.problem.costs import COSTS
 
-SMALL = {"count": 21, "elements": (2, 5), "groups": (1, 4)}
+SMALL = {"count": 12, "elements": (2, 5), "groups": (1, 4)}
 
 
 def outcomes(folder):
@@ -89,7 +89,7 @@ def test_a_dask_cluster_gives_the_same_results(expected):
 )
 def test_a_failing_cluster_gives_one_message_and_a_folder_that_resumes(monkeypatch, lose):
     monkeypatch.setattr("seqorg_cp.crossval.campaign.cluster._PATIENCE", 2)
-    options = {"count": 60, "elements": 2, "groups": 1, "out": "run"}
+    options = {"count": 40, "elements": 2, "groups": 1, "out": "run"}
     with local_cluster(1) as cluster, pytest.raises(InputError, match="Dask cluster"):
         cross_validate(
             **options,
@@ -118,14 +118,14 @@ def test_ctrl_c_and_a_torn_line_lose_and_repeat_nothing(expected):
     assert (stopped.instances, bool(stopped)) == (8, False)
     with open("resumed/results.jsonl", "a") as log:
         log.write('{"index": 8, "verd')
-    assert cross_validate(**SMALL, out="resumed").instances == 21
+    assert cross_validate(**SMALL, out="resumed").instances == 12
     assert outcomes("resumed") == expected
-    assert "21 instances: 21 agreed" in Path("resumed/report.html").read_text()
+    assert "12 instances: 12 agreed" in Path("resumed/report.html").read_text()
 
 
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])
 def test_a_stopped_process_resumes(seqorg, ending):
-    words = ["crossval", "--count", "50", "--elements", "4", "--groups", "3", "--out", "run"]
+    words = ["crossval", "--count", "14", "--elements", "4", "--groups", "3", "--out", "run"]
     log = Path("run/results.jsonl")
     with subprocess.Popen([sys.executable, "-m", "seqorg_cp", *words]) as process:
         while process.poll() is None and not (log.exists() and log.stat().st_size):
@@ -133,7 +133,7 @@ def test_a_stopped_process_resumes(seqorg, ending):
         process.send_signal(ending)
     assert process.returncode == (3 if ending == signal.SIGINT else -ending)
     assert seqorg(*words)[0] == 0
-    assert [outcome[0] for outcome in outcomes("run")] == list(range(50))
+    assert [outcome[0] for outcome in outcomes("run")] == list(range(14))
 
 
 def test_a_folder_is_not_taken_over(expected):

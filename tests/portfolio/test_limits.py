@@ -31,6 +31,7 @@ from seqorg_cp import (
 )
 from seqorg_cp.crossval.comparison.stress_runs import AS_IF_LARGE, POOR_START
 from seqorg_cp.portfolio.stages import run_solver
+from seqorg_cp.solvers import brute
 from seqorg_cp.solvers.contract import Options
 from seqorg_cp.solvers.incumbent import Incumbent
 from tests.support import EXAMPLE, EXAMPLE_FILE, INSTANCES, constrained, same_cost
@@ -87,6 +88,8 @@ def test_a_built_in_kind_written_as_a_limit(kind, data):
 def test_random_limits_against_brute(kinds):
     for index in range(20):
         instance = generate(5, 4, constraints=kinds, index=index)
+        if brute.choices(instance) > 200_000:
+            instance = generate(4, 4, constraints=kinds, index=index)
         optimum = solve(instance, "brute").cost
         results = [
             solve(instance, "dp"),

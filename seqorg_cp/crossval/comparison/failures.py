@@ -59,7 +59,8 @@ class _Failure(Finding):
         self._symptom = symptom
         self._quick = comparator
         if symptom != "solver":
-            quick = comparator.solvers._replace(thorough=False, dp_alone=True)
+            # A candidate's table is checked only against an optimum that both sides have proven.
+            quick = comparator.solvers._replace(thorough=False, dp_alone=symptom != "table")
             self._quick = replace(comparator, solvers=quick, tests_caches=symptom == "remembers")
 
     def _stays_on(self, trial: Instance) -> bool:
