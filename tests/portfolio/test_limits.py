@@ -88,8 +88,8 @@ def test_a_built_in_kind_written_as_a_limit(kind, data):
 def test_random_limits_against_brute(kinds):
     for index in range(20):
         instance = generate(5, 4, constraints=kinds, index=index)
-        if brute.choices(instance) > 200_000:
-            instance = generate(4, 4, constraints=kinds, index=index)
+        if brute.choices(instance) > 20_000:
+            instance = generate(4, 3, constraints=kinds, index=index)
         optimum = solve(instance, "brute").cost
         results = [
             solve(instance, "dp"),

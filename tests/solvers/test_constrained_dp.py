@@ -53,7 +53,8 @@ def test_known_optima(case):
 
 
 def test_the_branching_on_the_shape_that_needs_it():
-    options = {"shape": "hub", "cost": ["table", "merged"], "constraints": list(KINDS)}
+    kinds = [kind for kind in KINDS if kind != "max_additions"]  # under which brute is slow
+    options = {"shape": "hub", "cost": ["table", "merged"], "constraints": kinds}
     results = [assert_matches_brute(generate(5, 3, index=i, **options)) for i in range(80)]
     assert sum("branching" in result.reductions for result in results) > 80 / 4
 

@@ -33,7 +33,9 @@ POOR_START = params.Params(
         small_model=0,
         # Each proof ends on H, and every limit on an order is rounded as far as it can be.
         relaxation=params.RelaxationParams(layouts=0, most_copies=1),
-        branch_and_bound=params.BranchAndBoundParams(small_node=0, queued_flows=300, threads=1),
+        branch_and_bound=params.BranchAndBoundParams(
+            small_node=0, coolings=(0.5, 0.1), sweeps=6, queued_flows=300, threads=1
+        ),
     )
 )
 
