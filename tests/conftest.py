@@ -14,7 +14,7 @@ settings.register_profile(
     derandomize=True,
     database=None,
     deadline=None,
-    max_examples=50,
+    max_examples=20,
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("quick")

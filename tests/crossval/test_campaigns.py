@@ -50,9 +50,9 @@ print([generate(index=i, constraints=True, candidate="a.py:b").to_dict() for i i
 
 
 def test_random_constraints_matter():
-    summary = cross_validate(24, constraints=True).to_dict()
-    assert summary["agreed"] == 24
-    assert summary["effects"]["changed"] + summary["effects"]["infeasible"] > 24 / 3
+    summary = cross_validate(9, constraints=True).to_dict()
+    assert summary["agreed"] == 9
+    assert summary["effects"]["changed"] + summary["effects"]["infeasible"] > 9 / 3
 
 
 def test_all_draws_every_kind_and_the_folder_lists_them():

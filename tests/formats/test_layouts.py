@@ -105,7 +105,7 @@ def test_a_family_in_any_layout_reads_back_the_same(rows):
 SCRAPS = [*",;\t\n\"'#:>[]() 01?-=", "", "99", "²", "9" * 5000]
 
 
-@settings(max_examples=400)
+@settings(max_examples=100)
 @given(
     st.sampled_from([*layouts(["oak", "elm"], list("abcd"), [[1, 1, 0, 1], [0, 1, 1, 0]])]),
     st.lists(

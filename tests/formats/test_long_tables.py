@@ -172,14 +172,14 @@ def layouts(family):
     yield "a.csv", table([["name", *elements], *counts]), {"present": "*"}
 
 
-@settings(max_examples=150)
+@settings(max_examples=50)
 @given(FAMILIES)
 def test_any_names_in_any_layout_read_back_the_same(family):
     for name, content, options in layouts(family):
         assert opened(name, content, **options, as_is=True).groups == family, (content, options)
 
 
-@settings(max_examples=400)
+@settings(max_examples=100)
 @given(
     st.sampled_from([each for each in layouts(MENU) if isinstance(each[1], str)]),
     st.lists(

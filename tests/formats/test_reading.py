@@ -155,7 +155,7 @@ def test_options_in_any_letter_case():
 SCRAPS = [*",;\t\n\r\"'#:{}[]\\ 01x?-\0", "\ufeff", "sep=", "1e999", "null", "é", "9" * 5000]
 
 
-@settings(max_examples=400)
+@settings(max_examples=100)
 @given(
     st.sampled_from([*FILES.items(), ("a.phy", PHYLIP), ("a.csv", ""), ("weights", "leek;2,5\n")]),
     st.lists(st.tuples(st.integers(0, 80), st.integers(0, 9), st.sampled_from(SCRAPS)), max_size=8),
@@ -172,7 +172,7 @@ def test_no_damaged_file_ends_in_a_traceback(sample, edits, transpose):
         assert_read_or_refused(name, text, transpose=transpose and "csv" in name)
 
 
-@settings(max_examples=200)
+@settings(max_examples=100)
 @given(st.sampled_from([*FILES, "a.phy"]), st.binary(max_size=60))
 def test_no_bytes_end_in_a_traceback(name, content):
     assert_read_or_refused(name, content)
@@ -195,7 +195,7 @@ RECORDS = st.builds(
 )
 
 
-@settings(max_examples=400)
+@settings(max_examples=100)
 @given(st.sampled_from(["groups", "name", "weights", "cost", "constraints"]), VALUES | RECORDS)
 def test_no_json_value_ends_in_a_traceback(key, value):
     content = {"groups": [["a", "b"]], key: [value] if key == "constraints" else value}

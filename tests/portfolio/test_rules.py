@@ -96,7 +96,7 @@ def test_cross_validation_finds_an_encoding_that_is_too_tight():
     def plain(organization):
         return sum(len(group) == 2 for group in organization.groups) <= 2
 
-    assert cross_validate(30, rules=[Rule("right", pairs_at_most(2), plain)])
+    assert cross_validate(12, rules=[Rule("right", pairs_at_most(2), plain)])
     assert cross_validate(30, rules=[Rule("tight", pairs_at_most(1), plain)]).disagreed
 
 

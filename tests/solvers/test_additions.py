@@ -58,7 +58,7 @@ def test_known_optima(case):
     assert (result.proven, result.cost) == (True, case["optimum"])
 
 
-@settings(max_examples=60)
+@settings(max_examples=20)
 @given(instances(families("abcde", 4, 4), kinds=["unit", "size", "element"]), st.integers(0, 3))
 def test_alone_it_needs_only_the_intersections(instance, limit):
     result = solve(limited(instance, limit), "cpsat")

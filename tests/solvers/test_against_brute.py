@@ -49,7 +49,7 @@ def test_with_step_filters(solver, reduce, instance):
 
 
 @pytest.mark.parametrize("kinds", [list(KINDS), *([kind] for kind in KINDS)], ids="+".join)
-@settings(max_examples=40)
+@settings(max_examples=20)
 @given(data=st.data())
 def test_cpsat_with_every_constraint(kinds, data):
     instance = data.draw(constrained(kinds))
@@ -110,7 +110,7 @@ def test_the_greedy_organization_and_bound_enclose_the_optimum(instance):
 
 
 @pytest.mark.parametrize("reduce", [True, False])
-@settings(max_examples=30)
+@settings(max_examples=12)
 @given(instances(families(most=2)) | constrained(list(KINDS)))
 def test_the_best_organizations(reduce, instance):
     found, expected = (

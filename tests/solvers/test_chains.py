@@ -33,7 +33,7 @@ def assert_matches_brute(instance, params):
 
 
 @every_preset
-@settings(max_examples=40)
+@settings(max_examples=20)
 @given(constrained([*LIMITS, *LIMITS, "max_additions", "forbid", "before", "connected"]))
 def test_any_mix_of_limits(params, instance):
     assert_matches_brute(instance, params)

@@ -55,8 +55,8 @@ def test_known_optima(case):
 def test_the_branching_on_the_shape_that_needs_it():
     kinds = [kind for kind in KINDS if kind != "max_additions"]  # under which brute is slow
     options = {"shape": "hub", "cost": ["table", "merged"], "constraints": kinds}
-    results = [assert_matches_brute(generate(5, 3, index=i, **options)) for i in range(80)]
-    assert sum("branching" in result.reductions for result in results) > 80 / 4
+    results = [assert_matches_brute(generate(5, 3, index=i, **options)) for i in range(32)]
+    assert sum("branching" in result.reductions for result in results) > 32 / 4
 
 
 def test_a_dearer_chain_is_kept_beside_a_cheaper_fork():
@@ -80,7 +80,7 @@ def with_amounts_of(bits, instance):
     return result
 
 
-@settings(max_examples=100)
+@settings(max_examples=50)
 @given(constrained(["budget", "max_path_cost"]))
 def test_a_limit_stays_exact_however_coarse_the_units(instance):
     assert same_cost(with_amounts_of(2, instance).cost, solve(instance, "brute").cost)

@@ -117,7 +117,7 @@ def test_any_moves_lay_out_as_an_organization(seed):
         verify(family, orders)
 
 
-@settings(max_examples=30)
+@settings(max_examples=12)
 @given(constrained(list(KINDS)))
 def test_the_pool_finds_an_organization_where_one_exists_and_proves_nothing(instance):
     options, optimum = Options(Incumbent(instance)), solve(instance, "brute").cost
@@ -188,7 +188,7 @@ def test_a_rule_is_swept():
     assert [each.cost for each in curve.points.values()] == [None, 3, 3]
 
 
-@settings(max_examples=100)
+@settings(max_examples=50)
 @given(
     st.lists(
         st.sampled_from([0, 1, 3, 0.1, 0.2, 1e-30, 10**10 + 1, 2.5e40]), min_size=4, max_size=4

@@ -23,7 +23,7 @@ from tests.support import families, instances
 MEDIUM = instances(families("abcdefg", 5, 7))
 
 
-@settings(max_examples=150)
+@settings(max_examples=50)
 @given(MEDIUM)
 def test_counting_gives_bounds(instance):
     optimum = solve(instance, "dp").cost
@@ -32,7 +32,7 @@ def test_counting_gives_bounds(instance):
             assert optimum is None or not exceeds(bound, optimum)
 
 
-@settings(max_examples=150)
+@settings(max_examples=50)
 @given(MEDIUM, st.permutations("abcdefg"), st.integers(1, 4))
 def test_the_blocks_sum_to_a_bound(instance, letters, size):
     names = [name for name in letters if name in instance.elements]

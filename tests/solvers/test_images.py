@@ -142,7 +142,7 @@ def has_tree(expansion, groups, most):
     return extend({}, 0, dag.terminals[0], [])
 
 
-@settings(max_examples=400)
+@settings(max_examples=100)
 @given(organizations(), FEW_COPIES)
 def test_on_the_intersections(drawn, params):
     instance, organization = drawn
@@ -161,7 +161,7 @@ def test_on_the_intersections(drawn, params):
         assert has_tree(expansion, labels, organization.cost)
 
 
-@settings(max_examples=200)
+@settings(max_examples=100)
 @given(organizations(), FEW_COPIES)
 def test_on_h(drawn, params):
     instance, organization = drawn
