@@ -139,7 +139,7 @@ class DpParams:
 class BlockParams:
     """A block's size is its number of intersections. Tuned on large_families.py."""
 
-    size_per_second: int = 300  # of a round: larger blocks give more, if they are solved
+    size_per_second: int = 500  # of a round: larger blocks give more, if they are solved
     largest_size: int = 20_000  # what reduced-cost fixing can still take
     first_round: float = 25  # seconds; each later one is twice as long
     fixed_rounds: tuple[tuple[int, float], ...] = ()  # sizes and seconds, in place of those
