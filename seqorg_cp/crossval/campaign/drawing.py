@@ -71,10 +71,23 @@ def grid_generator(
     """What the options leave open is as in the book. The sizes come with each index."""
     is_general = any(each.candidate.general for each in entrants.values())
     first = first or (None if is_general else "free")
-    generator = Generator.checked(seed, 1, 1, cost or "unit", shape or "half", first, constraints)
-    if not cost and set(generator.shapes) <= set(PRICED_SHAPES):
-        generator = replace(generator, costs=("table",))
+    generator = _as_in_the_book(seed, (1, 1), cost, shape, first, constraints)
     return _without_limits(generator) if entrants and means_all(constraints) else generator
+
+
+def _as_in_the_book(
+    seed: int,
+    sizes: tuple[Span, Span],
+    cost: Costs,
+    shape: Shapes,
+    first: First | None,
+    constraints: Constraints,
+) -> Generator:
+    """By default the shape `half` under `unit` costs. A shape that prices its steps has a table."""
+    generator = Generator.checked(seed, *sizes, cost or "unit", shape or "half", first, constraints)
+    if not cost and set(generator.shapes) <= set(PRICED_SHAPES):
+        return replace(generator, costs=("table",))
+    return generator
 
 
 def means_all(choice: object) -> bool:
@@ -165,12 +178,8 @@ def generate(
     if entrants or grid:
         what = "a candidate" if entrants else "a grid"
         raise InputError(f"{what} applies only to an instance of a campaign: give its index")
-    elements, groups = _filled_in(*sizes, _FOR_ONE_INSTANCE)
-    generator = Generator.checked(
-        seed, elements, groups, cost or "unit", shape or "half", first or "free", constraints
-    )
-    if not cost and generator.shapes[0] in PRICED_SHAPES:
-        generator = replace(generator, costs=("table",))
+    sizes = _filled_in(*sizes, _FOR_ONE_INSTANCE)
+    generator = _as_in_the_book(seed, sizes, cost, shape, first or "free", constraints)
     if means_all(constraints):
         generator = _without_limits(generator)
     if len(generator.costs) > 1 or len(generator.shapes) > 1:
