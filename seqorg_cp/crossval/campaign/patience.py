@@ -13,7 +13,7 @@ from ...problem.instance import Instance
 SECONDS_ON_A_LARGE_DRAW = 2.0  # unless the user gives a time limit
 TOO_SLOW = "the candidate is too slow for the larger sizes"
 
-# What every candidate must manage. The plain DP of the manual needs 30 ms for that.
+# What every candidate must manage.
 _USUAL_ELEMENTS = 7
 _USUAL_TARGETS = 6
 _USUAL_SPLITS = 4000
