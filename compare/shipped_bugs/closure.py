@@ -1,14 +1,8 @@
 """Bugs in the closure: its vertices, its edges and their prices."""
 
-from .bug import Bug
+from .bug import caught_by_tests
 
-FILE = "solvers/chains/closure.py"
-TESTS = "tests/solvers/test_closure.py"
-
-
-def _bug(description: str, text: str, wrong: str) -> Bug:
-    return Bug(f"closure: {description}", FILE, text, wrong, needs=TESTS)
-
+_bug = caught_by_tests("closure", "solvers/chains/closure.py", "tests/solvers/test_closure.py")
 
 BUGS = [
     _bug("the lightest element comes first", "__getitem__, reverse=True)", "__getitem__)"),

@@ -1,14 +1,8 @@
 """Bugs in how a long row of a MIP is added up in digits."""
 
-from .bug import Bug
+from .bug import caught_by_tests
 
-FILE = "formats/mip/digits.py"
-TESTS = "tests/formats/test_digits.py"
-
-
-def _bug(description: str, text: str, wrong: str) -> Bug:
-    return Bug(f"digits: {description}", FILE, text, wrong, needs=TESTS)
-
+_bug = caught_by_tests("digits", "formats/mip/digits.py", "tests/formats/test_digits.py")
 
 BUGS = [
     _bug("an equation has no upper side", 'row.sense != ">="', 'row.sense == "<="'),
