@@ -19,7 +19,7 @@ from .readers.matrix import parse_matrix, with_strings_split
 from .readers.members import members
 from .readers.nexus import parse_nexus
 from .readers.options import LISTS, TABLES, Options
-from .readers.records import record_lines, records_in, refusal_of_records
+from .readers.records import doubt_columns, record_lines, records_in, refusal_of_records
 from .readers.sequences import parse_fasta, parse_phylip
 from .readers.spellings import respelt
 from .readers.splitting import DELIMITERS, Line, split_lines, split_table
@@ -68,6 +68,7 @@ def from_text(text: str, file_name: str, options: Options) -> Instance:
     if layout == "json":
         if records := records_in(text):
             raise refusal_of_records(records)
+        doubt_columns(text, options.doubts)
         return parse_instance(text)
     if layout == "nexus":
         return parse_nexus(text, options)

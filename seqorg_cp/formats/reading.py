@@ -115,7 +115,7 @@ def read(
         if _is_a_workbook(path, data) or layout == "xlsx":
             if encoding or comment or layout not in (None, *TABLES):
                 raise InputError("is a workbook, to which no option for text applies")
-            instance = from_workbook(sheet_lines(data, sheet, options.doubts), options)
+            instance = from_workbook(sheet_lines(data, sheet, options), options)
         elif sheet is not None:
             raise InputError("is no workbook, so --sheet does not apply")
         else:
@@ -150,9 +150,7 @@ def _weighed(
     with _refusing(file.path, options.doubts, as_is):
         data = read_bytes(file.path)
         if _is_a_workbook(file.path, data):
-            instance = with_weights(
-                instance, sheet_lines(data, None, options.doubts), file, options
-            )
+            instance = with_weights(instance, sheet_lines(data, None, options), file, options)
         else:
             lines = weight_lines(decoded(data, encoding), options)
             instance = with_weights(instance, lines, file, options)

@@ -28,6 +28,7 @@ _FOREIGN = {
     r"(?i)\A\s*%%?MatrixMarket": "a Matrix Market file",
     r"(?im)^@relation\b": "an ARFF file",
     r"\A@(CONVERTED_FROM_TEXT|ITEM=)": "an SPMF file with names for its items",
+    r"(?m)^\d+( \d+)+:[-\d.]+:[-\d.]+( [-\d.]+)+ *$": "an SPMF file with utilities",
     r"\A##fileformat=": "a VCF file",
     r"\A33D32945": "an STP graph",
     r"(?m)^p (cnf|wcnf|edge|col|sp|max|min|tw|td|hs|ds) \d+ \d+": "a DIMACS file",

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from itertools import combinations
+from itertools import combinations, pairwise
 
 from .readers.cells import all_differ, most
 from .readers.doubts import Doubt, Doubts, Reading, option
@@ -53,6 +53,8 @@ def _resemblances(lines: list[ListLine]) -> Iterator[tuple[str, *tuple[Reading, 
             tabs = Reading("only tabs part the members", r"--format txt --split '\t'")
             yield "its lines hold both tabs and spaces", tabs
         return
+    if _are_blocks_of_names(lines):
+        yield ('it has blocks of one name a line. If each is a target, head it with "NAME:"',)
     if _has_names_and_descriptions(lines):
         yield "its lines start with a name and a remark", Reading("that is so", "--format gmt")
     if most(row and _STATES.fullmatch(row[-1]) for row in rows):
@@ -72,6 +74,12 @@ def _resemblances(lines: list[ListLine]) -> Iterator[tuple[str, *tuple[Reading, 
         if len(first) <= 3 and str(len(rest)) in first:
             counts = Reading("it is no target", f"--format txt {without_line(lines[0].number)}")
             yield f"line {lines[0].number} counts the other lines", counts
+
+
+def _are_blocks_of_names(lines: list[ListLine]) -> bool:
+    """Blank lines or comments part the blocks. A file that is merely double-spaced has none."""
+    gaps = [below.number - line.number > 1 for line, below in pairwise(lines)]
+    return any(gaps) and not all(gaps) and most(len(line.words) == 1 for line in lines)
 
 
 def _has_names_and_descriptions(lines: list[ListLine]) -> bool:

@@ -4,8 +4,9 @@ import shlex
 from pathlib import Path
 
 import pytest
+from openpyxl import Workbook
 
-from seqorg_cp import InputError
+from seqorg_cp import InputError, read
 from tests.support import opened
 
 # A file's name and text, and by option the family, as the members of each target.
@@ -76,6 +77,10 @@ CASES = [
     ("a.md", "| id | p | q |\n|--|--|--|\n| A | 1 | 0 |", {"--format csv --drop row:2": ["p"]}),
     ("a.csv", "name,p,q\nA,x,\nB,x,x\nx = seen,,", {"--drop 'row:x = seen'": ["p", "p/q"]}),
     ("a.csv", ",wet,dry\nname,p,q\nA,1,0\nB,1,1", {"--drop row:1": ["p", "p/q"]}),
+    ("a.csv", "name,p,q\nA,❌,\nB,,❌", {"--present '❌'": ["p", "q"]}),
+    ("a.txt", "# x\na\nb\n# y\nb", {"--format txt": ["a", "b", "b"]}),
+    ("a.txt", "a\nb\n\nb\nc", {"--format txt": ["a", "b", "b", "c"]}),
+    ("a.json", '{"t": ["x", "x", "y"], "e": ["a", "b", "b"]}', {"--as-is": ["x/y", "a/b"]}),
 ]
 
 # A file's name and text, and the options of `read` that give FAMILY.
@@ -96,6 +101,7 @@ ORDINARY = [
 
 # Those that give the same family once the refusal's option is added.
 SETTLED = [
+    ("a.csv", "name,a,b\nx,,\ny,❌,", {"absent": "❌"}, "present", ""),
     ("a.csv", "name,a,b\nx,o,o\ny,x,o", {"present": "o"}, "absent", "x"),
     ("a.csv", "name,a,b\nx,1.5,2.5\ny,<LOD,3.5", {"present": "*"}, "absent", "<LOD"),
     ("a.csv", "Soups\nx,a,b\ny,b", {"format": "rows"}, "drop", "row:1"),
@@ -131,6 +137,23 @@ def test_the_row_numbers_of_r_are_skipped_between_spaces_too():
 def test_a_comma_in_brackets_is_part_of_a_name():
     groups = opened("a.txt", "x: oak (red, white), elm\ny: elm").groups
     assert groups["x"] == {"oak (red, white)", "elm"}
+
+
+def test_the_utilities_of_spmf_are_not_taken_for_elements():
+    with pytest.raises(InputError, match="SPMF"):
+        opened("a.txt", "3:5:5\n1 2 3:30:10 15 5\n2 3:20:15 5")
+
+
+def test_the_headings_of_sections_are_not_taken_for_targets():
+    book = Workbook()
+    for row in ["name", "a", "b"], ["Hills"], ["x", "x", "x"], ["Plain"], ["y", None, "x"]:
+        book.active.append(row)
+    book.active.merge_cells("A2:C2")
+    book.active.merge_cells("A4:C4")
+    book.save("a.xlsx")
+    with pytest.raises(InputError, match="give --drop row:2 --drop row:4"):
+        read("a.xlsx")
+    assert read("a.xlsx", drop=["row:2", "row:Plain"]).groups == FAMILY
 
 
 def test_a_melted_matrix_of_words():

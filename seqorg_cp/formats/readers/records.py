@@ -6,7 +6,8 @@ from typing import Any
 
 from ...problem.errors import InputError
 from ..json_file import parse_json
-from .doubts import NoLiteralReading
+from .cells import all_differ
+from .doubts import Doubts, NoLiteralReading
 from .dropping import column_called
 from .odd_cells import as_pairs
 from .splitting import Line
@@ -48,6 +49,18 @@ def _rows_in(content: dict[str, Any], key: str) -> object:
 def refusal_of_records(records: list[Record]) -> Exception:
     reading = as_pairs(_keys(records))._replace(condition="each has a target and its elements")
     return NoLiteralReading("is a list of JSON records", reading)
+
+
+def doubt_columns(text: str, doubts: Doubts) -> None:
+    """An object of lists is a family. But a target repeats no member, as a column does."""
+    content = parse_json(text)
+    if not isinstance(content, dict) or len(content) < 2 or "groups" in content:
+        return
+    lists = [list(map(_text, each)) for each in content.values() if isinstance(each, list)]
+    is_even = len(lists) == len(content) and len(set(map(len, lists))) == 1
+    if is_even and not all(map(all_differ, lists)):
+        cause = "its lists are equally long and repeat a name, as the columns of a table do"
+        doubts.add(cause, as_pairs(list(content)), as_is="each list is a target")
 
 
 def record_lines(records: list[Record], columns: tuple[str, ...]) -> Iterator[Line]:

@@ -11,6 +11,7 @@ from .doubts import Doubts, Reading, and_more, cited, note, option
 _POINT_ZERO = r"([.,]0*)?(e[-+]?0+)?"
 _TICK = re.compile("[✓✔☑✅√🗸]\ufe0f?")
 _CROSS = re.compile("[x×✕✖✗✘☒❌\u0445]\ufe0f?", re.IGNORECASE)
+_DENIAL = re.compile("[✗✘❌]\ufe0f?")  # the crosses that are made to stand against a tick
 _YES = re.compile(
     rf"1{_POINT_ZERO}|y|yes|t|true|present|\+|wahr|ja|vrai|oui|истина|да|{_TICK.pattern}", re.I
 )
@@ -83,6 +84,10 @@ class States:
             meanings |= dict.fromkeys(crosses, False)
         elif crosses and (has_ticks or is_all_present or (has_yes and not gaps)):
             doubt(crosses, "but the table has another mark for present")
+        elif not has_no and (denials := list(filter(_DENIAL.fullmatch, crosses))):
+            doubt(denials, 'which often means "no"')
+        elif gaps and len(meanings) > len(gaps) and not any(meanings.values()):
+            doubt(gaps, "and no cell means present")
         elif gaps and not crosses and not has_ticks and (has_no or len(gaps) > 1):
             for text in gaps if has_no else gaps[1:]:
                 doubt([text], 'which may mean "missing", as the table has another mark for absent')

@@ -9,13 +9,15 @@ from typing import Any
 
 from ...problem.errors import InputError, unknown
 from ..decoding import check_size
-from .doubts import Doubts, and_more, cited, listed, note
+from .doubts import Doubts, Reading, and_more, cited, listed, note
+from .dropping import without_line
+from .options import Options
 from .splitting import Line
 
 _MAX_CELLS = 10**7
 
 
-def sheet_lines(data: bytes, wanted: str | int | None, doubts: Doubts) -> list[Line]:
+def sheet_lines(data: bytes, wanted: str | int | None, options: Options) -> list[Line]:
     """By default the first sheet that is visible."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
@@ -35,8 +37,8 @@ def sheet_lines(data: bytes, wanted: str | int | None, doubts: Doubts) -> list[L
         note(f"the sheet {cited(sheet.title)} is read, and --sheet picks another: {others}")
     width = max(map(len, values), default=0)
     _check_cells(width * sum(map(bool, values)))
-    _fill_merged(values, merged)
-    _doubt_formulas(values, formulas, doubts)
+    titles_at = _fill_merged(values, merged)
+    _doubt_formulas(values, formulas, options.doubts)
     lines = []
     for line, row in enumerate(values, 1):
         texts = ["" if value is None else str(value).strip() for value in row]
@@ -45,7 +47,23 @@ def sheet_lines(data: bytes, wanted: str | int | None, doubts: Doubts) -> list[L
     if not lines:
         others = f". --sheet picks one of: {listed(map(cited, titles))}" if titles[1:] else ""
         raise InputError(f"has nothing on the sheet {cited(sheet.title)}{others}")
+    _doubt_sections(lines, titles_at, options)
     return lines
+
+
+def _doubt_sections(lines: list[Line], titles_at: set[int], options: Options) -> None:
+    """A title between two rows of the table would pass for a target without elements."""
+    wide = [line.number for line in lines if sum(map(bool, line.texts)) > 1]
+    sections = [
+        line.number
+        for line in lines
+        if line.number in titles_at and wide and wide[0] < line.number < wide[-1]
+        if not options.dropped.has_row(line.number, line.name)
+    ]
+    if sections:
+        cause = f"line {sections[0]}{and_more(len(sections))} is one merged cell"
+        heading = Reading("it heads a section", " ".join(map(without_line, sections)))
+        options.doubts.add(cause, heading, as_is="it is a row")
 
 
 def _doubt_formulas(values: list[list[Any]], formulas: list[list[Any]], doubts: Doubts) -> None:
@@ -85,8 +103,12 @@ def _merged_ranges(sheet: Any) -> list[tuple[int, ...]]:
     return [range_boundaries(each.decode()) for each in ranges]
 
 
-def _fill_merged(values: list[list[Any]], ranges: list[tuple[int, ...]]) -> None:
-    """Repeat a merged cell's value, but not along a title or into rows and columns of padding."""
+def _fill_merged(values: list[list[Any]], ranges: list[tuple[int, ...]]) -> set[int]:
+    """Repeat a merged cell's value, but not along a title or into rows and columns of padding.
+
+    Return the lines of the titles.
+    """
+    titles_at = set()
     filled = [_filled_places(row) for row in values]
     used = set().union(*filled)
     covered = 0
@@ -95,6 +117,7 @@ def _fill_merged(values: list[list[Any]], ranges: list[tuple[int, ...]]) -> None
             continue
         is_title = len(filled[top - 1]) == 1 and right > left
         if is_title:
+            titles_at.add(top)
             continue
         for line in range(top - 1, min(bottom, len(values))):
             covered += right - left + 1
@@ -104,6 +127,7 @@ def _fill_merged(values: list[list[Any]], ranges: list[tuple[int, ...]]) -> None
             for place in used.intersection(range(left - 1, right)):
                 values[line] += [None] * (place + 1 - len(values[line]))
                 values[line][place] = values[top - 1][left - 1]
+    return titles_at
 
 
 def _filled_places(row: list[Any]) -> list[int]:
