@@ -137,9 +137,6 @@ def main() -> int:
         case = CASES[part]
         limit = case.time_limit or "none"
         print_row(part, case.name, limit, summary(on), summary(off), f"{wins} of {args.seeds}")
-    parts = len(args.part or CASES)
-    print_header("parts", "that win under every seed")
-    print_row(parts, parts - len(losers))
     return int(bool(losers))
 
 

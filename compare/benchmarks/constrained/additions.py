@@ -2,8 +2,6 @@
 
 import argparse
 import json
-import os
-import subprocess
 import sys
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
@@ -27,27 +25,6 @@ SECONDS = 20
 BOTH_SIDES_REACH = ("tpch", "davis_events", "unit_a", "unit_b")
 MIXES = (["max_additions"], list(KINDS), ["max_additions", "own"])
 PER_MIX = 1000
-
-# For a checkout that lacks the kind. It is timed to its proof, without the search for a conflict.
-A_LIMIT_PER_ELEMENT = """
-import json, sys
-from functools import partial
-from seqorg_cp import Limit, generate, read, solve
-from seqorg_cp.portfolio.stages import run_solver
-from seqorg_cp.portfolio.supervision import to_its_end
-from seqorg_cp.solvers.clock import Clock
-from seqorg_cp.solvers.contract import Options
-from seqorg_cp.solvers.incumbent import Incumbent
-
-file, most, seconds = sys.argv[1], int(sys.argv[2]), float(sys.argv[3])
-for solver in ("dp", "cpsat"):
-    solve(generate(8, 8, constraints="max_layers"), solver)
-family = read(file)
-limits = [Limit(a, most, per_step=lambda _, added, a=a: added == a) for a in family.elements]
-options = Options(Incumbent(family.replace(constraints=limits)), Clock(seconds))
-result = to_its_end(partial(run_solver, "auto", options), options)
-print(json.dumps([result.proven, result.cost, options.clock.elapsed]), flush=True)
-"""
 
 
 class Case(NamedTuple):
@@ -83,22 +60,9 @@ def by_highs(case: Case) -> Answer:
     return Answer(*peers.highs_under_additions(read(case.file), case.limit, SECONDS))
 
 
-def by_baseline(case: Case, checkout: Path) -> Answer:
-    arguments = map(str, (case.file, case.limit, SECONDS))
-    done = subprocess.run(
-        [sys.executable, "-P", "-c", A_LIMIT_PER_ELEMENT, *arguments],
-        env=os.environ | {"PYTHONPATH": str(checkout)},
-        capture_output=True,
-        check=True,
-    )
-    return Answer(*json.loads(done.stdout))
-
-
 def optima(args: argparse.Namespace) -> None:
-    """auto under max_additions, beside HiGHS on the same graph and the baseline with Limits."""
+    """auto under max_additions, beside HiGHS on the same graph."""
     solvers = {"auto": by_auto, "HiGHS": by_highs}
-    if args.baseline:
-        solvers["baseline"] = lambda case: by_baseline(case, args.baseline)
     for solver in ("dp", "cpsat"):
         solve(generate(8, 8, constraints="max_additions"), solver)  # loads the compiled code
 

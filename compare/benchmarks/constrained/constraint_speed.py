@@ -345,7 +345,9 @@ if __name__ == "__main__":
     parser.add_argument(
         "--additions", type=Path, default=additions.CASES, help="such a list, for additions*"
     )
-    parser.add_argument("--baseline", type=Path, help="a checkout of 0.2.0, to run beside this one")
+    parser.add_argument(
+        "--baseline", type=Path, help="many-limits: a checkout to run beside this one"
+    )
     arguments = parser.parse_args()
     for part in arguments.part or PARTS:
         PARTS[part](arguments)

@@ -138,7 +138,8 @@ def limit_per_element(args: argparse.Namespace) -> None:
             answers = compared(Case(*fields), processes)
             if is_infeasible(answers):
                 infeasible.append(answers)
-    print_header("cases", *(f"{name}: proven | median s | all s" for name in checkouts))
+    columns = ["proven | median s | all s", "baseline: proven | median s | all s"]
+    print_header("cases", *columns[: len(checkouts)])
     print_row("feasible", *summary(feasible))
     print_row("infeasible", *summary(infeasible))
 
