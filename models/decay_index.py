@@ -4,6 +4,12 @@ This is the decay index of parsimony (Bremer, 1988), for groups. At 0 another op
 group, and above 0 every optimum forms it. The arguments are a file, and the seconds for each solve:
 
     python models/decay_index.py models/instances/davis_events.json 10
+
+"unavoidable" means that every organization forms the group. A range, such as "1 to 3" or "1 or
+more", means that a solve ran out of time.
+
+The index is about the exact group, and not about the targets that pass it. They may still share a
+group that lacks one cheap element, so a small index does not show that they part.
 """
 
 import math

@@ -68,6 +68,13 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", each).replace(" ", "-") for each in headings]
 
 
+def signature_of(function):
+    """With the `*`, and without annotations and defaults."""
+    parameters = inspect.signature(function).parameters.values()
+    bare = [inspect.Parameter(each.name, each.kind) for each in parameters]
+    return str(inspect.Signature(bare)).strip("()")
+
+
 def test_the_reference_matches_the_code():
     rows = re.findall(
         r"^\| `(\w+)(?:\((.*?)\))?` \| (.*) \|",
@@ -90,8 +97,6 @@ def test_the_reference_matches_the_code():
     examples = {type(value).__name__: value for value in values}
     for name, parameters, text in rows:
         if parameters:
-            assert parameters.split(", ") == list(
-                inspect.signature(getattr(seqorg_cp, name)).parameters
-            )
+            assert parameters == signature_of(getattr(seqorg_cp, name))
         elif name in examples:
             assert all(hasattr(examples[name], member) for member in re.findall(r"`(\w+)`", text))

@@ -4,8 +4,8 @@ Each table there follows a comment with the name of a section below. This writes
 with new tables, and its pictures, to --out. With `--out docs` that is the manual itself. The whole
 output of each script, with its single cases, goes to runs/performance/.
 
-The manual's page was made with families that we may not ship, and with release 0.2.0 as the
-baseline. Without those options, their rows and columns are left out.
+The manual's page was made with further families that we may not ship. Without the options that name
+them, their rows are left out.
 """
 
 import argparse
@@ -36,7 +36,7 @@ def sections(args: argparse.Namespace) -> dict[str, Section]:
         return Section("benchmark", ["--part", part, "--out", LOGS, *options], picture)
 
     def constrained(part: str, *options: object) -> Section:
-        given = flags("--additions", args.additions) + flags("--baseline", args.baseline)
+        given = flags("--additions", args.additions)
         return Section("constrained.constraint_speed", ["--part", part, *given, *options])
 
     return {
@@ -50,7 +50,7 @@ def sections(args: argparse.Namespace) -> dict[str, Section]:
         "additions": constrained("additions"),
         "front": constrained("front"),
         "parts": Section("ablation", []),
-        "start": benchmark("start", *flags("--baseline", args.baseline)),
+        "start": benchmark("start"),
     }
 
 
@@ -81,7 +81,6 @@ def main() -> int:
     parser.add_argument("--real", nargs="+", type=Path, default=[], help="more real families")
     parser.add_argument("--large", nargs="+", type=Path, default=[], help="more large ones")
     parser.add_argument("--additions", type=Path, help="cases, as in limits/additions.json")
-    parser.add_argument("--baseline", type=Path, help="a checkout of 0.2.0")
     args = parser.parse_args()
     known = sections(args)
     for name in args.only or ():

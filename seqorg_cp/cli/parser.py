@@ -154,7 +154,7 @@ def _instance(command: ArgumentParser) -> None:
     _first(section, to="cost_fields")
     add("--weights FILE", "a column of elements and one of weights; FILE:COLUMN picks one")
     add("--decimal SIGN", "what starts a fraction in the weights", to="reading", choices=[".", ","])
-    _reading(Section(command, "reading the file; a refusal names the option that it needs"))
+    _reading(Section(command, "reading the file"))
 
 
 def _reading(section: Section) -> None:

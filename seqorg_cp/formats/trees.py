@@ -20,6 +20,7 @@ _EDGE_LABEL = 60
 
 
 def steps_csv(organization: Organization) -> str:
+    """`after` is the number of the step before, which leads to a group too large to list."""
     out = io.StringIO()
     writer = csv.writer(out, lineterminator="\n")
     writer.writerow(["step", "after", "from", "add", "cost", "targets"])

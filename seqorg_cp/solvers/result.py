@@ -54,7 +54,7 @@ class Result:
         cost_unconstrained: the optimum without the constraints, with `baselines`.
         interrupted: whether Ctrl-C ended the solve.
         notes: remarks for the reader.
-        version: the release of seqorg-cp that solved it, from 0.2.0 on.
+        version: the release of seqorg-cp that solved it.
         objective_is_optimal: whether `objective` is proven the best, whatever is known of the cost.
     """
 

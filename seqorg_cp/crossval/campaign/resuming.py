@@ -2,6 +2,12 @@
 
 Where a user's code takes part, all are run again unless all that it has depended on is as it was.
 Even then some are, as the code may depend on chance, or on what no audit hook reports.
+
+We cannot follow what a shell command depends on, nor a function that starts a process or reads an
+environment variable, so their instances are all run again.
+
+A folder of an earlier release opens with the settings stored in it. Its lines count as `old`, and
+the missing ones are drawn as today.
 """
 
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence

@@ -45,7 +45,8 @@ def find_worst(
     The result has `instance`, `value` and `tried`. It proves nothing about the instances that were
     not tried. The time limit or Ctrl-C gives the best so far. Each new best is measured again, and
     another answer raises an InputError, whose attribute `instance` is that instance. So does an
-    error in the measure, but the shrinking passes over such an instance, with a note.
+    error in the measure, but the shrinking passes over such an instance, with a note. A
+    SolverError is always raised as it is, since every value is then in doubt.
 
     Args:
         measure: a function of an instance. It returns a number, or a bool that is true for a
@@ -58,7 +59,8 @@ def find_worst(
         first: whether first steps are paid for. By default as the cost says, or else "free".
         seed: the same one gives the same result, unless the search is cut short.
         time_limit: in seconds, for the search and the shrinking. With one, the measure runs in
-            another thread, and a call that is under way at the limit is broken off.
+            another thread, and a call that is under way at the limit is broken off. One that is in
+            compiled code ends when it returns to Python, and delays the stop if it holds the GIL.
         progress: called after each instance with the result so far. Without it, a
             terminal or a notebook shows a bar.
     """

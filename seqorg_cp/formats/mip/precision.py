@@ -2,7 +2,17 @@
 
 SCIP and Gurobi take two prices for equal if they agree to nine digits, and they and HiGHS have
 absolute tolerances of about 1e-6. Either way they call a dearer tree optimal. A scaled objective
-would not be the cost, so such prices are refused.
+would not be the cost, so such prices are refused:
+
+- if the targets' dearest orders total 2^53 or more;
+- if a price is over 5·10^8 times the least difference;
+- if the prices are integers, and those orders total over 10^10 times the least difference;
+- if the least difference is under 1e-5;
+- for SCIP-Jack, from the price 10^10 − 1 on, which marks a blocked arc there.
+
+The *least difference* is the greatest common divisor of integer or short decimal prices, and
+otherwise the least gap between two prices. Unless all prices are integers, it counts as at least
+1e-9 of a bound on the optimum.
 """
 
 import math

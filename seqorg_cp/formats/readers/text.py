@@ -1,4 +1,11 @@
-"""Text files: a target a line, as `name: a, b, c`."""
+"""Text files: a target a line, as `name: a, b, c` or `name: [a, b, c]`.
+
+The name is optional, and `=`, `->` or `-` may stand for the colon if every line has it. A named
+list goes on in the next line after a last comma. Names that stand alone may each have one member a
+line below them. A comma in round brackets parts nothing. A line without commas or semicolons is
+split at spaces, unless other lines list it as one element. `#` starts a comment at the start of a
+line, or between spaces.
+"""
 
 import re
 from collections import Counter
