@@ -17,6 +17,7 @@ STORED = Path(__file__).parent / "format_1"
 SECOND, THIRD = STORED.parent / "release_cd7572b", STORED.parent / "release_c38270c"
 FOURTH = STORED.parent / "release_0_2_0"
 FIFTH = STORED.parent / "release_0_3_0"
+SIXTH = STORED.parent / "release_0_4_0"
 
 
 def test_an_instance_and_its_result(seqorg):
@@ -65,7 +66,7 @@ def test_the_campaigns_of_a_later_release_resume(seqorg, folder):
 
 
 @pytest.mark.parametrize(
-    "release", ["release_0_1", SECOND.name, THIRD.name, FOURTH.name, FIFTH.name]
+    "release", ["release_0_1", SECOND.name, THIRD.name, FOURTH.name, FIFTH.name, SIXTH.name]
 )
 def test_the_program_of_a_release_still_runs(release):
     program = STORED.parent / release / "program.py"
@@ -114,6 +115,43 @@ def test_a_pickled_front_loads_and_writes_its_files_as_ever():
     assert front.to_dict() == json.loads((FIFTH / "front.json").read_text())
     write(front, "front.csv")
     assert rows_of(Path("front.csv")) == rows_of(FIFTH / "front.csv")
+
+
+def test_a_result_with_its_certificate_opens(seqorg):
+    optimum = 26  # by brute force
+    result = pickle.loads((SIXTH / "result.pickle").read_bytes())
+    assert (result.instance, result.certified) == (read(SIXTH / "instance.json"), True)
+    assert result.to_dict().items() >= json.loads((SIXTH / "result.json").read_text()).items()
+    facts = seqorg("verify", SIXTH / "instance.json", SIXTH / "proof.json", "--json")[1]
+    assert (facts["status"], facts["cost"], result.cost) == ("optimal", optimum, optimum)
+
+
+def test_the_pickles_of_a_grid_and_a_worst_case_load():
+    summary = pickle.loads((SIXTH / "summary.pickle").read_bytes())
+    assert (summary.agreed, list(summary.candidates)) == (4, ["in_order", "nothing"])
+    assert len(summary.rows) == 4 * len(["dp", "cpsat", *summary.candidates])
+    assert "median seconds" in str(summary)
+    found = pickle.loads((SIXTH / "worst.pickle").read_bytes())
+    assert found.to_dict()["value"] == sum(map(len, found.instance.targets)) == 3
+
+
+@pytest.mark.parametrize(
+    ("folder", "options"),
+    [
+        ("campaign_planted", "--elements 4 --groups 3 --count 6"),
+        (
+            "campaign_grid",
+            "--grid --elements 3,4 --groups 2 --count 3 --candidate {}:nothing=bound",
+        ),
+    ],
+)
+def test_a_campaign_of_planted_draws_or_on_a_grid_is_extended(seqorg, folder, options):
+    shutil.copytree(SIXTH / folder, "campaign")
+    before = Path("campaign/results.jsonl").read_text()
+    words = f"--candidate {{}}:in_order=heuristic {options} --out campaign --json".split()
+    code, summary, _ = seqorg("crossval", *(each.format(SIXTH / "methods.py") for each in words))
+    assert (code, summary["agreed"]) == (0, 6)
+    assert Path("campaign/results.jsonl").read_text().startswith(before)
 
 
 def rows_of(path):
