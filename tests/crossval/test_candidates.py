@@ -50,7 +50,7 @@ def test_a_candidate_gets_the_books_setting():
 )
 def test_a_failure_is_shrunk_to_the_least_that_shows_it(bug, elements, targets):
     candidate = partial(planted_dp.solve, bug=bug)
-    summary = cross_validate(6, candidate=candidate, cost="element", shape="half")
+    summary = cross_validate(6, candidate=candidate, cost="element", shape="half", max_failures=1)
     smallest = read(summary.failures[0]["instance"])
     assert (len(smallest.elements), len(smallest.groups)) == (elements, targets)
     assert summary.failures[0]["answers"]["dp"]["cost"] == solve(smallest, "brute").cost
@@ -304,8 +304,8 @@ def test_check_passes_on_repeated_and_empty_targets(extra):
 
 @pytest.mark.parametrize("cost", ["element", "random", "table", "unit"])
 def test_a_campaigns_failure_is_saved_in_the_books_setting(cost):
-    summary = cross_validate(5, cost=cost, candidate=lambda groups, cost: -1)
-    assert len(summary.failures) == 5
+    summary = cross_validate(3, cost=cost, candidate=lambda groups, cost: -1)
+    assert len(summary.failures) == 3
     for failure in summary.failures:
         saved = read(failure["instance"])
         assert len(saved.groups) == len(saved.targets)

@@ -212,7 +212,18 @@ def test_a_model_file_in_a_campaign_that_resumes(seqorg):
     text = "from seqorg_cp import Limit\nforks = Limit('forks', 0, None, lambda g: g.steps_out > 1)"
     Path("mine.py").write_text(text)
     assert "forks: uses 0 of 0" in seqorg("solve", EXAMPLE_FILE, "--model", "mine.py")[1]
-    words = ["crossval", "--model", "mine.py", "--count", 7, "--jobs", 2, "--out", "run", "--json"]
+    words = [
+        "crossval",
+        "--model",
+        "mine.py",
+        "--count",
+        7,
+        "--elements",
+        4,
+        "--out",
+        "run",
+        "--json",
+    ]
     code, summary, _ = seqorg(*words)
     assert (code, summary["constraints"]["forks"]["changed"] > 0) == (0, True)
     assert seqorg(*words)[1]["old"] == 7

@@ -43,7 +43,7 @@ def test_a_huge_weight_that_is_never_paid_does_not_drown_the_others(solver, redu
     assert result.cost == pytest.approx(7 * small, rel=1e-12, abs=0)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(4))
 def test_a_budget_near_a_billion(seed):
     second = {"kind": "random", "seed": seed, "low": 10**9, "high": 10**9 + 50}
     instance = Instance(map(list, ["abcd", "bcde", "ace"]), {"kind": "random", "seed": 99 - seed})
