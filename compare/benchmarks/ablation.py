@@ -124,7 +124,7 @@ def main() -> int:
         if stage.name not in CASES:
             parser.error(f'the stage "{stage.name}" has no case in ablation_cases.py')
     warm_up()
-    print_header("part", "case", "limit, s", "with it", "without it", "seeds won")
+    print_header("part", "case", "limit (s)", "with it", "without it", "seeds won")
     losers = []
     for part in args.part or CASES:
         on, off = [], []

@@ -57,7 +57,7 @@ def warm_up() -> None:
 
 def real_files(args: argparse.Namespace) -> list[dict]:
     paths = {path.stem: path for path in (*sorted(INSTANCES.glob("*.json")), *args.data)}
-    print_header("family", "n × m", "cost", "seconds", "`check`")
+    print_header("family", "n × m", "optimum", "seconds", "`check`")
     for name, path in paths.items():
         instance = read(path)
         result = solve(instance, time_limit=60)

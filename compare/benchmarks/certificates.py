@@ -69,7 +69,7 @@ def random_families(args: argparse.Namespace) -> None:
             cells.append(f"{median(values):,.{digits}f} ({max(values):,.{digits}f})")
         print_row(name, f"{sum(run.status == 'optimal' for run in runs)} of {len(runs)}", *cells)
 
-    print_header("15 × 15: median (most)", "certified", "solve, s", "more, s", "kB", "check, s")
+    print_header("cost", "certified", "solve (s)", "extra (s)", "size (kB)", "check (s)")
     everything = []
     for cost in COSTS:
         families = [generate(15, 15, cost=cost, seed=args.seed + number) for number in range(10)]
@@ -80,7 +80,7 @@ def random_families(args: argparse.Namespace) -> None:
 
 
 def from_files(args: argparse.Namespace) -> None:
-    print_header("family", "certified", "solve, s", "more, s", "packed kB", "check, s")
+    print_header("family", "certified", "solve (s)", "extra (s)", "packed (kB)", "check (s)")
     for file in args.files:
         run = measured(read(file), args.time_limit)
         bounds = f"bound {run.bound}, where solve has {run.bound_of_solve}"

@@ -38,7 +38,7 @@ def hard(args: argparse.Namespace) -> None:
             proofs.append(result.seconds)
         else:
             left_open.append(path.stem)
-    print_header("proven", "slowest proof, s", "open")
+    print_header("proven", "slowest proof (s)", "open")
     proven = f"{len(proofs)} of {len(proofs) + len(left_open)}"
     print_row(proven, f"{max(proofs, default=0):.0f}", ", ".join(left_open) or "none")
 

@@ -60,7 +60,7 @@ def span(values: list, form: str) -> str:
 
 
 def measure(args: argparse.Namespace) -> list[dict]:
-    print_header("family", "targets", "least cost", "gap, %", "first s", "MB", "`mix`")
+    print_header("family", "targets", "best cost", "gap (%)", "first tree (s)", "MB", "`mix`")
     traces = {}
     for source in [*args.large, 1000, 10_000]:
         with ProcessPoolExecutor(1, get_context("spawn")) as fresh:

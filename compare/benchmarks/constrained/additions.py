@@ -74,7 +74,7 @@ def optima(args: argparse.Namespace) -> None:
         if any(each.is_proven and each.cost != case.optimum for each in answers):
             raise SystemExit(f"the optimum is {case.optimum}, not {answers}")
         rows.append(answers)
-    print_header("solver", "proven", "median s", "all s")
+    print_header("solver", "proven", "median (s)", "total (s)")
     for name, answers in zip(solvers, zip(*rows, strict=True), strict=True):
         seconds = [each.seconds for each in answers]
         proven = f"{sum(each.is_proven for each in answers)}/{len(answers)}"

@@ -133,7 +133,7 @@ def side_by_side(
     solvers: tuple[str, ...] = ("dp", "cpsat"),
 ) -> dict[str, list[tuple[Run, ...]]]:
     """Print the solvers' times, each in a fresh process, and the cases that stay open."""
-    print_header("cases", *(f"`{s}` proves | median s | MB" for s in solvers))
+    print_header("cases", *(f"`{s}` proves | median (s) | MB" for s in solvers))
     answers, left = {}, []
     for name, instances in rows.items():
         cells, columns = [], []

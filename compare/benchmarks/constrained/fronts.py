@@ -47,7 +47,7 @@ def fronts(args: argparse.Namespace) -> None:
 
     for solver in ("dp", "cpsat"):  # so that neither pays for loading them
         solve(tpch.replace(constraints=[memory]), solver)
-    print_header("front of TPC-H", "points", "seconds", "CPU seconds", "calls of the function")
+    print_header("front of TPC-H", "points", "seconds", "CPU seconds", "calls of the `Limit`")
     found = []
     for name, find in (("sweep", by_sweep), ("a loop over dp", lambda: plain_loop(tpch, limit))):
         calls = 0

@@ -138,7 +138,7 @@ def limit_per_element(args: argparse.Namespace) -> None:
             answers = compared(Case(*fields), processes)
             if is_infeasible(answers):
                 infeasible.append(answers)
-    columns = ["proven | median s | all s", "baseline: proven | median s | all s"]
+    columns = ["proven | median (s) | total (s)", "baseline: proven | median (s) | total (s)"]
     print_header("cases", *columns[: len(checkouts)])
     print_row("feasible", *summary(feasible))
     print_row("infeasible", *summary(infeasible))
