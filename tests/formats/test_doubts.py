@@ -85,6 +85,7 @@ CASES = [
 
 # A file's name and text, and the options of `read` that give FAMILY.
 ORDINARY = [
+    ("a.csv", "```csv\nname,a,b\nx,x,x\ny,,x\n```", {}),
     ("a.txt", "Soups\n=====\nx: a, b\ny: b", {}),
     ("a.txt", "x = {a, b}\ny = {b}", {}),
     ("a.txt", "x -> a, b\ny -> b", {}),

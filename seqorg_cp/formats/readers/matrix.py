@@ -102,7 +102,8 @@ def _without_footnotes(body: list[Row], states: States) -> list[Row]:
         end -= 1
     is_filled = all(cell.text for row in body[:end] for cell in row)
     spells_out_no = any(states.meaning(cell.text) is False for row in body[:end] for cell in row)
-    if not (is_filled and spells_out_no):
+    is_a_fence = [row[0].text for row in body[end:]] == ["```"]  # it ends a block of Markdown
+    if not (is_a_fence or (is_filled and spells_out_no)):
         return body
     for row in body[end:]:
         note(f"line {row[0].line} is skipped as a footnote: {cited(row[0].text)}")
