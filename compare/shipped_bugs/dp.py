@@ -3,10 +3,6 @@
 from .bug import EXACTNESS, TWICE, Bug
 
 # Labels that differ only in their steps out matter where an early fork is cheaper than a late one.
-FORKS = (
-    "--jobs 2 --constraints max_branch_points max_layers --shape dense --shape symmetric "
-    "--cost table --cost random --elements 7 --groups 7 --time-limit 3 --count 60"
-)
 BUGS = [
     Bug(
         "dp parts targets that share only a pair",
@@ -61,7 +57,7 @@ BUGS = [
         "solvers/dp/constrained/fronts.py",
         "range(STEPS_OUT, rows.shape[1])",
         "range(AMOUNTS, rows.shape[1])",
-        FORKS,
+        "tests/solvers/test_constrained_dp.py::test_a_dearer_chain_is_kept_beside_a_cheaper_fork",
     ),
     Bug(
         "a label dominates by its first amount alone",
