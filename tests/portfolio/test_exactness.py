@@ -12,6 +12,7 @@ from seqorg_cp.solvers.clock import Clock
 from seqorg_cp.solvers.contract import Options
 from seqorg_cp.solvers.cpsat import engine
 from seqorg_cp.solvers.incumbent import Incumbent
+from seqorg_cp.solvers.params import DpParams, Params
 
 WEIGHTS = {"b": 10**18 - 2, "c": 10**18 - 8, "d": 10**18 - 4, "e": 10**18 - 5}
 PAST_2_53 = Instance(
@@ -109,6 +110,14 @@ def test_an_optimum_below_2_53_is_exact_wherever_the_search_starts(solver, const
     for seed in range(40):
         instance = just_below_2_53(seed, constraints)
         result = solve(instance, solver)
+        assert (result.status, result.cost) == ("optimal", solve(instance, "brute").cost), seed
+
+
+def test_likewise_where_the_root_is_too_wide_for_one_table():
+    params = Params(dp=DpParams(by_one_table=0))
+    for seed in range(40):
+        instance = just_below_2_53(seed)
+        result = run_solver("dp", Options(Incumbent(instance), params=params))
         assert (result.status, result.cost) == ("optimal", solve(instance, "brute").cost), seed
 
 
