@@ -32,7 +32,7 @@ def cactus(runs: list[dict], path: Path) -> None:
                 ax.plot(range(1, len(times) + 1), times, ".-", color=colour, label=solver)
         ax.set(title="{} elements × {} targets".format(*size), xlabel="instances proven")
     axes[0].set_ylabel("seconds per instance")
-    axes[0].legend(frameon=False)
+    axes[0].legend(frameon=False, loc="upper left", ncols=2)
     figure.savefig(path, dpi=110)
 
 
