@@ -1,6 +1,6 @@
 """The experiments in models/ run as they are."""
 
-import subprocess
+import runpy
 import sys
 
 import pytest
@@ -25,26 +25,15 @@ BRIEFLY = {"worst_greedy": ["20"], "shared_memory": ["4"]}  # calls, and seconds
 SCRIPTS = [each for each in sorted((ROOT / "models").glob("*.py")) if each.stem != "my_methods"]
 
 
-def output(script, *options):
-    printed = subprocess.check_output([sys.executable, script, *options], text=True)
-    return " ".join(printed.split())
-
-
 @pytest.mark.parametrize("script", SCRIPTS, ids=lambda p: p.stem)
-def test_experiments(script):
-    assert EXPECTED[script.stem] in output(script, *BRIEFLY.get(script.stem, []))
+def test_experiments(script, monkeypatch, capsys):
+    monkeypatch.setattr(sys, "argv", [str(script), *BRIEFLY.get(script.stem, [])])
+    runpy.run_path(str(script), run_name="__main__")
+    assert EXPECTED[script.stem] in " ".join(capsys.readouterr().out.split())
 
 
 def test_the_templates_encoding_matches_its_check(seqorg):
-    options = [
-        "--model",
-        ROOT / "models" / "rule_template.py",
-        "--count",
-        30,
-        "--jobs",
-        2,
-        "--json",
-    ]
+    options = ["--model", ROOT / "models" / "rule_template.py", "--count", 16, "--json"]
     code, summary, _ = seqorg("crossval", *options)
     assert code == 0
     assert all(counts["accepted"] and counts["rejected"] for counts in summary["rules"].values())

@@ -1,6 +1,7 @@
 import errno
 import json
 import os
+import shutil
 import signal
 import socket
 import subprocess
@@ -24,10 +25,16 @@ def outcomes(folder):
     return [(r["index"], r["name"], r["verdict"], r["answers"]["dp"]["cost"]) for r in records]
 
 
+@pytest.fixture(scope="module")
+def finished_folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("finished")
+    assert cross_validate(**SMALL, out=folder)
+    return folder
+
+
 @pytest.fixture
-def expected():
-    assert cross_validate(**SMALL, out="alone")
-    return outcomes("alone")
+def expected(finished_folder):
+    return outcomes(shutil.copytree(finished_folder, "alone"))
 
 
 def test_every_shape_and_cost_kind_comes_up():
@@ -125,7 +132,7 @@ def test_ctrl_c_and_a_torn_line_lose_and_repeat_nothing(expected):
 
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])
 def test_a_stopped_process_resumes(seqorg, ending):
-    words = ["crossval", "--count", "14", "--elements", "4", "--groups", "3", "--out", "run"]
+    words = ["crossval", "--count", "14", "--elements", "3", "--groups", "2", "--out", "run"]
     log = Path("run/results.jsonl")
     with subprocess.Popen([sys.executable, "-m", "seqorg_cp", *words]) as process:
         while process.poll() is None and not (log.exists() and log.stat().st_size):

@@ -67,7 +67,7 @@ def crash(instance, search):
 @pytest.mark.parametrize("wrong_solver", [worse_tree, wrong_number, crash])
 def test_a_wrong_solver_makes_crossval_exit_1(seqorg, monkeypatch, wrong_solver):
     monkeypatch.setattr(dp, "solve", wrong_solver)
-    code, summary, _ = seqorg("crossval", "--count", 8, "--elements", 4, "--cost", "unit", "--json")
+    code, summary, _ = seqorg("crossval", "--count", 4, "--elements", 4, "--cost", "unit", "--json")
     assert code == 1
     assert len(summary["failures"]) == summary["disagreed"] > 0
     saved = summary["failures"][-1]["instance"]

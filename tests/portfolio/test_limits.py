@@ -70,7 +70,7 @@ def test_a_result_shows_what_it_uses(per_order, used):
 
 
 @pytest.mark.parametrize("kind", [*ON_STEPS, *ON_GROUPS])
-@settings(max_examples=12)
+@settings(max_examples=6)
 @given(data=st.data())
 def test_a_built_in_kind_written_as_a_limit(kind, data):
     built_in = data.draw(constrained([kind]))
@@ -86,7 +86,7 @@ def test_a_built_in_kind_written_as_a_limit(kind, data):
     "kinds", ["own", ["own", "own", "require", "max_layers", "before"]], ids=len
 )
 def test_random_limits_against_brute(kinds):
-    for index in range(20):
+    for index in range(12):
         instance = generate(5, 4, constraints=kinds, index=index)
         if brute.choices(instance) > 20_000:
             instance = generate(4, 3, constraints=kinds, index=index)

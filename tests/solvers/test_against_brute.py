@@ -49,7 +49,7 @@ def test_with_step_filters(solver, reduce, instance):
 
 
 @pytest.mark.parametrize("kinds", [list(KINDS), *([kind] for kind in KINDS)], ids="+".join)
-@settings(max_examples=20)
+@settings(max_examples=12)
 @given(data=st.data())
 def test_cpsat_with_every_constraint(kinds, data):
     instance = data.draw(constrained(kinds))

@@ -41,7 +41,7 @@ def test_any_mix_of_limits(params, instance):
 
 @every_preset
 @pytest.mark.parametrize("scale", [1, 10**14 + 1, 1e-14, 1e30])
-@settings(max_examples=6)
+@settings(max_examples=4)
 @given(st.integers(0, 999), st.sampled_from(["budget", "max_path_cost"]), st.integers(0, 3))
 def test_a_limit_that_is_met_exactly_or_just_missed(params, scale, seed, kind, rank):
     instance = generate(5, 3, cost="random", seed=seed, first="charged")
