@@ -106,7 +106,7 @@ def bound_from_blocks(
         incumbent.raise_bound(counting_bound(incumbent.instance), "blocks")
         blocks_left = index + 1
         with clock.part(_SOLVING_SHARE / blocks_left) as part, suppress(TooLarge):
-            run("cpsat", Options(incumbent, part, params=Params(seed)))
+            run("cpsat", Options(incumbent, part, params=Params(seed=seed)))
         bounds.append(incumbent.bound)
     return total(bounds)
 

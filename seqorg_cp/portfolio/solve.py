@@ -112,7 +112,7 @@ def _start_from(start: Any, incumbent: Incumbent) -> None:
 
 
 def new_options(incumbent: Incumbent, time_limit: float | None, seed: int) -> Options:
-    params = Params(as_whole(seed, "the seed"))
+    params = Params(seed=as_whole(seed, "the seed"))
     return Options(incumbent, Clock(as_seconds(time_limit)), params=params)
 
 

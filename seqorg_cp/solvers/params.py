@@ -6,7 +6,7 @@
 from dataclasses import dataclass
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class GreedyParams:
     """These keep the start under a second or so. More would give a better one."""
 
@@ -15,7 +15,7 @@ class GreedyParams:
     priced_chain: int = 30  # steps: a longer chain would use up the pricings
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class AnnealingParams:
     """Tuned on large_families.py."""
 
@@ -25,7 +25,7 @@ class AnnealingParams:
     brief_cycles: int = 2  # of heating after the descent, in a run that need not persist
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class CheckSearchParams:
     """Tuned on the rules in ablation.py."""
 
@@ -36,7 +36,7 @@ class CheckSearchParams:
     temperature: float = 0.3  # the highest, times the current price per target
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class LnsParams:
     """The large neighbourhood search of heuristic/pool.py."""
 
@@ -49,7 +49,7 @@ class LnsParams:
     cached_prices: int = 10**6  # trades memory for calls of the cost
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class FixingParams:
     """The root node. More effort leaves a smaller model. Tuned on cpsat_reach.py."""
 
@@ -65,7 +65,7 @@ class FixingParams:
     too_large_to_branch: int = 200_000  # flows
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class BranchAndBoundParams:
     """Tuned on hard/."""
 
@@ -80,7 +80,7 @@ class BranchAndBoundParams:
     threads: int = 2
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class RelaxationParams:
     """The graph of chains under limits. Tuned on constraint_speed.py."""
 
@@ -96,7 +96,7 @@ class RelaxationParams:
     few_chains: int = 1500  # flows: with fewer, the work lies in how they cross, not in branching
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class CpsatParams:
     """Tuned on cpsat_reach.py."""
 
@@ -113,7 +113,7 @@ class CpsatParams:
     branch_and_bound: BranchAndBoundParams = BranchAndBoundParams()
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class ProverParams:
     """Its search starts from the optimum, and rounds take space. Tuned on certificates.py."""
 
@@ -126,7 +126,7 @@ class ProverParams:
     branch_and_bound: BranchAndBoundParams = BranchAndBoundParams(reroutes=2)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class DpParams:
     by_one_table: int = 16  # targets at the root, up to which all 3^m splits beat the LP
     amount_bits: int = 60  # to which amounts are rounded down; four still sum within an int64
@@ -135,7 +135,7 @@ class DpParams:
     labels_per_family: int = 512  # of space to start with: ample even under ten limits
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class BlockParams:
     """A block's size is its number of intersections. Tuned on large_families.py."""
 
@@ -147,7 +147,7 @@ class BlockParams:
     many_targets: int = 2000  # these alone make too many flows for one block
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class AutoParams:
     """Which stages are worth their time. Tuned on benchmark.py and ablation.py."""
 
@@ -170,7 +170,7 @@ class AutoParams:
     persists: bool = True  # the last stages go on until the time is up
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Params:
     seed: int = 0
     greedy: GreedyParams = GreedyParams()

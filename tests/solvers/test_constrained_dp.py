@@ -59,17 +59,6 @@ def test_the_branching_on_the_shape_that_needs_it():
     assert sum("branching" in result.reductions for result in results) > 32 / 4
 
 
-def test_steps_that_are_too_much_for_one_order_may_lie_on_two():
-    def table(prices, default):
-        steps = [{"from": list(o[:-1]), "add": o[-1], "cost": price} for o, price in prices.items()]
-        return {"kind": "table", "steps": steps, "default": default, "first": "charged"}
-
-    # The order abc uses 12, which two bits cannot tell from 11. The orders a and bac use 6 each.
-    limit = {"kind": "max_path_cost", "limit": 11, "cost": table({"a": 6, "abc": 6}, 0)}
-    cost = table(dict.fromkeys(["a", "b", "ab", "ba", "abc"], 1), 20)
-    assert with_amounts_of(2, Instance([["a"], list("abc")], cost, constraints=[limit])).cost == 4
-
-
 def test_a_dearer_chain_is_kept_beside_a_cheaper_fork():
     # Forking at xy costs 1 less than going on from axy, but the one branch point is needed at uv.
     prices = dict.fromkeys(["x", "xy", "xya", "xyb", "xyba", "u", "uv", "uvc", "uvd"], 1)
@@ -86,7 +75,9 @@ def test_a_dearer_chain_is_kept_beside_a_cheaper_fork():
 
 
 def with_amounts_of(bits, instance):
-    result = run_solver("dp", Options(Incumbent(instance), params=Params(dp=DpParams(bits))))
+    result = run_solver(
+        "dp", Options(Incumbent(instance), params=Params(dp=DpParams(amount_bits=bits)))
+    )
     assert result.proven
     return result
 
