@@ -80,9 +80,16 @@ def test_chains_that_cross_leave_the_proof_to_h(monkeypatch, file, kind, relaxed
     assert (bounds, result.status, result.cost) == ([relaxed], "optimal", optimum)
 
 
+def is_quick(case):
+    """The benchmark has the others. One layer for TPC-H alone takes ten seconds."""
+    if "tpch" in case["file"]:
+        return case["optimum"] is not None
+    return "unit_b" in case["file"] or "instances" in case["file"]
+
+
 @pytest.mark.parametrize(
     "case",
-    [c for c in json.loads(CASES.read_text()) if "unit_b" in c["file"] or "instances" in c["file"]],
+    list(filter(is_quick, json.loads(CASES.read_text()))),
     ids=lambda c: f"{c['file']} {c['constraint']['kind']}",
 )
 def test_known_optima(case):
