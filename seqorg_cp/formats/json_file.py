@@ -42,8 +42,7 @@ def parse_json(text: str) -> Any:
         raise InputError("holds a number with too many digits") from None
 
 
-def parse_instance(text: str) -> Instance:
-    content = parse_json(text)
+def parse_instance(content: Any) -> Instance:
     refuse_a_sweep(content)
     if _is_plain_family(content):
         return Instance(content)

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from ..problem.errors import InputError
 from ..problem.instance import Instance
-from .json_file import parse_instance
+from .json_file import parse_instance, parse_json
 from .readers.cells import Row, as_row
 from .readers.doubts import Doubts
 from .readers.elements import doubt_cells, doubt_footnotes, doubt_lists, without_absent
@@ -68,8 +68,9 @@ def from_text(text: str, file_name: str, options: Options) -> Instance:
     if layout == "json":
         if records := records_in(text):
             raise refusal_of_records(records)
-        doubt_columns(text, options.doubts)
-        return parse_instance(text)
+        content = parse_json(text)
+        doubt_columns(content, options.doubts)
+        return parse_instance(content)
     if layout == "nexus":
         return parse_nexus(text, options)
     if layout in _SEQUENCES:

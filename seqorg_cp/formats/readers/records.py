@@ -51,9 +51,8 @@ def refusal_of_records(records: list[Record]) -> Exception:
     return NoLiteralReading("is a list of JSON records", reading)
 
 
-def doubt_columns(text: str, doubts: Doubts) -> None:
+def doubt_columns(content: Any, doubts: Doubts) -> None:
     """An object of lists is a family. But a target repeats no member, as a column does."""
-    content = parse_json(text)
     if not isinstance(content, dict) or len(content) < 2 or "groups" in content:
         return
     lists = [list(map(_text, each)) for each in content.values() if isinstance(each, list)]
