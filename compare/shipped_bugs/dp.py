@@ -2,7 +2,6 @@
 
 from .bug import EXACTNESS, TWICE, Bug
 
-# Labels that differ only in their steps out matter where an early fork is cheaper than a late one.
 BUGS = [
     Bug(
         "dp parts targets that share only a pair",
